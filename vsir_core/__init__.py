@@ -1,0 +1,39 @@
+"""Estimate how fast an epidemic spreads, compare regions, and forecast."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from vsir_core.counts.dataset import Dataset as Dataset
+    from vsir_core.counts.sources import load as load
+    from vsir_core.errors import InputError as InputError
+    from vsir_core.estimators.estimates import Estimates as Estimates
+    from vsir_core.estimators.estimates import estimate as estimate
+    from vsir_core.forecasts.projection import Forecast as Forecast
+    from vsir_core.forecasts.projection import forecast as forecast
+    from vsir_core.settings import Settings as Settings
+
+# Imported on first use, so that `vsir --help` does not wait for numpy and pandas.
+_HOMES = {
+    "Dataset": "counts.dataset",
+    "Estimates": "estimators.estimates",
+    "Forecast": "forecasts.projection",
+    "InputError": "errors",
+    "Settings": "settings",
+    "estimate": "estimators.estimates",
+    "forecast": "forecasts.projection",
+    "load": "counts.sources",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'vsir_core' has no attribute {name!r}")
+    return getattr(import_module(f"vsir_core.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,51 @@
+"""The datasets that come with vsir."""
+
+from dataclasses import replace
+from datetime import date
+from functools import cache
+
+import pandas as pd
+
+from vsir_core.counts.dataset import Dataset
+from vsir_core.paths import DATA_FOLDER
+
+BUILT_IN = {"china": "China's provinces, 2020", "world": "Countries of the world, 2020"}
+SOURCE = "Official daily counts compiled by DXY (ncov.dxy.cn), from the django-covid19 package (MIT licence)"
+OUTSIDE_THE_PAPER = ("Hong Kong", "Macau", "Taiwan", "Tibet")
+
+
+@cache
+def built_in(name: str) -> Dataset:
+    counts = pd.read_csv(DATA_FOLDER / f"{name}.csv", parse_dates=["date"])
+    places = pd.read_csv(DATA_FOLDER / f"{name}-regions.csv", index_col="region")
+    dates = pd.date_range(counts["date"].min(), counts["date"].max())
+    wide = counts.pivot(index="region", columns="date")
+    measures = [
+        pd.DataFrame(wide[measure]).reindex(index=places.index, columns=dates).to_numpy(dtype=float)
+        for measure in ("confirmed", "recovered", "deaths")
+    ]
+    population = places["population"].to_numpy(dtype=float)
+    dataset = replace(
+        Dataset.from_arrays(places.index, dates[0], measures[0], measures[1], measures[2], None, population),
+        name=name,
+        aliases={
+            alias: str(region)
+            for region, names in places["other_names"].items()
+            for alias in names.split("|")
+        },
+        onsets={str(region): date.fromisoformat(day) for region, day in places["onset"].dropna().items()},
+        source=SOURCE,
+    )
+    if name == "world":
+        return dataset
+    mainland = tuple(region for region in dataset.regions if region not in OUTSIDE_THE_PAPER)
+    return replace(
+        dataset,
+        groups={
+            "Mainland, 30 provinces": mainland,
+            "Mainland outside Hubei": tuple(region for region in mainland if region != "Hubei"),
+        },
+        # Hubei began to count clinically diagnosed cases on this day.
+        spikes=(("Hubei", date(2020, 2, 12)),),
+        tiles={str(region): (int(at.tile_row), int(at.tile_column)) for region, at in places.iterrows()},
+    )

@@ -1,0 +1,197 @@
+"""Counts as they were reported."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vsir_core.arrays import Array, interpolate
+from vsir_core.errors import InputError, unknown
+from vsir_core.settings import Day, as_day
+
+MEASURES = ("confirmed", "recovered", "deaths", "imported")
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something to know about a region's data or result; about all regions when `region` is None."""
+
+    region: str | None
+    kind: str
+    text: str
+    dates: tuple[date, ...] = ()
+
+    def __str__(self) -> str:
+        return self.text if self.region is None else f"{self.region}: {self.text}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """Cumulative counts, one row a region and one column a day from `start`.
+
+    A day without a report is NaN. Nothing is filled or corrected here, so `until` leaves
+    exactly what was known on its day.
+    """
+
+    name: str
+    regions: tuple[str, ...]
+    start: date
+    confirmed: Array
+    recovered: Array
+    deaths: Array
+    imported: Array
+    population: Array
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    aliases: Mapping[str, str] = field(default_factory=dict)  # another name -> region
+    totals: tuple[str, ...] = ()  # regions that are sums of the others
+    spikes: tuple[tuple[str, date], ...] = ()  # to be spread over the days before
+    onsets: Mapping[str, date] = field(default_factory=dict)
+    tiles: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # region -> row, column
+    notes: tuple[Note, ...] = ()
+    source: str = ""
+
+    @classmethod
+    def from_arrays(
+        cls,
+        regions: Iterable[str],
+        start: Day,
+        confirmed: Array,
+        recovered: Array | None = None,
+        deaths: Array | None = None,
+        imported: Array | None = None,
+        population: Array | None = None,
+        name: str = "counts",
+    ) -> Dataset:
+        """A dataset from cumulative counts shaped (regions, days)."""
+        names = tuple(regions)
+        cases = np.atleast_2d(np.asarray(confirmed, dtype=float))
+        recovered, deaths, imported = (
+            np.full(cases.shape, np.nan) if values is None else np.atleast_2d(np.asarray(values, dtype=float))
+            for values in (recovered, deaths, imported)
+        )
+        people = np.full(len(names), np.nan) if population is None else np.asarray(population, dtype=float)
+        shape = (len(set(names)), cases.shape[-1])
+        if not cases.size or any(part.shape != shape for part in (cases, recovered, deaths, imported)):
+            raise InputError("Give each measure one row for each distinct region, all of the same length.")
+        if people.shape != shape[:1]:
+            raise InputError("Give one population for each region.")
+        return cls(name, names, as_day(start), cases, recovered, deaths, imported, people)
+
+    def __repr__(self) -> str:
+        return f"<Dataset {self.name}: {len(self.regions)} regions, {self.start} to {self.end}>"
+
+    def __getitem__(self, names: str | Iterable[str]) -> Dataset:
+        return self.select(names)
+
+    @property
+    def days(self) -> int:
+        return int(self.confirmed.shape[1])
+
+    @property
+    def end(self) -> date:
+        return self.date_of(self.days - 1)
+
+    @cached_property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.date_range(self.start, periods=self.days)
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        return {region: row for row, region in enumerate(self.regions)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the whole content, for cache keys."""
+        labels = (self.name, self.regions, self.start, self.groups, self.totals, self.spikes, self.onsets)
+        digest = hashlib.sha256(repr((labels, self.notes, self.source)).encode())
+        for measure in (*MEASURES, "population"):
+            digest.update(np.ascontiguousarray(getattr(self, measure)).data)
+        return digest.hexdigest()
+
+    def date_of(self, index: int | np.integer) -> date:
+        return self.start + timedelta(days=int(index))
+
+    def index_of(self, day: Day) -> int:
+        return (as_day(day) - self.start).days
+
+    def find(self, names: str | Iterable[str]) -> list[str]:
+        """The regions meant by names, other names or groups, in any letter case."""
+        found: list[str] = []
+        for name in [names] if isinstance(names, str) else names:
+            matches = (name,) if name in self.rows else self._lookup.get(str(name).strip().casefold())
+            if not matches:
+                raise unknown("region", name, [*self.regions, *self.groups])
+            found.extend(matches)
+        return list(dict.fromkeys(found))
+
+    @cached_property
+    def _lookup(self) -> dict[str, tuple[str, ...]]:
+        named = [(alias, (region,)) for alias, region in self.aliases.items()]
+        named += [*self.groups.items(), *((region, (region,)) for region in self.regions)]
+        return {name.casefold(): tuple(r for r in members if r in self.rows) for name, members in named}
+
+    def select(self, names: str | Iterable[str]) -> Dataset:
+        """Only these regions or groups."""
+        regions = tuple(self.find(names))
+        if not regions:
+            raise InputError("Choose at least one region.")
+        rows, kept = [self.rows[region] for region in regions], set(regions)
+        return replace(
+            self,
+            regions=regions,
+            groups={name: members for name, members in self.groups.items() if kept.issuperset(members)},
+            totals=tuple(region for region in self.totals if region in kept),
+            spikes=tuple(spike for spike in self.spikes if spike[0] in kept),
+            notes=tuple(note for note in self.notes if note.region is None or note.region in kept),
+            **{measure: getattr(self, measure)[rows] for measure in (*MEASURES, "population")},
+        )
+
+    def until(self, day: Day) -> Dataset:
+        """What was known on this day."""
+        last = as_day(day)
+        if last < self.start:
+            raise InputError(f"{last} is before the data. Choose a day from {self.start} to {self.end}.")
+        if last >= self.end:
+            return self
+        return replace(
+            self,
+            spikes=tuple(spike for spike in self.spikes if spike[1] <= last),
+            notes=tuple(note for note in self.notes if not note.dates or min(note.dates) <= last),
+            **{measure: getattr(self, measure)[:, : self.index_of(last) + 1] for measure in MEASURES},
+        )
+
+    def spread(self, region: str, day: Day) -> Dataset:
+        """Ask for a reporting spike to be spread over the days before it."""
+        spike = as_day(day)
+        if not self.start < spike <= self.end:
+            raise InputError(f"The spike on {spike} must lie after {self.start} and not after {self.end}.")
+        spikes = {*self.spikes, *((name, spike) for name in self.find(region))}
+        return replace(self, spikes=tuple(sorted(spikes)))
+
+    def to_df(self) -> pd.DataFrame:
+        """One row a day from each region's first report to its last; `filled` marks days between reports."""
+        columns = {measure: interpolate(getattr(self, measure)) for measure in MEASURES}
+        if np.isnan(self.imported).all():
+            del columns["imported"]
+        table = self.tidy(~np.isnan(columns["confirmed"]), {**columns, "filled": np.isnan(self.confirmed)})
+        if not np.isnan(self.population).all():
+            table["population"] = table["region"].map(dict(zip(self.regions, self.population, strict=True)))
+        return table
+
+    def tidy(self, keep: np.ndarray, columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
+        """A long table of arrays shaped like the counts, on the days to keep."""
+        rows, days = np.nonzero(keep)
+        return pd.DataFrame(
+            {
+                "region": np.array(self.regions, dtype=object)[rows],
+                "date": self.dates[days],
+                **{name: values[keep] for name, values in columns.items()},
+            },
+            copy=False,
+        )

@@ -1,0 +1,121 @@
+"""From reported counts to the series that the models use."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from vsir_core.arrays import Array, Index, Mask, change, divide, interpolate, lag, latest, upcoming
+from vsir_core.counts.dataset import Dataset
+from vsir_core.counts.recoveries import doubtful_days, inferred_removed
+from vsir_core.counts.spikes import spread_spike
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Unsmoothed daily series, shaped (regions, days).
+
+    Each is NaN before the region's first case and after its last report, and has no gap between.
+    """
+
+    dataset: Dataset
+    confirmed: Array  # N(t), cumulative
+    removed: Array  # R(t), cumulative: recovered plus deaths, or inferred
+    deaths: Array  # cumulative; NaN throughout where not reported
+    imported: Array  # cumulative, and part of `confirmed`; 0 where not reported
+    reported: Mask  # False on filled days
+    inferred: Mask  # True on days whose removals are inferred from D
+    recovery_fault: np.ndarray  # one a region: why recoveries are inferred, or ''
+
+    @property
+    def regions(self) -> tuple[str, ...]:
+        return self.dataset.regions
+
+    @cached_property
+    def active(self) -> Array:
+        """I(t)."""
+        return self.confirmed - self.removed
+
+    @cached_property
+    def new(self) -> Array:
+        """Daily new cases, never negative. NaN on the first day, whose total may be of any age."""
+        return change(never_falling(self.confirmed))
+
+    @cached_property
+    def susceptible(self) -> Array:
+        """s(t), which is 1 when the population is unknown or smaller than the count."""
+        population = self.dataset.population[:, None]
+        usable = (self.confirmed < population).sum(axis=-1) == self.length
+        return 1 - divide(self.confirmed, np.where(usable[:, None], population, np.inf))
+
+    @cached_property
+    def first(self) -> Index:
+        """The first day with a case; the number of days if there is none."""
+        return upcoming(self.reported)[:, 0]
+
+    @cached_property
+    def last(self) -> Index:
+        """The last day with a report; -1 if there is no case."""
+        return latest(self.reported)[:, -1]
+
+    @cached_property
+    def length(self) -> Index:
+        return np.maximum(self.last - self.first + 1, 0)
+
+    @cached_property
+    def period(self) -> Index:
+        """For each day, how many days share its report: 1 in daily data, 7 in weekly."""
+        before = lag(latest(self.reported).astype(float), 1, fill=-1).astype(np.intp)
+        inside = (before >= 0) & ~np.isnan(self.confirmed)
+        return np.where(inside, upcoming(self.reported) - before, 1)
+
+    @cached_property
+    def sparse(self) -> Mask:
+        """Regions with a report on fewer than half of their days, as in weekly data."""
+        return np.asarray(2 * self.reported.sum(axis=-1) < self.length)
+
+    def take(self, rows: Index | list[int]) -> Counts:
+        """Only these rows."""
+        arrays = [getattr(self, field.name)[rows] for field in fields(self)[1:]]
+        return Counts(self.dataset.select([self.regions[row] for row in rows]), *arrays)
+
+
+def never_falling(cumulative: Array) -> Array:
+    """Take each downward revision from the days before it."""
+    lowest_ahead = np.fmin.accumulate(cumulative[..., ::-1], axis=-1)[..., ::-1]
+    return np.where(np.isnan(cumulative), np.nan, np.maximum(lowest_ahead, 0))
+
+
+def _complete(cumulative: Array, inside: Mask) -> Array:
+    """A secondary measure on every day inside: 0 before its first report, level after its last."""
+    filled = interpolate(cumulative)
+    if not (np.isnan(filled) & inside).any():
+        return np.where(inside, filled, np.nan)
+    carried = np.take_along_axis(filled, np.maximum(latest(~np.isnan(filled)), 0), axis=-1)
+    return np.where(inside, np.nan_to_num(carried), np.nan)
+
+
+def prepare(dataset: Dataset, duration: float) -> Counts:
+    """Fill gaps, spread the spikes asked for, and infer recoveries where they cannot be believed."""
+    started = np.logical_or.accumulate(dataset.confirmed > 0, axis=-1)
+    confirmed = np.where(started, interpolate(dataset.confirmed), np.nan)
+    inside = ~np.isnan(confirmed)
+    recovered, deaths, imported = (
+        _complete(values, inside) for values in (dataset.recovered, dataset.deaths, dataset.imported)
+    )
+    absent = np.isnan(dataset.recovered).all(axis=-1) & inside.any(axis=-1)
+    fault, inferred = doubtful_days(confirmed, recovered, recovered + deaths, absent)
+    for region, day in sorted(dataset.spikes):
+        row = dataset.rows[region]
+        confirmed[row] = spread_spike(confirmed[row], dataset.index_of(day))
+
+    rows = fault != ""
+    confirmed[rows] = never_falling(confirmed[rows])
+    removed = np.minimum(recovered + deaths, confirmed)
+    if rows.any():
+        removed[rows] = inferred_removed(confirmed[rows], removed[rows], inferred[rows], duration)
+    deaths[np.isnan(dataset.deaths).all(axis=-1)] = np.nan
+    reported = inside & ~np.isnan(dataset.confirmed)
+    return Counts(dataset, confirmed, removed, deaths, imported, reported, inferred, fault)

@@ -1,0 +1,144 @@
+"""Run a method over a dataset, and hold the result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from vsir_core.arrays import Array, Index, divide, on_day, upcoming
+from vsir_core.counts.dataset import Dataset, Note
+from vsir_core.counts.prepare import Counts, prepare
+from vsir_core.counts.quality import quality_notes
+from vsir_core.counts.smoothing import smooth
+from vsir_core.estimators import get_method, regression, status
+from vsir_core.estimators.method import Fit, Method
+from vsir_core.estimators.windows import best_windows
+from vsir_core.settings import DEFAULTS, Day, Settings
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+COLUMNS = ("beta", "gamma", "r", "r_low", "r_high")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimates:
+    """Daily estimates. `estimates["r"]` and the other series are shaped (regions, days)."""
+
+    counts: Counts
+    settings: Settings
+    fit: Fit
+    windows: Index
+
+    def __repr__(self) -> str:
+        return f"<Estimates by {self.settings.method} of {self.dataset!r}>"
+
+    def __getitem__(self, name: str) -> Array:
+        return self.fit.series[name] if name in self.fit.series else self._derived[name]
+
+    @property
+    def dataset(self) -> Dataset:
+        return self.counts.dataset
+
+    @property
+    def regions(self) -> tuple[str, ...]:
+        return self.dataset.regions
+
+    @cached_property
+    def reasons(self) -> dict[str, str]:
+        """Why a region has no estimate on any day."""
+        return {
+            self.regions[row]: self.fit.reasons.get(self.regions[row]) or self.why_not(row)
+            for row in np.flatnonzero(np.isnan(self["r"]).all(axis=-1))
+        }
+
+    @cached_property
+    def notes(self) -> list[Note]:
+        """What to know about the data and the fit."""
+        return [*quality_notes(self.counts), *self.fit.notes]
+
+    def why_not(self, row: int | np.integer, day: int | np.integer | None = None) -> str:
+        """Why a region has no estimate on a day, by default its last."""
+        counts = self.counts
+        day = counts.last[row] if day is None else day
+        so_far = day - counts.first[row] + 1
+        if so_far <= 0:
+            return "No cases have been reported."
+        if counts.active[row, day] == 0:
+            return "There are no active cases, so there is nothing to estimate."
+        if self.regions[row] in self.fit.reasons:
+            return self.fit.reasons[self.regions[row]]
+        if so_far < self.windows[row]:
+            days = "1 day" if so_far == 1 else f"{so_far} days"
+            return f"Too little data: {days} since the first case, and the window needs {self.windows[row]}."
+        return "Too few days in a row with active cases for an estimate."
+
+    @cached_property
+    def _derived(self) -> dict[str, Array]:
+        counts, beta, gamma = self.counts, self["beta"], self["gamma"]
+        active, deaths = (smooth(values, self.settings.smoothing) for values in (counts.active, counts.deaths))
+        growth, death_rate = np.full((2, *active.shape), np.nan)
+        for window in np.unique(self.windows):
+            rows = self.windows == window
+            growth[rows] = regression.growth_rate(active[rows], window)
+            death_rate[rows] = regression.removal_rate(active[rows], deaths[rows], window)
+        death_rate = np.clip(death_rate, 0, np.maximum(gamma, 0))
+        first_beta = on_day(beta, upcoming(beta > 0)[:, 0])
+        return {
+            "growth_rate": growth,
+            "recovery_rate": gamma - death_rate,
+            "death_rate": death_rate,
+            # The regression sees beta s, not beta, so s is in the ratio already.
+            "r_effective": divide(beta, np.where(gamma > 1e-12, gamma, 0)),
+            "contact_modifier": divide(beta, first_beta[:, None]),
+        }
+
+    def to_df(self) -> pd.DataFrame:
+        """One row for each region and day from its first case."""
+        series = {**self._derived, **self.fit.series}
+        columns = {name: series[name] for name in dict.fromkeys([*COLUMNS, *self.fit.series, *series])}
+        inferred = self.counts.inferred
+        return self.dataset.tidy(~np.isnan(self.counts.confirmed), {**columns, "recoveries_inferred": inferred})
+
+    def status(self, on: Day | None = None) -> pd.DataFrame:
+        """One row a region: R, whether it differs from 1, and the turning point."""
+        return status.status_table(self, on)
+
+    def declines(self, dates: Sequence[Day]) -> pd.DataFrame:
+        """The fall of R in percent, up to each date from the one before (Sun et al., Table 1)."""
+        return status.decline_table(self, dates)
+
+    def plot(self, regions: str | Iterable[str] | None = None) -> Figure:
+        """R over time with its 95% band."""
+        from vsir_core.figures.r_curves import r_curves
+        from vsir_core.figures.theme import to_plotly
+
+        return to_plotly(r_curves(self, self.dataset.find(regions or self.regions)))
+
+
+def _fit_by_window(method: Method, counts: Counts, settings: Settings, windows: Index) -> Fit:
+    whole = Fit({})
+    for window in np.unique(windows):
+        rows = np.flatnonzero(windows == window)
+        part = method.fit(counts.take(rows), settings.but(window=window))
+        for name, values in part.series.items():
+            whole.series.setdefault(name, np.full(counts.active.shape, np.nan))[rows] = values
+        whole.reasons.update(part.reasons)
+        whole.notes.extend(part.notes)
+    return whole
+
+
+def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) -> Estimates:
+    """Estimate R for every region and day. Options are the fields of `Settings`."""
+    settings = settings.but(**options)
+    method = get_method(settings.method)
+    counts = prepare(dataset, settings.duration)
+    windows = best_windows(counts) if settings.window == "auto" else np.full(len(counts.regions), settings.window)
+    if settings.window == "auto" and "window" in method.options:
+        return Estimates(counts, settings, _fit_by_window(method, counts, settings, windows), windows)
+    return Estimates(counts, settings, method.fit(counts, settings), windows)

@@ -1,0 +1,74 @@
+"""How noisy the counts are, and the interval that follows for a rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vsir_core.arrays import Array, Mask, change, divide, lag, log, loose_sum, upcoming
+from vsir_core.estimators.method import Z95
+
+PAST_REPORTS = 21
+
+
+@dataclass(frozen=True)
+class Noise:
+    dispersion: Array  # a count's variance over its mean, at least 1
+    quantile: Array  # Student's 97.5% point for the reports behind that estimate
+    filling: Array  # variance of the rate that comes from spreading one report over several days
+
+
+def count_noise(cumulative: Array, active: Array, reported: Mask, sparse: Mask) -> Noise:
+    """The noise of events that occur in proportion to `active`, from the last 21 reports.
+
+    Each report is compared with the rate around it: over a week, so that a weekday rhythm
+    counts as noise, or over its two neighbours where reports are `sparse`. Filled days add nothing.
+    """
+    exposure = np.cumsum(np.nan_to_num(lag(active)), axis=-1)
+    days = np.broadcast_to(np.arange(active.shape[-1], dtype=float), active.shape)
+    # Pack each row's reports to the left, so that a step along the axis is one report.
+    order = np.argsort(~reported, axis=-1, kind="stable")
+    events, exposure, period, growth = (
+        change(np.take_along_axis(np.where(reported, values, np.nan), order, axis=-1))
+        for values in (cumulative, exposure, days, log(active))
+    )
+
+    def around(values: Array) -> Array:
+        weekly = loose_sum(values, 3, 3)
+        return np.where(sparse[:, None], loose_sum(values, 1, 1), weekly) if sparse.any() else weekly
+
+    leverage = divide(exposure, around(exposure))
+    expected = leverage * around(np.abs(events))
+    usable = (expected > 0) & (leverage < 1)
+    # Half a case in the divisor keeps a lone case among zeros from dominating.
+    pearson = np.where(usable, divide((events - leverage * around(events)) ** 2, np.maximum(expected, 0.5)), 0)
+    freedom = loose_sum(np.where(usable, 1 - leverage, 0), PAST_REPORTS - 1)
+    excess = np.maximum(divide(loose_sum(pearson, PAST_REPORTS - 1), freedom, 1) - 1, 0)
+    # Extra-Poisson noise grows with the count, so a rising series is noisier now than in its past.
+    level = divide(loose_sum(np.where(usable, expected * (1 - leverage), 0), PAST_REPORTS - 1), freedom)
+    dispersion = 1 + excess * np.fmax(divide(expected, level), 1)
+    # Only the estimated part of the dispersion costs degrees of freedom (Satterthwaite).
+    quantile = student_quantile(np.maximum(freedom, 2) * divide(dispersion, dispersion - 1, np.inf) ** 2)
+    # Within one report's days the true rate may still be that of the report before, and events
+    # spread evenly do not follow the rise or fall of the active cases.
+    rate = divide(events, exposure)
+    filling = (np.nan_to_num(change(rate) / 2) ** 2 + np.nan_to_num(rate * growth / 4) ** 2) * (period > 1)
+
+    report = np.maximum(np.cumsum(reported, axis=-1) - 1, 0)
+    covering = np.take_along_axis(report, np.minimum(upcoming(reported), active.shape[-1] - 1), axis=-1)
+    return Noise(*(np.take_along_axis(values, covering, axis=-1) for values in (dispersion, quantile, filling)))
+
+
+def student_quantile(freedom: Array) -> Array:
+    """Student's 97.5% point by its series in 1/freedom; within 1% from 3 degrees of freedom."""
+    inverse = 1 / freedom
+    return Z95 + inverse * (2.3724 + inverse * (2.8227 + inverse * (2.5561 + inverse * 1.5897)))
+
+
+def rate_interval(rate: Array, unit: Array, other: Array | float, quantile: Array) -> tuple[Array, Array]:
+    """The score interval of a rate whose estimate has variance `unit` * rate + `other`.
+
+    Unlike estimate +/- error it keeps a width when no event was seen.
+    """
+    shift = quantile**2 * unit / 2
+    half = np.sqrt(shift * (2 * rate + shift) + quantile**2 * other)
+    return np.maximum(rate + shift - half, 0), rate + shift + half

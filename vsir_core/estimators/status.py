@@ -1,0 +1,116 @@
+"""Where each region stands on a day."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from vsir_core.arrays import Array, Index, divide, loose_sum, on_day, run_length, upcoming
+from vsir_core.counts.quality import LABELS
+from vsir_core.errors import InputError
+from vsir_core.settings import Day, as_day
+
+if TYPE_CHECKING:
+    from vsir_core.estimators.estimates import Estimates
+
+GROWING, UNCERTAIN, DECLINING = "growing", "uncertain", "declining"
+PAST, NO_ESTIMATE = "past the turning point", "no estimate"
+STATES = (GROWING, UNCERTAIN, DECLINING, PAST, NO_ESTIMATE)
+# Below this many cases in a week, chance alone moves R by a third or more.
+FEW_CASES = 10
+# A dated note concerns today's estimate for about this long.
+RECENT_DAYS = 14
+
+
+def status_days(estimates: Estimates, on: Day | None) -> Index:
+    """The day asked for, or each region's last report if that is earlier."""
+    dataset = estimates.dataset
+    day = dataset.days - 1 if on is None else dataset.index_of(on)
+    if not 0 <= day < dataset.days:
+        raise InputError(f"{on} is outside the data. Choose a day from {dataset.start} to {dataset.end}.")
+    return np.minimum(day, np.where(estimates.counts.last < 0, day, estimates.counts.last))
+
+
+def states_on(estimates: Estimates, days: Index) -> np.ndarray:
+    """Each region's word in STATES. It follows the interval, never the point estimate."""
+    days_below = on_day(run_length(estimates["r_high"] < 1), days)
+    return np.select(
+        [
+            np.isnan(on_day(estimates["r"], days)),
+            on_day(estimates["r_low"], days) > 1,
+            days_below >= math.ceil(estimates.settings.duration / 2),
+            days_below > 0,
+        ],
+        [NO_ESTIMATE, GROWING, PAST, DECLINING],
+        default=UNCERTAIN,
+    )
+
+
+def _warnings(estimates: Estimates, days: Index, asked: int, flags: dict[str, np.ndarray]) -> list[str]:
+    dataset = estimates.dataset
+    found: list[list[str]] = [[] for _ in dataset.regions]
+    for text, rows in flags.items():
+        for row in np.flatnonzero(rows):
+            found[row].append(text)
+    for row in np.flatnonzero(days < asked):
+        found[row].append(f"last report {dataset.date_of(days[row])}")
+    for note in estimates.notes:
+        if note.region is not None:
+            place = dataset.rows[note.region]
+            today = dataset.date_of(days[place])
+            if not note.dates or any(0 <= (today - day).days < RECENT_DAYS for day in note.dates):
+                found[place].append(LABELS.get(note.kind, note.kind))
+    return ["; ".join(dict.fromkeys(texts)) for texts in found]
+
+
+def status_table(estimates: Estimates, on: Day | None) -> pd.DataFrame:
+    dataset, counts = estimates.dataset, estimates.counts
+    days = status_days(estimates, on)
+    r, low, high, growth = (on_day(estimates[name], days) for name in ("r", "r_low", "r_high", "growth_rate"))
+    state = states_on(estimates, days)
+    week_ago = on_day(estimates["r"], days - 7)
+    new = on_day(loose_sum(counts.new, 6), days)
+    flags = {
+        "few cases": (new < FEW_CASES) & (r > 0) & ~(high < 1),
+        "R is below 1 but active cases are rising": (high < 1) & (growth > 1e-9),
+        "R is above 1 but active cases are falling": (low > 1) & (growth < -1e-9),
+    }
+    asked = dataset.days - 1 if on is None else dataset.index_of(on)
+    return pd.DataFrame(
+        {
+            "region": dataset.regions,
+            "r": r,
+            "r_low": low,
+            "r_high": high,
+            "sign": np.select([low > 1, high < 1], ["above", "below"], default=""),
+            "days_below": on_day(run_length(estimates["r_high"] < 1), days).astype(int),
+            "turning_point": np.select([state == PAST, state == DECLINING], ["confirmed", "signs"], default=""),
+            "date": dataset.dates[days],
+            "state": state,
+            "state_week_ago": states_on(estimates, days - 7),
+            "r_week_ago": week_ago,
+            "weekly_change_pct": 100 * (divide(r, week_ago) - 1),
+            "doubling_days": divide(math.log(2), np.where(growth > 1e-9, growth, 0)),
+            "halving_days": divide(math.log(2), np.where(growth < -1e-9, -growth, 0)),
+            "active": on_day(counts.active, days),
+            "new_cases_7d": new,
+            "new_per_100k_7d": 1e5 * divide(new, dataset.population),
+            "window": estimates.windows,
+            "warning": _warnings(estimates, days, asked, flags),
+            "reason": [estimates.why_not(row, day) if np.isnan(r[row]) else "" for row, day in enumerate(days)],
+        }
+    )
+
+
+def decline_table(estimates: Estimates, dates: Sequence[Day]) -> pd.DataFrame:
+    """The first date is compared with the mean of the first three estimates, as in the paper."""
+    r = estimates["r"]
+    first = upcoming(~np.isnan(r))[:, 0]
+    levels: list[Array] = [np.mean([on_day(r, first + offset) for offset in range(3)], axis=0)]
+    levels += [on_day(r, status_days(estimates, day)) for day in dates]
+    falls = {str(as_day(day)): 100 * (1 - divide(levels[k + 1], levels[k])) for k, day in enumerate(dates)}
+    return pd.DataFrame({"region": estimates.regions, **falls})

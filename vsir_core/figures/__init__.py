@@ -1,0 +1,1 @@
+"""Results to plotly figures. A figure computes no statistics."""

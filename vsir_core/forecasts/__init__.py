@@ -1,0 +1,1 @@
+"""Projections, the outlook, scenarios and their scores."""

@@ -1,0 +1,1 @@
+"""What is handed out: sentences, tables, the workbook and the briefing."""

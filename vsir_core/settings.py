@@ -1,0 +1,107 @@
+"""Every default and its valid range."""
+
+from dataclasses import dataclass, fields, replace
+from datetime import date, datetime
+from numbers import Real
+from typing import Any, Literal
+
+from vsir_core.errors import InputError, unknown
+
+
+@dataclass(frozen=True)
+class Range:
+    label: str
+    low: float
+    high: float
+    whole: bool = False
+
+    def check(self, value: Any) -> Any:
+        """The value as a number, from a number or its text."""
+        try:
+            number = float(value) if isinstance(value, Real | str) and not isinstance(value, bool) else None
+        except (ValueError, OverflowError):
+            number = None
+        if number is None or not self.low <= number <= self.high or (self.whole and number % 1):
+            kind = "a whole number" if self.whole else "a number"
+            raise InputError(
+                f"{self.label} must be {kind} from {self.low:.10g} to {self.high:.10g}, not {str(value)[:40]}."
+            )
+        return int(number) if self.whole else number
+
+
+RANGES = {
+    "duration": Range("The infectious duration D", 1, 60),
+    "window": Range("The window w", 3, 60, whole=True),
+    "draws": Range("The number of draws", 20, 100_000, whole=True),
+    "seed": Range("The seed", 0, 2**32 - 1, whole=True),
+    "si_mean": Range("The serial interval's mean", 1.1, 60),
+    "si_sd": Range("The serial interval's sd", 0.1, 60),
+    "alpha": Range("The diagnosis rate alpha", 0.02, 1),
+    "ratio": Range("The infectiousness ratio r", 1, 50),
+    "knots": Range("The spline's basis size", 4, 40, whole=True),
+}
+GAMMA = Range("The removal rate gamma", 0.001, 1)
+SMOOTHING_DAYS = Range("Smoothing", 1, 5, whole=True)
+SMOOTHINGS = (1, 3, 5)
+INTERVALS = ("calibrated", "published")
+PAPER_DURATIONS = (7.0, 10.5, 14.0)
+PAPER_GAMMAS = (0.1, 1 / 14)
+
+Day = str | date
+
+
+def as_day(value: Any) -> date:
+    """A date from a date, a timestamp or ISO text."""
+    if isinstance(value, datetime):
+        return value.date()
+    if isinstance(value, date):
+        return value
+    try:
+        return datetime.fromisoformat(str(value).strip()).date()
+    except ValueError:
+        raise InputError(f'"{str(value)[:40]}" is not a date. Write it as 2020-02-19.') from None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to estimate and forecast. Every value is checked, and numbers may be given as text."""
+
+    method: str = "vsir"
+    duration: float = 14.0
+    window: int | Literal["auto"] = 5
+    smoothing: int = 3
+    interval: str = "calibrated"
+    draws: int = 1000
+    seed: int = 0
+    si_mean: float = 4.7
+    si_sd: float = 2.9
+    alpha: float = 0.2
+    ratio: float = 5.0
+    knots: int | Literal["auto"] = "auto"
+    onset: date | None = None
+
+    def __post_init__(self) -> None:
+        checked = {
+            name: valid.check(getattr(self, name))
+            for name, valid in RANGES.items()
+            if not (name in ("window", "knots") and getattr(self, name) == "auto")
+        }
+        checked["smoothing"] = SMOOTHING_DAYS.check(self.smoothing)
+        checked["onset"] = None if self.onset is None else as_day(self.onset)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.smoothing not in SMOOTHINGS:
+            raise InputError(f"Smoothing must be 1 (off), 3 or 5 days, not {self.smoothing}.")
+        if self.interval not in INTERVALS:
+            raise unknown("interval", self.interval, INTERVALS)
+
+    def but(self, **changes: Any) -> "Settings":
+        """These settings with some changed."""
+        names = [field.name for field in fields(self)]
+        for name in changes:
+            if name not in names:
+                raise unknown("option", name, names)
+        return replace(self, **changes) if changes else self
+
+
+DEFAULTS = Settings()
