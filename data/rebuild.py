@@ -29,6 +29,7 @@ ISO_CODES = {
 SHIP = {"iso3": "Princess", "name": "Diamond Princess", "population": ""}
 USUAL_NAMES = {"NLD": "Netherlands", "PSE": "Palestine", "TLS": "Timor-Leste"}
 OTHER_NAMES = {"USA": ["US"], "GBR": ["UK"], "KOR": ["Korea"]}
+FIELDS = ("confirmedCount", "curedCount", "deadCount")
 CHINA_ONSET = "2019-12-29"  # Li et al. (2021)
 
 
@@ -48,8 +49,7 @@ def write(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> No
 
 def write_counts(name: str, regions: dict[str, dict[str, Any]]) -> None:
     rows = [
-        (region, datetime.strptime(str(day["dateId"]), "%Y%m%d").date())
-        + tuple(day[key] for key in ("confirmedCount", "curedCount", "deadCount"))
+        (region, datetime.strptime(str(day["dateId"]), "%Y%m%d").date(), *(day[key] for key in FIELDS))
         for region, fields in regions.items()
         for day in json.loads(fields["dailyData"])
     ]

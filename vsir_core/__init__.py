@@ -11,8 +11,17 @@ if TYPE_CHECKING:
     from vsir_core.errors import InputError as InputError
     from vsir_core.estimators.estimates import Estimates as Estimates
     from vsir_core.estimators.estimates import estimate as estimate
+    from vsir_core.forecasts.backtest import Backtest as Backtest
+    from vsir_core.forecasts.backtest import backtest as backtest
+    from vsir_core.forecasts.models import weekly_forecast as weekly_forecast
+    from vsir_core.forecasts.outlook import outlook as outlook
     from vsir_core.forecasts.projection import Forecast as Forecast
     from vsir_core.forecasts.projection import forecast as forecast
+    from vsir_core.forecasts.scenarios import Scenario as Scenario
+    from vsir_core.forecasts.scenarios import WhatIf as WhatIf
+    from vsir_core.forecasts.scenarios import scenario as scenario
+    from vsir_core.forecasts.weekly import WeeklyForecast as WeeklyForecast
+    from vsir_core.reports.briefing import report as report
     from vsir_core.settings import Settings as Settings
 
 # Imported on first use, so that `vsir --help` does not wait for numpy and pandas.
@@ -22,6 +31,15 @@ _HOMES = {
     "Forecast": "forecasts.projection",
     "InputError": "errors",
     "Settings": "settings",
+    "Backtest": "forecasts.backtest",
+    "Scenario": "forecasts.scenarios",
+    "WeeklyForecast": "forecasts.weekly",
+    "WhatIf": "forecasts.scenarios",
+    "backtest": "forecasts.backtest",
+    "outlook": "forecasts.outlook",
+    "report": "reports.briefing",
+    "scenario": "forecasts.scenarios",
+    "weekly_forecast": "forecasts.models",
     "estimate": "estimators.estimates",
     "forecast": "forecasts.projection",
     "load": "counts.sources",

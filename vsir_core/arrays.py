@@ -82,6 +82,11 @@ def on_day(values: NDArray[Any], days: Index) -> Array:
     return np.where(inside, values[np.arange(len(days)), np.where(inside, days, 0)], np.nan)
 
 
+def carry_forward(values: Array) -> Array:
+    """Fill each NaN with the latest value before it."""
+    return np.take_along_axis(values, np.maximum(latest(~np.isnan(values)), 0), axis=-1)
+
+
 def interpolate(values: Array) -> Array:
     """Fill the NaNs between two values along a straight line, which keeps a rising series rising."""
     known = ~np.isnan(values)

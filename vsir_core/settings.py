@@ -16,10 +16,12 @@ class Range:
     whole: bool = False
 
     def check(self, value: Any) -> Any:
-        """The value as a number, from a number or its text."""
+        """The value as a number, from a number or its text, which may be a fraction such as 1/14."""
         try:
+            if isinstance(value, str) and "/" in value:
+                value = float(value.partition("/")[0]) / float(value.partition("/")[2])
             number = float(value) if isinstance(value, Real | str) and not isinstance(value, bool) else None
-        except (ValueError, OverflowError):
+        except (ValueError, ArithmeticError):
             number = None
         if number is None or not self.low <= number <= self.high or (self.whole and number % 1):
             kind = "a whole number" if self.whole else "a number"
@@ -41,9 +43,18 @@ RANGES = {
     "knots": Range("The spline's basis size", 4, 40, whole=True),
 }
 GAMMA = Range("The removal rate gamma", 0.001, 1)
+SCENARIO_KINDS = ("response", "removal", "contact")
+SCENARIO_RANGES = {
+    "day": Range("The day of community transmission", 2, 365, whole=True),
+    "floor": Range("The floor on the recovery rate", 0, 0.5),
+    "factor": Range("The contact factor", 0, 5),
+    "ahead": Range("The number of days ahead", 0, 365, whole=True),
+    "threshold": Range("The threshold of cases", 1, 1_000_000, whole=True),
+}
 SMOOTHING_DAYS = Range("Smoothing", 1, 5, whole=True)
 SMOOTHINGS = (1, 3, 5)
 INTERVALS = ("calibrated", "published")
+MODELS = ("vsir", "outlook", "baseline")
 PAPER_DURATIONS = (7.0, 10.5, 14.0)
 PAPER_GAMMAS = (0.1, 1 / 14)
 

@@ -25,15 +25,17 @@ def built_in(name: str) -> Dataset:
         for measure in ("confirmed", "recovered", "deaths")
     ]
     population = places["population"].to_numpy(dtype=float)
+    # Li et al. (2021) give China's onset, and each province's first case, which is the day after its onset.
+    onsets = (
+        pd.to_datetime(places["onset"])
+        if name == "world"
+        else pd.to_datetime(places["first_case"]) - pd.Timedelta(days=1)
+    )
     dataset = replace(
         Dataset.from_arrays(places.index, dates[0], measures[0], measures[1], measures[2], None, population),
         name=name,
-        aliases={
-            alias: str(region)
-            for region, names in places["other_names"].items()
-            for alias in names.split("|")
-        },
-        onsets={str(region): date.fromisoformat(day) for region, day in places["onset"].dropna().items()},
+        aliases={alias: str(region) for region, names in places["other_names"].items() for alias in names.split("|")},
+        onsets={str(region): day.date() for region, day in onsets.dropna().items()},
         source=SOURCE,
     )
     if name == "world":

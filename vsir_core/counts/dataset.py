@@ -55,6 +55,7 @@ class Dataset:
     tiles: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # region -> row, column
     notes: tuple[Note, ...] = ()
     source: str = ""
+    from_new_counts: bool = False  # then a gap may have lost its cases
 
     @classmethod
     def from_arrays(
@@ -109,7 +110,7 @@ class Dataset:
     def fingerprint(self) -> str:
         """A hash of the whole content, for cache keys."""
         labels = (self.name, self.regions, self.start, self.groups, self.totals, self.spikes, self.onsets)
-        digest = hashlib.sha256(repr((labels, self.notes, self.source)).encode())
+        digest = hashlib.sha256(repr((labels, self.notes, self.source, self.from_new_counts)).encode())
         for measure in (*MEASURES, "population"):
             digest.update(np.ascontiguousarray(getattr(self, measure)).data)
         return digest.hexdigest()
@@ -152,6 +153,11 @@ class Dataset:
             **{measure: getattr(self, measure)[rows] for measure in (*MEASURES, "population")},
         )
 
+    def largest(self, count: int | None = None) -> list[str]:
+        """The regions with most cases first, without the totals."""
+        order = np.argsort(-np.fmax.reduce(self.confirmed, axis=-1, initial=0), kind="stable")
+        return [self.regions[row] for row in order if self.regions[row] not in self.totals][:count] or [self.regions[0]]
+
     def until(self, day: Day) -> Dataset:
         """What was known on this day."""
         last = as_day(day)
@@ -173,6 +179,11 @@ class Dataset:
             raise InputError(f"The spike on {spike} must lie after {self.start} and not after {self.end}.")
         spikes = {*self.spikes, *((name, spike) for name in self.find(region))}
         return replace(self, spikes=tuple(sorted(spikes)))
+
+    def unspread(self, region: str, day: Day) -> Dataset:
+        """Leave a spike as it was reported."""
+        undone = {(name, as_day(day)) for name in self.find(region)}
+        return replace(self, spikes=tuple(spike for spike in self.spikes if spike not in undone))
 
     def to_df(self) -> pd.DataFrame:
         """One row a day from each region's first report to its last; `filled` marks days between reports."""

@@ -7,8 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, Mask, change, divide, interpolate, lag, latest, upcoming
+from vsir_core.arrays import (
+    Array,
+    Index,
+    Mask,
+    carry_forward,
+    change,
+    divide,
+    interpolate,
+    lag,
+    latest,
+    upcoming,
+)
 from vsir_core.counts.dataset import Dataset
+from vsir_core.counts.gaps import restore_lost
 from vsir_core.counts.recoveries import doubtful_days, inferred_removed
 from vsir_core.counts.spikes import spread_spike
 
@@ -44,6 +56,11 @@ class Counts:
         return change(never_falling(self.confirmed))
 
     @cached_property
+    def local(self) -> Array:
+        """Daily new cases that were not imported."""
+        return np.maximum(self.new - change(never_falling(self.imported)), 0)
+
+    @cached_property
     def susceptible(self) -> Array:
         """s(t), which is 1 when the population is unknown or smaller than the count."""
         population = self.dataset.population[:, None]
@@ -76,6 +93,14 @@ class Counts:
         """Regions with a report on fewer than half of their days, as in weekly data."""
         return np.asarray(2 * self.reported.sum(axis=-1) < self.length)
 
+    def active_of(self, region: str) -> Array:
+        """A region's I(t); under any other name, the sum over the regions that are not totals."""
+        if region in self.dataset.rows:
+            return self.active[self.dataset.rows[region]]
+        rows = [row for row, name in enumerate(self.regions) if name not in self.dataset.totals]
+        ended = np.arange(self.dataset.days) > self.last[rows].max(initial=-1)
+        return np.where(ended, np.nan, np.nansum(carry_forward(self.active[rows]), axis=0))
+
     def take(self, rows: Index | list[int]) -> Counts:
         """Only these rows."""
         arrays = [getattr(self, field.name)[rows] for field in fields(self)[1:]]
@@ -93,24 +118,29 @@ def _complete(cumulative: Array, inside: Mask) -> Array:
     filled = interpolate(cumulative)
     if not (np.isnan(filled) & inside).any():
         return np.where(inside, filled, np.nan)
-    carried = np.take_along_axis(filled, np.maximum(latest(~np.isnan(filled)), 0), axis=-1)
-    return np.where(inside, np.nan_to_num(carried), np.nan)
+    return np.where(inside, np.nan_to_num(carry_forward(filled)), np.nan)
+
+
+def corrected_cases(dataset: Dataset) -> Array:
+    """Cumulative cases from each region's first, with gaps filled and the spikes asked for spread."""
+    started = np.logical_or.accumulate(dataset.confirmed > 0, axis=-1)
+    totals = restore_lost(dataset.confirmed)[0] if dataset.from_new_counts else dataset.confirmed
+    confirmed = np.where(started, np.maximum(interpolate(totals), 0), np.nan)
+    for region, day in sorted(dataset.spikes):
+        row = dataset.rows[region]
+        confirmed[row] = spread_spike(confirmed[row], dataset.index_of(day))
+    return confirmed
 
 
 def prepare(dataset: Dataset, duration: float) -> Counts:
-    """Fill gaps, spread the spikes asked for, and infer recoveries where they cannot be believed."""
-    started = np.logical_or.accumulate(dataset.confirmed > 0, axis=-1)
-    confirmed = np.where(started, interpolate(dataset.confirmed), np.nan)
+    """Correct the cases, and infer recoveries where they cannot be believed."""
+    confirmed = corrected_cases(dataset)
     inside = ~np.isnan(confirmed)
     recovered, deaths, imported = (
         _complete(values, inside) for values in (dataset.recovered, dataset.deaths, dataset.imported)
     )
     absent = np.isnan(dataset.recovered).all(axis=-1) & inside.any(axis=-1)
     fault, inferred = doubtful_days(confirmed, recovered, recovered + deaths, absent)
-    for region, day in sorted(dataset.spikes):
-        row = dataset.rows[region]
-        confirmed[row] = spread_spike(confirmed[row], dataset.index_of(day))
-
     rows = fault != ""
     confirmed[rows] = never_falling(confirmed[rows])
     removed = np.minimum(recovered + deaths, confirmed)

@@ -7,6 +7,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Mask, change, divide, interpolate, lag, window_sum
 from vsir_core.counts.dataset import Note
+from vsir_core.counts.gaps import restore_lost
 from vsir_core.counts.prepare import Counts
 from vsir_core.counts.recoveries import FAULTS
 from vsir_core.counts.spikes import likely_spikes
@@ -20,6 +21,15 @@ LABELS = {
     "inferred": "recoveries inferred",
     "excess": "removals exceed cases",
     "rhythm": "weekly rhythm",
+    "lost": "cases lost in a gap",
+    "prior": "prior decides R",
+    "doubled": "doubled dates",
+    "spelling": "two spellings",
+    "text": "text in counts",
+    "rates": "not whole numbers",
+    "negative": "negative totals",
+    "total": "total of the others",
+    "reading": "see the data notes",
 }
 RHYTHM_WEEKS = 6
 
@@ -70,6 +80,10 @@ def _notes(counts: Counts) -> Iterator[Note]:
         "spike": (
             likely_spikes(counts.new) & daily & ~spread,
             "Unusually many cases on {}. If that was a backlog, spread it over the days before.",
+        ),
+        "lost": (
+            restore_lost(dataset.confirmed)[1] if dataset.from_new_counts else np.zeros_like(spread),
+            "The gap before {} seems to have lost its cases. They are estimated from the reports around it.",
         ),
         "spread": (spread, "The reporting spike of {} is spread over the week that ends on it."),
         "excess": (

@@ -10,6 +10,13 @@ if TYPE_CHECKING:
 
 REGISTRY = (
     "vsir",
+    "poisson",
+    "kernel",
+    "spline",
+    "seir",
+    "seidr",
+    "growth",
+    "renewal",
 )
 
 

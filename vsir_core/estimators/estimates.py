@@ -15,8 +15,9 @@ from vsir_core.counts.dataset import Dataset, Note
 from vsir_core.counts.prepare import Counts, prepare
 from vsir_core.counts.quality import quality_notes
 from vsir_core.counts.smoothing import smooth
+from vsir_core.errors import InputError
 from vsir_core.estimators import get_method, regression, status
-from vsir_core.estimators.method import Fit, Method
+from vsir_core.estimators.method import AHEAD, Fit
 from vsir_core.estimators.windows import best_windows
 from vsir_core.settings import DEFAULTS, Day, Settings
 
@@ -60,7 +61,7 @@ class Estimates:
     @cached_property
     def notes(self) -> list[Note]:
         """What to know about the data and the fit."""
-        return [*quality_notes(self.counts), *self.fit.notes]
+        return list(dict.fromkeys([*quality_notes(self.counts), *self.fit.notes]))
 
     def why_not(self, row: int | np.integer, day: int | np.integer | None = None) -> str:
         """Why a region has no estimate on a day, by default its last."""
@@ -68,11 +69,14 @@ class Estimates:
         day = counts.last[row] if day is None else day
         so_far = day - counts.first[row] + 1
         if so_far <= 0:
-            return "No cases have been reported."
+            rates = [n.text for n in self.dataset.notes if n.region == self.regions[row] and n.kind == "rates"]
+            return rates[0] if rates else "No cases have been reported."
         if counts.active[row, day] == 0:
             return "There are no active cases, so there is nothing to estimate."
         if self.regions[row] in self.fit.reasons:
             return self.fit.reasons[self.regions[row]]
+        if shortfall := get_method(self.settings.method).shortfall:
+            return f"Too little data. {shortfall}"
         if so_far < self.windows[row]:
             days = "1 day" if so_far == 1 else f"{so_far} days"
             return f"Too little data: {days} since the first case, and the window needs {self.windows[row]}."
@@ -93,17 +97,25 @@ class Estimates:
             "growth_rate": growth,
             "recovery_rate": gamma - death_rate,
             "death_rate": death_rate,
-            # The regression sees beta s, not beta, so s is in the ratio already.
-            "r_effective": divide(beta, np.where(gamma > 1e-12, gamma, 0)),
+            # vSIR's regression sees beta s, not beta, so s is in its beta already.
+            "r_effective": divide(self.fit.series.get("force", beta), np.where(gamma > 1e-12, gamma, 0)),
             "contact_modifier": divide(beta, first_beta[:, None]),
         }
 
-    def to_df(self) -> pd.DataFrame:
-        """One row for each region and day from its first case."""
-        series = {**self._derived, **self.fit.series}
-        columns = {name: series[name] for name in dict.fromkeys([*COLUMNS, *self.fit.series, *series])}
+    def to_df(self, details: bool = False) -> pd.DataFrame:
+        """One row for each region and day from its first case; with `details`, every series."""
+        columns = {name: self[name] for name in (*COLUMNS, *([*self.fit.series, *self._derived] if details else []))}
         inferred = self.counts.inferred
         return self.dataset.tidy(~np.isnan(self.counts.confirmed), {**columns, "recoveries_inferred": inferred})
+
+    def projection(self) -> pd.DataFrame:
+        """The method's own four-week projection: R for `growth`, and I and R for `spline`."""
+        if not self.fit.ahead:
+            raise InputError("There is no projection. Only the growth and spline methods make one, given enough data.")
+        days = np.datetime64(self.dataset.start, "D") + self.counts.last[:, None] + np.arange(1, AHEAD + 1)
+        index = {"region": np.repeat(np.array(self.regions, dtype=object), AHEAD), "date": days.ravel()}
+        table = pd.DataFrame(index | {name: values.ravel() for name, values in self.fit.ahead.items()})
+        return table.dropna(ignore_index=True)
 
     def status(self, on: Day | None = None) -> pd.DataFrame:
         """One row a region: R, whether it differs from 1, and the turning point."""
@@ -121,13 +133,12 @@ class Estimates:
         return to_plotly(r_curves(self, self.dataset.find(regions or self.regions)))
 
 
-def _fit_by_window(method: Method, counts: Counts, settings: Settings, windows: Index) -> Fit:
+def _gather(counts: Counts, parts: Iterable[tuple[Index, Fit]]) -> Fit:
     whole = Fit({})
-    for window in np.unique(windows):
-        rows = np.flatnonzero(windows == window)
-        part = method.fit(counts.take(rows), settings.but(window=window))
-        for name, values in part.series.items():
-            whole.series.setdefault(name, np.full(counts.active.shape, np.nan))[rows] = values
+    for rows, part in parts:
+        for gathered, own in ((whole.series, part.series), (whole.ahead, part.ahead)):
+            for name, values in own.items():
+                gathered.setdefault(name, np.full((len(counts.regions), values.shape[1]), np.nan))[rows] = values
         whole.reasons.update(part.reasons)
         whole.notes.extend(part.notes)
     return whole
@@ -139,6 +150,15 @@ def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) ->
     method = get_method(settings.method)
     counts = prepare(dataset, settings.duration)
     windows = best_windows(counts) if settings.window == "auto" else np.full(len(counts.regions), settings.window)
-    if settings.window == "auto" and "window" in method.options:
-        return Estimates(counts, settings, _fit_by_window(method, counts, settings, windows), windows)
-    return Estimates(counts, settings, method.fit(counts, settings), windows)
+    if settings.window != "auto" or "window" not in method.options:
+        return Estimates(counts, settings, method.fit(counts, settings), windows)
+    groups = {window: np.flatnonzero(windows == window) for window in np.unique(windows)}
+    parts = ((rows, method.fit(counts.take(rows), settings.but(window=window))) for window, rows in groups.items())
+    return Estimates(counts, settings, _gather(counts, parts), windows)
+
+
+def join(dataset: Dataset, settings: Settings, parts: Sequence[Estimates]) -> Estimates:
+    """Estimates made for the dataset's regions one at a time, in its order, as one result."""
+    counts = prepare(dataset, settings.duration)
+    fit = _gather(counts, ((np.array([row]), part.fit) for row, part in enumerate(parts)))
+    return Estimates(counts, settings, fit, np.concatenate([part.windows for part in parts]))

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsir_core.arrays import Array, Mask, change, divide, lag, log, loose_sum, upcoming
+from vsir_core.counts.prepare import Counts
 from vsir_core.estimators.method import Z95
+from vsir_core.settings import Settings
 
 PAST_REPORTS = 21
 
@@ -72,3 +74,21 @@ def rate_interval(rate: Array, unit: Array, other: Array | float, quantile: Arra
     shift = quantile**2 * unit / 2
     half = np.sqrt(shift * (2 * rate + shift) + quantile**2 * other)
     return np.maximum(rate + shift - half, 0), rate + shift + half
+
+
+def rate_series(
+    name: str, rate: Array, unit: Array, cumulative: Array, counts: Counts, settings: Settings
+) -> dict[str, Array]:
+    """A rate of the events in `cumulative`, with its bounds. Its Poisson variance is `unit` * rate."""
+    rate = np.maximum(rate, 0)
+    noise = count_noise(cumulative, counts.active, counts.reported, counts.sparse)
+    low, high = rate_interval(rate, noise.dispersion * unit, noise.filling, noise.quantile)
+    if settings.interval == "published":
+        error, daily = Z95 * np.sqrt(unit * rate), ~counts.sparse[:, None]
+        low, high = np.where(daily, np.maximum(rate - error, 0), low), np.where(daily, rate + error, high)
+    return {name: rate, f"{name}_low": low, f"{name}_high": high}
+
+
+def with_r(series: dict[str, Array], factor: Array | float) -> dict[str, Array]:
+    """Add R and its bounds, as beta and its bounds times a factor."""
+    return series | {f"r{end}": series[f"beta{end}"] * factor for end in ("", "_low", "_high")}

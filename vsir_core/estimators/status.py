@@ -15,6 +15,7 @@ from vsir_core.errors import InputError
 from vsir_core.settings import Day, as_day
 
 if TYPE_CHECKING:
+    from vsir_core.counts.dataset import Dataset
     from vsir_core.estimators.estimates import Estimates
 
 GROWING, UNCERTAIN, DECLINING = "growing", "uncertain", "declining"
@@ -104,6 +105,19 @@ def status_table(estimates: Estimates, on: Day | None) -> pd.DataFrame:
             "reason": [estimates.why_not(row, day) if np.isnan(r[row]) else "" for row, day in enumerate(days)],
         }
     )
+
+
+def by_urgency(status: pd.DataFrame) -> pd.DataFrame:
+    """Growing regions first, and within each state the highest R."""
+    return status.iloc[
+        np.lexsort((-status["r"].to_numpy(), [STATES.index(state) for state in status["state"].tolist()]))
+    ]
+
+
+def without_totals(status: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
+    """For counting regions: a total would count its parts twice."""
+    parts = status[~status["region"].isin(dataset.totals)] if dataset.totals else status
+    return parts if len(parts) else status
 
 
 def decline_table(estimates: Estimates, dates: Sequence[Day]) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from vsir_core.counts.prepare import Counts
 from vsir_core.counts.smoothing import smooth
 from vsir_core.estimators import regression
 from vsir_core.estimators.method import Z95, Fit, Method
-from vsir_core.estimators.noise import count_noise, rate_interval
+from vsir_core.estimators.noise import count_noise, rate_interval, with_r
 from vsir_core.settings import Settings
 
 Bounds = dict[str, Array]
@@ -50,7 +50,13 @@ def _gains(window: int, smoothing: int) -> Array:
         smoothed = smooth(steps, smoothing)[:, before : before + window]
         slope = smoothed @ regression.slope_weights(window)
         mean = (smoothed[:, -1] - smoothed[:, 0]) / (window - 1)
-        gains[before, after] = slope.sum(), mean.sum(), slope @ slope, (mean - slope) @ (mean - slope), mean @ mean
+        gains[before, after] = (
+            slope.sum(),
+            mean.sum(),
+            slope @ slope,
+            (mean - slope) @ (mean - slope),
+            mean @ mean,
+        )
     return gains
 
 
@@ -98,9 +104,7 @@ def fit(counts: Counts, settings: Settings) -> Fit:
         bounds = {name: np.where(calibrated[:, None], bounds.get(name, 0), published[name]) for name in published}
         text = "The published interval needs daily reports, so the calibrated one is shown."
         notes = [Note(counts.regions[row], "interval", text) for row in np.flatnonzero(calibrated)]
-    beta = np.maximum(beta, 0)
-    r = {f"r{end}": bounds[f"beta{end}"] * settings.duration for end in ("_low", "_high")}
-    return Fit({"beta": beta, "gamma": gamma, "r": beta * settings.duration, **r, **bounds}, notes=notes)
+    return Fit(with_r({"beta": np.maximum(beta, 0), "gamma": gamma, **bounds}, settings.duration), notes=notes)
 
 
 METHOD = Method(

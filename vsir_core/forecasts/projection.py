@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -29,18 +28,19 @@ TOTAL = "Sum of the regions"
 CAVEAT = "This is a scenario: it shows what follows if the infection rate keeps falling as it has."
 RISING = "The infection rate is rising, which this curve cannot follow. Do not rely on it."
 EVENTS = {"peak": "the peak", "end": "the end", "no_new": f"{QUIET_DAYS} days without a case"}
+FAN_COLUMNS = ["region", "scenario", "date", "active_low", "active", "active_high"]
 _BLOCK = 73
 
 Gamma = float | str
 
 
 def parse_gamma(value: Gamma) -> Gamma:
-    """ "estimated", or a rate given as a number or a fraction such as 1/14."""
+    """The word "estimated", or a rate given as a number or a fraction such as 1/14."""
     if isinstance(value, str) and value.strip().lower() == ESTIMATED:
         return ESTIMATED
     try:
-        return float(GAMMA.check(float(Fraction(value)) if isinstance(value, str) and "/" in value else value))
-    except (ValueError, ZeroDivisionError):
+        return float(GAMMA.check(value))
+    except InputError:
         raise InputError(
             f'gamma must be "estimated" or a daily rate from {GAMMA.low} to {GAMMA.high}, not {str(value)[:40]}.'
         ) from None
@@ -87,7 +87,15 @@ class Forecast:
             ]
             row = {name + end: triple[k] for name, triple in values.items() for k, end in enumerate(ends)}
             note = " ".join([*warnings.get(fan.region, []), *late])
-            rows.append({"region": fan.region, "scenario": scenario_name(fan.gamma), **row, "gamma": fan.rate, "note": note})
+            rows.append(
+                {
+                    "region": fan.region,
+                    "scenario": scenario_name(fan.gamma),
+                    **row,
+                    "gamma": fan.rate,
+                    "note": note,
+                }
+            )
         order = self.estimates.dataset.rows
         rows.sort(key=lambda row: order.get(row["region"], len(order)))
         numbers = [name + end for name in ("peak", "end", "final", "no_new") for end in ends]
@@ -96,13 +104,12 @@ class Forecast:
 
     def to_df(self) -> pd.DataFrame:
         """Projected active cases on each day, until the last draw has ended."""
-        columns = ["region", "scenario", "date", "active_low", "active", "active_high"]
         rows = [
             (fan.region, scenario_name(fan.gamma), day, *triple)
             for fan in self.fans
             for day, triple in zip(pd.date_range(fan.start, periods=fan.active.shape[1]), fan.active.T, strict=True)
         ]
-        return pd.DataFrame(rows, columns=columns)
+        return pd.DataFrame(rows, columns=FAN_COLUMNS)
 
     def plot(self, region: str | None = None) -> Figure:
         """The fans of one region, by default the first."""
@@ -187,7 +194,7 @@ def project(
                 sums[place, :, : len(both[0])] += both
                 sums[place, 1, len(both[0]) :] += both[1][-1]
     if summed and result.fans:
-        past = np.nansum(counts.active[summed], axis=0)
+        past = counts.active_of(TOTAL)
         for gamma, (active, confirmed) in zip(scenarios, sums, strict=True):
             rate = np.nan if isinstance(gamma, str) else gamma
             result.fans.append(_fan(dataset, TOTAL, gamma, rate, past, active, confirmed))

@@ -1,0 +1,41 @@
+"""The dashboard. `vsir serve`, `gunicorn app:server` and `python app.py` all run it."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from dash import Dash
+
+from callbacks import register
+from layouts.frame import INDEX, frame
+from vsir_core.serving.config import Config, from_environment
+
+
+def create_app(config: Config | None = None) -> Dash:
+    app = Dash(
+        "vsir",
+        title="vsir",
+        update_title="",
+        assets_folder=str(Path(__file__).parent / "assets"),
+        index_string=INDEX,
+        meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+    )
+    app.layout = frame()
+    register(app, config or from_environment())
+    return app
+
+
+@cache
+def __getattr__(name: str) -> Any:
+    """`server` is made on first use, so that importing create_app starts nothing."""
+    if name != "server":
+        raise AttributeError(name)
+    return create_app().server
+
+
+if __name__ == "__main__":
+    from vsir_core.cli import main
+
+    main(["serve"])

@@ -1,0 +1,40 @@
+// How the status table shows its cells, and opens a region.
+(function () {
+  const element = (...parts) => window.React.createElement(...parts);
+  const fixed = (value, digits) => value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+  const orBlank = (format) => (cell) => (cell.value == null ? "" : format(cell.value, cell.data));
+
+  window.dashAgGridFunctions = {
+    withInterval: orBlank((r, row) => fixed(r, 2) + (row.r_low == null ? "" : ` (${fixed(row.r_low, 2)}–${fixed(row.r_high, 2)})`)),
+    whole: orBlank((value) => (value ? fixed(value, 0) : "")),
+    percent: orBlank((value) => `${value > 0 ? "+" : ""}${fixed(value, 0)}%`),
+    rate: orBlank((value) => fixed(value, value < 10 ? 2 : 0)),
+    // Sorted by speed, from the fastest fall to the fastest rise.
+    growth: ({ data }) => (data.doubling_days ? 1 / data.doubling_days : data.halving_days ? -1 / data.halving_days : null),
+    doubling: orBlank((speed) => (Math.abs(speed) < 1 / 365 ? "level" : `${speed > 0 ? "double" : "halve"} in ${fixed(1 / Math.abs(speed), 0)} d`)),
+  };
+
+  window.dashAgGridComponentFunctions = {
+    Status: ({ data }) => element("span", { className: `pill state-${data.rank}` }, `${data.mark} ${data.state}`),
+    Sparkline({ value }) {
+      const y = (r) => 24 - 11 * Math.min(r, 2);
+      const pen = (day) => (value[day - 1] == null ? "M" : "L");
+      const path = value.map((r, day) => (r == null ? "" : `${pen(day)}${(70 * day) / value.length},${y(r)}`)).join("");
+      return element(
+        "svg",
+        { width: 70, height: 26, className: "spark", role: "img", "aria-label": "R over the last four weeks" },
+        element("path", { d: `M0,${y(1)}H70`, className: "one" }),
+        element("path", { d: path }),
+      );
+    },
+  };
+
+  function open({ target }) {
+    const row = target.closest?.(".ag-row");
+    if (!row) return;
+    const { data } = window.dash_ag_grid.getApi("status").getDisplayedRowAtIndex(+row.getAttribute("row-index"));
+    window.vsir.go({ focus: data.region }, { page: "region" });
+  }
+  document.addEventListener("click", open);
+  document.addEventListener("keydown", (event) => event.key === "Enter" && open(event));
+})();

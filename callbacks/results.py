@@ -1,0 +1,176 @@
+"""The engine's results for one request, each computed when a panel first asks for it."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from callbacks.datasets import Datasets
+from layouts.view import MOST_REGIONS, View, parse_query
+from vsir_core.arrays import Array
+from vsir_core.counts.builtin import built_in
+from vsir_core.counts.dataset import Dataset
+from vsir_core.counts.prepare import prepare
+from vsir_core.errors import InputError
+from vsir_core.estimators import REGISTRY, get_method
+from vsir_core.estimators.estimates import Estimates, estimate, join
+from vsir_core.estimators.status import without_totals
+from vsir_core.forecasts.backtest import Backtest
+from vsir_core.forecasts.bootstrap import Bootstrap, bootstrap
+from vsir_core.forecasts.outlook import outlook
+from vsir_core.forecasts.projection import ESTIMATED, Forecast, project
+from vsir_core.forecasts.record import RECORD_REGIONS, track_record
+from vsir_core.forecasts.scenarios import Scenario, scenario
+from vsir_core.forecasts.weekly import WeeklyForecast
+from vsir_core.settings import PAPER_GAMMAS, Settings
+
+T = TypeVar("T")
+# Bounds on the work that one request can order.
+MOST_SLOW_REGIONS = 8
+MOST_SUMMED_DRAWS = 35_000
+MOST_SCENARIO_DAYS = 8_000
+
+
+class Results:
+    def __init__(self, datasets: Datasets, search: str, narrow: bool = False) -> None:
+        self.datasets, self.narrow = datasets, narrow
+        query = parse_query(search)
+        self.notices: list[str] = []
+        try:
+            self.opened = datasets.open(query.get("data", [""])[0] or datasets.default)
+        except InputError as error:
+            self.opened = datasets.open(datasets.default)
+            self.notices.append(f"{error} {self.opened.label} is shown instead.")
+            query = {}
+        # An upload that cannot be read yet has no data, but the sidebar still needs some.
+        self.view = (
+            View(query, dataset, self.opened.id)
+            if (dataset := self.opened.dataset)
+            else View({}, built_in("china"), "china")
+        )
+        if self.opened.dataset and self.opened.problem:
+            self.notices.append(self.opened.problem)
+        if self.view.damaged:
+            self.notices.append(
+                f"Part of this link is damaged ({', '.join(self.view.damaged)}), so defaults are used for it."
+            )
+        self.method = get_method(self.view.settings.method)
+
+    def remember(self, name: object, dataset: Dataset, compute: Callable[[], T]) -> T:
+        return self.datasets.cache.remember((name, dataset.fingerprint), compute)
+
+    def estimate(self, regions: Iterable[str], settings: Settings) -> Estimates:
+        """Slow methods are cached region by region. The others are quicker to redo than to fetch."""
+        method, dataset = get_method(settings.method), self.view.dataset.select(regions)
+        if not method.slow:
+            return estimate(dataset, settings)
+        # D shapes inferred recoveries, whatever the method.
+        read = {name: getattr(settings, name) for name in ("method", "duration", *method.options)}
+        alone = [dataset.select([region]) for region in dataset.regions]
+        return join(
+            dataset,
+            settings,
+            [self.remember(read, one, lambda one=one: estimate(one, settings)) for one in alone],
+        )  # type: ignore[misc]
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        """Every region; under a slow method, the first few that are chosen."""
+        view = self.view
+        if not self.method.slow:
+            return estimate(view.dataset, view.settings)
+        self.notices.append(
+            f"{self.method.label} takes longer, so it runs on the first {MOST_SLOW_REGIONS} chosen regions only."
+        )
+        return self.estimate([*view.regions[:MOST_SLOW_REGIONS], view.focus], view.settings)
+
+    @cached_property
+    def focused(self) -> Estimates:
+        return self.estimate([self.view.focus], self.view.settings)
+
+    @cached_property
+    def regions(self) -> list[str]:
+        """The chosen regions that have been estimated."""
+        return [region for region in self.view.regions if region in self.estimates.dataset.rows]
+
+    @cached_property
+    def compared(self) -> list[str]:
+        if self.view.options["scope"] == "selected" and self.regions:
+            return self.regions
+        return self.estimates.dataset.largest(MOST_REGIONS)
+
+    @cached_property
+    def status(self) -> pd.DataFrame:
+        return self.estimates.status()
+
+    @cached_property
+    def status_of_parts(self) -> pd.DataFrame:
+        """Without totals, which would be counted twice."""
+        return without_totals(self.status, self.view.dataset)
+
+    @cached_property
+    def projected(self) -> list[str]:
+        view = self.view
+        return view.regions if view.options["project"] == "sum" and len(view.regions) > 1 else [view.focus]
+
+    @cached_property
+    def projection(self) -> Forecast:
+        return self.project(self.projected, total=len(self.projected) > 1)
+
+    def project(self, regions: list[str], total: bool) -> Forecast:
+        view = self.view
+        if len(regions) > (most := MOST_SUMMED_DRAWS // view.settings.draws):
+            raise InputError(f"At most {most} regions can be summed with this many draws. Choose fewer of either.")
+        estimates = self.estimate(regions, view.settings.but(method="vsir"))
+        gammas: list[Any] = [ESTIMATED, *PAPER_GAMMAS, view.options["gamma"]]
+        return project(estimates, gammas, total, self._bootstrap)
+
+    def _bootstrap(self, estimates: Estimates, region: str) -> Bootstrap:
+        """Kept apart from gamma, so that moving its slider only solves the equations again."""
+        key = ("bootstrap", estimates.settings)
+        return self.remember(key, estimates.dataset.select([region]), lambda: bootstrap(estimates, region))
+
+    def later_active(self, regions: list[str], name: str) -> Array:
+        """What happened after the as-of date."""
+        counts = prepare(self.view.whole.select(regions), self.view.settings.duration)
+        return counts.active_of(name)[self.view.dataset.days :]
+
+    @cached_property
+    def outlook(self) -> WeeklyForecast:
+        dataset = self.view.dataset
+
+        def compute() -> tuple[Array, dict[str, str]]:
+            made = outlook(dataset)
+            return made.quantiles, made.reasons
+
+        return WeeklyForecast("outlook", dataset, *self.remember("outlook", dataset, compute))
+
+    @cached_property
+    def record(self) -> Backtest | None:
+        return self.record_of([self.view.focus])
+
+    def record_of(self, regions: list[str]) -> Backtest | None:
+        # The same regions on every as-of date, so that replayed dates are found in the cache.
+        return track_record(self.view.dataset, regions, self.view.whole.largest(RECORD_REGIONS), self.remember)
+
+    @cached_property
+    def every_method(self) -> dict[str, Estimates]:
+        view = self.view
+        return {
+            get_method(name).label: self.estimate([view.focus], view.settings.but(method=name)) for name in REGISTRY
+        }
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        view = self.view
+        regions = list(dict.fromkeys([view.focus, *view.regions]))
+        if (room := MOST_SCENARIO_DAYS // (view.dataset.days + view.what_if.ahead)) < len(regions):
+            self.notices.append(f"Scenarios run on the first {max(room, 1)} chosen regions only.")
+        return scenario(
+            view.dataset,
+            view.what_if,
+            view.settings,
+            regions=regions[: max(room, 1)],
+            draws=min(view.settings.draws, 500),
+        )

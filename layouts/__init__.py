@@ -1,0 +1,1 @@
+"""What each page shows. Panels are empty here, and filled by callbacks."""

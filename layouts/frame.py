@@ -1,0 +1,45 @@
+"""The title bar, the sidebar and the room for a page."""
+
+from dash import dcc, html
+
+from layouts.parts import aria, button, data
+from layouts.sidebar import sidebar
+
+NAVIGATION = {
+    "overview": "Overview",
+    "compare": "Compare",
+    "region": "Region",
+    "forecast": "Forecast",
+    "scenarios": "Scenarios",
+    "data": "Data",
+    "methods": "Methods",
+}
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
+<body>{%app_entry%}<noscript>vsir needs JavaScript.</noscript><div hidden>{%config%}{%scripts%}{%renderer%}</div></body>
+</html>"""
+LANES = ("quick", "slow")
+
+
+def frame() -> html.Div:
+    links = [html.A(label, href=f"/{page}", **data(page=page)) for page, label in NAVIGATION.items()]
+    actions = [
+        button("Copy link", "copy"),
+        button("Present", "present"),
+        button("Workbook", "handout", file="workbook.xlsx"),
+        button("Briefing", "handout", "primary", file="briefing.html"),
+    ]
+    bar = html.Header(
+        [
+            button("Skip to the results", "skip", "skip"),
+            html.Span("vsir", className="brand"),
+            html.Nav(links, **aria(label="Pages")),
+            html.Div(actions, className="actions"),
+        ],
+        className="bar",
+    )
+    stores = [dcc.Store(id=f"{lane}-{end}") for lane in LANES for end in ("request", "reply")]
+    notices = html.Div([html.Div(id="notices"), html.Div(id="message")], role="status", className="notices")
+    main = html.Main([notices, html.Div(id="page")], id="main", tabIndex=-1)
+    return html.Div([bar, sidebar(), main, *stores], className="frame")

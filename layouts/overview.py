@@ -1,0 +1,78 @@
+"""Is it growing, and where?"""
+
+from typing import Any
+
+from dash import html
+from dash_ag_grid import AgGrid
+
+from layouts.parts import button, card, cards, chart, headline
+
+
+def _column(field: str, header: str, width: int, form: str = "", **more: Any) -> dict[str, Any]:
+    number = {
+        "type": "rightAligned",
+        "filter": "agNumberColumnFilter",
+        "valueFormatter": {"function": f"{form}(params)"},
+    }
+    return {
+        "field": field,
+        "headerName": header,
+        "minWidth": width,
+        "flex": width,
+        **(number if form else {}),
+        **more,
+    }
+
+
+COLUMNS = [
+    _column("region", "Region", 120, cellClass="opens", tooltipField="region"),
+    _column("state", "Status", 150, cellRenderer="Status", tooltipField="reason"),
+    _column("r", "R (95% interval)", 125, "withInterval"),
+    _column("spark", "Last 4 weeks", 86, cellRenderer="Sparkline", sortable=False, filter=False),
+    _column("days_below", "Days below 1", 70, "whole", filter=False),
+    _column("weekly_change_pct", "R against last week", 85, "percent", filter=False),
+    _column("growth", "Active cases", 112, "doubling", valueGetter={"function": "growth(params)"}, filter=False),
+    _column("new_per_100k_7d", "7-day cases per 100,000", 115, "rate"),
+    _column("warning", "Data warning", 160, tooltipField="warning"),
+]
+
+
+def layout() -> list[Any]:
+    grid = AgGrid(
+        id="status",
+        columnDefs=COLUMNS,
+        defaultColDef={"filter": "agTextColumnFilter", "wrapHeaderText": True, "cellDataType": False},
+        getRowId="params.data.region",
+        dashGridOptions={
+            "rowHeight": 34,
+            "headerHeight": 52,
+            "animateRows": False,
+            "rowBuffer": 2,
+            "tooltipShowDelay": 300,
+        },
+        className="grid",
+    )
+    download = html.Div(button("CSV", "download", chart="status", kind="csv"), className="downloads")
+    return [
+        headline("overview-headline"),
+        html.Div(id="counts", className="counts"),
+        html.P(id="changes", className="lead"),
+        cards(
+            chart(
+                "r-curves",
+                "Reproduction number R",
+                "Above the black line, each case infects more than one other.",
+            ),
+            chart("active-curves", "Active cases", "Confirmed, and not yet recovered or died."),
+        ),
+        html.Div(id="overview-notes"),
+        cards(
+            card(
+                "Every region",
+                grid,
+                hint="Click a heading to sort or filter, and a row to open the region.",
+                wide=True,
+                tools=download,
+            )
+        ),
+    ]

@@ -1,0 +1,34 @@
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from vsir_core.cli.options import Output, Regions
+from vsir_core.errors import InputError
+from vsir_core.settings import Settings
+
+if TYPE_CHECKING:
+    from vsir_core.counts.dataset import Dataset
+
+
+def backtest(
+    dataset: "Dataset",
+    settings: Settings,
+    output: Output,
+    region: Regions = None,
+    top: Annotated[int | None, Option(min=1, help="Score only this many regions, those with most cases.")] = None,
+    start: Annotated[str | None, Option(metavar="DATE", help="The first date to replay.")] = None,
+    end: Annotated[str | None, Option(metavar="DATE", help="The last date to replay.")] = None,
+    every: Annotated[int, Option(metavar="DAYS", help="Days between the dates.")] = 7,
+    pool: Annotated[int | None, Option(min=2, max=4, metavar="H", help="Score horizons 1 to H together.")] = None,
+    workers: Annotated[int | None, Option(help="Processes.  [default: all cores]")] = None,
+) -> None:
+    """Replay past dates, and score each model against what then happened."""
+    from vsir_core.forecasts import backtest
+
+    regions = (dataset.select(region) if region else dataset).largest(top) if top else region
+    result = backtest.backtest(
+        dataset, settings, regions=regions, start=start, end=end, every=every, workers=workers, progress=True
+    )
+    if not (scores := result.scores(pool))["n"].any():
+        raise InputError(backtest.NOTHING_TO_SCORE)
+    output.table(scores)

@@ -1,0 +1,25 @@
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from vsir_core.cli.options import Output
+from vsir_core.settings import Settings
+
+if TYPE_CHECKING:
+    from vsir_core.counts.dataset import Dataset
+
+
+def estimate(
+    selection: "Dataset",
+    settings: Settings,
+    output: Output,
+    details: Annotated[bool, Option("--details", help="Add every other series that the method gives.")] = False,
+    ahead: Annotated[bool, Option("--ahead", help="growth, spline: show the four-week projection instead.")] = False,
+) -> None:
+    """Estimate beta, gamma and R for each region and day."""
+    from vsir_core.estimators import estimates
+
+    result = estimates.estimate(selection, settings)
+    output.notes(result.notes)
+    output.reasons(result.reasons)
+    output.table(result.projection() if ahead else result.to_df(details))

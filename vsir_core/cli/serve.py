@@ -1,0 +1,26 @@
+from dataclasses import replace
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from vsir_core.counts.choices import Choices
+
+
+def serve(
+    choices: Choices,
+    sources: Annotated[list[str] | None, Argument(metavar="[SOURCE]...", help="What to open first.")] = None,
+    host: Annotated[str | None, Option(help="The address to listen on.  [default: 127.0.0.1]")] = None,
+    port: Annotated[int | None, Option(help="The port; 0 takes any free one.  [default: 8050]")] = None,
+    workers: Annotated[int | None, Option(help="Worker processes.  [default: 2]")] = None,
+) -> None:
+    """Run the dashboard. Other settings come from VSIR_* variables."""
+    from vsir_core.serving import config, run
+
+    given: dict[str, Any] = {
+        "sources": tuple(sources) if sources else None,
+        "host": host or None,
+        "port": None if port is None else config.PORT.check(port),
+        "workers": None if workers is None else config.WORKERS.check(workers),
+    }
+    changes = {name: value for name, value in given.items() if value is not None}
+    run.serve(replace(config.from_environment(), choices=choices, **changes))

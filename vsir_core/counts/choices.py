@@ -1,0 +1,56 @@
+"""What a user can settle when a file leaves it open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from vsir_core.errors import InputError, unknown
+
+ROLES = ("date", "region", "confirmed", "recovered", "deaths", "imported", "population")
+NO_COLUMN = "none"
+OPTIONS = {
+    "counts": ("cumulative", "new"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "decimal": ("point", "comma"),
+    "duplicates": ("last", "sum"),
+    "absent": ("zero", "missing"),
+}
+_LONGEST, _MOST = 1000, 1000
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Anything left out is detected."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # role -> header, or "none"
+    where: Mapping[str, str] = field(default_factory=dict)  # header -> the value of the rows to keep
+    rename: Mapping[str, str] = field(default_factory=dict)  # region in the file -> region
+    counts: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    duplicates: str | None = None  # rows of one region and date
+    absent: str | None = None  # a day without a row, in new counts
+    sheet: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if name in ("columns", "where", "rename"):
+                texts = [*value, *value.values()] if isinstance(value, Mapping) and len(value) <= _MOST else [0]
+            else:
+                texts = [] if value is None else [value]
+            if not all(isinstance(text, str) and len(text) <= _LONGEST for text in texts):
+                raise InputError(f'The choice "{name}" must hold short text.')
+            if name in OPTIONS and value not in (None, *OPTIONS[name]):
+                raise unknown(f"--{name.replace('_', '-')}", value, OPTIONS[name])
+        for role in self.columns:
+            if role not in ROLES:
+                raise unknown("column role", role, ROLES)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Choices":
+        names = [known.name for known in fields(cls)]
+        for name in options:
+            if name not in names:
+                raise unknown("option", name, names)
+        return cls(**options)

@@ -1,0 +1,1 @@
+"""The one reader: bytes -> grid -> table -> records -> Dataset."""

@@ -1,0 +1,68 @@
+"""The files to read, and the limits on them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from vsir_core.errors import InputError
+
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+MAX_BYTES = 1_000_000_000  # all files together, and a workbook once unpacked
+MAX_TEXT_CELLS = 100_000_000
+MAX_SHEET_CELLS = 10_000_000
+MAX_COLUMNS = 20_000
+MAX_REGION_DAYS = 30_000_000
+MAX_YEARS = 50
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.name).stem
+
+
+def _is_data(path: Path) -> bool:
+    # Hidden files, a spreadsheet's lock files, and the prose that travels with data.
+    aside = path.name.lower().startswith((".", "~$", "readme", "license", "licence"))
+    return path.is_file() and path.suffix.lower() in SUFFIXES and not aside
+
+
+def list_files(sources: Iterable[str | Path]) -> list[Path]:
+    """The files named, and the data files in the folders named."""
+    found: list[Path] = []
+    for source in map(Path, sources):
+        try:
+            inside = sorted(filter(_is_data, source.iterdir())) if source.is_dir() else [source]
+            exists = source.exists()
+        except OSError as error:
+            raise InputError(f"{source}: {error.strerror}.") from None
+        if not exists:
+            raise InputError(f"{source}: there is no such file or folder. Give a path, china or world.")
+        if not inside:
+            raise InputError(f"{source}: the folder has no {', '.join(SUFFIXES)} files.")
+        found.extend(inside)
+    return list(dict.fromkeys(found))
+
+
+def open_files(paths: list[Path]) -> list[File]:
+    try:
+        if (size := sum(path.stat().st_size for path in paths)) > MAX_BYTES:
+            raise InputError(
+                f"{paths[0].name}: {size / 1e9:.1f} GB is over the limit of 1 GB. "
+                "Keep only the regions, dates and columns that you need."
+            )
+        return [File(path.name, path.read_bytes()) for path in paths]
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}.") from None
+
+
+def check_cells(rows: int, columns: int, limit: int) -> None:
+    if rows * columns > limit or columns > MAX_COLUMNS:
+        raise InputError(
+            f"{rows:,} rows by {columns:,} columns is over the limit of {limit:,} cells and {MAX_COLUMNS:,} "
+            "columns. Remove what is not needed, and any stray cell far from the table."
+        )

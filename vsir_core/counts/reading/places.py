@@ -1,0 +1,162 @@
+"""Which region a row belongs to, and when two names are one region."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+from vsir_core.arrays import Array, Mask
+from vsir_core.counts.choices import NO_COLUMN, Choices
+from vsir_core.counts.dataset import Note
+from vsir_core.counts.reading.synonyms import LEVELS, fold, meaning
+from vsir_core.counts.reading.table import Table
+from vsir_core.errors import InputError
+
+UNNAMED = "(no region)"
+
+
+@dataclass(frozen=True)
+class Places:
+    columns: list[int]  # from the widest level to the finest
+    codes: np.ndarray  # one for each row
+    names: list[str]
+    parents: dict[str, str] = field(default_factory=dict)
+
+
+def tidy_name(word: str) -> str:
+    """Without stray spaces, or the apostrophe that keeps a name from being a formula."""
+    return re.sub(r"^'(?=[=+@-])", "", " ".join(word.split()))[:100]
+
+
+def combine(*codes: np.ndarray) -> np.ndarray:
+    """One code for each distinct combination, in order of appearance."""
+    combined = np.zeros(len(codes[0]), dtype=np.int64)
+    for more in codes:
+        combined = pd.factorize(combined * (int(more.max()) + 1) + more)[0]
+    return combined
+
+
+def _variety(*codes: np.ndarray) -> int:
+    return int(combine(*codes).max()) + 1
+
+
+def _named_columns(table: Table, free: list[int]) -> list[int]:
+    """The columns that say they are regions, without the codes that merely repeat a name."""
+    said = table.meanings
+    named = [c for c in free if said[c].has(*LEVELS) and not said[c].role and table.holds[c] in ("text", "number")]
+    named = [c for c in named if table.holds[c] == "text"] or [c for c in named if not said[c].strange]
+    named = [c for c in named if not said[c].has("code")] or named
+    kept: list[int] = []
+    for column in sorted(named, key=lambda c: (said[c].strange, -len(table.word(0, c)))):
+        twins = (k for k in kept if said[k].tags & said[column].tags & set(LEVELS))
+        cells = table.cells[:, column]
+        if not any(_variety(cells, table.cells[:, k]) == _variety(cells) == _variety(table.cells[:, k]) for k in twins):
+            kept.append(column)
+
+    def width(column: int) -> tuple[bool, int, int]:
+        level = max(place for place, tag in enumerate(LEVELS) if said[column].has(tag))
+        return (
+            2 * np.count_nonzero(table.cells[:, column]) < len(table.lines),
+            _variety(table.cells[:, column]),
+            level,
+        )
+
+    return sorted(kept, key=width) if len(kept) > 1 else kept
+
+
+def _region_columns(table: Table, choices: Choices, free: list[int], when: np.ndarray) -> list[int]:
+    if chosen := choices.columns.get("region"):
+        return [] if chosen == NO_COLUMN else [table.column(chosen)]
+    columns = _named_columns(table, free)
+    if len(columns) > 1:
+        repeats = len(when) - _variety(when, *table.cells[:, columns].T)
+        varying = [column for column in columns if _variety(table.cells[:, column]) > 1]
+        by_part = any(table.meanings[column].has("part") for column in free)
+        if len(varying) > 1 and repeats > max(2, 0.02 * len(when)) and not by_part:
+            names = " or ".join(f'"{table.headers[column]}"' for column in varying)
+            raise InputError(f"{names} could be the region. Choose with --column region=HEADER.")
+    if columns:
+        return columns
+    # No header says so: the first text column that tells apart the rows of one date.
+    texts = [c for c in free if table.holds[c] == "text" and not table.meanings[c].has("part", "date")]
+    moments = _variety(when)
+    return [c for c in texts if _variety(when, table.cells[:, c]) > 1.2 * moments][:1]
+
+
+def find_places(table: Table, choices: Choices, free: list[int], when: np.ndarray) -> Places | None:
+    """`when` is equal on rows that share a date and a measure. With several levels the finest is the region."""
+    if not (columns := _region_columns(table, choices, free, when)):
+        return None
+    cells = table.cells[:, columns]
+    named = cells[:, 0] > 0
+    if len(columns) == 1 and named[0] and named.mean() < 0.5 and _variety(cells[named, 0]) == named.sum():
+        # As in a pivot table, each name is written once, on the first of its rows.
+        cells = cells[np.maximum.accumulate(np.where(named, np.arange(len(named)), 0))]
+    codes = combine(*cells.T)
+    first = np.flatnonzero(~pd.Series(codes).duplicated().to_numpy())
+    paths = []
+    for row in table.grid.words[cells[first]]:
+        path = [tidy_name(word) for word in row if word] or [UNNAMED]
+        paths.append([path[0], *(name for name in path[1:] if not meaning(name).is_total)])
+    names = [path[-1] for path in paths]
+    if len(columns) > 1:
+        # One name under two parents is two regions if both report on the same day.
+        rows = pd.DataFrame({"name": pd.factorize(np.array(names, dtype=object))[0][codes], "when": when})
+        rows = rows[~pd.Series(combine(codes, when)).duplicated()]
+        shared = {names[code] for code in codes[rows.index[rows.duplicated()]]}
+        names = [f"{path[-1]}, {path[-2]}" if len(path) > 1 and path[-1] in shared else path[-1] for path in paths]
+    return Places(columns, codes, names, {name: p[-2] for name, p in zip(names, paths, strict=True) if len(p) > 1})
+
+
+def spelling(name: str) -> str:
+    return re.sub(r"[\s_.,'’`-]+", "", fold(name)) or name
+
+
+def merge_spellings(days: dict[str, set[int]], rows: Counter[str]) -> tuple[dict[str, str], list[Note]]:
+    """Names that differ only in case, accents or punctuation become the commonest of them.
+
+    Two that are both reported on most of their days are two regions.
+    """
+    usual: dict[str, str] = {}
+    merged, notes = {}, []
+    for name in sorted(days, key=lambda name: -rows[name]):
+        main = usual.setdefault(spelling(name), name)
+        if main != name and len(days[name] & days[main]) <= max(1, len(days[name]) / 2):
+            merged[name] = main
+            notes.append(Note(main, "spelling", f'Rows spelled "{name}" are read as this region.'))
+    return merged, notes
+
+
+def likely_misspellings(regions: tuple[str, ...], reported: Mask) -> Iterator[Note]:
+    """Similar names that never share a day. They are left apart, since only the user can know."""
+    coverage = reported.sum(axis=-1)
+    partial = np.flatnonzero((coverage > 0) & (2 * coverage <= coverage.max() + reported.any(axis=0).sum() / 2))
+    seen = set()
+    for row in partial[np.argsort(coverage[partial], kind="stable")][:50]:
+        apart = {spelling(regions[k]): regions[k] for k in np.flatnonzero(~reported[:, reported[row]].any(axis=-1))}
+        name = regions[row]
+        for match in get_close_matches(spelling(name), list(apart)[:1000], n=1, cutoff=0.75):
+            if name not in seen:
+                seen.add(apart[match])
+                text = f'May be another spelling of "{apart[match]}". If so, use --rename "{name}={apart[match]}".'
+                yield Note(name, "spelling", text)
+
+
+def is_sum(total: Array, others: Array) -> bool:
+    """Whether a series is, within 2%, the sum of others on nearly all days with counts."""
+    compared = (total > 0) & (others > 0)
+    return bool(compared.sum() > 1 and (np.abs(total - others)[compared] <= 0.02 * total[compared]).mean() >= 0.9)
+
+
+def find_totals(regions: tuple[str, ...], confirmed: Array) -> tuple[str, ...]:
+    """The regions that are called a total, or that are the sum of all the others."""
+    totals = [name for name in regions if len(regions) > 1 and meaning(name).is_total]
+    if not totals and len(regions) > 2:
+        largest = int(np.nansum(confirmed, axis=-1).argmax())
+        if is_sum(confirmed[largest], np.nansum(confirmed, axis=0) - confirmed[largest]):
+            totals.append(regions[largest])
+    return tuple(totals)

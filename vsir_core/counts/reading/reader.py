@@ -1,0 +1,134 @@
+"""Read files into a Dataset, and say how."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from vsir_core.counts.choices import Choices
+from vsir_core.counts.dataset import Dataset, Note
+from vsir_core.counts.reading.assemble import assemble
+from vsir_core.counts.reading.dates import DateOrderError
+from vsir_core.counts.reading.files import MAX_REGION_DAYS, File
+from vsir_core.counts.reading.grid import Grid
+from vsir_core.counts.reading.measures import no_cases
+from vsir_core.counts.reading.records import Sheet, read_table
+from vsir_core.counts.reading.table import NoTableError, find_table, same_text
+from vsir_core.counts.reading.text import text_grid
+from vsir_core.counts.reading.workbooks import is_workbook, workbook_grids
+from vsir_core.errors import InputError, unknown
+
+_FILTER_VALUES = 30
+
+
+@dataclass
+class Detected:
+    """What the reader found. It is filled in as reading goes, so it also helps after an error."""
+
+    sheets: list[str] = field(default_factory=list)
+    headers: list[str] = field(default_factory=list)
+    first_rows: list[list[str]] = field(default_factory=list)
+    filters: dict[str, list[str]] = field(default_factory=dict)  # columns with few values
+    columns: dict[str, str] = field(default_factory=dict)
+    found: dict[str, str] = field(default_factory=dict)  # layout, encoding, counts and so on
+
+
+@contextmanager
+def _about(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def _read_grid(grid: Grid, file: File, choices: Choices, stem: str, detected: Detected) -> Sheet:
+    table = find_table(grid)
+    if not detected.headers:
+        detected.headers = list(table.headers)
+        detected.first_rows = [[word[:60] for word in row] for row in grid.words[table.cells[:6, :30]]]
+        for column in (column for column, holds in enumerate(table.holds[:100]) if holds == "text"):
+            if 1 < len(words := table.distinct(column)[1]) <= _FILTER_VALUES:
+                detected.filters[table.headers[column]] = [word for word in words if 0 < len(word) < 100]
+    sheet = read_table(table, choices, file.name, stem)
+    if grid.encoding and not grid.encoding.startswith("utf") and not choices.encoding:
+        sheet.note("reading", f"Text is read as {grid.encoding}. If names look wrong, use --encoding.")
+    found = {
+        "sheet": grid.sheet,
+        "encoding": grid.encoding,
+        "layout": sheet.layout,
+        "date_order": sheet.date_order,
+    }
+    detected.found = {name: value for name, value in found.items() if value} | detected.found
+    detected.columns = sheet.columns | detected.columns
+    return sheet
+
+
+def _read_file(file: File, choices: Choices, detected: Detected) -> list[Sheet]:
+    if not is_workbook(file.content):
+        return [_read_grid(text_grid(file.content, choices.encoding), file, choices, file.stem, detected)]
+    grids = workbook_grids(file.content)
+    names = detected.sheets = [grid.sheet for grid in grids]
+    if choices.sheet and not (grids := [g for g in grids if same_text(g.sheet) == same_text(choices.sheet)]):
+        raise unknown("sheet", choices.sheet, names)
+    tables: list[Grid] = []
+    trials: list[Sheet | None] = []
+    for grid in grids if len(grids) > 1 else []:
+        try:
+            trials.append(_read_grid(grid, file, choices, grid.sheet, Detected()))
+        except NoTableError:
+            continue
+        except InputError:
+            trials.append(None)
+        tables.append(grid)
+    if not grids:
+        raise NoTableError("the workbook has no visible sheet.")
+    if len(tables) <= 1:
+        grid = tables[0] if tables else max(grids, key=lambda grid: grid.cells.size)
+        return [_read_grid(grid, file, choices, file.stem, detected)]
+    # Sheets belong together when each has a measure or a single region of its own.
+    read = [sheet for sheet in trials if sheet]
+    held = [(role, name) for sheet in read for role, records in sheet.records.items() for name in records.names]
+    alike = len({(sheet.layout, sheet.columns.get("date")) for sheet in read if sheet.records}) == 1
+    if len(read) < len(tables) or len(set(held)) < len(held) or not alike:
+        listed = ", ".join(f'"{grid.sheet}"' for grid in tables)
+        raise InputError(f"several sheets could hold the counts: {listed}. Choose with --sheet NAME.")
+    return [_read_grid(grid, file, choices, grid.sheet, detected) for grid in tables]
+
+
+def _summary(detected: Detected) -> list[Note]:
+    """Say what was taken for what, unless the file is in the tidy form that leaves no doubt."""
+    plain = all(same_text(header) == role for role, header in detected.columns.items())
+    if plain and "confirmed" in detected.columns and detected.found["counts"] == "cumulative":
+        return []
+    columns = "".join(f'; {role} from "{header}"' for role, header in detected.columns.items())
+    text = f"Read as {detected.found['counts']} counts, {detected.found['layout']}{columns}."
+    return [Note(None, "reading", text)]
+
+
+def read_files(
+    files: list[File], choices: Choices, detected: Detected | None = None, region_days: int = MAX_REGION_DAYS
+) -> Dataset:
+    """Raises InputError, and nothing else, for files that cannot be read."""
+    detected = Detected() if detected is None else detected
+    read: dict[int, list[Sheet]] = {}
+    doubts: dict[int, DateOrderError] = {}
+    for place, file in enumerate(files):
+        try:
+            with _about(file.name):
+                read[place] = _read_file(file, choices, detected)
+        except DateOrderError as doubt:
+            doubts[place] = doubt
+    # A file whose days are all 12 or less follows the order that the other files show.
+    orders = {sheet.date_order for sheets in read.values() for sheet in sheets if sheet.date_order}
+    for place, error in doubts.items():
+        if len(orders) != 1:
+            raise error
+        with _about(files[place].name):
+            read[place] = _read_file(files[place], replace(choices, date_order=min(orders)), detected)
+
+    sheets = [sheet for place in sorted(read) for sheet in read[place]]
+    name = files[0].name if len(files) == 1 else f"{files[0].name} and {len(files) - 1} more"
+    with _about(name):
+        if not any("confirmed" in sheet.records for sheet in sheets):
+            raise InputError(no_cases(detected.headers))
+        dataset, detected.found["counts"] = assemble(sheets, choices, name, region_days)
+    return replace(dataset, notes=(*_summary(detected), *dataset.notes))

@@ -1,0 +1,188 @@
+"""One table to records: a region, a day and a value for each measure."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from vsir_core.arrays import Array, Mask
+from vsir_core.counts.choices import Choices
+from vsir_core.counts.dataset import Note
+from vsir_core.counts.reading.measures import Block, find_blocks, measure_column
+from vsir_core.counts.reading.numbers import parse_numbers
+from vsir_core.counts.reading.parts import split_parts
+from vsir_core.counts.reading.places import UNNAMED, Places, combine, find_places
+from vsir_core.counts.reading.synonyms import meaning
+from vsir_core.counts.reading.table import NoTableError, Table
+from vsir_core.counts.reading.timeline import Timeline, check_dates, find_timeline
+from vsir_core.errors import InputError
+
+_NAMED_CELLS = 20
+
+
+@dataclass(frozen=True)
+class Records:
+    """Values of one measure in the file's order. NaN is a blank cell."""
+
+    label: str
+    names: list[str]
+    region: np.ndarray  # into names
+    part: np.ndarray
+    day: np.ndarray  # ordinal, with the time of day as its fraction
+    value: Array
+
+
+@dataclass
+class Sheet:
+    """What one table holds, and how it was read."""
+
+    name: str
+    records: dict[str, Records] = field(default_factory=dict)
+    population: dict[str, float] = field(default_factory=dict)
+    parents: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, str] = field(default_factory=dict)
+    layout: str = ""
+    date_order: str | None = None
+    notes: list[Note] = field(default_factory=list)
+
+    def note(self, kind: str, text: str, region: str | None = None) -> None:
+        self.notes.append(Note(region, kind, text))
+
+
+def _without_filled(table: Table) -> Table:
+    """`vsir read` marks the days that it filled in. They are gaps, not reports."""
+    if "filled" not in table.headers:
+        return table
+    codes, words = table.distinct(table.headers.index("filled"))
+    return table.keep(np.array([word.lower() != "true" for word in words])[codes])
+
+
+def _populations(table: Table, choices: Choices, sheet: Sheet) -> bool:
+    """Read a table that only lists populations."""
+    roles = [said.role for said in table.meanings]
+    if set(filter(None, roles)) != {"population"}:
+        return False
+    column = roles.index("population")
+    free = [place for place in range(len(roles)) if place != column]
+    if places := find_places(table, Choices(), free, np.zeros(len(table.lines), dtype=int)):
+        values, _ = parse_numbers(table.grid.words[table.cells[:, column]], choices.decimal, table.grid.delimiter)
+        sheet.population = {places.names[code]: float(value) for code, value in zip(places.codes, values, strict=True)}
+    return places is not None
+
+
+def _numbers(table: Table, blocks: dict[str, Block], choices: Choices) -> tuple[Array, Mask]:
+    """The value of every word in a counted cell. All counts of a table share one decimal mark."""
+    words = table.grid.words
+    values, text = np.full(len(words), np.nan), np.zeros(len(words), dtype=bool)
+    used = np.zeros(len(words), dtype=bool)
+    for block in blocks.values():
+        cells = table.cells[:, block.columns]
+        used[cells if block.rows is None else cells[block.rows]] = True
+    values[used], text[used] = parse_numbers(words[used], choices.decimal, table.grid.delimiter)
+    return values, text
+
+
+def _drop_rates(records: Records, explicit: bool, sheet: Sheet) -> Records:
+    """A region whose values are mostly fractions was given as a rate."""
+    fractional = records.value > np.floor(records.value)
+    if not fractional.any():
+        return records
+    size = len(records.names)
+    fractions, counted = (np.bincount(records.region, w, size) for w in (fractional, np.abs(records.value) > 0))
+    rates = (fractions > counted / 2) & (not explicit)
+    what = f'"{records.label}" holds' if records.label else "the table holds"
+    example = f"{what} fractions such as {records.value[fractional][0]:g}"
+    remedy = "Rates per 100,000 and averages cannot be used: give whole numbers of people."
+    if rates[counted > 0].all():
+        raise InputError(f"{example}. {remedy} To use them anyway, name the column with --column.")
+    for code in np.flatnonzero(fractions):
+        text = (
+            f"Left out: its values are fractions. {remedy}" if rates[code] else f"Some values are fractions. {remedy}"
+        )
+        sheet.note("rates", text, records.names[code])
+    return replace(records, value=np.where(rates[records.region], np.nan, records.value))
+
+
+def _note_text(table: Table, records: Records, rows: np.ndarray, columns: np.ndarray, text: Mask, sheet: Sheet) -> None:
+    places = np.flatnonzero(text)
+    for place in places[:_NAMED_CELLS]:
+        row, column = rows[place], columns[place]
+        found = f'{table.cell_name(row, column)} holds "{table.word(row, column)}", not a number'
+        sheet.note("text", f"In {sheet.name}, {found}; it is read as blank.", records.names[records.region[place]])
+    if len(places) > _NAMED_CELLS:
+        sheet.note("text", f"In {sheet.name}, {len(places) - _NAMED_CELLS:,} more cells hold text, read as blank.")
+
+
+def _layout(timeline: Timeline, blocks: dict[str, Block], places: Places | None, naming: int | None) -> str:
+    spread = any(block.regions for block in blocks.values())
+    shape = "regions in columns" if spread else "one row a region and date" if places else "a single region"
+    return ("dates in columns" if timeline.across else shape) + ("" if naming is None else ", the measure in rows")
+
+
+def read_table(table: Table, choices: Choices, name: str, stem: str) -> Sheet:
+    """`stem` names the region or the measure when the table does not."""
+    sheet = Sheet(name)
+    for header, value in choices.where.items():
+        table = table.where(header, value)
+    table = _without_filled(table)
+    try:
+        timeline = find_timeline(table, choices)
+    except NoTableError:
+        if _populations(table, choices, sheet):
+            return sheet
+        raise
+    free = [c for c in range(len(table.headers)) if c not in timeline.columns and table.holds[c] != "date"]
+    counted = timeline.columns if timeline.across else [c for c in free if table.holds[c] == "number"]
+    if left_out := check_dates(table, timeline, counted):
+        sheet.note(
+            "reading",
+            f"In {name}, {len(left_out)} row(s) without a date are left out, from row {left_out[0]}.",
+        )
+    dated = table.cells[:, counted].any(axis=1) if timeline.across else np.isfinite(timeline.days)
+    if not dated.any():
+        raise NoTableError("there are no counts under the dates.")
+    table = table.keep(dated)
+    row_days = np.zeros(len(table.lines)) if timeline.across else timeline.days[dated]
+
+    naming = measure_column(table, free, choices)
+    free = [column for column in free if column != naming]
+    when = combine(row_days.astype(np.int64), *([] if naming is None else [table.cells[:, naming]]))
+    places = find_places(table, choices, free, when)
+    several = places is not None and (len(places.names) > 1 or any(said.role for said in table.meanings))
+    free = [column for column in free if not places or column not in places.columns]
+    blocks = find_blocks(table, choices, stem, timeline.columns if timeline.across else [], free, naming, several)
+    free = [column for column in free if all(column not in block.columns for block in blocks.values())]
+    values, text = _numbers(table, blocks, choices)
+
+    said = meaning(stem)
+    alone = "All" if said.role and not said.strange and set(blocks) - {"population"} != {"confirmed"} else stem
+    places = places or Places([], np.zeros(len(table.lines), dtype=np.int64), [alone])
+    for role, block in blocks.items():
+        chosen = np.arange(len(table.lines)) if block.rows is None else np.flatnonzero(block.rows)
+        rows, slots = (
+            np.repeat(chosen, len(block.columns)),
+            np.tile(np.arange(len(block.columns)), len(chosen)),
+        )
+        columns = np.array(block.columns)[slots]
+        words = table.cells[rows, columns]
+        region, names = (slots, block.regions) if block.regions else (places.codes[rows], places.names)
+        if role == "population":
+            largest = pd.Series(values[words]).groupby(region).max()
+            sheet.population = {names[code]: value for code, value in zip(largest.index, largest, strict=True)}
+            continue
+        day = timeline.days[slots] if timeline.across else row_days[rows]
+        key = combine(region, day.astype(np.int64))
+        keep, part, notes = split_parts(table, choices, free, rows, key, values[words])
+        records = Records(block.label, names, region[keep], part[keep], day[keep], values[words[keep]])
+        _note_text(table, records, rows[keep], columns[keep], text[words[keep]], sheet)
+        sheet.records[role] = _drop_rates(records, role in choices.columns, sheet)
+        sheet.notes += [Note(None, "reading", note) for note in notes]
+    if UNNAMED in places.names:
+        sheet.note("reading", "These are the rows whose region is blank.", UNNAMED)
+
+    sheet.parents, sheet.date_order = places.parents, timeline.order
+    sheet.layout = _layout(timeline, blocks, places if places.columns else None, naming)
+    sheet.columns = {} if timeline.across else {"date": table.headers[timeline.columns[0]]}
+    sheet.columns |= {"region": table.headers[places.columns[-1]]} if places.columns else {}
+    sheet.columns |= {role: block.label for role, block in blocks.items() if block.label}
+    return sheet

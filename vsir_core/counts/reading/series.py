@@ -1,0 +1,163 @@
+"""Records to cumulative daily series: repeats, cumulative or new, absent rows, and parts."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from vsir_core.arrays import Array, Mask, carry_forward, lag, latest, upcoming
+from vsir_core.counts.choices import Choices
+from vsir_core.counts.dataset import Note
+from vsir_core.counts.reading.files import MAX_YEARS
+from vsir_core.counts.reading.places import combine
+from vsir_core.counts.reading.records import Records
+from vsir_core.counts.reading.synonyms import meaning
+from vsir_core.errors import InputError
+
+# A day without a row may be a zero only between counts this small.
+_SMALL = 10
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The regions and days that all measures share."""
+
+    regions: tuple[str, ...]
+    first: int
+    days: int
+    limit: int  # on series times days
+
+    def check(self, series: int) -> None:
+        if self.days > 366 * MAX_YEARS or series * self.days > self.limit:
+            span = " to ".join(str(date.fromordinal(self.first + day)) for day in (0, self.days - 1))
+            raise InputError(
+                f"{series:,} series from {span} are over the limit of {MAX_YEARS} years and {self.limit:,} "
+                "region-days. Check the years of the dates, or keep fewer rows with --where."
+            )
+
+
+def _steps(records: Records) -> tuple[Array, Array]:
+    """Each change between two reports of one series, and the value that it started from."""
+    known = np.flatnonzero(~np.isnan(records.value))[:300_000]
+    known = known[np.lexsort((records.day[known], records.part[known], records.region[known]))]
+    region, part, day, value = (x[known] for x in (records.region, records.part, np.floor(records.day), records.value))
+    moved = (np.diff(region) == 0) & (np.diff(part) == 0) & (np.diff(day) > 0) & (np.diff(value) != 0)
+    return np.diff(value)[moved], value[:-1][moved]
+
+
+def evident_kind(records: Records) -> str | None:
+    """Running totals hardly ever fall, and then only a little. New counts fall about as often as they rise."""
+    steps, levels = _steps(records)
+    falls = steps < 0
+    if falls.sum() >= 3 and falls.mean() >= 0.25:
+        return "new"
+    slight = -steps[falls].sum() <= 0.06 * steps[~falls].sum() and (-steps[falls] < 0.05 * levels[falls]).any()
+    return "cumulative" if len(steps) >= 8 and falls.mean() <= (0.12 if slight else 0.05) else None
+
+
+def decide_kind(records: Records, choices: Choices, of_cases: str | None) -> str:
+    """`of_cases` is the kind of the confirmed cases, which the other measures follow when in doubt."""
+    said, evident = meaning(records.label), evident_kind(records)
+    if of_cases:
+        return said.kind or evident or ("cumulative" if said.has("total") and not choices.counts else of_cases)
+    if choices.counts or said.kind == "new":
+        return choices.counts or "new"
+    name = f'"{records.label}"' if records.label else "the table"
+    if evident == "new" and said.has("cumulative", "total"):
+        raise InputError(
+            f"{name} is called a total but often falls, as new or active cases do. Choose with --counts new or "
+            "cumulative, or name the confirmed cases with --column confirmed=HEADER."
+        )
+    steps, _ = _steps(records)
+    rising = (steps < 0).sum() <= max(1, 0.2 * len(steps))
+    if kind := said.kind or evident:
+        return kind
+    if (rising and said.has("confirmed", "total")) or not np.nansum(np.abs(records.value)):
+        return "cumulative"
+    raise InputError(f"{name} could hold running totals or new cases. Choose with --counts cumulative or new.")
+
+
+def _resolve_repeats(
+    records: Records, slot: np.ndarray, kind: str, choices: Choices, notes: list[Note]
+) -> tuple[np.ndarray, Array]:
+    """One value for each slot, which is one series on one day."""
+    repeated = pd.Series(slot).duplicated(keep=False).to_numpy()
+    if not repeated.any():
+        return slot, records.value
+    rows = pd.DataFrame({name: x[repeated] for name, x in vars(records).items() if isinstance(x, np.ndarray)})
+    groups = rows.assign(slot=slot[repeated]).sort_values("day", kind="stable").groupby("slot")
+    last, differing = groups.last(), int((groups["value"].nunique() > 1).sum())
+    slots = len(slot) - len(rows) + len(last)
+    in_parts = bool(records.part.any())
+    # Among parts of new counts, frequent repeats are further bulletins of the same day.
+    bulletins = in_parts and kind == "new" and differing > max(3, 0.02 * slots)
+    timed = (groups["day"].nunique() > 1).mean() > 0.5 and kind == "cumulative"
+    if not (choices.duplicates or bulletins or timed) and differing > max(3, 0.2 * slots):
+        example = f"{records.names[last['region'].iloc[0]]} on {date.fromordinal(int(last['day'].iloc[0]))}"
+        raise InputError(
+            f"many dates have several rows with different counts, such as {example}. Name the regions with "
+            "--column region=HEADER, add the rows with --duplicates sum, or keep the last with --duplicates last."
+        )
+    summed = choices.duplicates == "sum" or (bulletins and not choices.duplicates)
+    for code, days in last.groupby("region")["day"]:
+        dates = tuple(date.fromordinal(int(day)) for day in sorted(set(days)))
+        more = f" and {len(dates) - 1} more days" if len(dates) > 1 else ""
+        text = f"Several rows for {dates[0]}{more}; {'they are added up' if summed else 'the last is kept'}."
+        notes.append(Note(records.names[int(str(code))], "doubled", text, dates))
+    values = groups["value"].sum(min_count=1) if summed else last["value"]
+    return np.r_[slot[~repeated], last.index], np.r_[records.value[~repeated], values]
+
+
+def _absent_days(new: Array, present: Mask, choices: Choices, notes: list[Note]) -> Mask:
+    """The days without a row that are read as zero."""
+    listed = np.flatnonzero(present.any(axis=0))
+    steps = np.diff(listed)
+    step = 7 if len(steps) and not (steps % 7).any() else 1
+    due = np.zeros(new.shape[-1], dtype=bool)
+    due[listed[0] : listed[-1] + 1 : step] = True
+    absent = due & ~present & present.any(axis=-1, keepdims=True)
+    inside = absent & (latest(present) >= 0)
+    if not inside.any():
+        return absent & (choices.absent == "zero")
+    after = np.take_along_axis(new, np.minimum(upcoming(present), new.shape[-1] - 1), axis=-1)
+    beside = np.fmin(carry_forward(new), after)[inside & lag(1.0 * present, step, 0).astype(bool)]
+    omits_zeros = not (new == 0).any() and np.median(steps) == step and (beside <= _SMALL).mean() >= 0.5
+    zero = choices.absent == "zero" if choices.absent else bool(omits_zeros)
+    unit = "week" if step == 7 else "day"
+    reading = (
+        "zero cases. If it means no report, use --absent missing"
+        if zero
+        else "no report. If it means zero cases, use --absent zero"
+    )
+    notes.append(Note(None, "absent", f"A {unit} without a row is read as {reading}."))
+    return absent & zero
+
+
+def cumulative(records: Records, frame: Frame, kind: str, choices: Choices, notes: list[Note]) -> Array:
+    """Shaped (regions, days), NaN on days without a report. `records.region` indexes the frame's regions."""
+    series = combine(records.region, records.part) if records.part.any() else records.region
+    size = int(series.max()) + 1
+    frame.check(size)
+    owner = np.zeros(size, dtype=np.intp) if records.part.any() else np.arange(size)
+    owner[series] = records.region
+    slot = series * frame.days + (records.day.astype(np.int64) - frame.first)
+    slot, value = _resolve_repeats(records, slot, kind, choices, notes)
+    values, present = np.full((size, frame.days), np.nan), np.zeros((size, frame.days), dtype=bool)
+    values.flat[slot], present.flat[slot] = value, True
+
+    def by_region(parts: np.ndarray) -> Array:
+        total = np.zeros((len(frame.regions), frame.days))
+        np.add.at(total, owner, parts)
+        return total
+
+    reported = by_region(~np.isnan(values)) > 0
+    if kind == "cumulative":
+        for row in np.flatnonzero((values < 0).any(axis=-1)):
+            notes.append(Note(frame.regions[owner[row]], "negative", "Negative totals are read as blank."))
+        values[values < 0] = np.nan
+        reported = by_region(~np.isnan(values)) > 0
+        return np.where(reported, by_region(np.nan_to_num(carry_forward(values))), np.nan)
+    new = by_region(np.nan_to_num(values))
+    reported |= _absent_days(np.where(reported, new, np.nan), by_region(present) > 0, choices, notes)
+    return np.where(reported, np.cumsum(new, axis=-1), np.nan)

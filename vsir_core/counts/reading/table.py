@@ -1,0 +1,152 @@
+"""Find the table in a grid: its header, its rows, and what each column holds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vsir_core.arrays import Mask
+from vsir_core.counts.reading.dates import is_date
+from vsir_core.counts.reading.grid import Grid
+from vsir_core.counts.reading.numbers import is_blank, is_number
+from vsir_core.counts.reading.synonyms import LEVELS, MEASURE_TAGS, Meaning, fold, meaning
+from vsir_core.errors import InputError, unknown
+
+_TITLE_ROWS = 50
+_SAMPLE = 60
+
+
+class NoTableError(InputError):
+    """Nothing here looks like counts by date."""
+
+
+def same_text(text: str) -> str:
+    return " ".join(fold(text).replace("_", " ").split())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    grid: Grid
+    headers: tuple[str, ...]
+    cells: np.ndarray
+    lines: np.ndarray  # each row's number in the file
+    header_line: int
+
+    @cached_property
+    def meanings(self) -> list[Meaning]:
+        return [meaning(header) for header in self.headers]
+
+    @cached_property
+    def holds(self) -> list[str]:
+        """For each column "date", "number", "text" or "", from cells spread over its length."""
+        return [self._holds(column) for column in range(len(self.headers))]
+
+    def _holds(self, column: int) -> str:
+        codes = self.cells[:, column]
+        codes = codes[codes > 0]
+        sample = self.grid.words[codes[:: max(len(codes) // _SAMPLE, 1)]]
+        if not len(sample):
+            return ""
+        words = [word for word in sample if not is_blank(word)]
+        said = self.meanings[column]
+        named = said.has("date", "week") and not said.role and not said.has("never")
+        if (named or not said.role) and 2 * sum(is_date(w, said.has("week"), named) for w in words) > len(words):
+            return "date"
+        if not words:
+            return "text" if said.has(*LEVELS) else ""
+        return "number" if 2 * sum(w.isdecimal() or is_number(w) for w in words) >= len(words) else "text"
+
+    def distinct(self, column: int) -> tuple[np.ndarray, list[str]]:
+        """A code for each row, and the word of each code."""
+        codes, words = pd.factorize(self.cells[:, column])
+        return codes, list(self.grid.words[words])
+
+    def word(self, row: int | np.integer, column: int | np.integer) -> str:
+        return str(self.grid.words[self.cells[row, column]])[:60]
+
+    def cell_name(self, row: int | np.integer, column: int | np.integer) -> str:
+        return f'row {self.lines[row]}, column "{self.headers[column]}"'
+
+    def lookup(self, header: str) -> int | None:
+        if header in self.headers:
+            return self.headers.index(header)
+        return next((place for place, name in enumerate(self.headers) if same_text(name) == same_text(header)), None)
+
+    def column(self, header: str) -> int:
+        if (place := self.lookup(header)) is None:
+            raise unknown("column", header, filter(None, self.headers))
+        return place
+
+    def keep(self, rows: Mask) -> Table:
+        if rows.all():
+            return self
+        return replace(self, cells=np.asfortranarray(self.cells[rows]), lines=self.lines[rows])
+
+    def where(self, header: str, value: str) -> Table:
+        codes, words = self.distinct(self.column(header))
+        wanted = np.array([same_text(word) == same_text(value) for word in words])
+        if not wanted.any():
+            raise unknown(f'"{header}" of', value, filter(None, words))
+        return self.keep(wanted[codes])
+
+
+def _header_score(words: list[str]) -> tuple[bool, int, int]:
+    """Headers have few numbers and many known words, or a run of dates."""
+    dates = sum(is_date(word) for word in words)
+    numbers = [word for word in words if is_number(word) and not is_date(word)]
+    serials = [float(word) for word in numbers if word.isdecimal() and is_date(word, serials=True)]
+    texts = [word for word in words if not is_number(word) and not is_date(word)]
+    known = [meaning(word) for word in texts[:100] if len(word) < 80]
+    if len(serials) == len(numbers) > 2 and set(np.abs(np.diff(serials))) <= {1, 7}:
+        dates, numbers = len(serials), []
+    names_dates = any(said.has("date", "week") and not said.strange for said in known)
+    score = sum(said.has("date", "week", "value", *LEVELS, *MEASURE_TAGS) for said in known)
+    is_data = bool(numbers or 0 < dates < 2) and not (names_dates and not dates)
+    return not is_data, score + 3 * (dates > 2), len(texts)
+
+
+def _two_rows(above: list[str], headers: list[str]) -> list[str]:
+    """Join "Cases, Deaths, Cases, Deaths" to the regions written over them."""
+    named = [header for header in headers if header]
+    if len(set(named)) == len(named) or sum(map(bool, above)) < 2:
+        return headers
+    joined, over = [], ""
+    for upper, header in zip(above, headers, strict=True):
+        over = upper or over
+        joined.append(f"{over} {header}".strip() if named.count(header) > 1 else header or upper)
+    return joined
+
+
+def find_table(grid: Grid) -> Table:
+    filled = np.count_nonzero(grid.cells, axis=1)
+    candidates = np.flatnonzero(filled > 1)[:-1][:_TITLE_ROWS]
+    if not len(candidates):
+        raise NoTableError("there is no table: it needs a header row, then rows with a date and a count.")
+    scores = [_header_score(list(grid.words[row[row > 0][:300]])) for row in grid.cells[candidates]]
+    top = int(candidates[scores.index(max(scores))])
+    if not max(scores)[0]:
+        raise NoTableError('there is no header row. Add one, such as "region,date,confirmed".')
+    headers = [" ".join(word.split())[:300] for word in grid.words[grid.cells[top]]]
+    if top:
+        headers = _two_rows(list(grid.words[grid.cells[top - 1]]), headers)
+    rows = (filled > 0) & (np.arange(len(filled)) > top) & (grid.cells != grid.cells[top]).any(axis=1)
+    table = Table(grid, tuple(headers), grid.cells, np.arange(1, len(filled) + 1), top + 1).keep(rows)
+    if not len(table.lines):
+        raise NoTableError("there are no rows under the header.")
+    if top < len(grid.widths):
+        _check_width(table, grid.widths[top])
+    return table
+
+
+def _check_width(table: Table, width: int) -> None:
+    """A number pushed past the last header shows that an unquoted delimiter has shifted its row."""
+    for row in np.flatnonzero(table.cells[:, width:].any(axis=1))[:1000]:
+        words = table.grid.words[table.cells[row]]
+        if any(map(is_number, words[width:])) and any(map(is_number, words[:width])):
+            raise InputError(
+                f"row {table.lines[row]} has more cells than the header. Put names and numbers that "
+                f'contain "{table.grid.delimiter}" in quotation marks, or give every column a header.'
+            )

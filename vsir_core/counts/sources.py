@@ -1,0 +1,24 @@
+"""From the name of a source to its Dataset."""
+
+from pathlib import Path
+from typing import Any
+
+from vsir_core.counts.builtin import BUILT_IN, built_in
+from vsir_core.counts.choices import Choices
+from vsir_core.counts.dataset import Dataset
+from vsir_core.counts.reading.files import list_files, open_files
+from vsir_core.counts.reading.reader import read_files
+from vsir_core.errors import InputError
+
+
+def load(*sources: str | Path, **choices: Any) -> Dataset:
+    """Load "china", "world", files or folders.
+
+    What a file leaves open is settled by the fields of `Choices`, such as
+    `columns={"confirmed": "Cases"}`, `counts="new"` or `date_order="dmy"`.
+    """
+    settled = Choices.of(choices)
+    names = [source for source in sources if isinstance(source, str) and source in BUILT_IN]
+    if not sources or (names and len(sources) > 1):
+        raise InputError("Give one built-in name (china or world), or else files and folders.")
+    return built_in(names[0]) if names else read_files(open_files(list_files(sources)), settled)

@@ -1,0 +1,63 @@
+"""Comparing regions, dates and settings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from math import hypot
+
+import numpy as np
+import pandas as pd
+
+from vsir_core.arrays import on_day
+from vsir_core.counts.dataset import Dataset
+from vsir_core.estimators import get_method
+from vsir_core.estimators.estimates import Estimates, estimate
+from vsir_core.settings import PAPER_DURATIONS, SMOOTHINGS, Settings
+
+ALTERNATIVES = {"duration": PAPER_DURATIONS, "window": (3, 5, 7, 14), "smoothing": SMOOTHINGS}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One region's R on one day."""
+
+    region: str
+    day: date
+    r: float
+    low: float
+    high: float
+
+
+def reading(estimates: Estimates, region: str, day: date) -> Reading:
+    days = np.full(len(estimates.regions), estimates.dataset.index_of(day))
+    row = estimates.dataset.rows[region]
+    return Reading(region, day, *(float(on_day(estimates[name], days)[row]) for name in ("r", "r_low", "r_high")))
+
+
+def difference(first: Reading, second: Reading) -> tuple[float, float, float]:
+    """first - second with its 95% interval, from the two lopsided intervals (the MOVER method).
+
+    The two are taken as independent, which errs towards "no difference" for overlapping windows.
+    """
+    gap = first.r - second.r
+    low = gap - hypot(first.r - first.low, second.high - second.r)
+    return gap, low, gap + hypot(first.high - first.r, second.r - second.low)
+
+
+def group_means(estimates: Estimates, groups: Mapping[str, Sequence[str]], dates: Sequence[date]) -> pd.DataFrame:
+    """The mean and sd of R over each group's regions that have an estimate. Totals are left out."""
+    dataset, rows = estimates.dataset, []
+    for name, members in groups.items():
+        chosen = [dataset.rows[region] for region in members if region in dataset.rows and region not in dataset.totals]
+        for day in dates:
+            r = pd.Series(on_day(estimates["r"][chosen], np.full(len(chosen), dataset.index_of(day))), dtype=float)
+            rows.append((name, day, r.count(), r.mean(), r.std()))
+    return pd.DataFrame(rows, columns=["group", "date", "regions", "mean", "sd"])
+
+
+def sensitivity(dataset: Dataset, settings: Settings, name: str) -> dict[float, Estimates]:
+    """Estimates with one of ALTERNATIVES varied; by vSIR if the method is slow or does not read it."""
+    method = get_method(settings.method)
+    if method.slow or name not in method.options:
+        settings = settings.but(method="vsir")
+    return {value: estimate(dataset, settings.but(**{name: value})) for value in ALTERNATIVES[name]}

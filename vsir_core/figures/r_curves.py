@@ -1,0 +1,62 @@
+"""R over time for several regions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vsir_core.estimators.estimates import Estimates
+from vsir_core.figures.chart import COUNT, Chart
+from vsir_core.figures.theme import PALETTE, R_TITLE, series_style
+
+# More bands than this hide each other.
+MOST_BANDS = 8
+NO_REGIONS = "Choose one or more regions."
+
+
+def _legend(chart: Chart, count: int) -> None:
+    chart.layout["showlegend"] = True
+    if count > len(PALETTE):
+        chart.layout["legend"] = {"font": {"size": 11}}
+        chart.layout["margin"]["r"] = 140
+
+
+def r_curves(estimates: Estimates, regions: Sequence[str], log: bool = False) -> Chart:
+    dataset = estimates.dataset
+    drawn = [(place, region) for place, region in enumerate(regions) if region not in estimates.reasons]
+    if not drawn:
+        return Chart.message(f"{regions[0]}: {estimates.reasons[regions[0]]}" if regions else NO_REGIONS)
+    chart = Chart.over_time(R_TITLE, log=log)
+    for place, region in drawn if len(drawn) <= MOST_BANDS else []:
+        low, high = (estimates[name][dataset.rows[region]] for name in ("r_low", "r_high"))
+        opacity = 0.22 if len(drawn) < 3 else 0.11
+        chart.band(
+            f"{region}, 95% interval",
+            dataset.start,
+            low,
+            high,
+            PALETTE[place % 10],
+            opacity,
+            legendgroup=str(place),
+        )
+    for place, region in drawn:
+        style = series_style(place, len(regions)) | ({"legendgroup": str(place)} if len(drawn) <= MOST_BANDS else {})
+        chart.line(region, dataset.start, estimates["r"][dataset.rows[region]], **style)
+    chart.r_axis(estimates["r"][[dataset.rows[region] for _, region in drawn]])
+    _legend(chart, len(regions))
+    return chart
+
+
+def active_curves(estimates: Estimates, regions: Sequence[str], log: bool = False) -> Chart:
+    if not regions:
+        return Chart.message(NO_REGIONS)
+    dataset, counts = estimates.dataset, estimates.counts
+    peaks = np.fmax.reduce(counts.active[[dataset.rows[region] for region in regions]], axis=-1, initial=1)
+    # One region twenty times the size of the rest would flatten them all.
+    log = log or bool(peaks.max() > 20 * np.median(peaks))
+    chart = Chart.over_time("Active cases (people" + ", log scale" * log + ")", COUNT, log)
+    for place, region in enumerate(regions):
+        row = dataset.rows[region]
+        name = f"{region} (inferred)" if counts.inferred[row, counts.last[row]] else region
+        chart.line(name, dataset.start, counts.active[row], **series_style(place, len(regions)))
+    _legend(chart, len(regions))
+    return chart

@@ -1,0 +1,176 @@
+"""One region's counts and rates, as in Hong and Li's app: blue dots, dashed red curves, yellow bands."""
+
+from collections.abc import Callable
+from functools import wraps
+
+import numpy as np
+
+from vsir_core.arrays import Array
+from vsir_core.counts.quality import LABELS
+from vsir_core.counts.smoothing import smooth
+from vsir_core.estimators.estimates import Estimates
+from vsir_core.figures.chart import COUNT, RATE, Chart, iso_days
+from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, PURPLE, R_TITLE, RED, YELLOW, text
+
+Panel = Callable[[Estimates, str, bool], Chart]
+OBSERVED = {"mode": "markers", "marker": {"color": BLUE, "size": 5}}
+MODEL = {"line": {"color": RED, "width": 2, "dash": "dash"}}
+_MARKS = {
+    "spike": "triangle-up",
+    "spread": "star",
+    "revision": "triangle-down",
+    "filled": "circle-open",
+    "inferred": "line-ns-open",
+}
+
+
+def _needs(series: str, otherwise: str) -> Callable[[Panel], Panel]:
+    def decorate(panel: Panel) -> Panel:
+        @wraps(panel)
+        def checked(estimates: Estimates, region: str, log: bool) -> Chart:
+            if np.isnan(estimates[series][estimates.dataset.rows[region]]).all():
+                return Chart.message(estimates.reasons.get(region, otherwise))
+            return panel(estimates, region, log)
+
+        return checked
+
+    return decorate
+
+
+def _curve(chart: Chart, estimates: Estimates, region: str, series: str, name: str) -> Array:
+    row, start = estimates.dataset.rows[region], estimates.dataset.start
+    if f"{series}_low" in estimates.fit.series and np.isfinite(estimates[f"{series}_low"][row]).any():
+        low, high = (estimates[f"{series}_{end}"][row] for end in ("low", "high"))
+        chart.band("95% interval", start, low, high, YELLOW, 0.35, showlegend=True)
+    chart.line(name, start, estimates[series][row], **MODEL, showlegend=True)
+    if series in estimates.fit.ahead:
+        low, middle, high = (estimates.fit.ahead[series + end][row] for end in ("_low", "", "_high"))
+        after = estimates.dataset.date_of(estimates.counts.last[row] + 1)
+        chart.band("Projected, 95% interval", after, low, high, YELLOW, 0.2)
+        chart.line("Projected", after, middle, line={"color": RED, "width": 2, "dash": "dot"})
+    return estimates[series][row]
+
+
+def mark_notes(chart: Chart, estimates: Estimates, region: str, values: Array) -> None:
+    """Put each dated data note on the curve."""
+    dataset = estimates.dataset
+    for note in estimates.notes:
+        days = [
+            day for day in map(dataset.index_of, note.dates if note.region == region else ()) if 0 <= day < len(values)
+        ]
+        if days:
+            label = LABELS.get(note.kind, note.kind).capitalize()
+            place = {"x": iso_days(dataset.start, len(values))[days].tolist(), "y": values[days]}
+            marker = {
+                "symbol": _MARKS.get(note.kind, "x"),
+                "size": 11 if len(days) < 10 else 6,
+                "color": ORANGE,
+                "line": {"color": INK, "width": 1},
+            }
+            hover = f"%{{x}}: {text(label)}<extra></extra>"
+            chart.data.append(
+                {
+                    "type": "scatter",
+                    "mode": "markers",
+                    "name": label,
+                    **place,
+                    "marker": marker,
+                    "hovertemplate": hover,
+                }
+            )
+
+
+def _compartment(estimates: Estimates, region: str, log: bool, name: str, title: str) -> Chart:
+    counts, row, start = estimates.counts, estimates.dataset.rows[region], estimates.dataset.start
+    if not counts.length[row]:
+        return Chart.message(estimates.why_not(row))
+    chart, values = Chart.over_time(title, COUNT, log), getattr(counts, name)[row]
+    if f"fitted_{name}" in estimates.fit.series:
+        fitted = _curve(chart, estimates, region, f"fitted_{name}", "Fitted")
+        chart.y_up_to(1.4 * float(np.fmax.reduce([values, fitted], axis=None)))
+    else:
+        chart.line("Smoothed", start, smooth(values, estimates.settings.smoothing), **MODEL)
+    chart.line("Inferred from D" if counts.inferred[row, counts.last[row]] else "Observed", start, values, **OBSERVED)
+    if name == "active" and "exposed" in estimates.fit.series:
+        chart.line(
+            "Infected, not yet diagnosed: E(t)",
+            start,
+            estimates["exposed"][row],
+            line={"color": PURPLE, "width": 2},
+        )
+    mark_notes(chart, estimates, region, values)
+    return chart
+
+
+def active(estimates: Estimates, region: str, log: bool) -> Chart:
+    return _compartment(estimates, region, log, "active", "Active cases (people)")
+
+
+def removed(estimates: Estimates, region: str, log: bool) -> Chart:
+    return _compartment(estimates, region, log, "removed", "Recovered or died (people)")
+
+
+def new_cases(estimates: Estimates, region: str, log: bool) -> Chart:
+    row = estimates.dataset.rows[region]
+    if estimates.counts.length[row] < 2:
+        return Chart.message(estimates.why_not(row))
+    chart, new = Chart.over_time("New cases (people a day)", COUNT, log), estimates.counts.new[row]
+    chart.line("New cases", estimates.dataset.start, new, type="bar", marker={"color": BLUE}, showlegend=True)
+    mark_notes(chart, estimates, region, new)
+    return chart
+
+
+@_needs("r", "There is no estimate.")
+def reproduction(estimates: Estimates, region: str, log: bool) -> Chart:
+    chart = Chart.over_time(R_TITLE, log=log)
+    r = _curve(chart, estimates, region, "r", "R")
+    chart.r_axis(r)
+    mark_notes(chart, estimates, region, r)
+    return chart
+
+
+def _rate_axis(chart: Chart, values: Array) -> Chart:
+    chart.y_up_to(1.25 * float(np.fmax.reduce(values, initial=0.01)), 1e-3)
+    return chart
+
+
+@_needs("beta", "This method does not estimate an infection rate.")
+def infection_rate(estimates: Estimates, region: str, log: bool) -> Chart:
+    chart = Chart.over_time("Infection rate β (per day)", RATE, log)
+    return _rate_axis(chart, _curve(chart, estimates, region, "beta", "β"))
+
+
+@_needs("gamma", "This method does not estimate a removal rate.")
+def removal_rate(estimates: Estimates, region: str, log: bool) -> Chart:
+    chart, row = Chart.over_time("Removal rate γ (per day)", RATE, log), estimates.dataset.rows[region]
+    assumed = estimates.counts.inferred[row, estimates.counts.last[row]]
+    gamma = _curve(chart, estimates, region, "gamma", "γ (assumed from D)" if assumed else "γ")
+    if not np.isnan(estimates["death_rate"][row]).all():
+        chart.line(
+            "Recovery",
+            estimates.dataset.start,
+            estimates["recovery_rate"][row],
+            line={"color": GREEN, "width": 1.5},
+        )
+        chart.line(
+            "Death",
+            estimates.dataset.start,
+            estimates["death_rate"][row],
+            line={"color": INK, "width": 1.5, "dash": "dot"},
+        )
+    return _rate_axis(chart, gamma)
+
+
+@_needs("r_effective", "This needs an infection rate and a removal rate above zero.")
+def rate_ratio(estimates: Estimates, region: str, log: bool) -> Chart:
+    # This ratio starts in the tens, so only a log scale shows all of it.
+    chart = Chart.over_time("Infections per removal (log scale)", log=True)
+    chart.r_axis(_curve(chart, estimates, region, "r_effective", "βs / γ"))
+    return chart
+
+
+@_needs("contact_modifier", "This method does not estimate an infection rate.")
+def contact_modifier(estimates: Estimates, region: str, log: bool) -> Chart:
+    chart = Chart.over_time("Share of the first β", log=log)
+    _curve(chart, estimates, region, "contact_modifier", "π")
+    return chart

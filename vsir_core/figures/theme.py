@@ -1,0 +1,105 @@
+"""Colours, type and axes, shared by every figure."""
+
+import html
+from typing import TYPE_CHECKING, Any
+
+from vsir_core.estimators.status import DECLINING, GROWING, NO_ESTIMATE, PAST, UNCERTAIN
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+    from vsir_core.figures.chart import Chart
+
+Style = dict[str, Any]
+
+INK, MUTED, GRID = "#1b2733", "#566573", "#e6eaee"
+BLUE, ORANGE, RED, PURPLE, GREEN, YELLOW = "#1565b0", "#d97a00", "#c62828", "#7b3fa0", "#13795b", "#f2c500"
+FONT = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif'
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, "#0e9fb5", "#8c564b", "#d6549e", "#7a8500", "#4d5a66")
+SYMBOLS = (
+    "circle",
+    "square",
+    "diamond",
+    "triangle-up",
+    "triangle-down",
+    "cross",
+    "x",
+    "star",
+    "pentagon",
+    "bowtie",
+)
+DASHES = ("solid", "dash", "dot", "dashdot")
+# Fill, the ink that reads on it, and a mark so that colour is never the only cue.
+STATES = {
+    GROWING: ("#b3261e", "#ffffff", "▲"),
+    UNCERTAIN: ("#f6dd95", INK, "?"),
+    DECLINING: ("#a9d0ee", INK, "▽"),
+    PAST: ("#1b5e9b", "#ffffff", "▼"),
+    NO_ESTIMATE: ("#e6eaee", INK, "–"),
+}
+R_TITLE = "R (new cases per case)"
+CONFIG = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False, "responsive": True}
+
+
+def text(name: str) -> str:
+    """A name from a file, safe in a label: plotly would render its tags."""
+    return html.escape(name, quote=False).replace("%{", "%&#123;")
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def series_style(place: int, count: int) -> Style:
+    """By a region's place in the selection, so that it looks the same on every page."""
+    colour = PALETTE[place % len(PALETTE)]
+    if count > len(PALETTE):
+        return {"line": {"color": colour, "width": 1.5, "dash": DASHES[place // len(PALETTE) % len(DASHES)]}}
+    marker = {"symbol": SYMBOLS[place], "size": 7, "maxdisplayed": 6}
+    return {"mode": "lines+markers", "line": {"color": colour, "width": 2}, "marker": marker}
+
+
+def axis(title: str = "", **more: Any) -> Style:
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"size": 13}},
+        "gridcolor": GRID,
+        "zeroline": False,
+        "linecolor": MUTED,
+        **more,
+    }
+
+
+def base_layout() -> Style:
+    return {
+        "font": {"family": FONT, "size": 13, "color": INK},
+        "paper_bgcolor": "#ffffff",
+        "plot_bgcolor": "#ffffff",
+        "margin": {"l": 64, "r": 16, "t": 12, "b": 48},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "hoverlabel": {"namelength": -1},
+        "shapes": [],
+        "annotations": [],
+    }
+
+
+def enlarge(chart: "Chart", size: int) -> "Chart":
+    """For a projector: larger type and marks, in whatever room the screen has."""
+    scale = size / 13
+    chart.layout.pop("height", None)
+    chart.layout["font"]["size"] = size
+    for name in ("xaxis", "yaxis"):
+        chart.layout[name].get("title", {})["font"] = {"size": size}
+    chart.layout["margin"] = {side: scale * room for side, room in chart.layout["margin"].items()}
+    for trace in chart.data:
+        for part, measure in (("line", "width"), ("marker", "size")):
+            if measure in trace.get(part, {}):
+                trace[part] = {**trace[part], measure: scale * trace[part][measure]}
+    return chart
+
+
+def to_plotly(chart: "Chart") -> "Figure":
+    from plotly.graph_objects import Figure
+
+    return Figure(chart.figure()).update_layout(template="none")

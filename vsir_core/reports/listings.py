@@ -1,0 +1,136 @@
+"""Results as rows of text, headers first, for pages and the briefing."""
+
+from collections.abc import Callable, Sequence
+from math import isnan
+from typing import Any
+
+import pandas as pd
+
+from vsir_core.arrays import carry_forward
+from vsir_core.estimators.status import by_urgency
+from vsir_core.figures.fans import gamma_name
+from vsir_core.figures.outlook import MODEL_NAMES
+from vsir_core.figures.theme import STATES
+from vsir_core.forecasts.backtest import Backtest
+from vsir_core.forecasts.projection import HORIZON, Forecast
+from vsir_core.forecasts.scenarios import Scenario
+from vsir_core.forecasts.weekly import WeeklyForecast
+from vsir_core.reports.forecast_words import SCORED_WEEKS, percent, skill
+from vsir_core.reports.sentences import about, day_name, r_text
+
+Rows = list[list[str]]
+_BEYOND = f"not within {HORIZON} days"
+
+
+def _spread(triple: Sequence[Any], show: Callable[[Any], str]) -> str:
+    low, middle, high = (_BEYOND if value is None or value != value else show(value) for value in triple)
+    return middle if low == high else f"{middle} ({low} to {high})"
+
+
+def event_rows(forecast: Forecast, region: str) -> Rows:
+    rows = [
+        [
+            "Scenario",
+            "Peak of active cases",
+            "First of 14 days with no case",
+            "End: no active case",
+            "Final size",
+        ]
+    ]
+    for fan in (fan for fan in forecast.fans if fan.region == region):
+        days = [_spread(fan.events[name], day_name) for name in ("peak", "no_new", "end")]
+        size = "unknown until it ends" if isnan(fan.final[1]) else _spread(list(fan.final), "{:,.0f}".format)
+        rows.append([gamma_name(fan.gamma, fan.rate), *days, size.replace(_BEYOND, "unknown")])
+    return rows
+
+
+def record_rows(record: Backtest) -> Rows:
+    rows = [
+        [
+            "Model",
+            "Forecasts",
+            "Inside the 95% range",
+            "Inside the 50% range",
+            "Error against “same as last week”",
+        ]
+    ]
+    scores = record.scores(SCORED_WEEKS).set_index("model")
+    for model, name in MODEL_NAMES.items():
+        if count := scores["n"][model]:
+            shares = [f"{scores[column][model]:.0%}" for column in ("coverage_95", "coverage_50")]
+            rows.append(
+                [
+                    name,
+                    f"{count:,}",
+                    *shares,
+                    "–" if model == "baseline" else skill(scores["relative_log_wis"][model]),
+                ]
+            )
+    return rows
+
+
+def outlook_rows(forecast: WeeklyForecast, region: str) -> Rows:
+    rows = [["Week ending", "New cases", "Likely", "95% range", "Chance of more than last week"]]
+    for week in forecast.select([region]).summary().dropna(subset="median").to_dict("records"):
+        shown = {name: about(round(value)) for name, value in week.items() if isinstance(value, float)}
+        ranges = [f"{shown[f'low_{share}']} to {shown[f'high_{share}']}" for share in (80, 95)]
+        rows.append([day_name(week["target_end_date"]), shown["median"], *ranges, percent(week["chance_of_rise"])])
+    return rows
+
+
+def status_rows(status: pd.DataFrame) -> Rows:
+    def number(value: float, form: str) -> str:
+        return "" if isnan(value) else form.format(value)
+
+    rows = [
+        [
+            "Region",
+            "Status",
+            "R (95% interval)",
+            "Days below 1",
+            "R against last week",
+            "Active cases",
+            "7-day cases per 100,000",
+            "Warning",
+        ]
+    ]
+    for row in by_urgency(status).to_dict("records"):
+        pace = number(row["doubling_days"], "double in {:,.0f} d") or number(row["halving_days"], "halve in {:,.0f} d")
+        rows.append(
+            [
+                row["region"],
+                f"{STATES[row['state']][2]} {row['state']}",
+                "" if isnan(row["r"]) else r_text(row["r"], row["r_low"], row["r_high"]),
+                str(row["days_below"] or ""),
+                number(row["weekly_change_pct"], "{:+.0f}%"),
+                "level" if row["doubling_days"] > 365 or row["halving_days"] > 365 else pace,
+                number(row["new_per_100k_7d"], "{:,.2f}"),
+                row["reason"] or row["warning"],
+            ]
+        )
+    return rows
+
+
+def scenario_rows(scenario: Scenario) -> Rows:
+    def count(value: float) -> str:
+        return "–" if isnan(value) else f"{value:,.0f}"
+
+    rows = [["Region", "Community transmission from"]]
+    rows[0] += [
+        f"{measure}, {part}" for measure in ("Cases", "Deaths") for part in ("observed", "unchanged", "scenario")
+    ]
+    for region, outcome in scenario.outcomes.items():
+        rows.append(
+            [
+                region,
+                day_name(scenario.dataset.date_of(scenario.starts[region])) if region in scenario.starts else "–",
+            ]
+        )
+        for measure in (0, 1):
+            low, middle, high = (part[measure, -1] for part in (outcome.low, outcome.would_be, outcome.high))
+            rows[-1] += [
+                count(carry_forward(outcome.observed[measure])[-1]),
+                count(outcome.unchanged[measure, -1]),
+            ]
+            rows[-1].append("–" if isnan(middle) else f"{count(middle)} ({about(low)} to {about(high)})")
+    return rows

@@ -1,0 +1,88 @@
+"""The server's settings, from VSIR_* environment variables."""
+
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from vsir_core.counts.choices import Choices
+from vsir_core.errors import InputError, unknown
+from vsir_core.settings import Range
+
+SERVERS = ("gunicorn", "waitress")
+PORT = Range("The port", 0, 65535, whole=True)
+WORKERS = Range("The number of workers", 1, 64, whole=True)
+_MEGABYTES = Range("A size in MB", 0.001, 1e9)
+_SWITCH = {
+    "1": True,
+    "true": True,
+    "yes": True,
+    "on": True,
+    "0": False,
+    "false": False,
+    "no": False,
+    "off": False,
+}
+
+
+@dataclass(frozen=True)
+class Config:
+    host: str = "127.0.0.1"
+    port: int = 8050
+    workers: int = 2
+    server: str = "waitress" if sys.platform == "win32" else "gunicorn"
+    sources: tuple[str, ...] = ()
+    choices: Choices = field(default_factory=Choices)
+    data_dir: Path = field(default_factory=lambda: user_data_path("vsir", appauthor=False))
+    redis_url: str = field(default="", repr=False)
+    password: str = field(default="", repr=False)
+    read_only: bool = False
+    max_store_mb: float = 2000
+    max_cache_mb: float = 500
+
+
+def _switch(text: str) -> bool:
+    if text.lower() not in _SWITCH:
+        raise InputError(f'Use 1 or 0, not "{text}".')
+    return _SWITCH[text.lower()]
+
+
+def _server(text: str) -> str:
+    if text not in SERVERS:
+        raise unknown("server", text, SERVERS)
+    return text
+
+
+def _redis_url(text: str) -> str:
+    if not text.startswith(("redis://", "rediss://", "unix://")):
+        raise InputError("Write it as redis://HOST:6379/0.")
+    return text
+
+
+VARIABLES = {
+    "VSIR_HOST": str,
+    "VSIR_PORT": PORT.check,
+    "VSIR_WORKERS": WORKERS.check,
+    "VSIR_SERVER": _server,
+    "VSIR_SOURCES": lambda text: tuple(text.split(os.pathsep)),
+    "VSIR_DATA_DIR": lambda text: Path(text).expanduser().absolute(),
+    "VSIR_REDIS_URL": _redis_url,
+    "VSIR_PASSWORD": str,
+    "VSIR_READ_ONLY": _switch,
+    "VSIR_MAX_STORE_MB": _MEGABYTES.check,
+    "VSIR_MAX_CACHE_MB": _MEGABYTES.check,
+}
+
+
+def from_environment(environment: Mapping[str, str] = os.environ) -> Config:
+    values = {}
+    for name, parse in VARIABLES.items():
+        if text := environment.get(name):
+            try:
+                values[name.removeprefix("VSIR_").lower()] = parse(text)  # type: ignore[operator]
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+    return Config(**values)
