@@ -7,12 +7,12 @@ from typing import Any
 from dash import Dash
 
 from callbacks import register
-from layouts.frame import INDEX, frame
+from layouts.frame import INDEX, Dashboard, frame
 from vsir_core.serving.config import Config, from_environment
 
 
 def create_app(config: Config | None = None) -> Dash:
-    app = Dash(
+    app = Dashboard(
         "vsir",
         title="vsir",
         update_title="",

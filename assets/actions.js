@@ -26,6 +26,7 @@
 
   // A picture travels without its page, so it takes the heading and the date along.
   async function saveImage(chart, format) {
+    await vsir.painted();
     const holder = document.getElementById(chart);
     const plot = holder.querySelector(".js-plotly-plot");
     const about = vsir.page === "region" || vsir.page === "forecast" ? `${vsir.values.focus}, ` : "";
@@ -33,7 +34,7 @@
     const text = words.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
     const title = { text, x: 0.01, y: 1, yref: "container", yanchor: "top", pad: { t: 12 }, font: { size: 16 } };
     const legend = { ...plot.layout.legend, ...(plot.layout.legend?.yref === "container" && { x: 1, xanchor: "right", y: 0.995 }) };
-    const layout = { ...plot.layout, title, legend, margin: { ...plot.layout.margin, t: plot.layout.margin.t + 70 } };
+    const layout = { ...plot.layout, showlegend: plot.figure.layout.showlegend, title, legend, margin: { ...plot.layout.margin, t: plot.layout.margin.t + 70 } };
     const size = { width: Math.max(plot.clientWidth, 1000), height: Math.max(plot.clientHeight, 460) + 70 };
     const image = await window.Plotly.toImage({ data: plot.data, layout }, { format, ...size, scale: format === "png" ? 2 : 1 });
     save(image, `vsir-${chart}-${vsir.values.as_of}.${format}`);

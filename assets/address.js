@@ -1,41 +1,69 @@
 // The link is the only state. Changing it asks the server for whatever then differs on the page.
 (function () {
   const vsir = (window.vsir = window.vsir || {});
-  const set = (id, props) => window.dash_clientside.set_props(id, props);
   const SLOW_DELAY = 300;
+  const RETRY_DELAY = 2000;
+  const UNREACHABLE = "The server did not answer, so this page may be out of date. Trying again…";
   // One request in flight in each lane: a dragged slider sends its latest value, not every one.
-  const lanes = { quick: { number: 0 }, slow: { number: 0 } };
+  const lanes = { quick: {}, slow: {} };
   const narrow = window.matchMedia("(max-width: 760px)");
   let shown = {};
-  let slowTimer, lastChange, lastChangeTime = 0;
+  let slowTimer, lastChange, dashIsReady;
+  let lastChangeTime = 0;
+  const ready = new Promise((resolve) => (dashIsReady = resolve));
   vsir.page = "";
   vsir.values = {};
   vsir.query = () => new URLSearchParams(location.search);
 
   vsir.say = function (text) {
-    document.getElementById("message").textContent = text;
+    const message = document.getElementById("message");
+    if (message && message.textContent !== text) message.textContent = text;
   };
 
-  function showState() {
-    const state = lanes.quick.busy ? "busy" : lanes.slow.busy || slowTimer ? "slow" : "ready";
-    document.documentElement.dataset.state = state;
+  vsir.showState = function () {
+    const state = lanes.quick.busy || vsir.painting ? "busy" : lanes.slow.busy || slowTimer ? "slow" : "ready";
+    document.querySelector(".bar")?.setAttribute("data-state", state);
+    document.querySelectorAll(".slow").forEach((card) => card.classList.toggle("working", state === "slow"));
+  };
+
+  // The Dash callback is called directly: going through Dash's store costs a quarter of the time allowed.
+  async function call(name) {
+    const page = name === "slow" ? vsir.page : location.pathname.split("/")[1];
+    const value = { page, search: location.search, mounted: vsir.page, shown, narrow: narrow.matches };
+    const body = JSON.stringify({
+      output: `${name}-reply.data`,
+      outputs: { id: `${name}-reply`, property: "data" },
+      inputs: [{ id: `${name}-request`, property: "data", value }],
+      changedPropIds: [`${name}-request.data`],
+    });
+    const headers = { "Content-Type": "application/json" };
+    const response = await fetch(`${location.origin}/_dash-update-component`, { method: "POST", headers, body });
+    return (await response.json()).response[`${name}-reply`].data;
   }
 
-  function ask(name) {
+  async function ask(name) {
     const lane = lanes[name];
     lane.again = lane.busy;
-    if (!lane.busy) {
-      lane.busy = true;
-      const page = name === "slow" ? vsir.page : location.pathname.split("/")[1];
-      const request = { page, search: location.search, mounted: vsir.page, shown, narrow: narrow.matches };
-      set(`${name}-request`, { data: { ...request, number: ++lane.number } });
+    if (lane.busy) return;
+    lane.busy = true;
+    const asked = call(name).catch(() => null);
+    vsir.showState();
+    const [reply] = await Promise.all([asked, ready]);
+    if (reply) {
+      if (lane.failed) vsir.say("");
+      (name === "quick" ? applyQuick : applySlow)(reply);
+    } else {
+      vsir.say(UNREACHABLE);
+      await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY));
     }
-    showState();
+    [lane.busy, lane.failed] = [false, !reply];
+    if (lane.again || lane.failed) ask(name);
+    vsir.showState();
   }
   vsir.refresh = () => ask("quick");
 
   // `changes` maps a parameter to its value or values; null restores its default.
-  vsir.go = function (changes, { page = vsir.page, query = vsir.query(), replace = false } = {}) {
+  vsir.go = function (changes, { page = vsir.page, query = vsir.query(), replace = false, dragging = false } = {}) {
     if ("data" in changes) vsir.ofDataset.forEach((name) => query.delete(name));
     for (const [name, value] of Object.entries(changes)) {
       query.delete(name);
@@ -48,80 +76,44 @@
     }
     // One drag of a slider is one step for the Back button.
     const change = `${page} ${Object.keys(changes)}`;
-    const dragged = vsir.dragging && change === lastChange && performance.now() - lastChangeTime < 700;
+    const sameDrag = dragging && change === lastChange && performance.now() - lastChangeTime < 700;
     [lastChange, lastChangeTime] = [change, performance.now()];
-    history[replace || dragged ? "replaceState" : "pushState"](null, "", `/${page}${search && "?"}${search}`);
-    vsir.say("");
+    history[replace || sameDrag ? "replaceState" : "pushState"](null, "", `/${page}${search && "?"}${search}`);
     vsir.refresh();
+    vsir.say("");
   };
-
-  function fillIn(node, props) {
-    if (Array.isArray(node)) return node.forEach((child) => fillIn(child, props));
-    if (!node || !node.props) return;
-    fillIn(node.props.children, props);
-    Object.assign(node.props, props[node.props.id]);
-    delete props[node.props.id];
-  }
 
   function parsed(reply) {
     Object.assign(shown, reply.shown);
     return Object.fromEntries(Object.entries(reply.props).map(([id, text]) => [id, JSON.parse(text)]));
   }
 
-  function settle(name) {
-    const lane = lanes[name];
-    lane.busy = false;
-    if (lane.again) ask(name);
-    showState();
-  }
-
-  function quick(reply) {
-    if (!reply) return vsir.refresh();
+  function applyQuick(reply) {
     if (reply.layout) shown = {};
-    const { dataset, "region-options": regionOptions, ...props } = parsed(reply);
-    if (dataset) vsir.dataset = dataset;
-    if (regionOptions) set({ parameter: "region" }, regionOptions);
+    const { dataset, ...panels } = parsed(reply);
+    vsir.dataset = dataset || vsir.dataset;
     vsir.ofDataset = reply.ofDataset;
     if (reply.layout) {
-      const layout = JSON.parse(reply.layout);
-      fillIn(layout, props);
-      set("page", { children: layout, className: `page-${reply.page}` });
       vsir.page = document.documentElement.dataset.page = reply.page;
       document.title = `${reply.page[0].toUpperCase()}${reply.page.slice(1)} · vsir`;
-      window.scrollTo(0, 0);
+      vsir.mount(JSON.parse(reply.layout), panels);
     }
-    Object.entries(props).forEach(([id, content]) => set(id, content));
+    vsir.paint(panels);
     // While a newer change waits, the controls are ahead of this reply.
     if (!lanes.quick.again) vsir.showValues(reply.values, reply.reads);
     clearTimeout(slowTimer);
-    slowTimer = reply.slow.length && setTimeout(() => ((slowTimer = 0), ask("slow")), reply.layout ? 50 : SLOW_DELAY);
-    settle("quick");
+    slowTimer = reply.slow && setTimeout(() => ((slowTimer = 0), ask("slow")), SLOW_DELAY);
     document.dispatchEvent(new Event("vsir:updated"));
   }
 
-  function slow(reply) {
-    if (!reply) return;
-    if (reply.page === vsir.page) Object.entries(parsed(reply)).forEach(([id, content]) => set(id, content));
-    settle("slow");
+  function applySlow(reply) {
+    if (reply.page === vsir.page) vsir.paint(parsed(reply));
   }
 
-  // Dash has no hook for a callback that fails, and a silent failure would leave old numbers on show.
-  const plainFetch = window.fetch;
-  window.fetch = function (url, options) {
-    const name = String(url).includes("_dash-update-component") && JSON.parse(options.body).output.split("-")[0];
-    const failed = () => {
-      vsir.say("The server did not answer, so this page may be out of date. Trying again…");
-      setTimeout(() => ((lanes[name].again = true), vsir.say(""), settle(name)), 2000);
-    };
-    const response = plainFetch.apply(this, arguments);
-    if (lanes[name]) response.then((answer) => answer.ok || failed(), failed);
-    return response;
-  };
-
   window.addEventListener("popstate", vsir.refresh);
-  narrow.addEventListener("change", vsir.refresh);
-  const clicked = (click) => {
-    if (click && click.points[0].customdata) vsir.go({ focus: click.points[0].customdata }, { page: "region" });
-  };
-  window.dash_clientside = { ...window.dash_clientside, vsir: { quick, slow, clicked, moved: (...all) => vsir.moved(...all) } };
+  narrow.addEventListener("change", () => setTimeout(vsir.refresh, SLOW_DELAY));
+  // Dash calls this once when the frame is up, and then whenever the list of regions changes.
+  const regions = (chosen) => (vsir.dataset ? vsir.regionsChosen(chosen) : dashIsReady());
+  window.dash_clientside = { ...window.dash_clientside, vsir: { regions } };
+  vsir.refresh();
 })();

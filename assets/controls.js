@@ -5,7 +5,7 @@
   const DAYS_AHEAD = 56;
   const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
   const all = (selector) => [...document.querySelectorAll(selector)];
-  const known = {}; // what each Dash control holds, so that our own changes are not taken for the user's
+  let regions = []; // what the Dash list holds, so that our own changes are not taken for the user's
   let reads = [];
 
   vsir.dayAt = (index) => new Date(Date.parse(vsir.dataset.start) + index * DAY).toISOString().slice(0, 10);
@@ -58,10 +58,21 @@
     if (element.getAttribute(attribute) !== String(value)) element.setAttribute(attribute, value);
   }
 
-  function showOutput(output) {
-    const value = vsir.values[output.dataset.shows];
-    const text = value === 1 / 14 ? "1/14" : String(value);
-    if (output.textContent !== text) output.textContent = text;
+  // Sliders are the browser's own, which answer at once and work by touch and keyboard.
+  function showSlider(holder) {
+    const { slider: parameter, label, min, max, step } = holder.dataset;
+    const isDay = parameter === "as_of";
+    if (!holder.firstChild) {
+      holder.append(Object.assign(document.createElement("input"), { type: "range", id: `slider-${parameter}`, role: "slider", ariaLabel: label, min, max, step }));
+    }
+    const [input, value] = [holder.firstChild, vsir.values[parameter]];
+    if (isDay) put(input, "max", vsir.dataset.days - 1);
+    if (value !== "auto") input.value = isDay ? vsir.indexOf(value) : value;
+    const text = isDay ? dayName(value) : value === 1 / 14 ? "1/14" : String(value);
+    put(input, "aria-valuenow", input.value);
+    put(input, "aria-valuetext", text);
+    const output = document.querySelector(`output[data-shows=${parameter}]`);
+    if (output && output.textContent !== text) output.textContent = text;
   }
 
   function decorate() {
@@ -69,7 +80,7 @@
     all("select[data-parameter]").forEach(showSelect);
     all("select[data-choice]").forEach((select) => (select.value = select.dataset.chosen));
     all("[data-cells]").forEach((holder) => holder.drawn !== holder.dataset.cells && drawTable(holder));
-    all("output[data-shows]").forEach(showOutput);
+    all("[data-slider]").forEach(showSlider);
     all("[data-setting]").forEach((part) => part.toggleAttribute("hidden", !reads.includes(part.dataset.setting)));
     all("[data-scenario]").forEach((part) => part.toggleAttribute("hidden", !part.dataset.scenario.includes(vsir.values.scenario)));
     all("a[data-page]").forEach((link) => {
@@ -77,40 +88,26 @@
       put(link, "aria-current", link.dataset.page === vsir.page ? "page" : "false");
     });
     all("[data-action=scale]").forEach((button) => put(button, "aria-checked", vsir.values.scale === "log"));
-    all("[data-label] [role=slider]").forEach((thumb) => put(thumb, "aria-label", thumb.closest("[data-label]").dataset.label));
-    all(".as-of [role=slider]").forEach((thumb) => put(thumb, "aria-valuetext", dayName(vsir.values.as_of)));
   }
 
   vsir.showValues = function (values, settingsRead) {
     if (values.method !== vsir.values.method && values.method !== "vsir") document.getElementById("more").open = true;
     [vsir.values, reads] = [values, settingsRead];
-    const max = Math.max(vsir.dataset.days - 1, 1);
-    for (const parameter of vsir.dashControls) {
-      const value = parameter === "as_of" ? vsir.indexOf(values.as_of) : values[parameter];
-      const resized = parameter === "as_of" && known.max !== max;
-      if (value !== "auto" && (resized || String(value) !== String(known[parameter]))) {
-        known[parameter] = value;
-        window.dash_clientside.set_props({ parameter }, resized ? { value, max: (known.max = max) } : { value });
-      }
-    }
+    if (String(values.region) !== String(regions)) window.dash_clientside.set_props("region-list", { value: (regions = values.region) });
     decorate();
   };
 
-  vsir.moved = function (values, ids) {
-    if (!vsir.dataset) {
-      vsir.dashControls = ids.map((id) => id.parameter);
-      return ids.forEach((id, place) => (known[id.parameter] = values[place]));
-    }
-    const changed = window.dash_clientside.callback_context.triggered_id?.parameter;
-    const value = values[ids.findIndex((id) => id.parameter === changed)];
-    if (!changed || String(value) === String(known[changed])) return;
-    known[changed] = value;
-    vsir.dragging = changed !== "region";
-    vsir.values[changed] = changed === "as_of" ? vsir.dayAt(value) : value?.length === 0 ? "" : value;
-    vsir.go({ [changed]: vsir.values[changed] });
-    vsir.dragging = false;
-    all("output[data-shows]").forEach(showOutput);
+  vsir.regionsChosen = function (chosen) {
+    if (String(chosen) !== String(regions)) vsir.go({ region: (regions = chosen)?.length ? chosen : "" });
   };
+
+  document.addEventListener("input", ({ target }) => {
+    const parameter = target.parentNode?.dataset.slider;
+    if (!parameter) return;
+    vsir.values[parameter] = parameter === "as_of" ? vsir.dayAt(+target.value) : +target.value;
+    vsir.go({ [parameter]: vsir.values[parameter] }, { dragging: true });
+    showSlider(target.parentNode);
+  });
 
   document.addEventListener("change", ({ target }) => {
     const { parameter, place } = target.dataset;
@@ -121,7 +118,7 @@
   });
 
   let waiting = false;
-  const ours = ({ target }) => !target.closest?.(".js-plotly-plot, .ag-root-wrapper, select, table, output");
+  const ours = ({ target }) => !target.closest?.(".chart, .ag-root-wrapper, select, table, output");
   new MutationObserver((mutations) => {
     if (waiting || !mutations.some(ours)) return;
     waiting = true;

@@ -46,7 +46,7 @@ def show(name: str, value: str, target: str = "") -> None:
 
 def callback_body(page: str, search: str = "", lane: str = "quick", **more: Any) -> dict[str, Any]:
     """What the browser posts when the link changes."""
-    request = {"number": 1, "page": page, "search": search, "mounted": "", "shown": {}, "narrow": False, **more}
+    request = {"page": page, "search": search, "mounted": "", "shown": {}, "narrow": False, **more}
     return {
         "output": f"{lane}-reply.data",
         "outputs": {"id": f"{lane}-reply", "property": "data"},

@@ -61,6 +61,8 @@ def first_screens(browser: Browser, url: str, visits: int = 12) -> list[dict[str
     for _ in range(visits):
         page = new_page(browser)
         page.add_init_script(WATCH_THE_FIRST_SCREEN)
+        # Opening a fresh profile keeps both cores busy for a moment, which is no part of the page.
+        page.wait_for_timeout(1500)
         page.goto(url)
         page.wait_for_timeout(2500)
         screens.append(page.evaluate("window.first"))
@@ -77,8 +79,9 @@ def main() -> None:
         "0.3 s",
     )
     start = time.perf_counter()
-    with sync_playwright() as playwright, serving() as server:
+    with serving():
         show("Server ready", f"{time.perf_counter() - start:.2f} s", "3 s")
+    with sync_playwright() as playwright, serving() as server:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
         show("", "median / 95th", "target")
         actions = [

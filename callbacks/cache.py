@@ -114,7 +114,7 @@ class ResultCache:
         """`key` must print everything that the result depends on: fingerprints and settings, never frames."""
         if (value := self.get(key)) is None:
             self.put(key, value := compute())
-        return value  # type: ignore[no-any-return]
+        return value
 
     def _trim(self) -> None:
         """Drop expired entries, then the oldest until a fifth of the room is free."""

@@ -121,7 +121,7 @@ def choices(results: Results) -> Any:
         others.append(_choice(results, ("rename", region), f"Join {region} to", targets, chosen.rename.get(region)))
 
     verdict = html.P(_in_page_words(opened.problem), className="problem", role="alert")
-    actions = [] if results.datasets.config.read_only else [button("Delete this upload", "delete")]
+    actions: list[Any] = [] if results.datasets.config.read_only else [button("Delete this upload", "delete")]
     if opened.dataset:
         verdict = bullets(_in_page_words(note.text) for note in opened.dataset.notes if note.region is None)  # type: ignore[assignment]
         actions.insert(

@@ -76,7 +76,8 @@ def scores(results: Results) -> Any:
     if not (record := results.record):
         return None
     headers, *rows = record_rows(record)
-    scope = f"One and two weeks ahead, for {len(record.dataset.regions)} regions on {len(record.dates)} past dates, with the default settings."
+    size = f"{len(record.dataset.regions)} region(s) on {len(record.dates)} past date(s)"
+    scope = f"One and two weeks ahead, for {size}, with the default settings."
     return [table(headers, rows, "Scores of each model"), html.P(scope, className="hint")]
 
 

@@ -6,7 +6,7 @@ from callbacks.results import Results
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.intervals import intervals
 from vsir_core.figures.outlook import weekly_fan
-from vsir_core.figures.theme import enlarge
+from vsir_core.figures.theme import resized
 from vsir_core.figures.tile_map import tile_map
 from vsir_core.reports import sentences
 
@@ -32,8 +32,8 @@ def _outlook(results: Results) -> Chart:
     return weekly_fan(results.outlook, results.view.focus, log=results.view.log)
 
 
-def _changes(results: Results) -> str:
-    return sentences.weekly_changes(results.status_of_parts)
+def _tally(results: Results) -> str:
+    return sentences.tally(results.status_of_parts)
 
 
 def _active(results: Results) -> str:
@@ -42,7 +42,7 @@ def _active(results: Results) -> str:
 
 SLIDES: list[tuple[str, Callable[[Results], str], Callable[[Results], Chart]]] = [
     ("Is it growing?", _headline, overview.r_chart),
-    ("Where?", _changes, _tiles),
+    ("Where?", _tally, _tiles),
     ("How sure are we?", lambda results: sentences.certainty(results.status_of_parts), _intervals),
     ("How many are ill?", _active, overview.active_chart),
     ("What comes next?", forecast.headline, _outlook),
@@ -65,7 +65,7 @@ def headline(results: Results) -> str:
 
 
 def chart(results: Results) -> Chart:
-    return enlarge(SLIDES[_place(results)][2](results), 13 if results.narrow else 19)
+    return resized(SLIDES[_place(results)][2](results), 13 if results.narrow else 19)
 
 
 def foot(results: Results) -> str:

@@ -1,7 +1,7 @@
 """The engine's results for one request, each computed when a panel first asks for it."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -71,8 +71,8 @@ class Results:
         return join(
             dataset,
             settings,
-            [self.remember(read, one, lambda one=one: estimate(one, settings)) for one in alone],
-        )  # type: ignore[misc]
+            [self.remember(read, one, partial(estimate, one, settings)) for one in alone],
+        )
 
     @cached_property
     def estimates(self) -> Estimates:

@@ -2,16 +2,18 @@
 
 import re
 from dataclasses import replace
+from importlib.resources import files
 from typing import Any
 
 import pandas as pd
-from flask import Flask, Response, jsonify, request
+from flask import Flask, Response, jsonify, request, send_file
 from werkzeug.exceptions import NotFound
 
 from callbacks import handout
 from callbacks.datasets import Datasets
 from callbacks.results import Results
 from callbacks.updates import PAGES, panels
+from layouts.frame import PLOTLY_PATH
 from vsir_core import __version__
 from vsir_core.counts.choices import Choices
 from vsir_core.counts.reading.files import File
@@ -35,6 +37,7 @@ _TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _MOST_SPIKES = 500
+_YEAR = 365 * 24 * 3600
 
 
 def _table(name: str, results: Results) -> pd.DataFrame:
@@ -79,7 +82,7 @@ def _change(datasets: Datasets, body: Any) -> None:
     else:
         choices, name, value = dict(vars(upload.choices)), body.get("choice", ""), body.get("value") or None
         if isinstance(choices.get(name), dict):
-            value = {key: text for key, text in (choices[name] | {body.get("key", ""): value}).items() if text}  # type: ignore[assignment]
+            value = {key: text for key, text in (choices[name] | {body.get("key", ""): value}).items() if text}
         # Columns and filters chosen for one sheet mean nothing on another.
         choices |= {"columns": {}, "where": {}, "rename": {}} if name == "sheet" else {}
         upload = replace(upload, choices=Choices.of(choices | {name: value}))
@@ -106,6 +109,8 @@ def _uploads(datasets: Datasets) -> Response | tuple[Response, int]:
 
 
 def register(server: Flask, datasets: Datasets) -> None:
+    plotly = str(files("plotly") / "package_data" / "plotly.min.js")
+    server.add_url_rule(PLOTLY_PATH, "plotly", lambda: send_file(plotly, "text/javascript", max_age=_YEAR))
     server.add_url_rule("/health", "health", lambda: jsonify(status="ok", version=__version__))
     server.add_url_rule("/download/<name>", "download", lambda name: _download(datasets, name))
     server.add_url_rule("/uploads", "uploads", lambda: _uploads(datasets), methods=["POST", "PATCH", "DELETE"])

@@ -47,7 +47,7 @@ def by_region(results: Results) -> Chart:
 
 
 def aligned(results: Results) -> Chart:
-    return figures.aligned(results.scenario, results.view.regions or [results.view.focus], results.view.log)
+    return figures.aligned(results.scenario, [*results.view.regions, results.view.focus], results.view.log)
 
 
 PANELS = {

@@ -17,7 +17,7 @@ def props(results: Results) -> dict[str, dict[str, Any]]:
         for name in (*whole.groups, *regions)
     ]
     return {
-        "region-options": {"options": options},
+        "region-list": {"options": options},
         "method-note": {"children": results.method.note},
         # Not a component: assets/controls.js fills the lists of datasets, regions and days from it.
         "dataset": {

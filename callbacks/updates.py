@@ -12,7 +12,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, html
+from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.exceptions import PreventUpdate
 
 from callbacks import sidebar
@@ -47,13 +47,12 @@ def _props(panel: Panel, results: Results) -> dict[str, Any]:
         )
         content = Chart.message(reason) if panel.__annotations__.get("return") is Chart else reason
     if isinstance(content, Chart):
-        height = content.layout.pop("height", None)
-        return {"figure": content.figure(), "style": {"--chart": f"{height}px"} if height else {}}
+        return {"figure": content.figure()}
     return content if isinstance(content, dict) else {"children": content}
 
 
 def _checked(request: Any) -> dict[str, Any]:
-    kinds = {"number": int, "page": str, "search": str, "mounted": str, "shown": dict, "narrow": bool}
+    kinds = {"page": str, "search": str, "mounted": str, "shown": dict, "narrow": bool}
     if not isinstance(request, dict) or not all(isinstance(request.get(name), kind) for name, kind in kinds.items()):
         raise PreventUpdate
     return request
@@ -69,7 +68,7 @@ def reply(datasets: Datasets, lane: str, request: Any) -> dict[str, Any]:
         page = "data"
         results.notices.append("This file needs a choice from you before it can be used.")
     props = {name: _props(panel, results) for name, panel in panels(page, lane).items()}
-    answer: dict[str, Any] = {"number": request["number"] % 2**31, "page": page}
+    answer: dict[str, Any] = {"page": page}
     shown = request["shown"]
     if lane == "quick":
         props |= sidebar.props(results)
@@ -77,7 +76,7 @@ def reply(datasets: Datasets, lane: str, request: Any) -> dict[str, Any]:
         answer |= {
             "values": results.view.values() | {"data": results.opened.id},
             "reads": results.method.options,
-            "slow": list(panels(page, "slow")),
+            "slow": bool(panels(page, "slow")),
             "ofDataset": OF_THE_DATASET,
         }
         if request["mounted"] != page:
@@ -97,12 +96,4 @@ def register(app: Dash, datasets: Datasets) -> None:
         app.callback(Output(answer, "data"), Input(request, "data"), prevent_initial_call=True)(
             partial(reply, datasets, lane)
         )
-        app.clientside_callback(ClientsideFunction("vsir", lane), Input(answer, "data"))
-    controls = {"parameter": ALL}
-    app.clientside_callback(ClientsideFunction("vsir", "moved"), Input(controls, "value"), State(controls, "id"))
-    for chart in ("tiles", "intervals"):
-        app.clientside_callback(
-            ClientsideFunction("vsir", "clicked"),
-            Input(chart, "clickData", allow_optional=True),
-            prevent_initial_call=True,
-        )
+    app.clientside_callback(ClientsideFunction("vsir", "regions"), Input("region-list", "value"))

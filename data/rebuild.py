@@ -42,7 +42,7 @@ def download(requirement: str, sha256: str, folder: Path) -> zipfile.ZipFile:
     return zipfile.ZipFile(wheel)
 
 
-def write(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write(name: str, header: Sequence[str], rows: Iterable[tuple[Any, ...]]) -> None:
     with (HERE / name).open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([header, *sorted(rows)])
 

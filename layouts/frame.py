@@ -1,6 +1,10 @@
 """The title bar, the sidebar and the room for a page."""
 
-from dash import dcc, html
+import re
+from importlib.metadata import version
+from typing import Any
+
+from dash import Dash, dcc, html
 
 from layouts.parts import aria, button, data
 from layouts.sidebar import sidebar
@@ -14,12 +18,24 @@ NAVIGATION = {
     "data": "Data",
     "methods": "Methods",
 }
+PLOTLY_PATH = f"/plotly-{version('plotly')}.js"
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title>{%css%}
+<link rel="icon" href="/assets/icon.svg"><link rel="preload" as="script" id="plotly-script" href="PLOTLY"></head>
 <body>{%app_entry%}<noscript>vsir needs JavaScript.</noscript><div hidden>{%config%}{%scripts%}{%renderer%}</div></body>
-</html>"""
+</html>""".replace("PLOTLY", PLOTLY_PATH)
 LANES = ("quick", "slow")
+
+
+class Dashboard(Dash):
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        """Start sooner: no polyfills for old browsers, no DataTable, and the status table's code held back."""
+        scripts = re.sub(r'<script src="[^"]*(polyfill@|dash_table/)[^"]*"></script>', "", parts["scripts"])
+        scripts = re.sub(
+            r'<script src=("[^"]*dash_ag_grid/[^"]*")></script>', r'<link id="grid-script" href=\1>', scripts
+        )
+        return str(super().interpolate_index(**parts | {"scripts": scripts}))
 
 
 def frame() -> html.Div:

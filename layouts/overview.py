@@ -5,7 +5,8 @@ from typing import Any
 from dash import html
 from dash_ag_grid import AgGrid
 
-from layouts.parts import button, card, cards, chart, headline
+from layouts.parts import button, card, cards, chart, data, headline
+from vsir_core.figures.chart import encode
 
 
 def _column(field: str, header: str, width: int, form: str = "", **more: Any) -> dict[str, Any]:
@@ -39,7 +40,7 @@ COLUMNS = [
 
 def layout() -> list[Any]:
     grid = AgGrid(
-        id="status",
+        id="status-grid",
         columnDefs=COLUMNS,
         defaultColDef={"filter": "agTextColumnFilter", "wrapHeaderText": True, "cellDataType": False},
         getRowId="params.data.region",
@@ -52,6 +53,7 @@ def layout() -> list[Any]:
         },
         className="grid",
     )
+    holder = html.Div(id="status", **data(grid=encode(grid)))
     download = html.Div(button("CSV", "download", chart="status", kind="csv"), className="downloads")
     return [
         headline("overview-headline"),
@@ -69,7 +71,7 @@ def layout() -> list[Any]:
         cards(
             card(
                 "Every region",
-                grid,
+                holder,
                 hint="Click a heading to sort or filter, and a row to open the region.",
                 wide=True,
                 tools=download,

@@ -4,11 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import orjson
-from dash import dcc, html
-
-from vsir_core.figures.theme import CONFIG
-
-BLANK = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
+from dash import html
 
 
 def data(**attributes: object) -> dict[str, Any]:
@@ -56,7 +52,7 @@ def chart(
         )
         for kind in ("png", "svg", "csv")
     ]
-    graph = dcc.Graph(id=panel, config=CONFIG, responsive=True, className="chart", style={}, figure=BLANK)  # type: ignore[arg-type]
+    graph = html.Div(id=panel, className="chart")
     plot = html.Div(
         graph,
         className="plot tall" if tall else "plot",
@@ -86,21 +82,18 @@ def region_select(parameter: str, label: str) -> html.Div:
     return select(parameter, label, of="regions")
 
 
+def slider_track(parameter: str, label: str, low: float, high: float, step: float) -> html.Div:
+    return html.Div(**data(slider=parameter, label=label, min=low, max=high, step=step))
+
+
 def slider(
     parameter: str, label: str, hint: str, low: float, high: float, step: float, marks: Mapping[float, str]
 ) -> html.Div:
-    control = dcc.Slider(
-        low,
-        high,
-        step,
-        id={"parameter": parameter},
-        marks=dict(marks),
-        value=low,
-        updatemode="drag",
-        allow_direct_input=False,  # type: ignore[arg-type]
-    )
     title = html.Div([html.Span(label), html.Output(**data(shows=parameter))], className="field-label")
-    return field(title, html.Div(control, **data(label=label)), hint)
+    ticks = [html.Span(text, style={"left": f"{(value - low) / (high - low):.1%}"}) for value, text in marks.items()]
+    return field(
+        title, html.Div([slider_track(parameter, label, low, high, step), html.Div(ticks, className="marks")]), hint
+    )
 
 
 def field(label: Any, control: Any, hint: str = "") -> html.Div:

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from layouts.parts import button, headline
-from vsir_core.figures.theme import CONFIG
 
 
 def layout() -> list[Any]:
@@ -18,9 +17,6 @@ def layout() -> list[Any]:
     return [
         html.P(id="slide-title", className="slide-title"),
         headline("slide-headline"),
-        html.Div(
-            dcc.Graph(id="slide", config=CONFIG, responsive=True, className="chart", style={}),
-            className="slide",
-        ),  # type: ignore[arg-type]
+        html.Div(id="slide", className="chart"),
         html.Div([html.P(id="slide-foot", className="hint grow"), *steps], className="row"),
     ]

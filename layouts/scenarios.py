@@ -8,7 +8,7 @@ from layouts.parts import card, cards, chart, data, headline, region_select, row
 
 KINDS = {
     "contact": "Contact changes",
-    "response": "Another region's response",
+    "response": "It follows another",
     "removal": "Cases close faster",
 }
 FACTORS = {

@@ -2,7 +2,7 @@
 
 from dash import dcc, html
 
-from layouts.parts import button, data, field, select, slider
+from layouts.parts import button, data, field, select, slider, slider_track
 from layouts.view import DRAWS, DURATION, GAMMA, PAPER, WINDOW
 from vsir_core.estimators import REGISTRY, get_method
 from vsir_core.settings import PAPER_DURATIONS, PAPER_GAMMAS
@@ -14,11 +14,11 @@ def _only_for(setting: str, *controls: html.Div) -> html.Div:
 
 
 def _marks(*values: float) -> dict[float, str]:
-    return {int(value) if value % 1 == 0 else value: f"{value:g}" for value in values}
+    return {value: f"{value:g}" for value in values}
 
 
 def _method_controls() -> list[html.Div]:
-    sizes = {"auto": "Cross-validated", **{size: str(size) for size in range(4, 17)}}
+    sizes = {"auto": "Cross-validated", **{str(size): str(size) for size in range(4, 17)}}
     return [
         _only_for(
             "si_mean",
@@ -83,13 +83,8 @@ def _method_controls() -> list[html.Div]:
 
 
 def sidebar() -> html.Aside:
-    regions = dcc.Dropdown(
-        id={"parameter": "region"}, multi=True, options=[], placeholder="Search regions", maxHeight=360
-    )
-    days = dcc.Slider(
-        0, 1, 1, id={"parameter": "as_of"}, marks=None, value=1, updatemode="drag", allow_direct_input=False
-    )
-    gamma_marks = {round(PAPER_GAMMAS[1], 3): "1/14", **_marks(PAPER_GAMMAS[0], 0.2)}
+    regions = dcc.Dropdown(id="region-list", multi=True, options=[], placeholder="Search regions", maxHeight=360)
+    gamma_marks = {PAPER_GAMMAS[1]: "1/14", **_marks(PAPER_GAMMAS[0], 0.2)}
     more = [
         select("method", "Method", {name: get_method(name).label for name in REGISTRY}),
         html.P(id="method-note", className="hint"),
@@ -127,14 +122,14 @@ def sidebar() -> html.Aside:
     controls = [
         select("data", "Dataset", hint="Add your own on the Data page.", of="datasets"),
         field(
-            html.Span("Regions", className="field-label"),
-            html.Div(regions, **data(label="Regions")),
+            html.Label("Regions", htmlFor="region-list"),
+            regions,
             "The ones drawn on the charts.",
         ),
         html.Div(
             [
                 select("as_of", "As of", of="days"),
-                html.Div(days, **data(label="As-of date")),
+                slider_track("as_of", "As-of date", 0, 1, 1),
                 html.P("Later counts are not used.", className="hint"),
             ],
             className="as-of",
@@ -166,7 +161,7 @@ def sidebar() -> html.Aside:
         slider(
             "gamma",
             "Removal scenario, γ",
-            "Share of cases closed a day, ahead.",
+            "Share of cases closed each day.",
             GAMMA.low,
             GAMMA.high,
             0.001,
@@ -175,7 +170,7 @@ def sidebar() -> html.Aside:
         html.Button("Log scale", type="button", role="switch", className="switch", **data(action="scale")),
         html.Details([html.Summary("More"), *more], id="more"),
         html.Div(
-            [button("The paper's settings", "preset", query=PAPER), button("Reset", "preset", query="")],
+            [button("As in the paper", "preset", query=PAPER), button("Reset", "preset", query="")],
             className="row",
         ),
     ]

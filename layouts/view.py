@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 from urllib.parse import parse_qs
 
@@ -26,7 +27,7 @@ MOST_DATES = 4
 MOST_AHEAD = 90
 DURATION = Range("D", 3, 21)
 WINDOW = Range("w", 3, 21, whole=True)
-GAMMA = Range("gamma", 0.02, 0.25)
+GAMMA = Range("gamma", 0.02, 0.2)
 DRAWS = (200, 1000, 5000)
 OPENING = {"china": (date(2020, 2, 19), ("Hubei", "Guangdong", "Zhejiang", "Beijing", "Heilongjiang"))}
 PAPER = (
@@ -139,7 +140,7 @@ class View:
 
         self.settings: Settings = DEFAULTS
         for name in SETTINGS:
-            self.settings = self._last(name, lambda text, name=name: self._setting(name, text), self.settings)  # type: ignore[misc]
+            self.settings = self._last(name, partial(self._setting, name), self.settings)
         self.options: dict[str, Any] = {name: self._last(name, *option) for name, option in OPTIONS.items()}
 
     @property

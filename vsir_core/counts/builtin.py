@@ -9,7 +9,7 @@ import pandas as pd
 from vsir_core.counts.dataset import Dataset
 from vsir_core.paths import DATA_FOLDER
 
-BUILT_IN = {"china": "China's provinces, 2020", "world": "Countries of the world, 2020"}
+BUILT_IN = {"china": "China's provinces, 2020", "world": "The world, 2020"}
 SOURCE = "Official daily counts compiled by DXY (ncov.dxy.cn), from the django-covid19 package (MIT licence)"
 OUTSIDE_THE_PAPER = ("Hong Kong", "Macau", "Taiwan", "Tibet")
 

@@ -133,7 +133,7 @@ class Dataset:
 
     @cached_property
     def _lookup(self) -> dict[str, tuple[str, ...]]:
-        named = [(alias, (region,)) for alias, region in self.aliases.items()]
+        named: list[tuple[str, tuple[str, ...]]] = [(alias, (region,)) for alias, region in self.aliases.items()]
         named += [*self.groups.items(), *((region, (region,)) for region in self.regions)]
         return {name.casefold(): tuple(r for r in members if r in self.rows) for name, members in named}
 

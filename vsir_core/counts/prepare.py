@@ -139,7 +139,7 @@ def prepare(dataset: Dataset, duration: float) -> Counts:
     recovered, deaths, imported = (
         _complete(values, inside) for values in (dataset.recovered, dataset.deaths, dataset.imported)
     )
-    absent = np.isnan(dataset.recovered).all(axis=-1) & inside.any(axis=-1)
+    absent = np.asarray(np.isnan(dataset.recovered).all(axis=-1) & inside.any(axis=-1))
     fault, inferred = doubtful_days(confirmed, recovered, recovered + deaths, absent)
     rows = fault != ""
     confirmed[rows] = never_falling(confirmed[rows])

@@ -31,5 +31,5 @@ def project(series: Array, order: int, days: int) -> tuple[Array, Array]:
     path, response = list(series[-order:]), [0.0] * (order - 1) + [1.0]
     for _ in range(days):
         path.append(coefficients[0] + coefficients[1:] @ path[-order:])
-        response.append(coefficients[1:] @ response[-order:])
+        response.append(float(coefficients[1:] @ response[-order:]))
     return np.array(path[order:]), np.sqrt(variance * np.cumsum(np.square(response[order - 1 : -1])))

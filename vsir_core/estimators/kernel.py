@@ -21,7 +21,9 @@ def kernel_rate(events: Array, active: Array, bandwidth: int) -> tuple[Array, Ar
     events, active = np.where(known, events, 0), np.where(known, active, 0)
 
     def total(values: Array, kernel: Array) -> Array:
-        return np.asarray(sum(weight * lag(values, -offset, 0) for offset, weight in zip(offsets, kernel, strict=True)))
+        return np.asarray(
+            sum(weight * lag(values, -offset, 0) for offset, weight in zip(offsets.tolist(), kernel, strict=True))
+        )
 
     tilt = divide(total(1.0 * known, weights * offsets), total(1.0 * known, weights * offsets**2), 0)
     plain, leaning = total(active**2, weights), total(active**2, weights * offsets)

@@ -105,7 +105,7 @@ def maximise(model: Model, coefficients: Array, steps: int = MAX_STEPS) -> tuple
 
     def evaluate(at: Array) -> tuple[Array, float]:
         states = model.states(at)
-        return states, model.loss(states) + at @ penalty @ at / 2
+        return states, model.loss(states) + float(at @ penalty @ at) / 2
 
     states, loss = evaluate(coefficients)
     if not np.isfinite(loss):

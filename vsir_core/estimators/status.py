@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 GROWING, UNCERTAIN, DECLINING = "growing", "uncertain", "declining"
 PAST, NO_ESTIMATE = "past the turning point", "no estimate"
 STATES = (GROWING, UNCERTAIN, DECLINING, PAST, NO_ESTIMATE)
+NEW_RISING = "R is below 1 but new cases are rising"
+ACTIVE_RISING = "R is below 1 but active cases are rising"
+ACTIVE_FALLING = "R is above 1 but active cases are falling"
+CONFLICTS = (NEW_RISING, ACTIVE_RISING, ACTIVE_FALLING)
 # Below this many cases in a week, chance alone moves R by a third or more.
 FEW_CASES = 10
 # A dated note concerns today's estimate for about this long.
@@ -74,11 +78,13 @@ def status_table(estimates: Estimates, on: Day | None) -> pd.DataFrame:
     r, low, high, growth = (on_day(estimates[name], days) for name in ("r", "r_low", "r_high", "growth_rate"))
     state = states_on(estimates, days)
     week_ago = on_day(estimates["r"], days - 7)
-    new = on_day(loose_sum(counts.new, 6), days)
+    weekly = loose_sum(counts.new, 6)
+    new, before = on_day(weekly, days), on_day(weekly, days - 7)
     flags = {
         "few cases": (new < FEW_CASES) & (r > 0) & ~(high < 1),
-        "R is below 1 but active cases are rising": (high < 1) & (growth > 1e-9),
-        "R is above 1 but active cases are falling": (low > 1) & (growth < -1e-9),
+        NEW_RISING: (high < 1) & (new > 1.1 * before + 2 * np.sqrt(new + before)),
+        ACTIVE_RISING: (high < 1) & (growth > 1e-9),
+        ACTIVE_FALLING: (low > 1) & (growth < -1e-9),
     }
     asked = dataset.days - 1 if on is None else dataset.index_of(on)
     return pd.DataFrame(
@@ -110,7 +116,7 @@ def status_table(estimates: Estimates, on: Day | None) -> pd.DataFrame:
 def by_urgency(status: pd.DataFrame) -> pd.DataFrame:
     """Growing regions first, and within each state the highest R."""
     return status.iloc[
-        np.lexsort((-status["r"].to_numpy(), [STATES.index(state) for state in status["state"].tolist()]))
+        np.lexsort((-status["r"].to_numpy(), np.array(list(map(STATES.index, status["state"].tolist())))))
     ]
 
 

@@ -52,7 +52,7 @@ class Chart:
             if log
             else {"type": "linear", "rangemode": "tozero"}
         )
-        chart.layout["yaxis"] = axis(title, automargin=True, **scale)
+        chart.layout["yaxis"] = axis(title, **scale)
         return chart
 
     @classmethod

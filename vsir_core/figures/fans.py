@@ -7,11 +7,11 @@ import numpy as np
 from vsir_core.arrays import Array
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.region_panels import OBSERVED
-from vsir_core.figures.theme import BLUE, INK, ORANGE, PURPLE, RED
+from vsir_core.figures.theme import BLUE, INK, ORANGE, PURPLE, RED, Style
 from vsir_core.forecasts.projection import Forecast, Gamma
 from vsir_core.settings import PAPER_GAMMAS
 
-LATER = {"mode": "markers", "marker": {"color": INK, "size": 6, "symbol": "circle-open"}}
+LATER: Style = {"mode": "markers", "marker": {"color": INK, "size": 6, "symbol": "circle-open"}}
 LATER_NAME = "What later happened"
 _LINES = {PAPER_GAMMAS[0]: (ORANGE, "dash"), PAPER_GAMMAS[1]: (RED, "dot")}
 _SHOWN_DAYS = 120

@@ -6,7 +6,7 @@ import numpy as np
 
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.figures.chart import DAY_MS, Chart, iso_days
-from vsir_core.figures.intervals import region_axis
+from vsir_core.figures.intervals import NAME_ROOM, region_axis
 from vsir_core.figures.r_curves import NO_REGIONS
 from vsir_core.figures.theme import GRID
 
@@ -48,7 +48,7 @@ def heat_map(estimates: Estimates, regions: Sequence[str]) -> Chart:
     chart.layout |= {
         "yaxis": region_axis(names) | {"showgrid": False},
         "height": max(240, 80 + 17 * len(names)),
-        "margin": {"l": 100, "r": 16, "t": 56, "b": 12},
+        "margin": {"l": NAME_ROOM, "r": 16, "t": 56, "b": 12},
         "plot_bgcolor": GRID,
     }
     return chart

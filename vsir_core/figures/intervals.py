@@ -9,13 +9,19 @@ from vsir_core.arrays import on_day
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.figures.chart import Chart, r_ceiling
 from vsir_core.figures.r_curves import NO_REGIONS
-from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, R_TITLE, RED, SYMBOLS, axis, text
+from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, R_TITLE, RED, SYMBOLS, Style, axis, text
+
+# A fixed margin: plotly takes over a second to fit one to hundreds of names.
+NAME_ROOM = 140
 
 
 def region_axis(names: Sequence[str]) -> dict[str, object]:
     """Regions down the side, by number so that no name is taken for a date or a value."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [text(name[:28]) for name in names]}
-    return axis(range=[len(names) - 0.5, -0.5], automargin=True, fixedrange=True, **ticks)
+    ticks: Style = {
+        "tickvals": list(range(len(names))),
+        "ticktext": [text(name if len(name) < 20 else name[:18] + "…") for name in names],
+    }
+    return axis(range=[len(names) - 0.5, -0.5], fixedrange=True, **ticks)
 
 
 def intervals(estimates: Estimates, regions: Sequence[str], dates: Sequence[date], log: bool = False) -> Chart:
@@ -79,7 +85,7 @@ def intervals(estimates: Estimates, regions: Sequence[str], dates: Sequence[date
             "yanchor": "top",
             "tracegroupgap": 0,
         },
-        "margin": {"l": 100, "r": 16, "t": 84, "b": 12},
+        "margin": {"l": NAME_ROOM, "r": 16, "t": 84, "b": 12},
         "shapes": [
             {
                 "type": "line",

@@ -7,7 +7,7 @@ import numpy as np
 from vsir_core.arrays import on_day
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.figures.chart import Chart
-from vsir_core.figures.intervals import region_axis
+from vsir_core.figures.intervals import NAME_ROOM, region_axis
 from vsir_core.figures.theme import BLUE, DASHES, R_TITLE, RED, axis, series_style
 
 
@@ -47,6 +47,7 @@ def peaks(estimates: Estimates, regions: Sequence[str]) -> Chart:
             {"type": "scatter", "mode": "markers", "name": name, **marks, "hovertemplate": "%{y}: %{x:.2f}"}
         )
         chart.numbers.append({"series": [f"{region}, {name.lower()}" for region in names], "value": values[order]})
+    chart.layout["margin"]["l"] = NAME_ROOM
     chart.layout |= {
         "xaxis": axis(R_TITLE, rangemode="tozero"),
         "yaxis": region_axis(names),

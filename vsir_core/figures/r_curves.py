@@ -6,7 +6,7 @@ import numpy as np
 
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.figures.chart import COUNT, Chart
-from vsir_core.figures.theme import PALETTE, R_TITLE, series_style
+from vsir_core.figures.theme import PALETTE, R_TITLE, Style, series_style
 
 # More bands than this hide each other.
 MOST_BANDS = 8
@@ -16,8 +16,7 @@ NO_REGIONS = "Choose one or more regions."
 def _legend(chart: Chart, count: int) -> None:
     chart.layout["showlegend"] = True
     if count > len(PALETTE):
-        chart.layout["legend"] = {"font": {"size": 11}}
-        chart.layout["margin"]["r"] = 140
+        chart.layout |= {"legend": {"font": {"size": 11}}, "meta": {"listLegend": True}}
 
 
 def r_curves(estimates: Estimates, regions: Sequence[str], log: bool = False) -> Chart:
@@ -39,7 +38,9 @@ def r_curves(estimates: Estimates, regions: Sequence[str], log: bool = False) ->
             legendgroup=str(place),
         )
     for place, region in drawn:
-        style = series_style(place, len(regions)) | ({"legendgroup": str(place)} if len(drawn) <= MOST_BANDS else {})
+        style: Style = series_style(place, len(regions)) | (
+            {"legendgroup": str(place)} if len(drawn) <= MOST_BANDS else {}
+        )
         chart.line(region, dataset.start, estimates["r"][dataset.rows[region]], **style)
     chart.r_axis(estimates["r"][[dataset.rows[region] for _, region in drawn]])
     _legend(chart, len(regions))

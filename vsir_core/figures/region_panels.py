@@ -10,11 +10,11 @@ from vsir_core.counts.quality import LABELS
 from vsir_core.counts.smoothing import smooth
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.figures.chart import COUNT, RATE, Chart, iso_days
-from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, PURPLE, R_TITLE, RED, YELLOW, text
+from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, PURPLE, R_TITLE, RED, YELLOW, Style, text
 
 Panel = Callable[[Estimates, str, bool], Chart]
-OBSERVED = {"mode": "markers", "marker": {"color": BLUE, "size": 5}}
-MODEL = {"line": {"color": RED, "width": 2, "dash": "dash"}}
+OBSERVED: Style = {"mode": "markers", "marker": {"color": BLUE, "size": 5}}
+MODEL: Style = {"line": {"color": RED, "width": 2, "dash": "dash"}}
 _MARKS = {
     "spike": "triangle-up",
     "spread": "star",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vsir_core.figures.chart import COUNT, RATE, Chart
-from vsir_core.figures.intervals import region_axis
+from vsir_core.figures.intervals import NAME_ROOM, region_axis
 from vsir_core.figures.region_panels import MODEL, OBSERVED
 from vsir_core.figures.theme import BLUE, INK, MUTED, RED, YELLOW, axis, series_style, text
 from vsir_core.forecasts.course import MEASURES
@@ -54,10 +54,11 @@ def by_region(scenario: Scenario, log: bool = False) -> Chart:
         bars = {
             "x": values,
             "y": list(range(len(names))),
-            "marker": {"color": colour, "pattern": {"shape": pattern}},
+            "marker": {"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay"}},
         }
         chart.data.append({"type": "bar", "orientation": "h", "name": name, **bars, "hovertemplate": "%{y}: %{x:,.0f}"})
         chart.numbers.append({"series": [f"{region}, {name.lower()}" for region in names], "value": values})
+    chart.layout["margin"]["l"] = NAME_ROOM
     chart.layout |= {
         "xaxis": axis(TITLES["cases"], type="log" if log else "linear"),
         "yaxis": region_axis(names),
@@ -73,7 +74,7 @@ def aligned(scenario: Scenario, regions: Sequence[str], log: bool = False) -> Ch
         if region in scenario.starts:
             course = scenario.courses[region]
             beta = course.beta[scenario.starts[region] : course.last + 1].copy()
-            beta[: course.first + 1 - scenario.starts[region]] = np.nan
+            beta[: int(course.first == scenario.starts[region])] = np.nan
             name = f"{region} (reference)" if region == reference else region
             style = {"line": {"color": INK, "width": 3.5}} if region == reference else series_style(place, len(regions))
             hover = "Day %{x}: %{y:.3f}<extra>%{fullData.name}</extra>"
@@ -91,6 +92,7 @@ def aligned(scenario: Scenario, regions: Sequence[str], log: bool = False) -> Ch
             chart.numbers.append({"series": name, "outbreak_day": np.arange(1, len(beta) + 1), "value": beta})
     if not chart.data:
         return Chart.message("Community transmission has not started in any of these regions.")
+    chart.layout["margin"]["l"] = NAME_ROOM
     chart.layout |= {
         "xaxis": axis("Days since community transmission began", showgrid=False),
         "showlegend": True,

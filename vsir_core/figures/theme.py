@@ -38,7 +38,6 @@ STATES = {
     NO_ESTIMATE: ("#e6eaee", INK, "–"),
 }
 R_TITLE = "R (new cases per case)"
-CONFIG = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False, "responsive": True}
 
 
 def text(name: str) -> str:
@@ -65,6 +64,7 @@ def axis(title: str = "", **more: Any) -> Style:
         "title": {"text": title, "standoff": 8, "font": {"size": 13}},
         "gridcolor": GRID,
         "zeroline": False,
+        "ticklabeloverflow": "allow",
         "linecolor": MUTED,
         **more,
     }
@@ -75,8 +75,8 @@ def base_layout() -> Style:
         "font": {"family": FONT, "size": 13, "color": INK},
         "paper_bgcolor": "#ffffff",
         "plot_bgcolor": "#ffffff",
-        "margin": {"l": 64, "r": 16, "t": 12, "b": 48},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "margin": {"l": 64, "r": 24, "t": 12, "b": 48},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},
         "shapes": [],
@@ -84,8 +84,8 @@ def base_layout() -> Style:
     }
 
 
-def enlarge(chart: "Chart", size: int) -> "Chart":
-    """For a projector: larger type and marks, in whatever room the screen has."""
+def resized(chart: "Chart", size: int) -> "Chart":
+    """With type and marks for a projector or for print, in whatever room it is given."""
     scale = size / 13
     chart.layout.pop("height", None)
     chart.layout["font"]["size"] = size

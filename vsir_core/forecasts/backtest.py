@@ -51,7 +51,7 @@ class Backtest:
             for horizon, weeks in groups.items():
                 kept = np.isfinite(self.quantiles[:, place, ..., 0] + baseline[..., 0] + observed) & weeks
                 made, plain, truth = self.quantiles[:, place][kept], baseline[kept], observed[kept]
-                row = [model, horizon, len(truth)]
+                row: list[object] = [model, horizon, len(truth)]
                 if len(truth):
                     for scale in (np.asarray, np.log1p):
                         ours, theirs = (wis(scale(q), scale(truth)).mean() for q in (made, plain))
@@ -63,7 +63,7 @@ class Backtest:
 
 
 def scorable(dataset: Dataset) -> np.ndarray:
-    """The regions with a report on the last day, enough days of data and enough cases."""
+    """The regions with enough days of data, and enough cases in the last week."""
     days = np.logical_or.accumulate(dataset.confirmed > 0, axis=-1).sum(axis=-1)
     cases = weekly_cases(reported_totals(dataset), np.array([dataset.days - 1]))[:, 0]
     return np.asarray((days >= FEWEST_DAYS) & (cases >= FEWEST_CASES))
@@ -73,7 +73,7 @@ def replay(dataset: Dataset, regions: Sequence[str], settings: Settings, day: da
     """Every model's forecast from what was known on a day, shaped (MODELS, regions, HORIZONS, LEVELS)."""
     known = dataset.until(day)
     quantiles = np.full((len(MODELS), len(regions), len(HORIZONS), len(LEVELS)), np.nan)
-    places = np.flatnonzero(scorable(known.select(regions)))
+    places = np.flatnonzero(scorable(known.select(regions))).tolist()
     for model, made in zip(MODELS, quantiles, strict=True) if len(places) else ():
         made[places] = weekly_forecast(known, model, settings, regions=[regions[k] for k in places]).quantiles
     return quantiles
@@ -88,7 +88,7 @@ def past_dates(dataset: Dataset, start: Day | None = None, end: Day | None = Non
     first = FEWEST_DAYS - 1 if start is None else dataset.index_of(start)
     last = dataset.days - 8 if end is None else min(dataset.index_of(end), dataset.days - 8)
     days = np.arange(first, last + 1, step)
-    reports = latest(~np.isnan(dataset.confirmed).all(axis=0))[days[days >= 0]]
+    reports = latest(np.isfinite(dataset.confirmed).sum(axis=0) > 0)[days[days >= 0]]
     return [dataset.date_of(day) for day in np.unique(reports[reports >= 0])]
 
 

@@ -77,7 +77,7 @@ class Forecast:
         """The peak, the end and the final size. An event beyond the horizon is empty, and `note` says so."""
         ends = ("_low", "", "_high")
         warnings = {note.region: [note.text] for note in self.notes if note.kind == "rising"}
-        rows = [{"region": region, "note": reason} for region, reason in self.reasons.items()]
+        rows: list[dict[str, Any]] = [{"region": region, "note": reason} for region, reason in self.reasons.items()]
         for fan in self.fans:
             values: dict[str, Any] = {**fan.events, "final": fan.final}
             late = [

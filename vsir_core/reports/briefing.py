@@ -20,7 +20,7 @@ from vsir_core.figures import outlook as outlook_figures
 from vsir_core.figures.chart import Chart, encode
 from vsir_core.figures.fans import fans
 from vsir_core.figures.r_curves import active_curves, r_curves
-from vsir_core.figures.theme import STATES
+from vsir_core.figures.theme import STATES, resized
 from vsir_core.figures.tile_map import tile_map
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.outlook import outlook
@@ -103,8 +103,8 @@ class Briefing:
         estimates, figures = self.estimates, []
 
         def draw(chart: Chart, width: int = 680, height: int = 290) -> Markup:
-            chart.layout["font"]["size"] = 10
-            chart.layout |= {"width": width, "height": min(chart.layout.get("height", height), 440)}
+            height = min(chart.layout.get("height", height), 440)
+            resized(chart, 10).layout |= {"width": width, "height": height}
             figures.append(chart.figure())
             return Markup('<div class="chart" id="chart-{}"></div>').format(len(figures) - 1)
 
@@ -114,8 +114,8 @@ class Briefing:
             {
                 "headline": forecast_words.next_week(self.outlook, region),
                 "chance": forecast_words.chance_of_rise(self.outlook, region),
-                "outlook": draw(outlook_figures.weekly_fan(self.outlook, region, log=self.log), 336, 260),
-                "record": draw(outlook_figures.track_record(self.record, region, self.log), 336, 260),
+                "outlook": draw(outlook_figures.weekly_fan(self.outlook, region, log=self.log), 336, 290),
+                "record": draw(outlook_figures.track_record(self.record, region, self.log), 336, 290),
                 "weeks": listings.outlook_rows(self.outlook, region),
                 "fans": draw(fans(self.projection, region, log=self.log), height=240),
                 "events": listings.event_rows(self.projection, region),

@@ -31,7 +31,8 @@ def chance_of_rise(forecast: WeeklyForecast, region: str) -> str:
     if region in forecast.reasons:
         return ""
     own = forecast.select([region])
-    return f"Last week had {own.last_week()[0]:,.0f}. The chance that next week has more is {percent(own.chance_of_rise()[0, 0])}."
+    chance = percent(own.chance_of_rise()[0, 0])
+    return f"Last week had {own.last_week()[0]:,.0f}. The chance that next week has more is {chance}."
 
 
 def how_often_right(record: Backtest | None, model: str) -> str:
@@ -64,8 +65,9 @@ def scenario_sentence(scenario: Scenario, region: str) -> str:
         if what_if.floor
         else "unchanged recovery and death rates"
     )
+    direction = "less" if what_if.factor < 1 else "more"
     premise = {
-        "contact": f"With {abs(what_if.factor - 1):.0%} {'less' if what_if.factor < 1 else 'more'} contact from {since}",
+        "contact": f"With {abs(what_if.factor - 1):.0%} {direction} contact from {since}",
         "response": f"Following {what_if.reference} from day {what_if.day}",
         "removal": f"With the recovery and death rates of {what_if.reference}"
         if what_if.reference

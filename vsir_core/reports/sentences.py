@@ -8,7 +8,7 @@ import pandas as pd
 
 from vsir_core.estimators.comparisons import Reading, difference
 from vsir_core.estimators.estimates import Estimates
-from vsir_core.estimators.status import DECLINING, GROWING, NO_ESTIMATE, PAST, STATES, UNCERTAIN
+from vsir_core.estimators.status import CONFLICTS, DECLINING, GROWING, NO_ESTIMATE, PAST, STATES, UNCERTAIN
 from vsir_core.settings import Settings
 
 
@@ -90,9 +90,9 @@ def weekly_changes(status: pd.DataFrame) -> str:
 
 
 def caveat(status: pd.DataFrame) -> str:
-    """Where R and the active cases point different ways."""
-    names = _names(status, status["warning"].str.contains("below 1 but", regex=False))
-    return f"R is below 1 but active cases are still rising in {listed(names)}." if names else ""
+    """Where R and the counts point different ways."""
+    found = {text: _names(status, status["warning"].str.contains(text, regex=False)) for text in CONFLICTS}
+    return " ".join(f"{text} in {listed(names, 3)}." for text, names in found.items() if names)
 
 
 def region_sentence(row: pd.Series) -> str:
@@ -120,7 +120,8 @@ def comparison(first: Reading, second: Reading) -> str:
         return (
             f"This method has no interval, so {one} ({first.r:.2f}) and {other} ({second.r:.2f}) cannot be told apart."
         )
-    values = f"R is {r_text(first.r, first.low, first.high)} in {one}, and {r_text(second.r, second.low, second.high)} in {other}."
+    texts = [r_text(reading.r, reading.low, reading.high) for reading in (first, second)]
+    values = f"R is {texts[0]} in {one}, and {texts[1]} in {other}."
     if low <= 0 <= high:
         return f"No clear difference. {values} The gap is within their uncertainty."
     return f"The first is clearly {'higher' if gap > 0 else 'lower'}. {values} The gap is more than their uncertainty."
@@ -155,6 +156,13 @@ def cautions(estimates: Estimates, regions: Sequence[str]) -> list[str]:
     return texts
 
 
+def tally(status: pd.DataFrame) -> str:
+    parts = [
+        f"{count} {'with ' * (state == NO_ESTIMATE)}{state}" for state, count in state_counts(status).items() if count
+    ]
+    return f"Regions: {listed(parts)}."
+
+
 def certainty(status: pd.DataFrame) -> str:
     count = state_counts(status)
     clear, estimated = count[GROWING] + count[DECLINING] + count[PAST], len(status) - count[NO_ESTIMATE]
@@ -173,10 +181,10 @@ def agreement(readings: Mapping[str, Reading]) -> str:
     if len(judged) < 2:
         return "Too few methods have an estimate on this date to compare."
     if above and below:
-        return f"The methods disagree: R is clearly above 1 by {listed(above, 8)}, and clearly below by {listed(below, 8)}."
+        return f"The methods disagree: R is clearly above 1 by {listed(above, 8)}, and below by {listed(below, 8)}."
     if not (clear := above or below):
         return f"None of the {len(judged)} methods with an interval can tell which side of 1 R is on."
     side = "above" if above else "below"
     if len(clear) == len(judged):
         return f"All {len(judged)} methods with an interval agree that R is {side} 1."
-    return f"No method contradicts another: {len(clear)} of {len(judged)} find R clearly {side} 1, and the rest cannot tell."
+    return f"The methods do not conflict: {len(clear)} of {len(judged)} find R {side} 1, and the rest cannot tell."

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from vsir_core.arrays import Array, latest
+from vsir_core.arrays import Array
 from vsir_core.counts.choices import Choices
 from vsir_core.counts.dataset import MEASURES, Dataset, Note
 from vsir_core.counts.reading.places import find_totals, likely_misspellings, merge_spellings, spelling
@@ -59,8 +59,12 @@ def _by_kind(pieces: list[Records], choices: Choices) -> list[list[Records]]:
     return list(groups.values())
 
 
+def _last_report(confirmed: Array) -> int:
+    return int(np.flatnonzero(~np.isnan(confirmed).all(axis=0))[-1])
+
+
 def _ends_early(cases: list[Records], confirmed: Array, frame: Frame) -> list[Note]:
-    last = int(latest(~np.isnan(confirmed).all(axis=0))[-1])
+    last = _last_report(confirmed)
     if frame.days - 1 - last < 7:
         return []
     text = f"is blank after {date.fromordinal(frame.first + last)}. If another column takes over, see --column."
@@ -108,7 +112,7 @@ def assemble(sheets: list[Sheet], choices: Choices, name: str, limit: int) -> tu
     groups = defaultdict(list)
     for region, parent in parents.items():
         groups[f"Within {parent}" if parent in final else parent].append(region)
-    end = int(latest(~np.isnan(confirmed).all(axis=0))[-1]) + 1
+    end = _last_report(confirmed) + 1
     dataset = Dataset(
         name,
         regions,

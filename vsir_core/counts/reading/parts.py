@@ -27,7 +27,9 @@ def _total_labels(codes: np.ndarray, labels: list[str], key: np.ndarray, values:
     total = np.array([meaning(label).is_total or _ages(label) == (0, np.inf) for label in labels])
     if not total.any() and len(labels) > 2:
         largest = int(np.bincount(codes, values).argmax())
-        total[largest] = is_sum(*(np.bincount(key, values * ((codes == largest) == own)) for own in (True, False)))
+        total[largest] = is_sum(
+            *(1.0 * np.bincount(key, values * ((codes == largest) == own)) for own in (True, False))
+        )
     return total
 
 

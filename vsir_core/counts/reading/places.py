@@ -60,7 +60,7 @@ def _named_columns(table: Table, free: list[int]) -> list[int]:
     def width(column: int) -> tuple[bool, int, int]:
         level = max(place for place, tag in enumerate(LEVELS) if said[column].has(tag))
         return (
-            2 * np.count_nonzero(table.cells[:, column]) < len(table.lines),
+            2 * int(np.count_nonzero(table.cells[:, column])) < len(table.lines),
             _variety(table.cells[:, column]),
             level,
         )

@@ -138,7 +138,7 @@ def read_table(table: Table, choices: Choices, name: str, stem: str) -> Sheet:
             "reading",
             f"In {name}, {len(left_out)} row(s) without a date are left out, from row {left_out[0]}.",
         )
-    dated = table.cells[:, counted].any(axis=1) if timeline.across else np.isfinite(timeline.days)
+    dated = np.asarray(table.cells[:, counted].any(axis=1) if timeline.across else np.isfinite(timeline.days))
     if not dated.any():
         raise NoTableError("there are no counts under the dates.")
     table = table.keep(dated)
