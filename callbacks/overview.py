@@ -46,16 +46,17 @@ def counts(results: Results) -> list[html.Div]:
     return tiles
 
 
-def changes(results: Results) -> str:
-    return f"{sentences.weekly_changes(results.status_of_parts)} {sentences.caveat(results.status_of_parts)}"
+def changes(results: Results) -> Any:
+    status = results.status_of_parts
+    return [html.P(sentences.weekly_changes(status)), bullets([sentences.caveat(status)])]
 
 
 def r_chart(results: Results) -> Chart:
-    return r_curves(results.estimates, results.regions, results.view.log)
+    return r_curves(results.estimates, results.regions, results.view.log, results.view.options["span"])
 
 
 def active_chart(results: Results) -> Chart:
-    return active_curves(results.estimates, results.regions, results.view.log)
+    return active_curves(results.estimates, results.regions, results.view.log, results.view.options["span"])
 
 
 def notes(results: Results) -> Any:

@@ -5,8 +5,9 @@ from typing import Any
 from dash import html
 from dash_ag_grid import AgGrid
 
-from layouts.parts import button, card, cards, chart, data, headline
+from layouts.parts import button, card, cards, chart, data, headline, row, select
 from vsir_core.figures.chart import encode
+from vsir_core.figures.r_curves import RECENT_DAYS
 
 
 def _column(field: str, header: str, width: int, form: str = "", **more: Any) -> dict[str, Any]:
@@ -25,6 +26,7 @@ def _column(field: str, header: str, width: int, form: str = "", **more: Any) ->
     }
 
 
+SPANS = {28: "Last 4 weeks", RECENT_DAYS: "Last 12 weeks", 365: "Last year", 0: "Everything"}
 COLUMNS = [
     _column("region", "Region", 120, cellClass="opens", tooltipField="region"),
     _column("state", "Status", 150, cellRenderer="Status", tooltipField="reason"),
@@ -58,7 +60,7 @@ def layout() -> list[Any]:
     return [
         headline("overview-headline"),
         html.Div(id="counts", className="counts"),
-        html.P(id="changes", className="lead"),
+        html.Div(id="changes", className="lead"),
         cards(
             chart(
                 "r-curves",
@@ -67,7 +69,7 @@ def layout() -> list[Any]:
             ),
             chart("active-curves", "Active cases", "Confirmed, and not yet recovered or died."),
         ),
-        html.Div(id="overview-notes"),
+        row(select("span", "Period drawn", SPANS), html.Div(id="overview-notes", className="grow")),
         cards(
             card(
                 "Every region",

@@ -11,6 +11,7 @@ from vsir_core.counts.dataset import Dataset
 from vsir_core.errors import InputError, unknown
 from vsir_core.estimators import REGISTRY
 from vsir_core.estimators.comparisons import ALTERNATIVES
+from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.scenarios import WhatIf
 from vsir_core.settings import (
     DEFAULTS,
@@ -68,6 +69,7 @@ SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
 OPTIONS: dict[str, tuple[Callable[[str], Any], Any]] = {
     "gamma": (_gamma, PAPER_GAMMAS[0]),
     "scale": (_one_of("linear", "log"), "linear"),
+    "span": (Range("span", 0, 20_000, whole=True).check, RECENT_DAYS),
     "scope": (_one_of("all", "selected"), "all"),
     "project": (_one_of("region", "sum"), "region"),
     "vary": (_one_of(*ALTERNATIVES), "duration"),

@@ -47,7 +47,9 @@ def doubtful_days(confirmed: Array, recovered: Array, removed: Array, absent: Ma
 
     old = lag(confirmed, 60)
     overdue = ((old >= 50) & (removed < old / 2) & ~days).any(axis=-1)
-    whole = absent | overdue | ((reset | excess).sum(axis=-1) > SLIP_DAYS)
+    # Recoveries that never resumed were seldom complete before they stopped.
+    stopped = (frozen & (upcoming(believed & ~np.isnan(confirmed)) == confirmed.shape[-1])).any(axis=-1)
+    whole = absent | overdue | stopped | ((reset | excess).sum(axis=-1) > SLIP_DAYS)
     found = [absent, reset.any(axis=-1), excess.any(axis=-1), frozen.any(axis=-1), overdue]
     return np.select(found, list(FAULTS), default=""), (days | whole[:, None]) & ~np.isnan(confirmed)
 

@@ -1,6 +1,7 @@
 """R over time for several regions."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
@@ -10,7 +11,12 @@ from vsir_core.figures.theme import PALETTE, R_TITLE, Style, series_style
 
 # More bands than this hide each other.
 MOST_BANDS = 8
+RECENT_DAYS = 84
 NO_REGIONS = "Choose one or more regions."
+
+
+def _start(estimates: Estimates, days: int) -> date:
+    return estimates.dataset.date_of(max(estimates.dataset.days - days, 0) if days else 0)
 
 
 def _legend(chart: Chart, count: int) -> None:
@@ -19,18 +25,19 @@ def _legend(chart: Chart, count: int) -> None:
         chart.layout |= {"legend": {"font": {"size": 11}}, "meta": {"listLegend": True}}
 
 
-def r_curves(estimates: Estimates, regions: Sequence[str], log: bool = False) -> Chart:
-    dataset = estimates.dataset
+def r_curves(estimates: Estimates, regions: Sequence[str], log: bool = False, days: int = 0) -> Chart:
+    """The last `days` days, or with 0 all."""
+    dataset, start = estimates.dataset, _start(estimates, days)
     drawn = [(place, region) for place, region in enumerate(regions) if region not in estimates.reasons]
     if not drawn:
         return Chart.message(f"{regions[0]}: {estimates.reasons[regions[0]]}" if regions else NO_REGIONS)
     chart = Chart.over_time(R_TITLE, log=log)
     for place, region in drawn if len(drawn) <= MOST_BANDS else []:
-        low, high = (estimates[name][dataset.rows[region]] for name in ("r_low", "r_high"))
+        low, high = (estimates[name][dataset.rows[region], -days:] for name in ("r_low", "r_high"))
         opacity = 0.22 if len(drawn) < 3 else 0.11
         chart.band(
             f"{region}, 95% interval",
-            dataset.start,
+            start,
             low,
             high,
             PALETTE[place % 10],
@@ -41,23 +48,23 @@ def r_curves(estimates: Estimates, regions: Sequence[str], log: bool = False) ->
         style: Style = series_style(place, len(regions)) | (
             {"legendgroup": str(place)} if len(drawn) <= MOST_BANDS else {}
         )
-        chart.line(region, dataset.start, estimates["r"][dataset.rows[region]], **style)
-    chart.r_axis(estimates["r"][[dataset.rows[region] for _, region in drawn]])
+        chart.line(region, start, estimates["r"][dataset.rows[region], -days:], **style)
+    chart.r_axis(estimates["r"][[dataset.rows[region] for _, region in drawn], -days:])
     _legend(chart, len(regions))
     return chart
 
 
-def active_curves(estimates: Estimates, regions: Sequence[str], log: bool = False) -> Chart:
+def active_curves(estimates: Estimates, regions: Sequence[str], log: bool = False, days: int = 0) -> Chart:
     if not regions:
         return Chart.message(NO_REGIONS)
-    dataset, counts = estimates.dataset, estimates.counts
-    peaks = np.fmax.reduce(counts.active[[dataset.rows[region] for region in regions]], axis=-1, initial=1)
+    dataset, counts, start = estimates.dataset, estimates.counts, _start(estimates, days)
+    peaks = np.fmax.reduce(counts.active[[dataset.rows[region] for region in regions], -days:], axis=-1, initial=1)
     # One region twenty times the size of the rest would flatten them all.
     log = log or bool(peaks.max() > 20 * np.median(peaks))
     chart = Chart.over_time("Active cases (people" + ", log scale" * log + ")", COUNT, log)
     for place, region in enumerate(regions):
         row = dataset.rows[region]
         name = f"{region} (inferred)" if counts.inferred[row, counts.last[row]] else region
-        chart.line(name, dataset.start, counts.active[row], **series_style(place, len(regions)))
+        chart.line(name, start, counts.active[row, -days:], **series_style(place, len(regions)))
     _legend(chart, len(regions))
     return chart

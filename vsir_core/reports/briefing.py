@@ -19,7 +19,7 @@ from vsir_core.estimators.status import by_urgency, without_totals
 from vsir_core.figures import outlook as outlook_figures
 from vsir_core.figures.chart import Chart, encode
 from vsir_core.figures.fans import fans
-from vsir_core.figures.r_curves import active_curves, r_curves
+from vsir_core.figures.r_curves import RECENT_DAYS, active_curves, r_curves
 from vsir_core.figures.theme import STATES, resized
 from vsir_core.figures.tile_map import tile_map
 from vsir_core.forecasts.backtest import Backtest
@@ -53,6 +53,7 @@ class Briefing:
     projection: Forecast
     record: Backtest | None
     log: bool = False
+    days: int = RECENT_DAYS
     warnings: Sequence[str] = ()
 
     def about(self) -> list[tuple[str, str]]:
@@ -129,8 +130,8 @@ class Briefing:
             "day": sentences.day_name(estimates.dataset.end),
             "summary": self._summary(status),
             "counts": [(*STATES[state], count, state) for state, count in counts.items() if count],
-            "r_curves": draw(r_curves(estimates, self.regions, self.log)),
-            "active": draw(active_curves(estimates, self.regions, self.log), height=260),
+            "r_curves": draw(r_curves(estimates, self.regions, self.log, self.days)),
+            "active": draw(active_curves(estimates, self.regions, self.log, self.days), height=260),
             "tiles": draw(tile_map(by_urgency(parts).head(MOST_TILES), estimates.dataset.tiles))
             if len(parts) > 1
             else "",

@@ -82,7 +82,7 @@ def weekly_changes(status: pd.DataFrame) -> str:
         "past the turning point": (now == PAST) & (before != PAST) & below,
     }
     parts = [
-        f"{listed(names, 2)} {'is' if len(names) == 1 else 'are'} {move}"
+        f"{listed(names, 1 + (len(status) < 60))} {'is' if len(names) == 1 else 'are'} {move}"
         for move, rows in moves.items()
         if (names := _names(status, rows))
     ]
