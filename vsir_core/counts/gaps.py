@@ -25,7 +25,10 @@ def restore_lost(confirmed: Array) -> tuple[Array, Mask]:
         usual, gap = start - before[row, start], end - start
         if before[row, start] < 0 or gap < LONG_GAP * usual:
             continue
-        pace = (confirmed[row, start] - confirmed[row, start - usual]) / usual
+        earlier = (
+            max(start - 7, 0) + int(known[row, max(start - 7, 0) : start].argmax()) if usual < 7 else start - usual
+        )
+        pace = (confirmed[row, start] - confirmed[row, earlier]) / (start - earlier)
         report = confirmed[row, end] - confirmed[row, start]
         if pace >= _BUSY and 0 <= report < pace * (usual + gap) / 2:
             restored[row, end:] += (pace + report / usual) / 2 * (gap - usual)

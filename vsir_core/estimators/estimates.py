@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Index, divide, on_day, upcoming
+from vsir_core.arrays import Array, Index, divide, loose_sum, on_day, upcoming
 from vsir_core.counts.dataset import Dataset, Note
 from vsir_core.counts.prepare import Counts, prepare
 from vsir_core.counts.quality import quality_notes
@@ -151,10 +151,17 @@ def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) ->
     counts = prepare(dataset, settings.duration)
     windows = best_windows(counts) if settings.window == "auto" else np.full(len(counts.regions), settings.window)
     if settings.window != "auto" or "window" not in method.options:
-        return Estimates(counts, settings, method.fit(counts, settings), windows)
-    groups = {window: np.flatnonzero(windows == window) for window in np.unique(windows)}
-    parts = ((rows, method.fit(counts.take(rows), settings.but(window=window))) for window, rows in groups.items())
-    return Estimates(counts, settings, _gather(counts, parts), windows)
+        fit = method.fit(counts, settings)
+    else:
+        groups = {window: np.flatnonzero(windows == window) for window in np.unique(windows)}
+        fit = _gather(
+            counts, ((rows, method.fit(counts.take(rows), settings.but(window=w))) for w, rows in groups.items())
+        )
+    if settings.interval == "calibrated":
+        # A handful of cases may well be unlinked to the few before them, so they never prove growth.
+        few = loose_sum(counts.new, 6) < status.FEW_CASES
+        np.minimum(fit.series["r_low"], 1, out=fit.series["r_low"], where=few)
+    return Estimates(counts, settings, fit, windows)
 
 
 def join(dataset: Dataset, settings: Settings, parts: Sequence[Estimates]) -> Estimates:

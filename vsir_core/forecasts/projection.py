@@ -15,7 +15,7 @@ from vsir_core.counts.dataset import Dataset, Note
 from vsir_core.errors import InputError
 from vsir_core.estimators.estimates import Estimates, estimate
 from vsir_core.forecasts.bootstrap import Bootstrap, bootstrap
-from vsir_core.forecasts.sir import solve
+from vsir_core.forecasts.sir import CEILING, solve
 from vsir_core.settings import DEFAULTS, GAMMA, Settings
 
 if TYPE_CHECKING:
@@ -152,7 +152,7 @@ def _first(reached: np.ndarray) -> Array:
 def _fan(dataset: Dataset, region: str, gamma: Gamma, rate: float, past: Array, active: Array, confirmed: Array) -> Fan:
     highest = active.max(axis=0)
     peak = np.where(highest > np.nanmax(past), _first(active == highest), np.nanargmax(past) - len(past) + 1)
-    peak[active[-1] > np.maximum(active[-2], 1)] = np.inf
+    peak[(active[-1] > np.maximum(active[-2], 1)) | (highest >= CEILING)] = np.inf
     end = _first(active < 1)
     quiet = _first(confirmed[QUIET_DAYS:] - confirmed[:-QUIET_DAYS] < 1) + 1
     ended = np.isfinite(end)

@@ -9,7 +9,7 @@ from vsir_core.arrays import Array, Index
 FITTED_DAYS = 14
 ETAS = np.arange(5, 51) / 10
 # ln k, from a curve that is level to one that has all but vanished by the second day.
-_STEP = 0.4
+_STEP = 0.35
 _LOG_FALLS = np.arange(-7, 9, _STEP)
 
 

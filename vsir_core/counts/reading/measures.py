@@ -110,6 +110,13 @@ def role_of_name(name: str) -> str:
     )
 
 
+def region_of_name(name: str) -> str:
+    """Hubei_cases and Hubei_deaths are one region, and so are plain "cases" and "deaths"."""
+    words = re.split(r"([\s_.-]+)", name)
+    kept = "".join(word for word in words if not (meaning(word).role and not meaning(word).strange))
+    return kept.strip(" _.-") or "All"
+
+
 def _shared(lists: list[list[str]]) -> list[str]:
     return [same[0] for same in takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))]
 

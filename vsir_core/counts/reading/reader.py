@@ -40,7 +40,9 @@ def _about(name: str) -> Iterator[None]:
         raise type(error)(f"{name}: {error}") from None
 
 
-def _read_grid(grid: Grid, file: File, choices: Choices, stem: str, detected: Detected) -> Sheet:
+def _read_grid(
+    grid: Grid, file: File, choices: Choices, stem: str, detected: Detected, among_others: bool = True
+) -> Sheet:
     table = find_table(grid)
     if not detected.headers:
         detected.headers = list(table.headers)
@@ -48,7 +50,7 @@ def _read_grid(grid: Grid, file: File, choices: Choices, stem: str, detected: De
         for column in (column for column, holds in enumerate(table.holds[:100]) if holds == "text"):
             if 1 < len(words := table.distinct(column)[1]) <= _FILTER_VALUES:
                 detected.filters[table.headers[column]] = [word for word in words if 0 < len(word) < 100]
-    sheet = read_table(table, choices, file.name, stem)
+    sheet = read_table(table, choices, file.name, stem, among_others)
     if grid.encoding and not grid.encoding.startswith("utf") and not choices.encoding:
         sheet.note("reading", f"Text is read as {grid.encoding}. If names look wrong, use --encoding.")
     found = {
@@ -62,9 +64,9 @@ def _read_grid(grid: Grid, file: File, choices: Choices, stem: str, detected: De
     return sheet
 
 
-def _read_file(file: File, choices: Choices, detected: Detected) -> list[Sheet]:
+def _read_file(file: File, choices: Choices, detected: Detected, among_others: bool) -> list[Sheet]:
     if not is_workbook(file.content):
-        return [_read_grid(text_grid(file.content, choices.encoding), file, choices, file.stem, detected)]
+        return [_read_grid(text_grid(file.content, choices.encoding), file, choices, file.stem, detected, among_others)]
     grids = workbook_grids(file.content)
     names = detected.sheets = [grid.sheet for grid in grids]
     if choices.sheet and not (grids := [g for g in grids if same_text(g.sheet) == same_text(choices.sheet)]):
@@ -83,7 +85,7 @@ def _read_file(file: File, choices: Choices, detected: Detected) -> list[Sheet]:
         raise NoTableError("the workbook has no visible sheet.")
     if len(tables) <= 1:
         grid = tables[0] if tables else max(grids, key=lambda grid: grid.cells.size)
-        return [_read_grid(grid, file, choices, file.stem, detected)]
+        return [_read_grid(grid, file, choices, file.stem, detected, among_others)]
     # Sheets belong together when each has a measure or a single region of its own.
     read = [sheet for sheet in trials if sheet]
     held = [(role, name) for sheet in read for role, records in sheet.records.items() for name in records.names]
@@ -114,7 +116,7 @@ def read_files(
     for place, file in enumerate(files):
         try:
             with _about(file.name):
-                read[place] = _read_file(file, choices, detected)
+                read[place] = _read_file(file, choices, detected, len(files) > 1)
         except DateOrderError as doubt:
             doubts[place] = doubt
     # A file whose days are all 12 or less follows the order that the other files show.
@@ -123,7 +125,7 @@ def read_files(
         if len(orders) != 1:
             raise error
         with _about(files[place].name):
-            read[place] = _read_file(files[place], replace(choices, date_order=min(orders)), detected)
+            read[place] = _read_file(files[place], replace(choices, date_order=min(orders)), detected, True)
 
     sheets = [sheet for place in sorted(read) for sheet in read[place]]
     name = files[0].name if len(files) == 1 else f"{files[0].name} and {len(files) - 1} more"

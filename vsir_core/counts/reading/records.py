@@ -8,11 +8,10 @@ import pandas as pd
 from vsir_core.arrays import Array, Mask
 from vsir_core.counts.choices import Choices
 from vsir_core.counts.dataset import Note
-from vsir_core.counts.reading.measures import Block, find_blocks, measure_column
+from vsir_core.counts.reading.measures import Block, find_blocks, measure_column, region_of_name
 from vsir_core.counts.reading.numbers import parse_numbers
 from vsir_core.counts.reading.parts import split_parts
 from vsir_core.counts.reading.places import UNNAMED, Places, combine, find_places
-from vsir_core.counts.reading.synonyms import meaning
 from vsir_core.counts.reading.table import NoTableError, Table
 from vsir_core.counts.reading.timeline import Timeline, check_dates, find_timeline
 from vsir_core.errors import InputError
@@ -119,7 +118,7 @@ def _layout(timeline: Timeline, blocks: dict[str, Block], places: Places | None,
     return ("dates in columns" if timeline.across else shape) + ("" if naming is None else ", the measure in rows")
 
 
-def read_table(table: Table, choices: Choices, name: str, stem: str) -> Sheet:
+def read_table(table: Table, choices: Choices, name: str, stem: str, among_others: bool) -> Sheet:
     """`stem` names the region or the measure when the table does not."""
     sheet = Sheet(name)
     for header, value in choices.where.items():
@@ -154,9 +153,9 @@ def read_table(table: Table, choices: Choices, name: str, stem: str) -> Sheet:
     free = [column for column in free if all(column not in block.columns for block in blocks.values())]
     values, text = _numbers(table, blocks, choices)
 
-    said = meaning(stem)
-    alone = "All" if said.role and not said.strange and set(blocks) - {"population"} != {"confirmed"} else stem
-    places = places or Places([], np.zeros(len(table.lines), dtype=np.int64), [alone])
+    places = places or Places(
+        [], np.zeros(len(table.lines), dtype=np.int64), [region_of_name(stem) if among_others else stem]
+    )
     for role, block in blocks.items():
         chosen = np.arange(len(table.lines)) if block.rows is None else np.flatnonzero(block.rows)
         rows, slots = (

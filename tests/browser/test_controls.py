@@ -1,0 +1,148 @@
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+import vsir_core as vsir
+
+
+def test_each_control_plots_the_engines_numbers(screen, china):
+    def check(as_of, regions, **settings):
+        estimates, plotted = vsir.estimate(china.until(as_of)[regions], **settings), screen.plotted("r-curves")
+        assert [name for name in plotted if "interval" not in name] == list(estimates.regions)
+        for region, r in zip(estimates.regions, estimates["r"], strict=True):
+            np.testing.assert_allclose(plotted[region], r)
+        if band := plotted.get("Hubei, 95% interval", np.array([])).tolist():
+            high = estimates["r_high"][0][~np.isnan(estimates["r_high"][0])]
+            np.testing.assert_allclose(band[: len(high)], high)
+
+    page = screen.open("/")
+    regions = ["Hubei", "Guangdong", "Zhejiang", "Beijing", "Heilongjiang"]
+    check("2020-02-19", regions)
+    screen.slide("Infectious days", 10.5)
+    screen.slide("Window in days", 7)
+    check("2020-02-19", regions, duration=10.5, window=7)
+    screen.slide("As-of date", china.index_of("2020-02-10"))
+    check("2020-02-10", regions, duration=10.5, window=7)
+
+    page.locator("#region-list").click()
+    page.get_by_placeholder("Search").fill("湖南")
+    page.get_by_role("option", name="Hunan").click()
+    page.keyboard.press("Escape")
+    expect(page).to_have_url(re.compile("region=Hunan"))
+    screen.choose("As of", "2020-02-15")
+    page.get_by_text("More", exact=True).click()
+    screen.choose("Interval", "published")
+    screen.choose("Smoothing", "5")
+    check("2020-02-15", [*regions, "Hunan"], duration=10.5, window=7, interval="published", smoothing=5)
+
+    expect(page.get_by_role("slider", name="Serial interval, mean")).to_be_hidden()
+    screen.choose("Method", "renewal")
+    expect(page.get_by_role("slider", name="Window in days")).to_be_hidden()
+    screen.slide("Serial interval, mean", 6)
+    check("2020-02-15", [*regions, "Hunan"], method="renewal", si_mean=6, interval="published")
+
+    screen.press("As in the paper")
+    check("2020-02-19", "Mainland, 30 provinces", interval="published")
+    screen.press("Log scale", "switch")
+    assert page.locator("#r-curves .js-plotly-plot").evaluate("(plot) => plot.layout.yaxis.type") == "log"
+
+
+def test_the_gamma_slider_draws_its_fan_beside_the_estimated_one(screen, china):
+    page = screen.open("/forecast")
+    screen.slide("Removal scenario", 0.15)
+    plotted, known = screen.plotted("fans"), china.until("2020-02-19")
+    for fan in vsir.forecast(known["Hubei"], gamma=["estimated", 0.15]).fans:
+        line = plotted["γ = 0.15" if fan.gamma == 0.15 else f"γ estimated ({fan.rate:.3f})"]
+        np.testing.assert_allclose(line, fan.active[1, : len(line)])
+    assert plotted["What later happened"][0] == 62662 - 11788 - 2144
+    np.testing.assert_allclose(
+        screen.plotted("outlook")["Outlook"], vsir.outlook(known).select("Hubei").summary()["median"]
+    )
+    expect(page.locator("#vsir-right")).to_contain_text(re.compile(r"held \d+% of \d+ past outcomes"))
+    expect(page.locator("#scores")).to_contain_text("Same as last week")
+
+
+def test_a_copied_link_restores_everything_and_back_works(screen):
+    page = screen.open("/compare")
+    screen.slide("Infectious days", 7)
+    screen.choose("Date 3", "2020-02-03")
+    screen.choose("Compared with", "Hunan")
+    screen.choose("Show", "selected")
+
+    def state():
+        return page.locator("select, input[type=range]").evaluate_all(
+            "(all) => all.map((one) => one.value)"
+        ), page.locator("#difference").inner_text()
+
+    before = state()
+    screen.press("Copy link")
+    link = page.evaluate("navigator.clipboard.readText()")
+    screen.press("Methods", "link")
+    page.go_back()
+    screen.settle()
+    assert state() == before
+    page.go_back()
+    screen.settle()
+    expect(page.get_by_label("Show", exact=True)).to_have_value("all")
+    screen.open(link.removeprefix(screen.url))
+    assert state() == before
+
+
+def test_a_damaged_link(screen):
+    page = screen.open("/nowhere?D=banana&w=7&region=Atlantis")
+    expect(page.locator("#notices")).to_contain_text("damaged (region, D)")
+    expect(page.get_by_role("slider", name="Infectious days")).to_have_value("14")
+    expect(page.get_by_role("slider", name="Window in days")).to_have_value("7")
+
+
+def test_the_table_sorts_filters_and_opens_a_region_by_keyboard(screen):
+    page = screen.open("/")
+    first = page.locator(".ag-row[row-index='0'] [col-id=region]")
+    page.locator(".ag-header-cell[col-id=region] .ag-header-cell-text").click()
+    expect(first).to_have_text("Anhui")
+    page.locator(".ag-header-cell[col-id=region] .ag-header-cell-filter-button").click()
+    page.locator(".ag-filter input[type=text]").first.fill("yunn")
+    expect(first).to_have_text("Yunnan")
+    page.keyboard.press("Escape")
+    first.focus()
+    page.keyboard.press("Enter")
+    expect(page.locator("#region-headline")).to_contain_text("Yunnan")
+
+
+def test_a_tile_opens_its_region(screen):
+    page = screen.open("/compare")
+    box = page.locator("#tiles text", has_text="Gansu").bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
+    expect(page.locator("#region-headline")).to_contain_text("Gansu")
+
+
+def test_presenting(screen, china):
+    page = screen.open("/overview?as_of=2020-01-29")
+    screen.press("Present")
+    expect(page.locator(".sidebar")).to_be_hidden()
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#slide-title")).to_contain_text("Where?")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator("#slide-title")).to_contain_text("Is it growing?")
+    screen.press("Replay day by day")
+    screen.press("Pause")
+    day = page.evaluate("vsir.values.as_of")
+    assert day < "2020-01-29"
+    np.testing.assert_allclose(screen.plotted("slide")["Hubei"], vsir.estimate(china.until(day)["Hubei"])["r"][0])
+    screen.press("Replay day by day")
+    expect(page.locator("#slide-title")).to_contain_text("29 Jan 2020")
+    page.keyboard.press("Escape")
+    expect(page.locator("#overview-headline")).to_contain_text("29 Jan 2020")
+
+
+def test_a_lost_server_is_announced_and_the_plot_stays(screen):
+    page = screen.open("/")
+    before = screen.plotted("r-curves")["Hubei"]
+    page.route("**/_dash-update-component", lambda route: route.fulfill(body="Bad gateway"))
+    page.get_by_role("slider", name="Infectious days").fill("7")
+    expect(page.locator("#message")).to_contain_text("did not answer")
+    np.testing.assert_array_equal(screen.plotted("r-curves")["Hubei"], before)
+    page.unroute("**/_dash-update-component")
+    screen.settle()
+    np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"], before / 2)

@@ -1,0 +1,103 @@
+import shutil
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+import vsir_core as vsir
+
+
+def test_an_upload_reaches_its_r_curve(screen, read):
+    new = [40, 44, 39, 47, 52, 48, 55, 58, 400, 60, 66, 63]
+    content = "\n".join(
+        ["Región;Fecha;Casos nuevos", *(f"León;{day:02}/03/2021;{n}" for day, n in enumerate(new, 1))]
+    ).encode("cp1252")
+    dataset = read(content, date_order="dmy")
+    page = screen.open("/data")
+    screen.upload(content)
+    expect(page.get_by_role("alert")).to_contain_text("could be day/month or month/day")
+    screen.choose("Date order", "dmy")
+    expect(page.locator("#quality")).to_contain_text("Unusually many cases on 2021-03-09")
+
+    for button, expected in (("Spread", dataset.spread("León", "2021-03-09")), ("Undo", dataset)):
+        screen.press(button)
+        expect(page.get_by_role("button", name=button, exact=True)).to_be_hidden()
+        screen.press("Use this data →", "link")
+        np.testing.assert_allclose(screen.plotted("r-curves")["León"], vsir.estimate(expected)["r"][0])
+        screen.press("Data", "link")
+
+    page.on("dialog", lambda dialog: dialog.accept())
+    screen.press("Delete this upload")
+    expect(page.locator("#data-headline")).to_contain_text("China")
+    expect(page.get_by_label("Dataset")).not_to_contain_text("cases.csv")
+
+
+def test_a_file_over_the_limit_is_refused_in_the_browser(screen):
+    page = screen.open("/data")
+    page.evaluate(
+        """() => {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(new File([new Uint8Array(50_000_001)], "big.csv"));
+          document.querySelector(".drop").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        }"""
+    )
+    expect(page.locator("#message")).to_contain_text("limit of 50 MB")
+
+
+def test_downloads_equal_the_screen(screen):
+    page = screen.open("/overview?D=9&as_of=2020-02-14")
+    curve = screen.plotted("r-curves")["Hubei"]
+    numbers = pd.read_csv(screen.download("CSV download of Reproduction number R")).query("series == 'Hubei'")
+    np.testing.assert_allclose(numbers.value, curve[~np.isnan(curve)])
+    assert numbers.date.iloc[-1] == "2020-02-14"
+    assert screen.download("PNG download of Reproduction number R").read_bytes().startswith(b"\x89PNG")
+    assert "Heilongjiang" in screen.download("SVG download of Reproduction number R").read_text()
+
+    shown = page.locator(".ag-row[row-index='0'] [col-id=r]").inner_text()
+    for table in (pd.read_csv(screen.download("CSV")), pd.read_excel(screen.download("Workbook"), "Status")):
+        assert shown == "{r:.2f} ({r_low:.2f}–{r_high:.2f})".format(**table.iloc[0])
+        np.testing.assert_allclose(table.set_index("region").r["Hubei"], curve[-1])
+
+
+def open_briefing(screen, tmp_path):
+    path = shutil.copy(screen.download("Briefing"), tmp_path / "briefing.html")
+    screen.page.context.set_offline(True)
+    screen.page.goto(path.as_uri())
+    screen.page.wait_for_selector("#chart-0 .main-svg")
+
+
+def test_the_briefing_opens_offline_and_fits_a4(screen, tmp_path):
+    page = screen.open("/overview?D=9&region=Hubei&region=Hunan")
+    curve, headline = screen.plotted("r-curves")["Hubei"], page.locator("#overview-headline").inner_text()
+    open_briefing(screen, tmp_path)
+    assert headline.endswith(page.locator("h1").inner_text())
+    np.testing.assert_array_equal(
+        page.locator(".chart").first.evaluate("(plot) => plot.data[2].y.slice(-9)"), curve[-9:]
+    )
+    for part in (
+        "Every region",
+        "Next week in Hunan",
+        "Track record",
+        "Data warnings",
+        "DXY",
+        f"vsir {vsir.__version__}",
+    ):
+        expect(page.locator("main")).to_contain_text(part)
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": round((210 - 28) / 25.4 * 96), "height": 1000})
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_names_stay_text_on_every_page(screen, hostile_csv, tmp_path):
+    page = screen.open("/data")
+    screen.upload(hostile_csv, "<i>.csv")
+    planted = "img, main b:text-is('x'), tspan[style*=bold]:text-is('x'), main i:not([class])"
+    for name in ("Overview", "Compare", "Region", "Forecast", "Scenarios", "Methods"):
+        screen.press(name, "link")
+        if name == "Region":
+            screen.choose("Region", "<b>x</b>")
+        expect(page.locator(planted)).to_have_count(0)
+        expect(page.locator("main")).to_contain_text("<i>.csv" if name == "Methods" else "<b>x</b>")
+    open_briefing(screen, tmp_path)
+    expect(page.locator(planted)).to_have_count(0)
+    expect(page.locator(".legendtext", has_text="<b>x</b>").first).to_be_visible()

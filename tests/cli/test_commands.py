@@ -1,0 +1,142 @@
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vsir_core as vsir
+from vsir_core.cli import main
+from vsir_core.settings import MODELS
+
+HUBEI = ("china", "--as-of", "2020-02-19", "--region", "Hubei")
+
+
+@pytest.fixture
+def run(capfd):
+    def command(*arguments, code=0):
+        with pytest.raises(SystemExit) as end:
+            main(list(map(str, arguments)))
+        out, err = capfd.readouterr()
+        assert end.value.code == code, err
+        return (pd.read_csv(io.StringIO(out), float_precision="round_trip") if out else None), err
+
+    return command
+
+
+@pytest.mark.parametrize(
+    ("arguments", "columns"),
+    [
+        ("read", "region,date,confirmed,recovered,deaths,filled,population"),
+        ("estimate", "region,date,beta,gamma,r,r_low,r_high,recoveries_inferred"),
+        ("estimate --method growth --ahead", "region,date,r,r_low,r_high"),
+        (
+            "status",
+            "region,r,r_low,r_high,sign,days_below,turning_point,date,state,state_week_ago,r_week_ago,weekly_change_pct,"
+            "doubling_days,halving_days,active,new_cases_7d,new_per_100k_7d,window,warning,reason",
+        ),
+        (
+            "forecast --gamma 1/14",
+            "region,scenario,peak_low,peak,peak_high,end_low,end,end_high,final_low,final,final_high,"
+            "no_new_low,no_new,no_new_high,gamma,note",
+        ),
+        (
+            "forecast --format hub",
+            "reference_date,target,horizon,target_end_date,location,output_type,output_type_id,value",
+        ),
+        (
+            "forecast --model outlook",
+            "region,horizon,target_end_date,median,low_80,high_80,low_95,high_95,last_week,chance_of_rise,note",
+        ),
+        ("forecast --format active", "region,scenario,date,active_low,active,active_high"),
+        ("forecast --model outlook --format active", "region,scenario,date,active_low,active,active_high"),
+        ("backtest", "model,horizon,n,relative_wis,relative_log_wis,coverage_50,coverage_95"),
+        (
+            "scenario --factor 0.5",
+            "region,date,outbreak_day,observed_cases,unchanged_cases,cases,cases_low,cases_high,observed_deaths,"
+            "unchanged_deaths,deaths,deaths_low,deaths_high,observed_active,unchanged_active,active,active_low,active_high,note",
+        ),
+    ],
+)
+def test_released_columns(run, arguments, columns):
+    table, _ = run(*arguments.split(), *HUBEI)
+    assert len(table)
+    assert ",".join(table.columns).startswith(columns)
+
+
+def test_numbers_have_full_precision_and_notes_go_to_stderr(run, china):
+    table, notes = run("estimate", *HUBEI, "-D", 10.5, "-w", 7, "--interval", "published")
+    expected = vsir.estimate(china.until("2020-02-19")["Hubei"], duration=10.5, window=7, interval="published").to_df()
+    np.testing.assert_array_equal(table[["r", "r_high"]], expected[["r", "r_high"]])
+    assert "spike of 2020-02-12" in notes
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_hub_format(run, model):
+    table, _ = run("forecast", *HUBEI, "--model", model, "--format", "hub")
+    assert len(table) == 4 * 23
+    assert table.iloc[23, :7].tolist() == ["2020-02-19", "wk inc cases", 2, "2020-03-04", "Hubei", "quantile", 0.01]
+    everywhere, _ = run("forecast", *HUBEI, "--region", "Anhui", "--model", model, "--format", "hub")
+    assert everywhere.query("location == 'Hubei'").value.tolist() == table.value.tolist()
+
+
+def test_what_read_writes_reads_back_the_same(run, tmp_path):
+    (tmp_path / "in.csv").write_text("region,week,new cases\n=1+1,2020-W01,50\n=1+1,2020-W02,80\n=1+1,2020-W03,60\n")
+    for name in ("out.csv", "out.xlsx"):
+        run("read", tmp_path / "in.csv", "-o", tmp_path / name)
+        pd.testing.assert_frame_equal(*(vsir.estimate(vsir.load(tmp_path / file)).to_df() for file in ("in.csv", name)))
+
+
+def test_a_spike_on_request(run):
+    plain, spread = (
+        run("status", "china", "--region", "Shandong", "--on", "2020-02-18", *more)[0]
+        for more in ([], ["--spike", "Shandong:2020-02-20"])
+    )
+    assert spread.r.item() > 3 * plain.r.item()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("estimate nowhere.csv", "no such file"),
+        ("estimate china -w 2", "from 3 to 60"),
+        ("estimate china -D nan", "from 1 to 60"),
+        ("estimate china --method magic", "Choose from vsir, poisson"),
+        ("estimate china --as-of 1999-01-01", "before the data"),
+        ("estimate china --as-of yesterday", "Write it as 2020-02-19"),
+        ("estimate china --spike Hubei", "REGION:DATE"),
+        ("estimate china -o out.txt", "must end in"),
+        ("estimate china -o /no/such/folder/out.csv", "cannot be written"),
+        ("status china --on 2021-01-01", "outside the data"),
+        ("forecast china --gamma 7", "daily rate"),
+        ("forecast china --model magic", "Choose from vsir, outlook, baseline"),
+        ("backtest china --as-of 2020-01-30", "no forecast to score"),
+        ("scenario china --kind response", "--reference"),
+        ("read china --column when=Day", "no column role"),
+        ("serve --port 99999", "from 0 to 65535"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(run, arguments, message):
+    table, error = run(*arguments.split(), code=2)
+    assert table is None
+    assert message in error.splitlines()[-1]
+
+
+def test_the_source_is_never_overwritten(run, tmp_path):
+    (path := tmp_path / "in.csv").write_text("date,confirmed\n2020-01-01,1\n2020-01-02,2\n")
+    assert "would be overwritten" in run("estimate", path, "-o", path, code=2)[1]
+
+
+def test_a_report(run, tmp_path):
+    run("report", *HUBEI, "-o", tmp_path / "briefing.html")
+    run("report", *HUBEI, "-o", tmp_path / "briefing.xlsx")
+    assert "Transmission is declining in Hubei" in (tmp_path / "briefing.html").read_text()
+    assert pd.read_excel(tmp_path / "briefing.xlsx", "Status").r.item() == pytest.approx(
+        run("status", *HUBEI)[0].r.item()
+    )
+
+
+def test_help_imports_no_numerics():
+    script = "import sys, vsir_core.cli; sys.exit(bool({'numpy', 'pandas', 'dash'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

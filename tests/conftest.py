@@ -1,0 +1,103 @@
+import io
+import json
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import vsir_core as vsir
+from app import create_app
+from benchmarks.harness import REFERENCE, callback_body
+from vsir_core.counts.choices import Choices
+from vsir_core.counts.reading.files import File
+from vsir_core.counts.reading.reader import read_files
+from vsir_core.serving.config import Config
+
+
+@pytest.fixture(scope="session")
+def need():
+    """Skip for want of something, except in CI, where everything must be there."""
+
+    def check(present, reason):
+        if not present:
+            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def reference(need):
+    need(REFERENCE.is_dir(), f"no reference data at {REFERENCE}; set VSIR_REFERENCE_DATA")
+    return REFERENCE
+
+
+@pytest.fixture(scope="session")
+def sun(reference):
+    return vsir.load(reference / "sun2020" / "counts")
+
+
+@pytest.fixture(scope="session")
+def ulklc(reference):
+    return vsir.load(reference / "ulklc")
+
+
+@pytest.fixture(scope="session")
+def china():
+    return vsir.load("china")
+
+
+@pytest.fixture(scope="session")
+def published():
+    return lambda number: pd.read_csv(Path(__file__).parent / "published" / f"sun2020-table{number}.csv")
+
+
+@pytest.fixture(scope="session")
+def read():
+    """Read text or bytes as a file."""
+
+    def one(content, name="cases.csv", **choices):
+        return read_files([File(name, content.encode() if isinstance(content, str) else content)], Choices(**choices))
+
+    return one
+
+
+@pytest.fixture(scope="session")
+def hostile_csv():
+    """Twenty-five days for regions whose names are a formula and markup."""
+    names = ["=1+1", "<b>x</b>", "</script><img src=x onerror=alert(1)>"]
+    rows = [
+        f"{name},2021-03-{day:02},{(place + 1) * 9 * day + day**2},{day}"
+        for place, name in enumerate(names)
+        for day in range(1, 26)
+    ]
+    return "\n".join(["region,date,confirmed,recovered", *rows]).encode()
+
+
+class Visitor:
+    """The dashboard without a browser."""
+
+    def __init__(self, config):
+        self.config, self.app = config, create_app(config)
+        self.client = self.app.server.test_client()
+
+    def ask(self, page, search="", lane="quick", **more):
+        response = self.client.post("/_dash-update-component", json=callback_body(page, search, lane, **more))
+        reply = response.json["response"][f"{lane}-reply"]["data"]
+        return reply | {"props": {name: json.loads(text) for name, text in reply["props"].items()}}
+
+    def notices(self, page, search=""):
+        return " ".join(
+            notice["props"]["children"] for notice in self.ask(page, search)["props"]["notices"]["children"]
+        )
+
+    def send(self, method, search="", **body):
+        return self.client.open(f"/uploads?{search}", method=method, headers={"X-Requested-With": "vsir"}, **body)
+
+    def upload(self, content, name="cases.csv"):
+        return self.send("POST", data={"files": (io.BytesIO(content), name)})
+
+
+@pytest.fixture
+def visit(tmp_path):
+    return lambda **config: Visitor(Config(**{"data_dir": tmp_path / "data", **config}))

@@ -1,0 +1,50 @@
+import os
+from dataclasses import replace
+
+import pytest
+
+from vsir_core import InputError
+from vsir_core.counts.choices import Choices
+from vsir_core.counts.reading.files import File
+from vsir_core.counts.store import Store
+
+FILE = File("../odd name.csv", b"\xff" * 10_000)
+
+
+def test_bytes_and_choices_survive_a_restart(tmp_path):
+    upload = Store(tmp_path, 10**6).add([FILE])
+    Store(tmp_path, 10**6).update(replace(upload, choices=Choices(counts="new")))
+    store = Store(tmp_path, 10**6)
+    assert store.get(upload.id).choices.counts == "new"
+    assert store.files(upload) == [FILE]
+    store.delete(upload.id)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_full_store_refuses_and_deletes_nothing(tmp_path):
+    store = Store(tmp_path, 20_000)
+    upload = store.add([FILE])
+    with pytest.raises(InputError, match="full"):
+        store.add([FILE])
+    assert [home.name for home in tmp_path.iterdir()] == [upload.id]
+
+
+@pytest.mark.parametrize("name", ["..", "../x", "", "0" * 32, "/etc"])
+def test_an_id_is_never_a_path(tmp_path, name):
+    for action in (Store(tmp_path, 1).get, Store(tmp_path, 1).delete):
+        with pytest.raises(InputError, match="does not exist"):
+            action(name)
+
+
+def test_abandoned_drafts_are_cleared(tmp_path):
+    (draft := tmp_path / ".draft").mkdir()
+    os.utime(draft, (0, 0))
+    Store(tmp_path, 10**6).add([FILE])
+    assert not draft.exists()
+
+
+def test_a_newer_format_is_refused_plainly(tmp_path):
+    upload = Store(tmp_path, 10**6).add([FILE])
+    (tmp_path / upload.id / "upload.json").write_text('{"format": 2}')
+    with pytest.raises(InputError, match="newer vsir"):
+        Store(tmp_path, 10**6).get(upload.id)

@@ -1,0 +1,50 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+import vsir_core as vsir
+from benchmarks.outbreaks import sir
+from vsir_core.estimators.comparisons import Reading
+from vsir_core.reports import forecast_words, sentences
+
+
+@pytest.mark.parametrize(
+    ("beta", "active", "expected"),
+    [
+        (0.15, 5000, "Transmission is growing in 3 of 3 regions"),
+        (0.03, 50_000, "Transmission is declining in all 3 regions."),
+        (0.08, 30, "The data cannot tell"),
+    ],
+)
+def test_the_headline_follows_the_intervals(beta, active, expected):
+    status = vsir.estimate(sir(beta, 0.05, regions=3, days=20, active=active)).status()
+    assert sentences.headline(status).startswith(expected)
+
+
+def test_changes_since_last_week():
+    turning = sir(np.r_[np.full(25, 0.03), np.full(5, 0.2)], regions=1, days=30, active=50_000)
+    assert sentences.weekly_changes(vsir.estimate(turning).status()) == "Since last week: Region 0 is now growing."
+    assert "No region has clearly changed" in sentences.weekly_changes(vsir.estimate(turning).status("2020-01-22"))
+
+
+def one(r, width=0.1, region="A"):
+    return Reading(region, date(2020, 1, 1), r, r - width, r + width)
+
+
+def test_comparisons():
+    assert sentences.comparison(one(1.2), one(1.0, region="B")).startswith("The first is clearly higher")
+    assert sentences.comparison(one(1.2, 0.3), one(1.0, region="B")).startswith("No clear difference")
+    assert sentences.comparison(one(np.nan), one(1.0, region="B")).startswith("There is no estimate for A")
+
+
+def test_agreement_of_methods():
+    assert "agree that R is above 1" in sentences.agreement({"x": one(1.5), "y": one(2), "z": one(0.5, np.nan)})
+    assert "disagree" in sentences.agreement({"x": one(1.5), "y": one(0.5)})
+    assert "1 of 2 find R below 1" in sentences.agreement({"x": one(1.05), "y": one(0.5)})
+
+
+def test_next_week_is_rounded(china):
+    quantiles = np.broadcast_to(np.interp(np.arange(23), [3, 11, 19], [263, 418, 704]), (1, 4, 23))
+    forecast = vsir.WeeklyForecast("outlook", china["Hubei"], quantiles)
+    assert forecast_words.next_week(forecast, "Hubei") == "Next week in Hubei: about 420 new cases, likely 260 to 700."

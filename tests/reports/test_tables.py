@@ -1,0 +1,54 @@
+import io
+import json
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from vsir_core import InputError
+from vsir_core.reports.tables import csv_chunks, save, save_table, workbook
+
+TABLE = pd.DataFrame(
+    {
+        "region": ["=1+1", "<b>x</b>", 'a,"b"', "-North"],
+        "date": pd.to_datetime(["2020-01-02", None, "2020-01-04", "2020-01-05"]),
+        "value": [-1.5, np.nan, 0.1 + 0.2, 100.0],
+    }
+)
+
+
+def test_csv_keeps_text_as_text_and_numbers_whole():
+    assert b"".join(csv_chunks(TABLE)).decode().splitlines() == [
+        "region,date,value",
+        "'=1+1,2020-01-02,-1.5",
+        "<b>x</b>,,",
+        '"a,""b""",2020-01-04,0.30000000000000004',
+        "'-North,2020-01-05,100",
+    ]
+
+
+def test_a_workbook_holds_no_formula():
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook({"Table": TABLE}))).active
+    assert [(cell.value, cell.data_type) for cell in sheet[2]] == [
+        ("=1+1", "s"),
+        (pd.Timestamp("2020-01-02"), "d"),
+        (-1.5, "n"),
+    ]
+    assert [cell.value for cell in sheet[3]] == ["<b>x</b>", None, None]
+
+
+def test_json(tmp_path):
+    save_table(TABLE, tmp_path / "t.json")
+    assert json.loads((tmp_path / "t.json").read_text())[1] == {"region": "<b>x</b>", "date": None, "value": None}
+
+
+def test_a_failed_write_leaves_the_older_file(tmp_path):
+    def failing():
+        yield b"half"
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "t.csv").write_text("older")
+    with pytest.raises(InputError, match="No space left"):
+        save(path, failing())
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["older"]

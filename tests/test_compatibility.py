@@ -1,0 +1,101 @@
+"""What has been released. Later versions may add to these lists, and may never take from them."""
+
+import inspect
+import shutil
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+import vsir_core as vsir
+from layouts.view import PARAMETERS
+from vsir_core.cli import app
+from vsir_core.counts.choices import Choices
+from vsir_core.serving.config import VARIABLES
+
+SIGNATURES = {
+    "load": "sources choices",
+    "estimate": "dataset settings options",
+    "forecast": "dataset settings gamma total options",
+    "outlook": "dataset",
+    "weekly_forecast": "dataset model settings regions gamma options",
+    "backtest": "dataset settings regions start end every workers progress options",
+    "scenario": "dataset what_if settings regions options",
+    "report": "dataset settings regions gamma options",
+    "Settings": "method duration window smoothing interval draws seed si_mean si_sd alpha ratio knots onset",
+    "WhatIf": "kind reference day floor factor since ahead threshold starts",
+}
+MEMBERS = {
+    "Dataset": "from_arrays select until spread unspread largest find to_df dates end days __getitem__",
+    "Estimates": "to_df status declines projection plot reasons notes __getitem__",
+    "Forecast": "summary to_df plot",
+    "WeeklyForecast": "summary to_hub select chance_of_rise last_week",
+    "Backtest": "scores observed",
+    "Scenario": "summary to_df plot",
+    "InputError": "args",
+}
+READING = "--column --counts --date-order --sheet --where --duplicates --absent --decimal --encoding --rename"
+DATA = f"{READING} --as-of --spike --region -o --output"
+MODEL = f"{DATA} --method -D --duration -w --window --smoothing --interval --draws --seed --si-mean --si-sd --alpha --ratio --knots --onset"
+OPTIONS = {
+    "serve": f"{READING} --host --port --workers",
+    "read": DATA,
+    "estimate": f"{MODEL} --details --ahead",
+    "status": f"{MODEL} --on",
+    "forecast": f"{MODEL} --model --gamma --format --total",
+    "backtest": f"{MODEL} --top --start --end --every --pool --workers",
+    "scenario": f"{MODEL} --kind --reference --day --floor --factor --since --ahead --threshold --start --daily",
+    "report": f"{MODEL} --gamma",
+}
+LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
+smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
+ahead threshold slide"""
+SERVER = "HOST PORT WORKERS SERVER SOURCES DATA_DIR REDIS_URL PASSWORD READ_ONLY MAX_STORE_MB MAX_CACHE_MB"
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_python_signatures(name):
+    released = SIGNATURES[name].split()
+    assert [
+        parameter for parameter in inspect.signature(getattr(vsir, name)).parameters if parameter in released
+    ] == released
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_python_classes(name):
+    assert set(MEMBERS[name].split()) <= set(dir(getattr(vsir, name)))
+
+
+@pytest.mark.parametrize("command", OPTIONS)
+def test_command_options(command):
+    present = {flag for parameter in get_command(app).commands[command].params for flag in parameter.opts}
+    assert set(OPTIONS[command].split()) <= present
+
+
+def test_links_variables_and_choices(visit):
+    assert set(LINK.split()) <= set(PARAMETERS)
+    assert {f"VSIR_{name}" for name in SERVER.split()} <= set(VARIABLES)
+    assert {flag[2:].replace("-", "_") for flag in READING.replace("--column", "--columns").split()} <= set(
+        vars(Choices())
+    )
+    pages = ["overview", "compare", "region", "forecast", "scenarios", "data", "methods", "present"]
+    assert [visit().ask(page)["page"] for page in pages] == pages
+
+
+def test_an_upload_stored_in_format_1(visit, tmp_path):
+    shutil.copytree(Path(__file__).parent / "stored" / "format-1", tmp_path / "data" / "uploads")
+    reply = visit().ask("region", "data=0123456789abcdef0123456789abcdef&focus=Süd")
+    assert reply["props"]["dataset"]["regions"] == ["Nord", "Süd"]
+    assert reply["values"]["as_of"] == "2021-03-10"
+    assert reply["props"]["new-cases"]["figure"]["data"][0]["y"] == pytest.approx([None, 5, 6, 7, 8, 9, 10, 11, 12, 5])
+
+
+def test_the_library_reads_as_designed():
+    china = vsir.load("china").until("2020-02-19")
+    estimates = vsir.estimate(china, duration=14, window=5)
+    assert len(estimates.status()) == 34
+    assert [trace.name for trace in estimates.plot(["Hubei", "Guangdong"]).data][2:] == ["Hubei", "Guangdong"]
+    forecast = vsir.forecast(china["Hubei"], gamma=0.1)
+    assert forecast.summary().scenario.item() == "0.1"
+    assert forecast.plot().data[1].name == "γ = 0.1"
+    assert vsir.scenario(china["Hubei"]).plot().data[-1].name == "Scenario"
