@@ -87,6 +87,8 @@
       put(link, "href", `/${link.dataset.page}${location.search}`);
       put(link, "aria-current", link.dataset.page === vsir.page ? "page" : "false");
     });
+    // Dash gives its list a second tab stop, hidden from screen readers.
+    all(".dash-dropdown-focus-target").forEach((input) => put(input, "tabindex", -1));
     all("[data-action=scale]").forEach((button) => put(button, "aria-checked", vsir.values.scale === "log"));
   }
 

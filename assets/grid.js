@@ -32,7 +32,7 @@
   function open({ target }) {
     const row = target.closest?.(".ag-row");
     if (!row) return;
-    const { data } = window.dash_ag_grid.getApi("status").getDisplayedRowAtIndex(+row.getAttribute("row-index"));
+    const { data } = window.dash_ag_grid.getApi("status-grid").getDisplayedRowAtIndex(+row.getAttribute("row-index"));
     window.vsir.go({ focus: data.region }, { page: "region" });
   }
   document.addEventListener("click", open);

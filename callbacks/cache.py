@@ -64,11 +64,7 @@ class ResultCache:
         self._resting_until = self._unmeasured = 0.0
         backend: dict[str, Any] = {"CACHE_TYPE": "NullCache", "CACHE_NO_NULL_WARNING": True}
         if self._redis:
-            backend = {
-                "CACHE_TYPE": "RedisCache",
-                "CACHE_REDIS_HOST": self._redis,
-                "CACHE_KEY_PREFIX": "vsir:",
-            }
+            backend = {"CACHE_TYPE": "RedisCache", "CACHE_REDIS_HOST": self._redis, "CACHE_KEY_PREFIX": "vsir:"}
         elif self._folder and _private_folder(self._folder):
             backend = {"CACHE_TYPE": "FileSystemCache", "CACHE_DIR": str(self._folder), "CACHE_THRESHOLD": 0}
         else:

@@ -45,10 +45,7 @@ def difference(results: Results) -> str:
 
 def means(results: Results) -> Any:
     estimates, dates = results.estimates, results.view.dates
-    groups = {
-        "Chosen regions": results.regions,
-        **dict(list(estimates.dataset.groups.items())[:_MOST_GROUPS]),
-    }
+    groups = {"Chosen regions": results.regions, **dict(list(estimates.dataset.groups.items())[:_MOST_GROUPS])}
     groups |= {"All regions": estimates.regions}
     cells = [
         "–" if not count else f"{mean:.2f}" + (f" ({sd:.2f})" if count > 1 else "")

@@ -55,20 +55,14 @@ def drop(results: Results) -> Any:
     if results.datasets.config.read_only:
         return html.P("Uploads are turned off on this server.")
     words = html.P(
-        "Drop CSV, TSV, xlsx, xls or ods files here, as your agency saves them. Up to 50 MB.",
-        className="grow",
+        "Drop CSV, TSV, xlsx, xls or ods files here, as your agency saves them. Up to 50 MB.", className="grow"
     )
     template = html.A("Download a template", href="/download/template.csv", download="template.csv")
     return html.Div([button("Choose files", "browse", "primary"), words, template], className="drop row")
 
 
 def _choice(
-    results: Results,
-    path: tuple[str, ...],
-    label: str,
-    choices: Mapping[str, str],
-    chosen: str | None,
-    found: str = "",
+    results: Results, path: tuple[str, ...], label: str, choices: Mapping[str, str], chosen: str | None, found: str = ""
 ) -> html.Div:
     name = "choice-" + "-".join(re.sub(r"\W", "_", part) for part in path)
     unset = {"": f"Detected: {found}" if found else {"where": "All", "rename": "Nothing"}.get(path[0], "Detect")}
@@ -105,13 +99,7 @@ def choices(results: Results) -> Any:
     ]
     for header, values in [item for item in detected.filters.items() if item[0] != detected.columns.get("region")][:6]:
         others.append(
-            _choice(
-                results,
-                ("where", header),
-                f"Rows of {header}",
-                {v: v for v in values},
-                chosen.where.get(header),
-            )
+            _choice(results, ("where", header), f"Rows of {header}", {v: v for v in values}, chosen.where.get(header))
         )
     misspelled = (
         [n.region for n in results.view.whole.notes if n.region and "--rename" in n.text] if opened.dataset else []
@@ -125,8 +113,7 @@ def choices(results: Results) -> Any:
     if opened.dataset:
         verdict = bullets(_in_page_words(note.text) for note in opened.dataset.notes if note.region is None)  # type: ignore[assignment]
         actions.insert(
-            0,
-            html.A("Use this data →", href="/overview", className="button primary", **data(page="overview")),
+            0, html.A("Use this data →", href="/overview", className="button primary", **data(page="overview"))
         )
     top = table(detected.headers[:30], detected.first_rows, "The top of the file") if detected.headers else None
     return [verdict, row(*actions), html.Div(columns + others, className="choices"), top]
@@ -144,10 +131,7 @@ def preview(results: Results) -> Any:
         return _NOT_READ
     counts = results.view.dataset.select([results.view.focus]).to_df().tail(_MOST_ROWS)[::-1]
     rows = [
-        [
-            day_name(day) + " (filled)" * filled,
-            *("" if value != value else f"{value:,.0f}" for value in values),
-        ]
+        [day_name(day) + " (filled)" * filled, *("" if value != value else f"{value:,.0f}" for value in values)]
         for day, filled, *values in counts[["date", "filled", "confirmed", "recovered", "deaths"]].to_numpy()
     ]
     return table(["Date", "Confirmed", "Recovered", "Deaths"], rows, "The counts as read")
@@ -168,12 +152,7 @@ def spikes(results: Results) -> Any:
         html.Li(
             [
                 html.Span(f"{region}, {day_name(day)}{': spread' * (kind == 'spread')}"),
-                button(
-                    "Undo" if kind == "spread" else "Spread",
-                    "spike",
-                    spike=f"{region}:{day}",
-                    stored=int(stored),
-                ),
+                button("Undo" if kind == "spread" else "Spread", "spike", spike=f"{region}:{day}", stored=int(stored)),
             ]
         )
         for region, day, kind in found[:60]

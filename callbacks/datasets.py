@@ -47,10 +47,7 @@ class WatchedSource:
         with self._lock:
             if (stamp := self._stamps()) != self._stamp:
                 try:
-                    self._dataset, self._problem = (
-                        load(*self._config.sources, **vars(self._config.choices)),
-                        "",
-                    )
+                    self._dataset, self._problem = (load(*self._config.sources, **vars(self._config.choices)), "")
                     self._cache.put(self._key, self._dataset)
                 except InputError as error:
                     # Another worker may have seen a later good version than this one did.

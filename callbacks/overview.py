@@ -62,10 +62,7 @@ def active_chart(results: Results) -> Chart:
 def notes(results: Results) -> Any:
     crowded = f"Intervals are drawn for up to {MOST_BANDS} regions; the table has them all."
     return bullets(
-        [
-            crowded * (len(results.regions) > MOST_BANDS),
-            *sentences.cautions(results.estimates, results.regions),
-        ]
+        [crowded * (len(results.regions) > MOST_BANDS), *sentences.cautions(results.estimates, results.regions)]
     )
 
 

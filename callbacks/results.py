@@ -68,11 +68,7 @@ class Results:
         # D shapes inferred recoveries, whatever the method.
         read = {name: getattr(settings, name) for name in ("method", "duration", *method.options)}
         alone = [dataset.select([region]) for region in dataset.regions]
-        return join(
-            dataset,
-            settings,
-            [self.remember(read, one, partial(estimate, one, settings)) for one in alone],
-        )
+        return join(dataset, settings, [self.remember(read, one, partial(estimate, one, settings)) for one in alone])
 
     @cached_property
     def estimates(self) -> Estimates:

@@ -16,14 +16,7 @@ def _column(field: str, header: str, width: int, form: str = "", **more: Any) ->
         "filter": "agNumberColumnFilter",
         "valueFormatter": {"function": f"{form}(params)"},
     }
-    return {
-        "field": field,
-        "headerName": header,
-        "minWidth": width,
-        "flex": width,
-        **(number if form else {}),
-        **more,
-    }
+    return {"field": field, "headerName": header, "minWidth": width, "flex": width, **(number if form else {}), **more}
 
 
 SPANS = {28: "Last 4 weeks", RECENT_DAYS: "Last 12 weeks", 365: "Last year", 0: "Everything"}
@@ -62,11 +55,7 @@ def layout() -> list[Any]:
         html.Div(id="counts", className="counts"),
         html.Div(id="changes", className="lead"),
         cards(
-            chart(
-                "r-curves",
-                "Reproduction number R",
-                "Above the black line, each case infects more than one other.",
-            ),
+            chart("r-curves", "Reproduction number R", "Above the black line, each case infects more than one other."),
             chart("active-curves", "Active cases", "Confirmed, and not yet recovered or died."),
         ),
         row(select("span", "Period drawn", SPANS), html.Div(id="overview-notes", className="grow")),

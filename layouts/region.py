@@ -36,10 +36,7 @@ def layout() -> list[Any]:
                 slow=True,
             ),
             chart(
-                "sensitivity",
-                "How much do the settings matter?",
-                lead=row(select("vary", "Vary", VARIED)),
-                wide=True,
+                "sensitivity", "How much do the settings matter?", lead=row(select("vary", "Vary", VARIED)), wide=True
             ),
         ),
     ]

@@ -6,11 +6,7 @@ from dash import html
 
 from layouts.parts import card, cards, chart, data, headline, region_select, row, select
 
-KINDS = {
-    "contact": "Contact changes",
-    "response": "It follows another",
-    "removal": "Cases close faster",
-}
+KINDS = {"contact": "Contact changes", "response": "It follows another", "removal": "Cases close faster"}
 FACTORS = {
     f: f"{abs(f - 1):.0%} {'less' if f < 1 else 'more'}"
     for f in (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.1, 1.25, 1.5, 2)
@@ -36,8 +32,7 @@ def layout() -> list[Any]:
         region_select("reference", "Reference region"),
         _only_for("response", select("follow_day", "Followed from", {day: f"Day {day}" for day in range(2, 31)})),
         _only_for(
-            "contact removal",
-            select("ahead", "Looking ahead", {days: f"{days} days" for days in (0, 14, 28, 56, 90)}),
+            "contact removal", select("ahead", "Looking ahead", {days: f"{days} days" for days in (0, 14, 28, 56, 90)})
         ),
         select(
             "threshold",
@@ -64,10 +59,7 @@ def layout() -> list[Any]:
             chart("would-be-active", "Active cases: model scenario"),
             chart("scenario-regions", "Cases by region: model scenario", tall=True),
             chart(
-                "aligned",
-                "Outbreaks aligned",
-                "Each region from the start of its community transmission.",
-                wide=True,
+                "aligned", "Outbreaks aligned", "Each region from the start of its community transmission.", wide=True
             ),
         ),
     ]

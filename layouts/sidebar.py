@@ -23,26 +23,12 @@ def _method_controls() -> list[html.Div]:
         _only_for(
             "si_mean",
             slider(
-                "si_mean",
-                "Serial interval, mean",
-                "Days from one case to the next.",
-                1.5,
-                21,
-                0.1,
-                _marks(4.7, 15),
+                "si_mean", "Serial interval, mean", "Days from one case to the next.", 1.5, 21, 0.1, _marks(4.7, 15)
             ),
         ),
         _only_for(
             "si_sd",
-            slider(
-                "si_sd",
-                "Serial interval, sd",
-                "How much that varies, in days.",
-                0.5,
-                15,
-                0.1,
-                _marks(2.9, 10),
-            ),
+            slider("si_sd", "Serial interval, sd", "How much that varies, in days.", 0.5, 15, 0.1, _marks(2.9, 10)),
         ),
         _only_for(
             "alpha",
@@ -59,24 +45,14 @@ def _method_controls() -> list[html.Div]:
         _only_for(
             "ratio",
             slider(
-                "ratio",
-                "Infectiousness ratio r",
-                "How much more the undiagnosed infect.",
-                1,
-                20,
-                0.5,
-                _marks(1, 5, 20),
+                "ratio", "Infectiousness ratio r", "How much more the undiagnosed infect.", 1, 20, 0.5, _marks(1, 5, 20)
             ),
         ),
         _only_for("knots", select("knots", "Spline size", sizes, "A larger basis follows the counts more closely.")),
         _only_for(
             "onset",
             select(
-                "onset",
-                "Onset",
-                hint="The day from which growth is measured.",
-                of="days",
-                blank="Each region's own",
+                "onset", "Onset", hint="The day from which growth is measured.", of="days", blank="Each region's own"
             ),
         ),
     ]
@@ -112,20 +88,11 @@ def sidebar() -> html.Aside:
                 mode="auto",
             ),
         ),
-        select(
-            "draws",
-            "Forecast draws",
-            {draws: f"{draws:,}" for draws in DRAWS},
-            "More draws give steadier fans.",
-        ),
+        select("draws", "Forecast draws", {draws: f"{draws:,}" for draws in DRAWS}, "More draws give steadier fans."),
     ]
     controls = [
         select("data", "Dataset", hint="Add your own on the Data page.", of="datasets"),
-        field(
-            html.Label("Regions", htmlFor="region-list"),
-            regions,
-            "The ones drawn on the charts.",
-        ),
+        field(html.Label("Regions", htmlFor="region-list"), regions, "The ones drawn on the charts."),
         html.Div(
             [
                 select("as_of", "As of", of="days"),
@@ -159,22 +126,14 @@ def sidebar() -> html.Aside:
             ),
         ),
         slider(
-            "gamma",
-            "Removal scenario, γ",
-            "Share of cases closed each day.",
-            GAMMA.low,
-            GAMMA.high,
-            0.001,
-            gamma_marks,
+            "gamma", "Removal scenario, γ", "Share of cases closed each day.", GAMMA.low, GAMMA.high, 0.001, gamma_marks
         ),
         html.Button("Log scale", type="button", role="switch", className="switch", **data(action="scale")),
         html.Details([html.Summary("More"), *more], id="more"),
         html.Div(
-            [button("As in the paper", "preset", query=PAPER), button("Reset", "preset", query="")],
-            className="row",
+            [button("As in the paper", "preset", query=PAPER), button("Reset", "preset", query="")], className="row"
         ),
     ]
     return html.Aside(
-        [button("Settings", "settings", "fold"), html.Div(controls, className="controls")],
-        className="sidebar",
+        [button("Settings", "settings", "fold"), html.Div(controls, className="controls")], className="sidebar"
     )

@@ -13,15 +13,7 @@ from vsir_core.estimators import REGISTRY
 from vsir_core.estimators.comparisons import ALTERNATIVES
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.scenarios import WhatIf
-from vsir_core.settings import (
-    DEFAULTS,
-    PAPER_GAMMAS,
-    SCENARIO_KINDS,
-    SCENARIO_RANGES,
-    Range,
-    Settings,
-    as_day,
-)
+from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, SCENARIO_KINDS, SCENARIO_RANGES, Range, Settings, as_day
 
 MOST_REGIONS = 300
 MOST_DATES = 4
@@ -138,7 +130,7 @@ class View:
         dates = [day for day in self._all("date", self._day, MOST_DATES) if day <= self.as_of]
         self.dates: list[date] = sorted(dates) or [day for day in weeks if day >= whole.start]
         self.reference: str = self._last("reference", self._region, others[0])
-        self.change_date: date | None = self._last("change_date", as_day, None)
+        self.change_date: date | None = self._last("change_date", partial(self._day, ahead=MOST_AHEAD), None)
 
         self.settings: Settings = DEFAULTS
         for name in SETTINGS:
@@ -168,12 +160,7 @@ class View:
             for name in ("as_of", "versus_date", "change_date")
         }
         settings = {name: getattr(self.settings, setting) for name, (setting, _) in SETTINGS.items()}
-        places = {
-            "region": self.chosen,
-            "focus": self.focus,
-            "versus": self.versus,
-            "reference": self.reference,
-        }
+        places = {"region": self.chosen, "focus": self.focus, "versus": self.versus, "reference": self.reference}
         return {**self.options, **settings, **days, **places, "date": [day.isoformat() for day in self.dates]}
 
     def _all(self, name: str, check: Callable[[str], Any], most: int) -> list[Any]:
@@ -195,8 +182,8 @@ class View:
         setting, check = SETTINGS[name]
         return self.settings.but(**{setting: check(text)})
 
-    def _day(self, text: str) -> date:
-        if not self.whole.start <= (day := as_day(text)) <= self.whole.end:
+    def _day(self, text: str, ahead: int = 0) -> date:
+        if not self.whole.start <= (day := as_day(text)) <= self.whole.end + timedelta(days=ahead):
             raise InputError("The day is outside the data.")
         return day
 

@@ -36,7 +36,8 @@ MEMBERS = {
 }
 READING = "--column --counts --date-order --sheet --where --duplicates --absent --decimal --encoding --rename"
 DATA = f"{READING} --as-of --spike --region -o --output"
-MODEL = f"{DATA} --method -D --duration -w --window --smoothing --interval --draws --seed --si-mean --si-sd --alpha --ratio --knots --onset"
+MODEL = f"""{DATA} --method -D --duration -w --window --smoothing --interval --draws --seed
+--si-mean --si-sd --alpha --ratio --knots --onset"""
 OPTIONS = {
     "serve": f"{READING} --host --port --workers",
     "read": DATA,

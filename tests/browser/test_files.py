@@ -54,7 +54,10 @@ def test_downloads_equal_the_screen(screen):
     assert "Heilongjiang" in screen.download("SVG download of Reproduction number R").read_text()
 
     shown = page.locator(".ag-row[row-index='0'] [col-id=r]").inner_text()
-    for table in (pd.read_csv(screen.download("CSV")), pd.read_excel(screen.download("Workbook"), "Status")):
+    for table in (
+        pd.read_csv(screen.download("CSV")),
+        pd.read_excel(screen.download("Workbook"), "Status", engine="openpyxl"),
+    ):
         assert shown == "{r:.2f} ({r_low:.2f}–{r_high:.2f})".format(**table.iloc[0])
         np.testing.assert_allclose(table.set_index("region").r["Hubei"], curve[-1])
 

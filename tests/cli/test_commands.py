@@ -20,7 +20,7 @@ def run(capfd):
             main(list(map(str, arguments)))
         out, err = capfd.readouterr()
         assert end.value.code == code, err
-        return (pd.read_csv(io.StringIO(out), float_precision="round_trip") if out else None), err
+        return (pd.read_csv(io.StringIO(out)) if out else None), err
 
     return command
 
@@ -132,7 +132,7 @@ def test_a_report(run, tmp_path):
     run("report", *HUBEI, "-o", tmp_path / "briefing.html")
     run("report", *HUBEI, "-o", tmp_path / "briefing.xlsx")
     assert "Transmission is declining in Hubei" in (tmp_path / "briefing.html").read_text()
-    assert pd.read_excel(tmp_path / "briefing.xlsx", "Status").r.item() == pytest.approx(
+    assert pd.read_excel(tmp_path / "briefing.xlsx", "Status", engine="openpyxl").r.item() == pytest.approx(
         run("status", *HUBEI)[0].r.item()
     )
 

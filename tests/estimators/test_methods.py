@@ -134,3 +134,12 @@ def test_renewal_flags_the_prior_and_ignores_recoveries(china):
     np.testing.assert_array_equal(
         *(vsir.estimate(dataset, method="renewal")["r"] for dataset in (china["Hunan"], without))
     )
+
+
+@pytest.mark.parametrize("method", ["vsir", "seir", "seidr"])
+def test_the_provisional_last_day_shows_no_false_decline(method):
+    flat = vsir.Dataset.from_arrays(["A"], "2020-01-01", 10_000 * np.arange(1, 91))
+    row = vsir.estimate(flat, method=method, duration=14).status().iloc[0]
+    assert row.r_low <= 1 <= row.r_high
+    if method == "vsir":
+        assert abs(row.weekly_change_pct) < 2

@@ -20,7 +20,8 @@ from vsir_core.serving.config import from_environment
 from vsir_core.serving.run import exposure_warning
 
 COUNTS = "region,date,confirmed\n" + "".join(f"North,2021-03-{day:02},{day**2}\n" for day in range(1, 21))
-FORM = f'--cut\r\nContent-Disposition: form-data; name="files"; filename="north.csv"\r\n\r\n{COUNTS}\r\n--cut--\r\n'.encode()
+PART = 'Content-Disposition: form-data; name="files"; filename="north.csv"'
+FORM = f"--cut\r\n{PART}\r\n\r\n{COUNTS}\r\n--cut--\r\n".encode()
 FORM_HEADERS = {"Content-Type": "multipart/form-data; boundary=cut", "X-Requested-With": "vsir"}
 
 

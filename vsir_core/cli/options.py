@@ -44,8 +44,7 @@ def region_and_day(option: str, text: str) -> tuple[str, str]:
 
 def choices(
     column: Annotated[
-        Texts,
-        Option(metavar="ROLE=HEADER", help=f"The column of a role, or none. Roles: {', '.join(ROLES)}."),
+        Texts, Option(metavar="ROLE=HEADER", help=f"The column of a role, or none. Roles: {', '.join(ROLES)}.")
     ] = None,
     counts: Annotated[str | None, Option(metavar="cumulative|new", help="What the counts are.")] = None,
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 03/04/2020.")] = None,
@@ -115,10 +114,7 @@ class Output:
         for text in texts[:_MOST_NOTES]:
             print(text, file=sys.stderr)
         if len(texts) > _MOST_NOTES:
-            print(
-                f"... and {len(texts) - _MOST_NOTES} more notes. See a region's with --region.",
-                file=sys.stderr,
-            )
+            print(f"... and {len(texts) - _MOST_NOTES} more notes. See a region's with --region.", file=sys.stderr)
 
     def reasons(self, reasons: dict[str, str]) -> None:
         self.notes(f"{region}: {reason}" for region, reason in reasons.items())

@@ -15,8 +15,7 @@ def scenario(
     output: Output,
     region: Regions = None,
     kind: Annotated[
-        str | None,
-        Option(metavar="|".join(SCENARIO_KINDS), help="By default it follows from the options below."),
+        str | None, Option(metavar="|".join(SCENARIO_KINDS), help="By default it follows from the options below.")
     ] = None,
     reference: Annotated[str | None, Option(metavar="REGION", help="response, removal: the region to follow.")] = None,
     day: Annotated[int | None, Option(help="response: from this day of community transmission.  [default: 8]")] = None,
@@ -40,20 +39,10 @@ def scenario(
     implied = (
         "contact" if factor is not None or since else "removal" if floor else "response" if reference else "contact"
     )
-    given: dict[str, Any] = {
-        "day": day,
-        "floor": floor,
-        "factor": factor,
-        "ahead": ahead,
-        "threshold": threshold,
-    }
+    given: dict[str, Any] = {"day": day, "floor": floor, "factor": factor, "ahead": ahead, "threshold": threshold}
     starts = dict(region_and_day("--start", text) for text in start or [])
     what_if = scenarios.WhatIf(
-        kind or implied,
-        reference,
-        since=since,
-        starts=starts,
-        **{k: v for k, v in given.items() if v is not None},
+        kind or implied, reference, since=since, starts=starts, **{k: v for k, v in given.items() if v is not None}
     )
     result = scenarios.scenario(dataset, what_if, settings, regions=region)
     output.notes([scenarios.LABEL, what_if.rule(), *result.notes])

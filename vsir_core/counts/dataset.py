@@ -147,11 +147,15 @@ class Dataset:
             self,
             regions=regions,
             groups={name: members for name, members in self.groups.items() if kept.issuperset(members)},
-            totals=tuple(region for region in self.totals if region in kept),
+            totals=tuple(total for total in self.totals if total in kept and self._overlaps(total, kept)),
             spikes=tuple(spike for spike in self.spikes if spike[0] in kept),
             notes=tuple(note for note in self.notes if note.region is None or note.region in kept),
             **{measure: getattr(self, measure)[rows] for measure in (*MEASURES, "population")},
         )
+
+    def _overlaps(self, total: str, regions: set[str]) -> bool:
+        """A total counts twice only beside one of its own parts."""
+        return any(part in regions for part in self.groups.get(f"Within {total}") or regions - {total})
 
     def largest(self, count: int | None = None) -> list[str]:
         """The regions with most cases first, without the totals."""

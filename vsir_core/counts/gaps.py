@@ -1,36 +1,34 @@
-"""Long gaps in files of new counts, whose cases never reached the file."""
+"""Gaps in files of new counts, whose cases never reached the file."""
 
 import numpy as np
 
-from vsir_core.arrays import Array, Mask, lag, latest
+from vsir_core.arrays import Array, Mask, lag, latest, upcoming
+from vsir_core.counts.dataset import Dataset
 
-# Shorter gaps barely move R, and cannot be told from a weak report.
-LONG_GAP = 4
+# Below this many cases a report, one that catches up cannot be told from one that does not.
 _BUSY = 5
 
 
-def restore_lost(confirmed: Array) -> tuple[Array, Mask]:
-    """Add the cases of long gaps at the pace of the reports on either side, and say which reports end one.
+def restore_lost(dataset: Dataset) -> tuple[Array, Mask]:
+    """Cumulative cases with those of gaps added at the pace around them, and the reports that end such gaps.
 
     A report after a gap either catches up, or counts its own day alone. Left at that, the second
-    would look like a lull and then a surge.
+    would turn the blank days into zeros.
     """
-    known = ~np.isnan(confirmed)
+    confirmed = dataset.confirmed
+    known, lost = ~np.isnan(confirmed), np.zeros(confirmed.shape, dtype=bool)
+    if not dataset.from_new_counts or known.all():
+        return confirmed, lost
     before = lag(latest(known).astype(float), fill=-1).astype(np.intp)
-    lost = np.zeros(confirmed.shape, dtype=bool)
-    restored = confirmed.copy()
-    ends = known & (before > 0) & (np.arange(confirmed.shape[-1]) - before >= LONG_GAP)
-    for row, end in zip(*np.nonzero(ends), strict=True):
-        start = before[row, end]
-        usual, gap = start - before[row, start], end - start
-        if before[row, start] < 0 or gap < LONG_GAP * usual:
-            continue
-        earlier = (
-            max(start - 7, 0) + int(known[row, max(start - 7, 0) : start].argmax()) if usual < 7 else start - usual
-        )
-        pace = (confirmed[row, start] - confirmed[row, earlier]) / (start - earlier)
-        report = confirmed[row, end] - confirmed[row, start]
-        if pace >= _BUSY and 0 <= report < pace * (usual + gap) / 2:
-            restored[row, end:] += (pace + report / usual) / 2 * (gap - usual)
-            lost[row, end] = True
-    return restored, lost
+    period = np.where(known & (before >= 0), np.arange(dataset.days) - before, dataset.days)
+    # One report's usual span is the shortest so far: a day, or in weekly data a week.
+    shortest = np.minimum.accumulate(period, axis=-1)
+    rows, ends = np.nonzero(known & (before >= 0) & (period >= 2 * shortest))
+    starts, usual, gap = before[rows, ends], shortest[rows, ends], period[rows, ends]
+    earlier = upcoming(known)[rows, np.maximum(starts - np.maximum(usual, 7), 0)]
+    pace = (confirmed[rows, starts] - confirmed[rows, earlier]) / np.maximum(starts - earlier, 1)
+    report = confirmed[rows, ends] - confirmed[rows, starts]
+    alone = lost[rows, ends] = (pace * usual >= _BUSY) & (report >= 0) & (report < pace * (usual + gap) / 2)
+    added = np.zeros(confirmed.shape)
+    added[rows, ends] = alone * (pace + report / usual) / 2 * (gap - usual)
+    return confirmed + added.cumsum(axis=-1), lost

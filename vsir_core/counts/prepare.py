@@ -7,21 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from vsir_core.arrays import (
-    Array,
-    Index,
-    Mask,
-    carry_forward,
-    change,
-    divide,
-    interpolate,
-    lag,
-    latest,
-    upcoming,
-)
+from vsir_core.arrays import Array, Index, Mask, carry_forward, change, divide, interpolate, latest, upcoming
 from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.gaps import restore_lost
-from vsir_core.counts.recoveries import doubtful_days, inferred_removed
+from vsir_core.counts.recoveries import doubtful_days, inferred_removed, unseen_start
 from vsir_core.counts.spikes import spread_spike
 
 
@@ -39,6 +28,7 @@ class Counts:
     imported: Array  # cumulative, and part of `confirmed`; 0 where not reported
     reported: Mask  # False on filled days
     inferred: Mask  # True on days whose removals are inferred from D
+    earlier: Array  # one a region: active cases from before a series that starts mid-outbreak
     recovery_fault: np.ndarray  # one a region: why recoveries are inferred, or ''
 
     @property
@@ -48,7 +38,7 @@ class Counts:
     @cached_property
     def active(self) -> Array:
         """I(t)."""
-        return self.confirmed - self.removed
+        return self.confirmed + self.earlier[:, None] - self.removed
 
     @cached_property
     def new(self) -> Array:
@@ -80,13 +70,6 @@ class Counts:
     @cached_property
     def length(self) -> Index:
         return np.maximum(self.last - self.first + 1, 0)
-
-    @cached_property
-    def period(self) -> Index:
-        """For each day, how many days share its report: 1 in daily data, 7 in weekly."""
-        before = lag(latest(self.reported).astype(float), 1, fill=-1).astype(np.intp)
-        inside = (before >= 0) & ~np.isnan(self.confirmed)
-        return np.where(inside, upcoming(self.reported) - before, 1)
 
     @cached_property
     def sparse(self) -> Mask:
@@ -124,8 +107,7 @@ def _complete(cumulative: Array, inside: Mask) -> Array:
 def corrected_cases(dataset: Dataset) -> Array:
     """Cumulative cases from each region's first, with gaps filled and the spikes asked for spread."""
     started = np.logical_or.accumulate(dataset.confirmed > 0, axis=-1)
-    totals = restore_lost(dataset.confirmed)[0] if dataset.from_new_counts else dataset.confirmed
-    confirmed = np.where(started, np.maximum(interpolate(totals), 0), np.nan)
+    confirmed = np.where(started, np.maximum(interpolate(restore_lost(dataset)[0]), 0), np.nan)
     for region, day in sorted(dataset.spikes):
         row = dataset.rows[region]
         confirmed[row] = spread_spike(confirmed[row], dataset.index_of(day))
@@ -144,8 +126,17 @@ def prepare(dataset: Dataset, duration: float) -> Counts:
     rows = fault != ""
     confirmed[rows] = never_falling(confirmed[rows])
     removed = np.minimum(recovered + deaths, confirmed)
+    earlier = np.zeros(len(rows))
     if rows.any():
+        start = unseen_start(
+            dataset.select([dataset.regions[row] for row in np.flatnonzero(rows)]), confirmed[rows], duration
+        )
+        start *= (inferred == inside).all(axis=-1)[rows]
+        earlier[rows] = np.maximum(start, 0)
         removed[rows] = inferred_removed(confirmed[rows], removed[rows], inferred[rows], duration)
+        # Those active at the start are closed at the same rate as the rest.
+        remaining = (1 - 1 / duration) ** np.maximum(inside[rows].cumsum(axis=-1) - 1, 0)
+        removed[rows] += earlier[rows, None] - start[:, None] * remaining
     deaths[np.isnan(dataset.deaths).all(axis=-1)] = np.nan
     reported = inside & ~np.isnan(dataset.confirmed)
-    return Counts(dataset, confirmed, removed, deaths, imported, reported, inferred, fault)
+    return Counts(dataset, confirmed, removed, deaths, imported, reported, inferred, earlier, fault)

@@ -23,6 +23,7 @@ LABELS = {
     "rhythm": "weekly rhythm",
     "lost": "cases lost in a gap",
     "prior": "prior decides R",
+    "start": "starts mid-outbreak",
     "doubled": "doubled dates",
     "spelling": "two spellings",
     "text": "text in counts",
@@ -82,7 +83,7 @@ def _notes(counts: Counts) -> Iterator[Note]:
             "Unusually many cases on {}. If that was a backlog, spread it over the days before.",
         ),
         "lost": (
-            restore_lost(dataset.confirmed)[1] if dataset.from_new_counts else np.zeros_like(spread),
+            restore_lost(dataset)[1],
             "The gap before {} seems to have lost its cases. They are estimated from the reports around it.",
         ),
         "spread": (spread, "The reporting spike of {} is spread over the week that ends on it."),
@@ -103,6 +104,9 @@ def _notes(counts: Counts) -> Iterator[Note]:
         when = f" on {dates[0]}" if len(dates) == 1 else when
         text = f"so active cases are inferred from D{when}, and gamma is then an assumption."
         yield Note(dataset.regions[row], "inferred", f"{FAULTS[counts.recovery_fault[row]]}, {text}", dates)
+    for row in np.flatnonzero(counts.earlier):
+        text = "The counts start mid-outbreak, so the cases then active are estimated from the first two weeks."
+        yield Note(dataset.regions[row], "start", text, tuple(calendar[counts.first[row] :][:1]))
     for row in np.flatnonzero(counts.sparse):
         text = "Not reported daily. Each report is spread over its days, and intervals allow for that."
         yield Note(dataset.regions[row], "sparse", text)

@@ -8,16 +8,7 @@ from vsir_core.errors import unknown
 if TYPE_CHECKING:
     from vsir_core.estimators.method import Method
 
-REGISTRY = (
-    "vsir",
-    "poisson",
-    "kernel",
-    "spline",
-    "seir",
-    "seidr",
-    "growth",
-    "renewal",
-)
+REGISTRY = ("vsir", "poisson", "kernel", "spline", "seir", "seidr", "growth", "renewal")
 
 
 def get_method(name: str) -> "Method":

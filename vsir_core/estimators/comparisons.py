@@ -48,7 +48,9 @@ def group_means(estimates: Estimates, groups: Mapping[str, Sequence[str]], dates
     """The mean and sd of R over each group's regions that have an estimate. Totals are left out."""
     dataset, rows = estimates.dataset, []
     for name, members in groups.items():
-        chosen = [dataset.rows[region] for region in members if region in dataset.rows and region not in dataset.totals]
+        present = [region for region in members if region in dataset.rows]
+        totals = dataset.select(present).totals if present and dataset.totals else ()
+        chosen = [dataset.rows[region] for region in present if region not in totals]
         for day in dates:
             r = pd.Series(on_day(estimates["r"][chosen], np.full(len(chosen), dataset.index_of(day))), dtype=float)
             rows.append((name, day, r.count(), r.mean(), r.std()))

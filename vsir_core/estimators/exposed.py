@@ -10,7 +10,7 @@ from vsir_core.counts.smoothing import smooth
 from vsir_core.estimators.method import Fit, region_generator
 from vsir_core.estimators.noise import count_noise, with_r
 from vsir_core.estimators.regression import slope_weights
-from vsir_core.estimators.vsir import rates
+from vsir_core.estimators.vsir import edge_gains, rates
 from vsir_core.settings import Settings
 
 # beta s, from k = E / I, the growth rates of E and of I, and I.
@@ -19,13 +19,7 @@ _CELLS_AT_ONCE = 500_000
 
 
 def _force(
-    formula: Formula,
-    inflow: Array,
-    gamma: Array,
-    active: Array,
-    drift: Array | float,
-    window: int,
-    alpha: float,
+    formula: Formula, inflow: Array, gamma: Array, active: Array, drift: Array | float, window: int, alpha: float
 ) -> Array:
     """`inflow` is g + gamma, the diagnoses for each active case, and `drift` is added to log I."""
     k = np.maximum(inflow, 0) / alpha
@@ -70,10 +64,7 @@ def fit_exposed(counts: Counts, settings: Settings, formula: Formula, infectious
                 )
                 for rate, spread in zip((_backfilled(own_inflow), _backfilled(own_gamma)), dispersions, strict=True)
             )
-            drift, removals = (
-                smooth(cases - removals, settings.smoothing),
-                smooth(removals, settings.smoothing),
-            )
+            drift, removals = (smooth(cases - removals, settings.smoothing), smooth(removals, settings.smoothing))
             gamma_error = (removals - lag(removals, window - 1)) / (window - 1)
             inflows = own_inflow + window_dot(drift, slope_weights(window)) + gamma_error
             draws.append(
@@ -82,7 +73,12 @@ def fit_exposed(counts: Counts, settings: Settings, formula: Formula, infectious
         ordered = np.sort(np.concatenate(draws), axis=0)
         ranks = (np.array([[0.025], [0.975]]) * np.isfinite(ordered).sum(axis=0)).astype(int)
         low[row, days], high[row, days] = np.take_along_axis(ordered, ranks, axis=0)
-    bounds = {"beta": force, "beta_low": np.minimum(low, force), "beta_high": np.maximum(high, force)}
+    # Smoothing shrinks the first and last estimates, so the interval also reaches to where they would be.
+    growth_gain, gamma_gain = edge_gains(counts, window, settings.smoothing)[:2]
+    restored = (inflow - gamma) / growth_gain + gamma / gamma_gain
+    bias = np.nan_to_num(_force(formula, restored, gamma / gamma_gain, active, 0.0, window, alpha) - force)
+    low, high = np.clip(low + np.minimum(bias, 0), 0, force), np.maximum(high + np.maximum(bias, 0), force)
+    bounds = {"beta": force, "beta_low": low, "beta_high": high}
     series = {name: values / counts.susceptible for name, values in bounds.items()}
     exposed = np.maximum(inflow, 0) / alpha * active
     return Fit(

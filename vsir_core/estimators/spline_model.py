@@ -127,10 +127,5 @@ def maximise(model: Model, coefficients: Array, steps: int = MAX_STEPS) -> tuple
             damping *= 5
         else:
             break
-        coefficients, states, loss, damping = (
-            coefficients - step,
-            trial_states,
-            trial_loss,
-            max(damping / 6, 1e-9),
-        )
+        coefficients, states, loss, damping = (coefficients - step, trial_states, trial_loss, max(damping / 6, 1e-9))
     return coefficients, False

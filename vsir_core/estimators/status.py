@@ -12,6 +12,7 @@ import pandas as pd
 from vsir_core.arrays import Array, Index, divide, loose_sum, on_day, run_length, upcoming
 from vsir_core.counts.quality import LABELS
 from vsir_core.errors import InputError
+from vsir_core.estimators.vsir import end_shrinkage
 from vsir_core.settings import Day, as_day
 
 if TYPE_CHECKING:
@@ -82,10 +83,16 @@ def status_table(estimates: Estimates, on: Day | None) -> pd.DataFrame:
     new, before = on_day(weekly, days), on_day(weekly, days - 7)
     flags = {
         "few cases": (new < FEW_CASES) & (r > 0) & ~(high < 1),
+        "no cases on the last day: a late report?": (on_day(counts.new, days) == 0) & (before >= 7 * FEW_CASES),
         NEW_RISING: (high < 1) & (new > 1.1 * before + 2 * np.sqrt(new + before)),
         ACTIVE_RISING: (high < 1) & (growth > 1e-9),
         ACTIVE_FALLING: (low > 1) & (growth < -1e-9),
     }
+    # Smoothing pulls vSIR's last day down, which would show as a fall against any earlier day.
+    provisional = (days == counts.last) & (estimates.settings.method == "vsir")
+    shrinkage = np.where(
+        provisional, [end_shrinkage(w, estimates.settings.smoothing) for w in estimates.windows.tolist()], 1
+    )
     asked = dataset.days - 1 if on is None else dataset.index_of(on)
     return pd.DataFrame(
         {
@@ -100,7 +107,7 @@ def status_table(estimates: Estimates, on: Day | None) -> pd.DataFrame:
             "state": state,
             "state_week_ago": states_on(estimates, days - 7),
             "r_week_ago": week_ago,
-            "weekly_change_pct": 100 * (divide(r, week_ago) - 1),
+            "weekly_change_pct": 100 * (divide(r / shrinkage, week_ago) - 1),
             "doubling_days": divide(math.log(2), np.where(growth > 1e-9, growth, 0)),
             "halving_days": divide(math.log(2), np.where(growth < -1e-9, -growth, 0)),
             "active": on_day(counts.active, days),

@@ -50,22 +50,25 @@ def _gains(window: int, smoothing: int) -> Array:
         smoothed = smooth(steps, smoothing)[:, before : before + window]
         slope = smoothed @ regression.slope_weights(window)
         mean = (smoothed[:, -1] - smoothed[:, 0]) / (window - 1)
-        gains[before, after] = (
-            slope.sum(),
-            mean.sum(),
-            slope @ slope,
-            (mean - slope) @ (mean - slope),
-            mean @ mean,
-        )
+        gains[before, after] = (slope.sum(), mean.sum(), slope @ slope, (mean - slope) @ (mean - slope), mean @ mean)
     return gains
+
+
+def edge_gains(counts: Counts, window: int, smoothing: int) -> Array:
+    """_gains for each region and day, shaped (5, regions, days)."""
+    day = np.arange(counts.dataset.days)
+    before, after = np.clip(day - window + 1 - counts.first[:, None], 0, 2), np.clip(counts.last[:, None] - day, 0, 2)
+    return _gains(window, smoothing).T[:, after, before]
+
+
+def end_shrinkage(window: int, smoothing: int) -> float:
+    """The share of a steady beta that is left in the estimate of a series' last day."""
+    return float(_gains(window, smoothing)[2, 0, :2].mean())
 
 
 def _calibrated(counts: Counts, active: Array, beta: Array, gamma: Array, window: int, smoothing: int) -> Bounds:
     """The noise of the counts, carried through the smoothing and the regressions."""
-    day = np.arange(active.shape[-1])
-    before = np.clip(day - window + 1 - counts.first[:, None], 0, 2)
-    after = np.clip(counts.last[:, None] - day, 0, 2)
-    gains = _gains(window, smoothing).T[:, after, before]
+    gains = edge_gains(counts, window, smoothing)
     growth_gain, gamma_gain, cases_in_beta, removals_in_beta, removals_in_gamma = gains
     # Smoothing hides how few were active on the eve of a jump, so the raw count sets the exposure.
     eve = lag(np.where(counts.active > 0, counts.active, active))

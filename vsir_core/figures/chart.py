@@ -29,7 +29,7 @@ def encode(value: Any) -> str:
     def plain(other: Any) -> Any:
         return other.tolist() if isinstance(other, np.ndarray) else other.to_plotly_json()
 
-    return orjson.dumps(value, default=plain, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS).decode()
+    return orjson.dumps(value, default=plain, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_SORT_KEYS).decode()
 
 
 @dataclass
@@ -75,15 +75,7 @@ class Chart:
         self.data.append({"name": text(name), **mode, **placed, "hovertemplate": hover, **style})
 
     def band(
-        self,
-        name: str,
-        start: date,
-        low: Array,
-        high: Array,
-        colour: str,
-        opacity: float,
-        step: int = 1,
-        **style: Any,
+        self, name: str, start: date, low: Array, high: Array, colour: str, opacity: float, step: int = 1, **style: Any
     ) -> None:
         days = iso_days(start, len(low), step)
         self.numbers.append({"series": name, "date": days, "low": low, "high": high})
@@ -107,14 +99,7 @@ class Chart:
         self.layout["shapes"].append({**shape, "line": {"color": INK, "width": 1.5}})
 
     def divider(self, day: date) -> None:
-        shape = {
-            "type": "line",
-            "yref": "paper",
-            "y0": 0,
-            "y1": 1,
-            "x0": day.isoformat(),
-            "x1": day.isoformat(),
-        }
+        shape = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": day.isoformat(), "x1": day.isoformat()}
         self.layout["shapes"].append({**shape, "line": {"color": MUTED, "width": 1, "dash": "dot"}})
 
     def y_up_to(self, top: float, bottom: float = 1) -> None:

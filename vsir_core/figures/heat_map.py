@@ -21,11 +21,7 @@ def heat_map(estimates: Estimates, regions: Sequence[str]) -> Chart:
     dataset = estimates.dataset
     r = estimates["r"][[dataset.rows[region] for region in regions], -LONGEST:]
     order = np.argsort(-r[:, -1], kind="stable")
-    r, names, start = (
-        r[order],
-        [regions[place] for place in order],
-        dataset.date_of(dataset.days - r.shape[1]),
-    )
+    r, names, start = (r[order], [regions[place] for place in order], dataset.date_of(dataset.days - r.shape[1]))
     chart = Chart.over_time("")
     bar = {"title": {"text": "R"}, "thickness": 12, "lenmode": "pixels", "len": 160, "y": 1, "yanchor": "top"}
     chart.data.append(

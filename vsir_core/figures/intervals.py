@@ -38,11 +38,7 @@ def intervals(estimates: Estimates, regions: Sequence[str], dates: Sequence[date
         label, y = f"{day.day} {day:%b %Y}", np.arange(len(names)) + (place - (len(dates) - 1) / 2) * 0.2
         gap = np.full(len(names), np.nan)
         # One broken line draws much faster than an error bar for each region.
-        bars = {
-            "x": np.c_[np.maximum(low, 1e-3 * log), high, gap].ravel(),
-            "y": np.repeat(y, 3),
-            "mode": "lines",
-        }
+        bars = {"x": np.c_[np.maximum(low, 1e-3 * log), high, gap].ravel(), "y": np.repeat(y, 3), "mode": "lines"}
         shared = {"type": "scatter", "name": label, "legendgroup": label}
         chart.data.append(
             {
@@ -77,25 +73,10 @@ def intervals(estimates: Estimates, regions: Sequence[str], dates: Sequence[date
         "xaxis": axis(f"{R_TITLE}{cut}", side="top", **span),
         "yaxis": region_axis(names),
         "height": 130 + len(names) * (14 + 3 * len(dates)),
-        "legend": {
-            "orientation": "h",
-            "x": 0,
-            "y": 1,
-            "yref": "container",
-            "yanchor": "top",
-            "tracegroupgap": 0,
-        },
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top", "tracegroupgap": 0},
         "margin": {"l": NAME_ROOM, "r": 16, "t": 84, "b": 12},
         "shapes": [
-            {
-                "type": "line",
-                "yref": "paper",
-                "x0": 1,
-                "x1": 1,
-                "y0": 0,
-                "y1": 1,
-                "line": {"color": INK, "width": 1.5},
-            }
+            {"type": "line", "yref": "paper", "x0": 1, "x1": 1, "y0": 0, "y1": 1, "line": {"color": INK, "width": 1.5}}
         ],
     }
     return chart

@@ -34,10 +34,7 @@ def peaks(estimates: Estimates, regions: Sequence[str]) -> Chart:
     )
     order = np.argsort(-latest, kind="stable")
     names, chart = [regions[place] for place in order], Chart()
-    for name, values, colour, symbol in (
-        ("Peak", highest, RED, "diamond"),
-        ("Latest", latest, BLUE, "circle"),
-    ):
+    for name, values, colour, symbol in (("Peak", highest, RED, "diamond"), ("Latest", latest, BLUE, "circle")):
         marks = {
             "x": values[order],
             "y": list(range(len(names))),

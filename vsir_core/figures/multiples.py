@@ -24,12 +24,7 @@ def _broken(values: Array) -> Array:
 
 
 def _multiples(
-    estimates: Estimates,
-    regions: Sequence[str],
-    curves: Mapping[str, Array],
-    title: str,
-    top: float,
-    columns: int,
+    estimates: Estimates, regions: Sequence[str], curves: Mapping[str, Array], title: str, top: float, columns: int
 ) -> Chart:
     dataset, chart = estimates.dataset, Chart()
     columns = min(columns, -(-len(regions) // -(-len(regions) // columns)))
@@ -40,22 +35,11 @@ def _multiples(
 
     def draw(across: Array, up: Array, **style: object) -> Style:
         place = {"x": _broken(column + _WIDTH * across).round(4), "y": _broken(_HEIGHT * up - row).round(4)}
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            **place,
-            "hoverinfo": "skip",
-            "showlegend": False,
-            **style,
-        }
+        return {"type": "scatter", "mode": "lines", **place, "hoverinfo": "skip", "showlegend": False, **style}
 
     chart.data.append(
         draw(
-            np.array([0, 1, 1, 0.0]),
-            np.array([0, 0, 1, 1.0]),
-            mode="none",
-            fill="toself",
-            fillcolor=tint(MUTED, 0.07),
+            np.array([0, 1, 1, 0.0]), np.array([0, 0, 1, 1.0]), mode="none", fill="toself", fillcolor=tint(MUTED, 0.07)
         )
     )
     marks = [0, 1, top] if title == R_TITLE else [0, top / 2, top]
@@ -71,12 +55,7 @@ def _multiples(
             "hovertemplate": "%{customdata}<extra>%{fullData.name}</extra>",
         }
         trace = draw(
-            (x[:1] / _WIDTH)[0],
-            height,
-            line={**line, "width": 1.8},
-            name=name,
-            showlegend=len(curves) > 1,
-            **hover,
+            (x[:1] / _WIDTH)[0], height, line={**line, "width": 1.8}, name=name, showlegend=len(curves) > 1, **hover
         )
         chart.data.append({key: value for key, value in trace.items() if key != "hoverinfo"})
         names = np.repeat([f"{region}, {name}" for region in regions], days)

@@ -34,14 +34,7 @@ def weekly_fan(forecast: WeeklyForecast, region: str, whole: Dataset | None = No
     quantiles, start = forecast.quantiles[dataset.rows[region]], dataset.end + timedelta(weeks=1)
     for name, tail, opacity in (("95% range", 0.025, 0.14), ("Likely (80%)", 0.1, 0.24)):
         chart.band(
-            name,
-            start,
-            quantiles[:, level(tail)],
-            quantiles[:, level(1 - tail)],
-            GREEN,
-            opacity,
-            7,
-            showlegend=True,
+            name, start, quantiles[:, level(tail)], quantiles[:, level(1 - tail)], GREEN, opacity, 7, showlegend=True
         )
     line = {
         "mode": "lines+markers",
@@ -54,12 +47,7 @@ def weekly_fan(forecast: WeeklyForecast, region: str, whole: Dataset | None = No
         chart.line("Observed", dataset.date_of(ends[0]), _weeks(dataset, region, ends), 7, **_DOTS)
     if whole and np.isfinite(later := _weeks(whole, region, dataset.days - 1 + 7 * HORIZONS)).any():
         chart.line(
-            LATER_NAME,
-            start,
-            later,
-            7,
-            mode="markers",
-            marker={"color": INK, "size": 9, "symbol": "circle-open"},
+            LATER_NAME, start, later, 7, mode="markers", marker={"color": INK, "size": 9, "symbol": "circle-open"}
         )
     chart.layout["xaxis"]["title"]["text"] = "Week ending"
     chart.divider(dataset.end)
@@ -67,11 +55,7 @@ def weekly_fan(forecast: WeeklyForecast, region: str, whole: Dataset | None = No
 
 
 def active_fan(
-    estimates: Estimates,
-    region: str,
-    paths: Mapping[str, Array],
-    later: Array | None = None,
-    log: bool = False,
+    estimates: Estimates, region: str, paths: Mapping[str, Array], later: Array | None = None, log: bool = False
 ) -> Chart:
     """`paths` has the quantiles of active cases under each gamma, by its name."""
     dataset, chart = estimates.dataset, Chart.over_time("Active cases (people)", COUNT, log)
@@ -86,11 +70,7 @@ def active_fan(
             legendgroup=name,
         )
         chart.line(
-            name,
-            dataset.end,
-            path[:, level(0.5)],
-            line={"color": colour, "width": 2, "dash": dash},
-            legendgroup=name,
+            name, dataset.end, path[:, level(0.5)], line={"color": colour, "width": 2, "dash": dash}, legendgroup=name
         )
     past = estimates.counts.active_of(region)[-7 * _PAST_WEEKS :]
     chart.line("Observed", dataset.date_of(dataset.days - len(past)), past, **OBSERVED)
@@ -111,22 +91,13 @@ def track_record(record: Backtest | None, region: str, log: bool = False) -> Cha
     ends = np.array([dataset.index_of(day) + 7 for day in record.dates])
     days = np.arange(max(ends[0] - 14, 7), dataset.days)
     chart.line(
-        "What happened",
-        dataset.date_of(days[0]),
-        _weeks(dataset, region, days),
-        line={"color": INK, "width": 2},
+        "What happened", dataset.date_of(days[0]), _weeks(dataset, region, days), line={"color": INK, "width": 2}
     )
     styles = {"outlook": (GREEN, "diamond", 0), "vsir": (RED, "square", 6), "baseline": (ORANGE, "x", -6)}
     for model, (colour, symbol, hours) in styles.items():
         low, median, high = made[:, MODELS.index(model)][:, [level(p) for p in (0.025, 0.5, 0.975)]].T
         targets = np.datetime64(dataset.start, "h") + 24 * ends
-        bars = {
-            "array": high - median,
-            "arrayminus": median - low,
-            "symmetric": False,
-            "width": 0,
-            "color": colour,
-        }
+        bars = {"array": high - median, "arrayminus": median - low, "symmetric": False, "width": 0, "color": colour}
         chart.data.append(
             {
                 "type": "scatter",

@@ -35,15 +35,7 @@ def r_curves(estimates: Estimates, regions: Sequence[str], log: bool = False, da
     for place, region in drawn if len(drawn) <= MOST_BANDS else []:
         low, high = (estimates[name][dataset.rows[region], -days:] for name in ("r_low", "r_high"))
         opacity = 0.22 if len(drawn) < 3 else 0.11
-        chart.band(
-            f"{region}, 95% interval",
-            start,
-            low,
-            high,
-            PALETTE[place % 10],
-            opacity,
-            legendgroup=str(place),
-        )
+        chart.band(f"{region}, 95% interval", start, low, high, PALETTE[place % 10], opacity, legendgroup=str(place))
     for place, region in drawn:
         style: Style = series_style(place, len(regions)) | (
             {"legendgroup": str(place)} if len(drawn) <= MOST_BANDS else {}

@@ -69,14 +69,7 @@ def mark_notes(chart: Chart, estimates: Estimates, region: str, values: Array) -
             }
             hover = f"%{{x}}: {text(label)}<extra></extra>"
             chart.data.append(
-                {
-                    "type": "scatter",
-                    "mode": "markers",
-                    "name": label,
-                    **place,
-                    "marker": marker,
-                    "hovertemplate": hover,
-                }
+                {"type": "scatter", "mode": "markers", "name": label, **place, "marker": marker, "hovertemplate": hover}
             )
 
 
@@ -93,10 +86,7 @@ def _compartment(estimates: Estimates, region: str, log: bool, name: str, title:
     chart.line("Inferred from D" if counts.inferred[row, counts.last[row]] else "Observed", start, values, **OBSERVED)
     if name == "active" and "exposed" in estimates.fit.series:
         chart.line(
-            "Infected, not yet diagnosed: E(t)",
-            start,
-            estimates["exposed"][row],
-            line={"color": PURPLE, "width": 2},
+            "Infected, not yet diagnosed: E(t)", start, estimates["exposed"][row], line={"color": PURPLE, "width": 2}
         )
     mark_notes(chart, estimates, region, values)
     return chart
@@ -147,10 +137,7 @@ def removal_rate(estimates: Estimates, region: str, log: bool) -> Chart:
     gamma = _curve(chart, estimates, region, "gamma", "γ (assumed from D)" if assumed else "γ")
     if not np.isnan(estimates["death_rate"][row]).all():
         chart.line(
-            "Recovery",
-            estimates.dataset.start,
-            estimates["recovery_rate"][row],
-            line={"color": GREEN, "width": 1.5},
+            "Recovery", estimates.dataset.start, estimates["recovery_rate"][row], line={"color": GREEN, "width": 1.5}
         )
         chart.line(
             "Death",

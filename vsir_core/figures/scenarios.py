@@ -12,11 +12,7 @@ from vsir_core.forecasts.course import MEASURES
 from vsir_core.forecasts.projection import TOTAL
 from vsir_core.forecasts.scenarios import Scenario
 
-TITLES = {
-    "cases": "Cases so far (people)",
-    "deaths": "Deaths so far (people)",
-    "active": "Active cases (people)",
-}
+TITLES = {"cases": "Cases so far (people)", "deaths": "Deaths so far (people)", "active": "Active cases (people)"}
 NOTHING = "None of the chosen regions has enough data for this scenario."
 
 
@@ -46,10 +42,7 @@ def by_region(scenario: Scenario, log: bool = False) -> Chart:
     if not names:
         return Chart.message(NOTHING)
     chart = Chart()
-    for name, part, colour, pattern in (
-        ("Unchanged", "unchanged", BLUE, ""),
-        ("Scenario", "would_be", RED, "/"),
-    ):
+    for name, part, colour, pattern in (("Unchanged", "unchanged", BLUE, ""), ("Scenario", "would_be", RED, "/")):
         values = np.array([getattr(scenario.outcomes[region], part)[0, -1] for region in names])
         bars = {
             "x": values,
@@ -93,10 +86,7 @@ def aligned(scenario: Scenario, regions: Sequence[str], log: bool = False) -> Ch
     if not chart.data:
         return Chart.message("Community transmission has not started in any of these regions.")
     chart.layout["margin"]["l"] = NAME_ROOM
-    chart.layout |= {
-        "xaxis": axis("Days since community transmission began", showgrid=False),
-        "showlegend": True,
-    }
+    chart.layout |= {"xaxis": axis("Days since community transmission began", showgrid=False), "showlegend": True}
     if len(chart.data) > 10:
         chart.layout["legend"] = {}
     return chart

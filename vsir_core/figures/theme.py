@@ -16,18 +16,7 @@ INK, MUTED, GRID = "#1b2733", "#566573", "#e6eaee"
 BLUE, ORANGE, RED, PURPLE, GREEN, YELLOW = "#1565b0", "#d97a00", "#c62828", "#7b3fa0", "#13795b", "#f2c500"
 FONT = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif'
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, "#0e9fb5", "#8c564b", "#d6549e", "#7a8500", "#4d5a66")
-SYMBOLS = (
-    "circle",
-    "square",
-    "diamond",
-    "triangle-up",
-    "triangle-down",
-    "cross",
-    "x",
-    "star",
-    "pentagon",
-    "bowtie",
-)
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star", "pentagon", "bowtie")
 DASHES = ("solid", "dash", "dot", "dashdot")
 # Fill, the ink that reads on it, and a mark so that colour is never the only cue.
 STATES = {

@@ -27,28 +27,14 @@ def tile_map(status: pd.DataFrame, tiles: Mapping[str, tuple[int, int]], columns
     fills = [fill for fill, _, _ in STATES.values()]
     scale = [[(place + edge) / len(fills), fill] for place, fill in enumerate(fills) for edge in (0, 1)]
     chart = Chart()
-    tiling = {
-        "xgap": 4,
-        "ygap": 4,
-        "showscale": False,
-        "hoverinfo": "skip",
-        "zmin": -0.5,
-        "zmax": len(fills) - 0.5,
-    }
+    tiling = {"xgap": 4, "ygap": 4, "showscale": False, "hoverinfo": "skip", "zmin": -0.5, "zmax": len(fills) - 0.5}
     chart.data.append({"type": "heatmap", "z": states, "colorscale": scale, **tiling})
     for state, (fill, ink, mark) in STATES.items():
         own = (status["state"] == state).to_numpy()
         rows = list(status.loc[own, ["region", "r", "r_low", "r_high", "reason"]].itertuples(index=False, name=None))
         key = {"symbol": "square", "size": 14, "color": fill}
         chart.data.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "x": [None],
-                "y": [None],
-                "name": f"{mark} {state}",
-                "marker": key,
-            }
+            {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": f"{mark} {state}", "marker": key}
         )
         chart.data.append(
             {
@@ -69,14 +55,7 @@ def tile_map(status: pd.DataFrame, tiles: Mapping[str, tuple[int, int]], columns
                 "showlegend": False,
             }
         )
-    shown = {
-        "region": "series",
-        "date": "date",
-        "state": "state",
-        "r": "value",
-        "r_low": "low",
-        "r_high": "high",
-    }
+    shown = {"region": "series", "date": "date", "state": "state", "r": "value", "r_low": "low", "r_high": "high"}
     chart.numbers.append({name: status[column].to_numpy() for column, name in shown.items()})
     chart.layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}
     chart.layout["font"]["size"] = 12

@@ -28,12 +28,7 @@ class Course:
     error: Array  # beta's relative standard error
 
     def _run(
-        self,
-        draws: int,
-        since: int,
-        level_from: int,
-        factor: Array | float,
-        generator: np.random.Generator | None,
+        self, draws: int, since: int, level_from: int, factor: Array | float, generator: np.random.Generator | None
     ) -> Array:
         state = np.full((len(MEASURES), len(self.beta), draws), np.nan)
         cases, deaths, active = state
@@ -72,18 +67,18 @@ def fitted_course(counts: Counts, ahead: int) -> Course:
     first, last, days = int(counts.first[0]), int(counts.last[0]), counts.dataset.days + ahead
     inside = slice(first, last + 1)
     confirmed = never_falling(counts.confirmed[0, inside])
-    removed = np.minimum(never_falling(counts.removed[0, inside]), confirmed)
+    earlier = counts.earlier[0]
+    removed = np.minimum(never_falling(counts.removed[0, inside]), confirmed + earlier)
     deaths = np.minimum(never_falling(counts.deaths[0, inside]), removed)
-    observed = np.array([confirmed, deaths, confirmed - removed])
+    observed = np.array([confirmed, deaths, confirmed + earlier - removed])
     raw = np.array([confirmed, np.nan_to_num(deaths), removed, counts.imported[0, inside]])
     population = counts.dataset.population[0] if counts.susceptible[0, last] < 1 else np.inf
 
     def rates(totals: Array, window: int) -> Array:
         new, died, gone, imported = np.maximum(change(totals), 0)
-        active = lag(totals[0] - totals[2])
-        active = np.where(active >= 0.5, active, 0)
+        exposure, share = lag(totals[0] + earlier - totals[2]), 1 - lag(totals[0]) / population
+        active = np.where(exposure >= 0.5, exposure, 0)
         local = np.where(active > 0, np.maximum(new - imported, 0), 0)
-        exposure, share = lag(totals[0] - totals[2]), 1 - lag(totals[0]) / population
         flows = [(local, active * share), (gone - died, exposure), (died, exposure)]
         found = [divide(loose_sum(top, window - 1), loose_sum(bottom, window - 1), 0) for top, bottom in flows]
         return np.array([*found, np.nan_to_num(new - local) * (window == 1)])

@@ -36,11 +36,7 @@ def _unit_quantiles() -> Array:
 
 def _nominal_spread(members: Members, age: np.ndarray) -> Array:
     """Larger with the horizon, fast change, disagreement, a short history, rough reporting and few cases."""
-    cases, pace, young = (
-        members.last_week[..., None],
-        members.pace[..., None],
-        3.5 / np.maximum(age, 7)[..., None],
-    )
+    cases, pace, young = (members.last_week[..., None], members.pace[..., None], 3.5 / np.maximum(age, 7)[..., None])
     expected = (cases + 1) * np.exp(members.growth.mean(axis=-1))
     drift = (0.25**2 + (0.15 * pace) ** 2) * _WEEKS**1.5 + (young * _WEEKS) ** 2 + 0.3**2 * members.growth.var(axis=-1)
     noise = 2 * members.roughness[..., None] + 12 * (1 / (cases + 2) + 1 / (expected + 1))
@@ -94,8 +90,7 @@ def outlook(dataset: Dataset) -> WeeklyForecast:
     started = np.flatnonzero(counts.length > 0)
     first = counts.confirmed[started, counts.first[started]]
     following = daily[
-        started[:, None],
-        np.minimum(margin + counts.first[started, None] + np.arange(1, 8), daily.shape[1] - 1),
+        started[:, None], np.minimum(margin + counts.first[started, None] + np.arange(1, 8), daily.shape[1] - 1)
     ]
     daily[started, margin + counts.first[started]] = np.clip(following.mean(axis=-1), 0, first)
 

@@ -88,13 +88,7 @@ class Forecast:
             row = {name + end: triple[k] for name, triple in values.items() for k, end in enumerate(ends)}
             note = " ".join([*warnings.get(fan.region, []), *late])
             rows.append(
-                {
-                    "region": fan.region,
-                    "scenario": scenario_name(fan.gamma),
-                    **row,
-                    "gamma": fan.rate,
-                    "note": note,
-                }
+                {"region": fan.region, "scenario": scenario_name(fan.gamma), **row, "gamma": fan.rate, "note": note}
             )
         order = self.estimates.dataset.rows
         rows.sort(key=lambda row: order.get(row["region"], len(order)))

@@ -192,11 +192,7 @@ def scenario(
             )
         if counts.inferred[row, counts.last[row]]:
             result.notes.append(
-                Note(
-                    region,
-                    "inferred",
-                    "Recoveries are inferred from D, so the recovery rate is an assumption.",
-                )
+                Note(region, "inferred", "Recoveries are inferred from D, so the recovery rate is an assumption.")
             )
     if reference and what_if.kind != "contact":
         reach = result.starts.get(reference[0], dataset.days) + what_if.day - 1 if what_if.kind == "response" else 0

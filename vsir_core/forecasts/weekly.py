@@ -8,6 +8,7 @@ import pandas as pd
 
 from vsir_core.arrays import Array, carry_forward, interpolate
 from vsir_core.counts.dataset import Dataset
+from vsir_core.counts.gaps import restore_lost
 
 LEVELS = np.r_[0.01, 0.025, np.arange(5, 100, 5) / 100, 0.975, 0.99]
 HORIZONS = np.arange(1, 5)
@@ -50,21 +51,27 @@ class WeeklyForecast:
         rows = [self.dataset.rows[region] for region in dataset.regions]
         return replace(self, dataset=dataset, quantiles=self.quantiles[rows], reasons=reasons)
 
+    def _last_days(self) -> Array:
+        totals = reported_totals(replace(self.dataset, confirmed=restore_lost(self.dataset)[0]))
+        days = (~np.isnan(totals)).sum(axis=-1)[:, None] + np.arange(8)
+        return np.diff(np.take_along_axis(np.pad(totals, [(0, 0), (8, 0)]), days, axis=-1), axis=-1)
+
     def last_week(self) -> Array:
         """Each region's new cases in the 7 days up to its last report."""
-        totals = reported_totals(self.dataset)
-        last, rows = np.maximum((~np.isnan(totals)).sum(axis=-1) - 1, 0), np.arange(len(totals))
-        return np.maximum(totals[rows, last] - np.where(last >= 7, totals[rows, np.maximum(last - 7, 0)], 0), 0)
+        return np.maximum(self._last_days().sum(axis=-1), 0)
 
     def chance_of_rise(self) -> Array:
-        """The chance that a week has more cases than the last one, from 0.01 to 0.99; shaped (regions, HORIZONS)."""
-        above = np.log1p(self.last_week() + 0.5)
-        return np.array(
-            [
-                [np.nan if np.isnan(week[0]) else 1 - np.interp(bar, np.log1p(week), LEVELS) for week in weeks]
-                for bar, weeks in zip(above, self.quantiles, strict=True)
-            ]
+        """The chance that a week has more cases than the last one, from 0.01 to 0.99; shaped (regions, HORIZONS).
+
+        NaN where a downward revision took a tenth or more from the last week's count.
+        """
+        days, logs = self._last_days(), np.log1p(self.quantiles)
+        bars = np.log1p(self.last_week() + 0.5)
+        chance = np.array(
+            [[1 - np.interp(bar, week, LEVELS) for week in weeks] for bar, weeks in zip(bars, logs, strict=True)]
         )
+        revised = days.sum(axis=-1) < 0.9 * np.maximum(days, 0).sum(axis=-1)
+        return np.where(revised[:, None] | np.isnan(logs[..., 0]), np.nan, chance)
 
     def _index(self, repeat: int) -> dict[str, np.ndarray]:
         horizon = np.tile(np.repeat(HORIZONS, repeat), len(self.dataset.regions))

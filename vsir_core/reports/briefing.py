@@ -66,10 +66,7 @@ class Briefing:
             ("Source", dataset.source or dataset.name),
             ("Method", method.label),
             *(
-                (
-                    label,
-                    f"{value:g}" if isinstance(value, float) else str("default" if value is None else value),
-                )
+                (label, f"{value:g}" if isinstance(value, float) else str("default" if value is None else value))
                 for label, value in values.items()
             ),
             ("Spikes spread", ", ".join(f"{region} on {day}" for region, day in dataset.spikes) or "none"),
@@ -150,10 +147,7 @@ class Briefing:
             "briefing.html"
         )
         # In a script, "<" must be escaped so that no name can close the element.
-        scripts = {
-            "plotly": Markup(get_plotlyjs()),
-            "figures": Markup(encode(figures).replace("<", "\\u003c")),
-        }
+        scripts = {"plotly": Markup(get_plotlyjs()), "figures": Markup(encode(figures).replace("<", "\\u003c"))}
         return template.render(page | scripts).encode()
 
     def save(self, path: str | Path) -> None:

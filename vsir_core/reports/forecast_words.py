@@ -24,6 +24,8 @@ def next_week(forecast: WeeklyForecast, region: str) -> str:
 
 
 def percent(chance: float) -> str:
+    if isnan(chance):
+        return "–"
     return "under 5%" if chance < 0.05 else "over 95%" if chance > 0.95 else f"about {5 * round(20 * chance)}%"
 
 
@@ -31,7 +33,9 @@ def chance_of_rise(forecast: WeeklyForecast, region: str) -> str:
     if region in forecast.reasons:
         return ""
     own = forecast.select([region])
-    chance = percent(own.chance_of_rise()[0, 0])
+    if isnan(rise := own.chance_of_rise()[0, 0]):
+        return "Last week's total was revised down, so there is no fair count to compare next week with."
+    chance = percent(rise)
     return f"Last week had {own.last_week()[0]:,.0f}. The chance that next week has more is {chance}."
 
 

@@ -28,15 +28,7 @@ def _spread(triple: Sequence[Any], show: Callable[[Any], str]) -> str:
 
 
 def event_rows(forecast: Forecast, region: str) -> Rows:
-    rows = [
-        [
-            "Scenario",
-            "Peak of active cases",
-            "First of 14 days with no case",
-            "End: no active case",
-            "Final size",
-        ]
-    ]
+    rows = [["Scenario", "Peak of active cases", "First of 14 days with no case", "End: no active case", "Final size"]]
     for fan in (fan for fan in forecast.fans if fan.region == region):
         days = [_spread(fan.events[name], day_name) for name in ("peak", "no_new", "end")]
         size = "unknown until it ends" if isnan(fan.final[1]) else _spread(list(fan.final), "{:,.0f}".format)
@@ -45,26 +37,13 @@ def event_rows(forecast: Forecast, region: str) -> Rows:
 
 
 def record_rows(record: Backtest) -> Rows:
-    rows = [
-        [
-            "Model",
-            "Forecasts",
-            "Inside the 95% range",
-            "Inside the 50% range",
-            "Error against “same as last week”",
-        ]
-    ]
+    rows = [["Model", "Forecasts", "Inside the 95% range", "Inside the 50% range", "Error against “same as last week”"]]
     scores = record.scores(SCORED_WEEKS).set_index("model")
     for model, name in MODEL_NAMES.items():
         if count := scores["n"][model]:
             shares = [f"{scores[column][model]:.0%}" for column in ("coverage_95", "coverage_50")]
             rows.append(
-                [
-                    name,
-                    f"{count:,}",
-                    *shares,
-                    "–" if model == "baseline" else skill(scores["relative_log_wis"][model]),
-                ]
+                [name, f"{count:,}", *shares, "–" if model == "baseline" else skill(scores["relative_log_wis"][model])]
             )
     return rows
 
@@ -72,7 +51,9 @@ def record_rows(record: Backtest) -> Rows:
 def outlook_rows(forecast: WeeklyForecast, region: str) -> Rows:
     rows = [["Week ending", "New cases", "Likely", "95% range", "Chance of more than last week"]]
     for week in forecast.select([region]).summary().dropna(subset="median").to_dict("records"):
-        shown = {name: about(round(value)) for name, value in week.items() if isinstance(value, float)}
+        shown = {
+            name: about(round(value)) for name, value in week.items() if str(name).startswith(("median", "low", "high"))
+        }
         ranges = [f"{shown[f'low_{share}']} to {shown[f'high_{share}']}" for share in (80, 95)]
         rows.append([day_name(week["target_end_date"]), shown["median"], *ranges, percent(week["chance_of_rise"])])
     return rows
@@ -121,16 +102,10 @@ def scenario_rows(scenario: Scenario) -> Rows:
     ]
     for region, outcome in scenario.outcomes.items():
         rows.append(
-            [
-                region,
-                day_name(scenario.dataset.date_of(scenario.starts[region])) if region in scenario.starts else "–",
-            ]
+            [region, day_name(scenario.dataset.date_of(scenario.starts[region])) if region in scenario.starts else "–"]
         )
         for measure in (0, 1):
             low, middle, high = (part[measure, -1] for part in (outcome.low, outcome.would_be, outcome.high))
-            rows[-1] += [
-                count(carry_forward(outcome.observed[measure])[-1]),
-                count(outcome.unchanged[measure, -1]),
-            ]
+            rows[-1] += [count(carry_forward(outcome.observed[measure])[-1]), count(outcome.unchanged[measure, -1])]
             rows[-1].append("–" if isnan(middle) else f"{count(middle)} ({about(low)} to {about(high)})")
     return rows

@@ -136,7 +136,9 @@ def active_trend(row: pd.Series) -> str:
         if days > 365
         else f"At this pace active cases {verb} in about {about(days)} days"
     )
-    doubts = [text for text in row["warning"].split("; ") if text.startswith(("R is", "few cases", "last report"))]
+    doubts = [
+        text for text in row["warning"].split("; ") if text.startswith(("R is", "few cases", "no cases", "last report"))
+    ]
     return f"{trend}. Note: {'; '.join(doubts)}." if doubts else f"{trend}."
 
 

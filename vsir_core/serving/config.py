@@ -16,16 +16,7 @@ SERVERS = ("gunicorn", "waitress")
 PORT = Range("The port", 0, 65535, whole=True)
 WORKERS = Range("The number of workers", 1, 64, whole=True)
 _MEGABYTES = Range("A size in MB", 0.001, 1e9)
-_SWITCH = {
-    "1": True,
-    "true": True,
-    "yes": True,
-    "on": True,
-    "0": False,
-    "false": False,
-    "no": False,
-    "off": False,
-}
+_SWITCH = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
 
 
 @dataclass(frozen=True)

@@ -53,3 +53,8 @@ def test_ulklc_has_countries_not_continents(ulklc):
 
 def test_each_file_of_a_folder_is_a_region(sun, reference):
     assert set(sun.regions) == {path.stem for path in (reference / "sun2020" / "counts").iterdir()}
+
+
+def test_a_province_is_a_total_only_beside_its_cities(sun):
+    assert sun[["Hubei", "Wuhan"]].totals == ("Hubei",)
+    assert sun[["Hubei", "Hunan"]].totals == ()

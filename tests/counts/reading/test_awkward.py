@@ -145,7 +145,7 @@ def test_two_spellings(read):
     [
         (
             "Day,confirmed\n03/04/2020,1\n04/04/2020,2",
-            r'cases.csv: the dates in "Day" could be day/month or month/day \(03/04/2020\). Choose with --date-order dmy or mdy.',
+            r'cases.csv: the dates in "Day" could be day/month or month/day \(03/04/2020\).*--date-order dmy or mdy',
         ),
         ("date,cases\n2020-03-01,1\n2020-03-02,3\n2020-03-03,4", "--counts cumulative or new"),
         ("date,confirmed\n2020-03-01,1.234\n2020-03-02,2.345", "--decimal"),
@@ -209,3 +209,22 @@ def test_a_gigabyte_is_refused_unread(tmp_path):
         file.truncate(1_100_000_000)
     with pytest.raises(vsir.InputError, match="limit of 1 GB"):
         vsir.load(tmp_path)
+
+
+@pytest.mark.parametrize("report", [1000, 2000], ids=["its cases lost", "caught up the next day"])
+def test_one_blank_day_of_new_counts_changes_neither_r_nor_the_outlook(read, report):
+    steady, blank = (read(long("new_cases", A=[1000] * 60 + end)) for end in ([1000] * 4, ["", report, 1000, 1000]))
+    np.testing.assert_allclose(vsir.estimate(blank)["r"], vsir.estimate(steady)["r"])
+    np.testing.assert_allclose(vsir.outlook(blank).summary()[["median", "last_week"]], 7000, rtol=0.02)
+
+
+@pytest.mark.parametrize("growth", [-0.03, 0, 0.03])
+@pytest.mark.parametrize("header", ["new_cases", "confirmed"])
+def test_an_extract_that_starts_mid_outbreak(read, header, growth):
+    new = (1000 * (1 + growth) ** np.arange(16)).round().astype(int)
+    estimates = vsir.estimate(read(long(header, A=new if header == "new_cases" else 900_000 + new.cumsum())))
+    np.testing.assert_allclose(estimates["r"][0, 6:-1], 1 + 14 * growth, rtol=0.05)
+
+
+def test_a_revised_week_has_no_chance_of_a_rise(read):
+    assert np.isnan(vsir.outlook(read(long("new_cases", A=[100] * 40 + [-900, 100]))).chance_of_rise()).all()

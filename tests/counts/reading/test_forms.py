@@ -145,7 +145,8 @@ def test_arbitrary_bytes(read, head, content):
     survives(read, head + content)
 
 
-CELLS = "region date cases deaths recovered age total week year value confirmed population new_cases A B 00+ 0 1 5 -3 12.5 1,234 1e99 2020-01-01 2020-01-02 2020-01-09 13/01/2020 2020-W02 43900 NA x \" ² 9999-12-31 0001-01-01".split()  # fmt: skip # noqa: SIM905
+CELLS = """region date cases deaths recovered age total week year value confirmed population new_cases A B 00+ 0 1 5 -3
+12.5 1,234 1e99 2020-01-01 2020-01-02 2020-01-09 13/01/2020 2020-W02 43900 NA x " ² 9999-12-31 0001-01-01"""
 
 
 @settings(SEEDED, max_examples=1500)
@@ -153,7 +154,7 @@ CELLS = "region date cases deaths recovered age total week year value confirmed 
     st.sampled_from(
         ["", "region,date,cases\n", "date,A,B\n", "region,2020-01-01,2020-01-02\n", "date,age,confirmed,recovered\n"]
     ),
-    st.lists(st.lists(st.sampled_from(["", *CELLS]), min_size=2, max_size=4), max_size=6),
+    st.lists(st.lists(st.sampled_from(["", *CELLS.split()]), min_size=2, max_size=4), max_size=6),
 )
 def test_arbitrary_tables(read, header, rows):
     survives(read, header + "\n".join(map(",".join, rows)))

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import Array, carry_forward
 from vsir_core.counts.choices import Choices
 from vsir_core.counts.dataset import MEASURES, Dataset, Note
 from vsir_core.counts.reading.places import find_totals, likely_misspellings, merge_spellings, spelling
@@ -43,8 +43,14 @@ def _joined(pieces: list[Records], frame: Frame, final: dict[str, str]) -> Recor
     rows = {region: row for row, region in enumerate(frame.regions)}
     codes = [np.array([rows.get(final.get(name, ""), -1) for name in r.names])[r.region] for r in pieces]
     region = np.concatenate(codes)
-    arrays = [np.concatenate([getattr(r, name) for r in pieces])[region >= 0] for name in ("part", "day", "value")]
-    return Records(pieces[0].label, list(frame.regions), region[region >= 0], *arrays) if (region >= 0).any() else None
+    part, day, value = [
+        np.concatenate([getattr(r, name) for r in pieces])[region >= 0] for name in ("part", "day", "value")
+    ]
+    return (
+        Records(pieces[0].label, list(frame.regions), region[region >= 0], part, day, value, pieces[0].hint)
+        if (region >= 0).any()
+        else None
+    )
 
 
 def _by_kind(pieces: list[Records], choices: Choices) -> list[list[Records]]:
@@ -90,6 +96,9 @@ def assemble(sheets: list[Sheet], choices: Choices, name: str, limit: int) -> tu
                 of_cases = of_cases or kind
                 values = cumulative(records, frame, kind, choices, notes if role == "confirmed" else [])
                 measures[role] = np.where(np.isnan(values), measures[role], values)
+    if pieces["imported"] and meaning(pieces["confirmed"][0].label).has("local"):
+        measures["confirmed"] += np.nan_to_num(carry_forward(measures["imported"]))
+        notes.append(Note(None, "reading", "Imported cases are added to the local ones."))
     confirmed = measures["confirmed"]
     if np.isnan(confirmed).all():
         raise InputError("the confirmed cases are all blank. Name their column with --column confirmed=HEADER.")
@@ -97,28 +106,29 @@ def assemble(sheets: list[Sheet], choices: Choices, name: str, limit: int) -> tu
     orphans = {name for group in pieces.values() for records in group for name in records.names} - set(final)
     if orphans:
         notes.append(Note(None, "reading", f"Left out, having no confirmed cases: {', '.join(sorted(orphans)[:10])}."))
-    totals = find_totals(regions, confirmed)
+    parents = {final[name]: parent for sheet in sheets for name, parent in sheet.parents.items() if name in final}
+    members = defaultdict(list)
+    for region, parent in parents.items():
+        members[parent].append(region)
+    totals = find_totals(regions, confirmed, members)
     notes += [
         Note(region, "total", "This is the total of the others, so sums and means leave it out.") for region in totals
     ]
-    notes += [
-        *likely_misspellings(regions, ~np.isnan(confirmed)),
-        *_ends_early(pieces["confirmed"], confirmed, frame),
-    ]
+    notes += [*likely_misspellings(regions, ~np.isnan(confirmed)), *_ends_early(pieces["confirmed"], confirmed, frame)]
     notes += [replace(note, region=final.get(note.region or "")) for sheet in sheets for note in sheet.notes]
 
     people = {final.get(name): size for sheet in sheets for name, size in sheet.population.items() if size > 0}
-    parents = {final[name]: parent for sheet in sheets for name, parent in sheet.parents.items() if name in final}
-    groups = defaultdict(list)
-    for region, parent in parents.items():
-        groups[f"Within {parent}" if parent in final else parent].append(region)
     end = _last_report(confirmed) + 1
     dataset = Dataset(
         name,
         regions,
         date.fromordinal(frame.first),
         population=np.array([people.get(region, np.nan) for region in regions]),
-        groups={parent: tuple(members) for parent, members in groups.items() if 1 < len(members) < len(regions)},
+        groups={
+            f"Within {parent}" if parent in final else parent: tuple(names)
+            for parent, names in members.items()
+            if 1 < len(names) < len(regions)
+        },
         aliases={f"{region}, {parent}": region for region, parent in parents.items()},
         totals=totals,
         notes=tuple(dict.fromkeys(notes)),

@@ -93,11 +93,7 @@ def readings(word: str, weeks: bool = False, serials: bool = False) -> tuple[flo
     first, second, third = match.groups()
     if len(first) == 4 or "年" in text:
         return (_day(first, second, third) + time,) * 3
-    return (
-        _day(third, second, first) + time,
-        _day(third, first, second) + time,
-        _day(first, second, third) + time,
-    )
+    return (_day(third, second, first) + time, _day(third, first, second) + time, _day(first, second, third) + time)
 
 
 def is_date(word: str, weeks: bool = False, serials: bool = False) -> bool:
@@ -149,3 +145,15 @@ def stray_day(days: np.ndarray) -> int | None:
     years = round((few[0] - np.median(many)) / 365.25)
     fits = years and many[0] - 8 <= few[0] - 365.25 * years <= many[-1] + 8
     return int(few[0]) if fits or gap > 5 * 365 else None
+
+
+def swapped_day(days: np.ndarray) -> int | None:
+    """A day that a spreadsheet has turned round: days 1 to 12 then scatter over the year, and the rest stay."""
+    dates = [date.fromordinal(int(day)) for day in np.unique(days)]
+    turned = {day: day.replace(month=day.day, day=day.month) for day in dates if day.day <= 12}
+    if len(turned) < 3 or len(turned) == len(dates):
+        return None
+    mended = [turned.get(day, day) for day in dates]
+    if 3 * (max(mended) - min(mended)) < dates[-1] - dates[0]:
+        return max(turned, key=lambda day: abs(day - turned[day])).toordinal()
+    return None

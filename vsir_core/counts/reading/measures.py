@@ -11,7 +11,7 @@ from vsir_core.arrays import Array, Mask
 from vsir_core.counts.choices import NO_COLUMN, ROLES, Choices
 from vsir_core.counts.reading.numbers import parse_numbers
 from vsir_core.counts.reading.places import is_sum
-from vsir_core.counts.reading.synonyms import meaning
+from vsir_core.counts.reading.synonyms import LEVELS, meaning
 from vsir_core.counts.reading.table import NoTableError, Table, same_text
 from vsir_core.errors import InputError, unknown
 
@@ -37,7 +37,7 @@ def measure_column(table: Table, free: list[int], choices: Choices) -> int | Non
             continue
         said = [meaning(word) for word in words if len(word) < 60]
         measures = sum(bool(s.role and s.strange < 2) for s in said)
-        mostly = measures and 2 * (measures + sum(s.has("never") for s in said)) >= len(words)
+        mostly = measures and 2 * (measures + sum(s.has("never", "care") for s in said)) >= len(words)
         if (mostly and table.cells[:, column].astype(bool).mean() > 0.9) or wanted & set(map(same_text, words)):
             return column
     return None
@@ -131,15 +131,24 @@ def _prefixed(table: Table, numeric: list[int]) -> dict[str, Block]:
             head = "".join(_shared(pieces))
             tail = "".join(_shared([piece[::-1] for piece in pieces])[::-1])
             names = [table.headers[c].removeprefix(head).removesuffix(tail).strip(" _:-()") for c in columns]
-            if meaning(head + tail).role == role and sum(meaning(name).strange > 0 for name in names) > 1:
+            said = [meaning(name) for name in names]
+            places = (
+                all(names)
+                and any(s.strange or s.has(*LEVELS) for s in said)
+                and not any(s.kind and not s.strange for s in said)
+            )
+            if meaning(head + tail).role == role and places:
                 blocks[role] = Block(head + tail, columns, regions=names)
     return blocks if "confirmed" in blocks else {}
 
 
 def _regions_in_columns(table: Table, numeric: list[int]) -> list[int]:
     said = table.meanings
-    plain = [c for c in numeric if table.headers[c] and not said[c].role and (said[c].strange or not said[c].tags)]
-    plain = [c for c in plain if not said[c].has("never", "code", "week") or (said[c].strange and len(plain) > 4)]
+    unnamed = [c for c in numeric if table.headers[c] and not said[c].role]
+    plain = [c for c in unnamed if said[c].strange or not said[c].tags or said[c].has(*LEVELS)]
+    clean = [c for c in plain if not said[c].has("never", "care", "code", "week")]
+    # Among several regions, "Long Island" is one more and no longitude.
+    plain = plain if len(clean) > 1 else clean
     measured = [c for c in numeric if said[c].role]
     if len(measured) == 1 and len(plain) > 1:
         summed = is_sum(cell_values(table, measured)[:, 0], np.nansum(cell_values(table, plain), axis=-1))
@@ -152,19 +161,17 @@ def _regions_in_columns(table: Table, numeric: list[int]) -> list[int]:
 
 
 def find_blocks(
-    table: Table,
-    choices: Choices,
-    name: str,
-    dates: list[int],
-    free: list[int],
-    naming: int | None,
-    placed: bool,
+    table: Table, choices: Choices, name: str, dates: list[int], free: list[int], naming: int | None, placed: bool
 ) -> dict[str, Block]:
     """Each role's cells. `dates` are the columns whose headers are dates, and `naming` the measure column."""
     numeric = [column for column in free if table.holds[column] == "number"]
     given = any(role in choices.columns and choices.columns[role] != NO_COLUMN for role in COUNTED[:-1])
     generic = [c for c in numeric if table.meanings[c].has("value", "total", "new", "cumulative")]
-    generic = [c for c in generic if not table.meanings[c].strange and not table.meanings[c].has("never", "code")]
+    generic = [
+        c
+        for c in generic
+        if not table.meanings[c].strange and not table.meanings[c].has("never", "care", "code", *LEVELS)
+    ]
     spread = [] if dates or placed or (given and naming is None) else _regions_in_columns(table, numeric)
     regions = [table.headers[column] for column in spread] or None
     people = [c for c in numeric if table.meanings[c].role == "population"][:1]
@@ -189,11 +196,8 @@ def find_blocks(
     if not placed and not given and (prefixed := _prefixed(table, numeric)):
         return prefixed
 
-    usable = [
-        c in numeric or (c in free and table.headers[c] in choices.columns.values()) for c in range(len(table.headers))
-    ]
     named = {table.lookup(header) for header in choices.columns.values()}
-    labels = [header if usable[c] or c in named else "" for c, header in enumerate(table.headers)]
+    labels = [header if c in numeric or c in named else "" for c, header in enumerate(table.headers)]
     for role, header in choices.columns.items():
         if role in COUNTED and header != NO_COLUMN:
             table.column(header)

@@ -8,26 +8,9 @@ import numpy as np
 from vsir_core.arrays import Array, Mask
 from vsir_core.errors import InputError
 
-BLANKS = {
-    "",
-    "-",
-    "–",
-    "—",
-    ".",
-    "..",
-    "...",
-    "…",
-    "na",
-    "n/a",
-    "#n/a",
-    "n.a.",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "n.d.",
-}
+BLANKS = {"", "-", "–", "—", ".", "..", "...", "…", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nd", "n.d."}
 LARGEST = 1e12
+_CODES_FOR_MISSING = (-999, -9999)
 _DECORATION = re.compile(r"^['+]|[*†‡]+$|(?<=\d)[ '’](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"-?[0-9][0-9.,]*(?:[eE][-+]?[0-9]{1,3})?")
 _GROUPED = {mark: re.compile(rf"-?[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{2,3}})*\{mark}[0-9]{{3}}") for mark in ".,"}
@@ -92,6 +75,6 @@ def parse_numbers(words: np.ndarray, decimal: str | None, delimiter: str) -> tup
     small_whole = bool((values[whole] > 0).any())
     mark = {"point": ".", "comma": ","}.get(decimal or "") or _decimal_mark(marked, small_whole, delimiter)
     values[list(numeric)] = [_value(word, mark) for word in numeric.values()]
-    values[np.abs(values) > LARGEST] = np.nan
+    values[(np.abs(values) > LARGEST) | np.isin(values, _CODES_FOR_MISSING)] = np.nan
     text[list(others)] = np.isnan(values[list(others)])
     return values, text

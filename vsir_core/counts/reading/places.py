@@ -13,7 +13,7 @@ from vsir_core.arrays import Array, Mask
 from vsir_core.counts.choices import NO_COLUMN, Choices
 from vsir_core.counts.dataset import Note
 from vsir_core.counts.reading.synonyms import LEVELS, fold, meaning
-from vsir_core.counts.reading.table import Table
+from vsir_core.counts.reading.table import Table, fill_down
 from vsir_core.errors import InputError
 
 UNNAMED = "(no region)"
@@ -48,7 +48,8 @@ def _named_columns(table: Table, free: list[int]) -> list[int]:
     """The columns that say they are regions, without the codes that merely repeat a name."""
     said = table.meanings
     named = [c for c in free if said[c].has(*LEVELS) and not said[c].role and table.holds[c] in ("text", "number")]
-    named = [c for c in named if table.holds[c] == "text"] or [c for c in named if not said[c].strange]
+    coded = [c for c in named if not said[c].strange and not said[c].has("new", "total", "value")]
+    named = [c for c in named if table.holds[c] == "text"] or coded
     named = [c for c in named if not said[c].has("code")] or named
     kept: list[int] = []
     for column in sorted(named, key=lambda c: (said[c].strange, -len(table.word(0, c)))):
@@ -57,11 +58,12 @@ def _named_columns(table: Table, free: list[int]) -> list[int]:
         if not any(_variety(cells, table.cells[:, k]) == _variety(cells) == _variety(table.cells[:, k]) for k in twins):
             kept.append(column)
 
-    def width(column: int) -> tuple[bool, int, int]:
+    def width(column: int) -> tuple[bool, int, int, int]:
         level = max(place for place, tag in enumerate(LEVELS) if said[column].has(tag))
         return (
             2 * int(np.count_nonzero(table.cells[:, column])) < len(table.lines),
             _variety(table.cells[:, column]),
+            -said[column].strange,
             level,
         )
 
@@ -91,11 +93,7 @@ def find_places(table: Table, choices: Choices, free: list[int], when: np.ndarra
     """`when` is equal on rows that share a date and a measure. With several levels the finest is the region."""
     if not (columns := _region_columns(table, choices, free, when)):
         return None
-    cells = table.cells[:, columns]
-    named = cells[:, 0] > 0
-    if len(columns) == 1 and named[0] and named.mean() < 0.5 and _variety(cells[named, 0]) == named.sum():
-        # As in a pivot table, each name is written once, on the first of its rows.
-        cells = cells[np.maximum.accumulate(np.where(named, np.arange(len(named)), 0))]
+    cells = table.cells[:, columns] if len(columns) > 1 else fill_down(table.cells[:, columns[0]])[:, None]
     codes = combine(*cells.T)
     first = np.flatnonzero(~pd.Series(codes).duplicated().to_numpy())
     paths = []
@@ -152,11 +150,16 @@ def is_sum(total: Array, others: Array) -> bool:
     return bool(compared.sum() > 1 and (np.abs(total - others)[compared] <= 0.02 * total[compared]).mean() >= 0.9)
 
 
-def find_totals(regions: tuple[str, ...], confirmed: Array) -> tuple[str, ...]:
-    """The regions that are called a total, or that are the sum of all the others."""
-    totals = [name for name in regions if len(regions) > 1 and meaning(name).is_total]
-    if not totals and len(regions) > 2:
-        largest = int(np.nansum(confirmed, axis=-1).argmax())
-        if is_sum(confirmed[largest], np.nansum(confirmed, axis=0) - confirmed[largest]):
-            totals.append(regions[largest])
-    return tuple(totals)
+def find_totals(regions: tuple[str, ...], confirmed: Array, groups: dict[str, list[str]]) -> tuple[str, ...]:
+    """The regions that are called a total, or that are the sum of their members or of all the others."""
+    rows = {region: row for row, region in enumerate(regions)}
+    totals = {
+        name for name in regions if len(regions) > 1 and (meaning(name).is_total or fold(name).startswith("total"))
+    }
+    for parent, members in groups.items():
+        if parent in rows and is_sum(confirmed[rows[parent]], np.nansum(confirmed[[rows[m] for m in members]], axis=0)):
+            totals.add(parent)
+    rest = confirmed[[row for region, row in rows.items() if region not in totals]]
+    if len(rest) > 2 and is_sum(largest := rest[np.nansum(rest, axis=-1).argmax()], np.nansum(rest, axis=0) - largest):
+        totals.add([region for region in regions if region not in totals][np.nansum(rest, axis=-1).argmax()])
+    return tuple(region for region in regions if region in totals)

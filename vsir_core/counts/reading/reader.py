@@ -1,7 +1,7 @@
 """Read files into a Dataset, and say how."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 from vsir_core.counts.choices import Choices
@@ -12,7 +12,7 @@ from vsir_core.counts.reading.files import MAX_REGION_DAYS, File
 from vsir_core.counts.reading.grid import Grid
 from vsir_core.counts.reading.measures import no_cases
 from vsir_core.counts.reading.records import Sheet, read_table
-from vsir_core.counts.reading.table import NoTableError, find_table, same_text
+from vsir_core.counts.reading.table import NoTableError, OtherSubjectError, find_table, same_text
 from vsir_core.counts.reading.text import text_grid
 from vsir_core.counts.reading.workbooks import is_workbook, workbook_grids
 from vsir_core.errors import InputError, unknown
@@ -53,12 +53,7 @@ def _read_grid(
     sheet = read_table(table, choices, file.name, stem, among_others)
     if grid.encoding and not grid.encoding.startswith("utf") and not choices.encoding:
         sheet.note("reading", f"Text is read as {grid.encoding}. If names look wrong, use --encoding.")
-    found = {
-        "sheet": grid.sheet,
-        "encoding": grid.encoding,
-        "layout": sheet.layout,
-        "date_order": sheet.date_order,
-    }
+    found = {"sheet": grid.sheet, "encoding": grid.encoding, "layout": sheet.layout, "date_order": sheet.date_order}
     detected.found = {name: value for name, value in found.items() if value} | detected.found
     detected.columns = sheet.columns | detected.columns
     return sheet
@@ -117,6 +112,8 @@ def read_files(
         try:
             with _about(file.name):
                 read[place] = _read_file(file, choices, detected, len(files) > 1)
+        except OtherSubjectError as other:
+            read[place] = [Sheet(file.name, notes=[Note(None, "reading", f"Left out {other}")])]
         except DateOrderError as doubt:
             doubts[place] = doubt
     # A file whose days are all 12 or less follows the order that the other files show.
@@ -124,7 +121,7 @@ def read_files(
     for place, error in doubts.items():
         if len(orders) != 1:
             raise error
-        with _about(files[place].name):
+        with suppress(OtherSubjectError), _about(files[place].name):
             read[place] = _read_file(files[place], replace(choices, date_order=min(orders)), detected, True)
 
     sheets = [sheet for place in sorted(read) for sheet in read[place]]

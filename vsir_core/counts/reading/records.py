@@ -12,7 +12,8 @@ from vsir_core.counts.reading.measures import Block, find_blocks, measure_column
 from vsir_core.counts.reading.numbers import parse_numbers
 from vsir_core.counts.reading.parts import split_parts
 from vsir_core.counts.reading.places import UNNAMED, Places, combine, find_places
-from vsir_core.counts.reading.table import NoTableError, Table
+from vsir_core.counts.reading.synonyms import kind_in_title, meaning, names_no_count
+from vsir_core.counts.reading.table import NoTableError, OtherSubjectError, Table
 from vsir_core.counts.reading.timeline import Timeline, check_dates, find_timeline
 from vsir_core.errors import InputError
 
@@ -29,6 +30,7 @@ class Records:
     part: np.ndarray
     day: np.ndarray  # ordinal, with the time of day as its fraction
     value: Array
+    hint: str | None = None  # "new" or "cumulative", if the title or the file's name says so
 
 
 @dataclass
@@ -112,6 +114,26 @@ def _note_text(table: Table, records: Records, rows: np.ndarray, columns: np.nda
         sheet.note("text", f"In {sheet.name}, {len(places) - _NAMED_CELLS:,} more cells hold text, read as blank.")
 
 
+def _check_subject(table: Table, stem: str, blocks: dict[str, Block], choices: Choices, among_others: bool) -> None:
+    """Unless a header says "confirmed", believe a title or a name that speaks of something else."""
+    cases = blocks.get("confirmed")
+    if not cases or choices.counts or "confirmed" in choices.columns or meaning(cases.label).has("confirmed"):
+        return
+    if among_others and not meaning(cases.label).role and meaning(stem).has("never", "care") and not meaning(stem).role:
+        raise OtherSubjectError(f'"{stem}" is not about confirmed cases, deaths or recoveries.')
+    for words in filter(names_no_count, (table.title, stem)):
+        raise InputError(
+            f'"{words[:80]}" suggests active cases or rates, which will not do. '
+            "If these are numbers of confirmed cases, say which kind with --counts cumulative or new."
+        )
+
+
+def _check_not_a_list(block: Block, values: Array, key: np.ndarray) -> None:
+    repeats = key.max() + 1 < len(key)
+    if repeats and len(values) > 10 and len(block.columns) == 1 and (np.diff(np.sort(values)) == 1).all():
+        raise InputError(f'"{block.label}" numbers the rows, as in a list of single cases. Count them by day first.')
+
+
 def _layout(timeline: Timeline, blocks: dict[str, Block], places: Places | None, naming: int | None) -> str:
     spread = any(block.regions for block in blocks.values())
     shape = "regions in columns" if spread else "one row a region and date" if places else "a single region"
@@ -133,10 +155,7 @@ def read_table(table: Table, choices: Choices, name: str, stem: str, among_other
     free = [c for c in range(len(table.headers)) if c not in timeline.columns and table.holds[c] != "date"]
     counted = timeline.columns if timeline.across else [c for c in free if table.holds[c] == "number"]
     if left_out := check_dates(table, timeline, counted):
-        sheet.note(
-            "reading",
-            f"In {name}, {len(left_out)} row(s) without a date are left out, from row {left_out[0]}.",
-        )
+        sheet.note("reading", f"In {name}, {len(left_out)} row(s) without a date are left out, from row {left_out[0]}.")
     dated = np.asarray(table.cells[:, counted].any(axis=1) if timeline.across else np.isfinite(timeline.days))
     if not dated.any():
         raise NoTableError("there are no counts under the dates.")
@@ -150,7 +169,17 @@ def read_table(table: Table, choices: Choices, name: str, stem: str, among_other
     several = places is not None and (len(places.names) > 1 or any(said.role for said in table.meanings))
     free = [column for column in free if not places or column not in places.columns]
     blocks = find_blocks(table, choices, stem, timeline.columns if timeline.across else [], free, naming, several)
-    free = [column for column in free if all(column not in block.columns for block in blocks.values())]
+    _check_subject(table, stem, blocks, choices, among_others)
+    used = {column for block in blocks.values() for column in block.columns}
+    if any(block.regions for block in blocks.values()) and (
+        unused := [c for c in counted if c not in used and c in free]
+    ):
+        sheet.note(
+            "reading", f"In {name}, these columns are left out: {', '.join(table.headers[c] for c in unused[:10])}."
+        )
+    free = [column for column in free if column not in used]
+    free += [c for c, holds in enumerate(table.holds) if holds == "date" and c not in timeline.columns]
+    hint = kind_in_title(table.title) or kind_in_title(stem)
     values, text = _numbers(table, blocks, choices)
 
     places = places or Places(
@@ -158,10 +187,7 @@ def read_table(table: Table, choices: Choices, name: str, stem: str, among_other
     )
     for role, block in blocks.items():
         chosen = np.arange(len(table.lines)) if block.rows is None else np.flatnonzero(block.rows)
-        rows, slots = (
-            np.repeat(chosen, len(block.columns)),
-            np.tile(np.arange(len(block.columns)), len(chosen)),
-        )
+        rows, slots = (np.repeat(chosen, len(block.columns)), np.tile(np.arange(len(block.columns)), len(chosen)))
         columns = np.array(block.columns)[slots]
         words = table.cells[rows, columns]
         region, names = (slots, block.regions) if block.regions else (places.codes[rows], places.names)
@@ -172,7 +198,8 @@ def read_table(table: Table, choices: Choices, name: str, stem: str, among_other
         day = timeline.days[slots] if timeline.across else row_days[rows]
         key = combine(region, day.astype(np.int64))
         keep, part, notes = split_parts(table, choices, free, rows, key, values[words])
-        records = Records(block.label, names, region[keep], part[keep], day[keep], values[words[keep]])
+        records = Records(block.label, names, region[keep], part[keep], day[keep], values[words[keep]], hint)
+        _check_not_a_list(block, values[words], key)
         _note_text(table, records, rows[keep], columns[keep], text[words[keep]], sheet)
         sheet.records[role] = _drop_rates(records, role in choices.columns, sheet)
         sheet.notes += [Note(None, "reading", note) for note in notes]

@@ -59,22 +59,29 @@ def evident_kind(records: Records) -> str | None:
 def decide_kind(records: Records, choices: Choices, of_cases: str | None) -> str:
     """`of_cases` is the kind of the confirmed cases, which the other measures follow when in doubt."""
     said, evident = meaning(records.label), evident_kind(records)
+    steps, _ = _steps(records)
     if of_cases:
-        return said.kind or evident or ("cumulative" if said.has("total") and not choices.counts else of_cases)
-    if choices.counts or said.kind == "new":
-        return choices.counts or "new"
+        only_rises = len(steps) > 1 and (steps > 0).all() and len(records.value) >= 10
+        totalled = only_rises or (said.has("total") and not choices.counts)
+        return said.kind or evident or ("cumulative" if totalled else of_cases)
+    if choices.counts:
+        return choices.counts
     name = f'"{records.label}"' if records.label else "the table"
-    if evident == "new" and said.has("cumulative", "total"):
+    if evident == "new" and said.has("cumulative", "total") and said.kind != "new":
         raise InputError(
             f"{name} is called a total but often falls, as new or active cases do. Choose with --counts new or "
             "cumulative, or name the confirmed cases with --column confirmed=HEADER."
         )
-    steps, _ = _steps(records)
-    rising = (steps < 0).sum() <= max(1, 0.2 * len(steps))
-    if kind := said.kind or evident:
-        return kind
-    if (rising and said.has("confirmed", "total")) or not np.nansum(np.abs(records.value)):
-        return "cumulative"
+    # "New" may be part of a place's name or of a title, so it does not outweigh counts that never fall.
+    loosely_new = (said.strange or said.has("total")) if said.kind == "new" else not said.kind and records.hint == "new"
+    if not (loosely_new and evident == "cumulative" and not (said.has("confirmed", "total") and not said.kind)):
+        if kind := said.kind or evident:
+            return kind
+        rising = (steps < 0).sum() <= max(1, 0.2 * len(steps))
+        if (rising and said.has("confirmed", "total")) or not np.nansum(np.abs(records.value)):
+            return "cumulative"
+        if records.hint:
+            return records.hint
     raise InputError(f"{name} could hold running totals or new cases. Choose with --counts cumulative or new.")
 
 
@@ -91,7 +98,7 @@ def _resolve_repeats(
     slots = len(slot) - len(rows) + len(last)
     in_parts = bool(records.part.any())
     # Among parts of new counts, frequent repeats are further bulletins of the same day.
-    bulletins = in_parts and kind == "new" and differing > max(3, 0.02 * slots)
+    bulletins = in_parts and kind == "new" and differing > 0.02 * slots and last["day"].nunique() >= 10
     timed = (groups["day"].nunique() > 1).mean() > 0.5 and kind == "cumulative"
     if not (choices.duplicates or bulletins or timed) and differing > max(3, 0.2 * slots):
         example = f"{records.names[last['region'].iloc[0]]} on {date.fromordinal(int(last['day'].iloc[0]))}"

@@ -23,6 +23,10 @@ class NoTableError(InputError):
     """Nothing here looks like counts by date."""
 
 
+class OtherSubjectError(NoTableError):
+    """One of several files or sheets counts something else, such as tests."""
+
+
 def same_text(text: str) -> str:
     return " ".join(fold(text).replace("_", " ").split())
 
@@ -33,7 +37,7 @@ class Table:
     headers: tuple[str, ...]
     cells: np.ndarray
     lines: np.ndarray  # each row's number in the file
-    header_line: int
+    title: str  # the text above the header
 
     @cached_property
     def meanings(self) -> list[Meaning]:
@@ -57,11 +61,12 @@ class Table:
             return "date"
         if not words:
             return "text" if said.has(*LEVELS) else ""
-        return "number" if 2 * sum(w.isdecimal() or is_number(w) for w in words) >= len(words) else "text"
+        numbers = sum(word.isdecimal() or is_number(word) for word in words)
+        return "number" if 2 * numbers >= len(words) or (numbers and said.role) else "text"
 
-    def distinct(self, column: int) -> tuple[np.ndarray, list[str]]:
+    def distinct(self, column: int, filled_down: bool = False) -> tuple[np.ndarray, list[str]]:
         """A code for each row, and the word of each code."""
-        codes, words = pd.factorize(self.cells[:, column])
+        codes, words = pd.factorize(fill_down(self.cells[:, column]) if filled_down else self.cells[:, column])
         return codes, list(self.grid.words[words])
 
     def word(self, row: int | np.integer, column: int | np.integer) -> str:
@@ -108,6 +113,14 @@ def _header_score(words: list[str]) -> tuple[bool, int, int]:
     return not is_data, score + 3 * (dates > 2), len(texts)
 
 
+def fill_down(cells: np.ndarray) -> np.ndarray:
+    """As in a pivot table, where each value is written once, on the first of its rows."""
+    written = cells > 0
+    if not written[0] or written.mean() > 0.5 or not 1 < len(np.unique(cells[written])) == written.sum():
+        return cells
+    return np.asarray(cells[np.maximum.accumulate(np.where(written, np.arange(len(cells)), 0))])
+
+
 def _two_rows(above: list[str], headers: list[str]) -> list[str]:
     """Join "Cases, Deaths, Cases, Deaths" to the regions written over them."""
     named = [header for header in headers if header]
@@ -129,11 +142,15 @@ def find_table(grid: Grid) -> Table:
     top = int(candidates[scores.index(max(scores))])
     if not max(scores)[0]:
         raise NoTableError('there is no header row. Add one, such as "region,date,confirmed".')
+    title = " ".join(grid.words[grid.cells[:top][grid.cells[:top] > 0][:20]])[:300]
+    below = [word for word in grid.words[grid.cells[top + 1]] if word]
+    if len(set(below)) < len(below) and not any(is_number(word) or is_date(word) for word in below):
+        top += 1
     headers = [" ".join(word.split())[:300] for word in grid.words[grid.cells[top]]]
     if top:
         headers = _two_rows(list(grid.words[grid.cells[top - 1]]), headers)
     rows = (filled > 0) & (np.arange(len(filled)) > top) & (grid.cells != grid.cells[top]).any(axis=1)
-    table = Table(grid, tuple(headers), grid.cells, np.arange(1, len(filled) + 1), top + 1).keep(rows)
+    table = Table(grid, tuple(headers), grid.cells, np.arange(1, len(filled) + 1), title).keep(rows)
     if not len(table.lines):
         raise NoTableError("there are no rows under the header.")
     if top < len(grid.widths):

@@ -7,13 +7,13 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.counts.choices import Choices
-from vsir_core.counts.reading.dates import DateOrderError, is_date, parse_dates, readings, stray_day
+from vsir_core.counts.reading.dates import DateOrderError, is_date, parse_dates, readings, stray_day, swapped_day
 from vsir_core.counts.reading.numbers import is_number
 from vsir_core.counts.reading.synonyms import meaning
 from vsir_core.counts.reading.table import NoTableError, Table
 from vsir_core.errors import InputError
 
-EXAMPLES = "Write dates with their year, as in 2020-03-14, 14/03/2020 or 2020-W11."
+EXAMPLES = "Write dates in full, as in 2020-03-14, 14/03/2020 or the ISO week 2020-W11."
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Timeline:
 
 
 def _from_column(table: Table, column: int, order: str | None) -> Timeline:
-    codes, words = table.distinct(column)
+    codes, words = table.distinct(column, filled_down=True)
     said = table.meanings[column]
     days, order = parse_dates(words, table.headers[column], order, said.has("week"))
     steps = np.diff(np.unique(np.floor(days[~np.isnan(days)])))
@@ -109,6 +109,11 @@ def check_dates(table: Table, timeline: Timeline, counted: list[int]) -> list[in
             else table.cell_name(at, timeline.columns[0])
         )
         raise InputError(f"{place} has the date {date.fromordinal(stray)}, far from all the others. Check its year.")
+    if swapped := swapped_day(np.floor(timeline.days[dated])):
+        raise InputError(
+            f"some dates seem to have day and month swapped, such as {date.fromordinal(swapped)}, as when a "
+            "spreadsheet reads day-first dates month-first. Save them as text in the form 2020-03-14."
+        )
     if timeline.across:
         return []
     left_out, column = [], timeline.columns[0]
