@@ -85,7 +85,9 @@ class Counts:
         return np.where(ended, np.nan, np.nansum(carry_forward(self.active[rows]), axis=0))
 
     def take(self, rows: Index | list[int]) -> Counts:
-        """Only these rows."""
+        """Only these rows, in ascending order."""
+        if len(rows) == len(self.regions):
+            return self
         arrays = [getattr(self, field.name)[rows] for field in fields(self)[1:]]
         return Counts(self.dataset.select([self.regions[row] for row in rows]), *arrays)
 

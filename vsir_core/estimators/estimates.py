@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 COLUMNS = ("beta", "gamma", "r", "r_low", "r_high")
+# Large datasets are fitted a few regions at a time, which keeps the arrays in the processor's cache.
+_CELLS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,7 +140,9 @@ def _gather(counts: Counts, parts: Iterable[tuple[Index, Fit]]) -> Fit:
     for rows, part in parts:
         for gathered, own in ((whole.series, part.series), (whole.ahead, part.ahead)):
             for name, values in own.items():
-                gathered.setdefault(name, np.full((len(counts.regions), values.shape[1]), np.nan))[rows] = values
+                if name not in gathered:
+                    gathered[name] = np.full((len(counts.regions), values.shape[1]), np.nan)
+                gathered[name][rows] = values
         whole.reasons.update(part.reasons)
         whole.notes.extend(part.notes)
     return whole
@@ -150,13 +154,11 @@ def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) ->
     method = get_method(settings.method)
     counts = prepare(dataset, settings.duration)
     windows = best_windows(counts) if settings.window == "auto" else np.full(len(counts.regions), settings.window)
-    if settings.window != "auto" or "window" not in method.options:
-        fit = method.fit(counts, settings)
-    else:
-        groups = {window: np.flatnonzero(windows == window) for window in np.unique(windows)}
-        fit = _gather(
-            counts, ((rows, method.fit(counts.take(rows), settings.but(window=w))) for w, rows in groups.items())
-        )
+    size = max(_CELLS_AT_ONCE // dataset.days, 1)
+    alike = [np.flatnonzero(windows == window) for window in np.unique(windows)]
+    batches = [rows[start : start + size] for rows in alike for start in range(0, len(rows), size)]
+    fits = (method.fit(counts.take(rows), settings.but(window=windows[rows[0]])) for rows in batches)
+    fit = _gather(counts, zip(batches, fits, strict=True))
     if settings.interval == "calibrated":
         # A handful of cases may well be unlinked to the few before them, so they never prove growth.
         few = loose_sum(counts.new, 6) < status.FEW_CASES

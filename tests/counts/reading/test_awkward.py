@@ -164,7 +164,8 @@ def test_doubts_and_faults_name_their_cause(read, text, message):
 
 
 def test_the_cumulative_column_is_preferred_to_decoys(read):
-    text = "date,new_cases,new_cases_smoothed,total_cases_per_million,active,total_cases\n2020-03-01,1,1,9,1,11\n2020-03-02,2,1,9,3,13"
+    text = "date,new_cases,new_cases_smoothed,total_cases_per_million,active,total_cases\n"
+    text += "2020-03-01,1,1,9,1,11\n2020-03-02,2,1,9,3,13"
     assert read(text).confirmed[0].tolist() == [11, 13]
 
 

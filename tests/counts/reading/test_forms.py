@@ -173,3 +173,17 @@ def test_damaged_files(read, kind):
         content = np.frombuffer(whole, np.uint8).copy()
         content[generator.integers(len(content), size=3)] = generator.integers(256, size=3)
         survives(read, content.tobytes())
+
+
+@pytest.mark.parametrize(
+    ("last", "value"), [("1234", 1234), ("1.234", 1234), ('"1,234"', 1234), ("", np.nan), ("9" * 30, np.nan)]
+)
+def test_a_long_file_whose_integers_change_form_late(read, monkeypatch, last, value):
+    monkeypatch.setattr("vsir_core.counts.reading.text._BLOCK_CELLS", 1)
+    days = pd.date_range("2020-01-01", periods=1000)
+    rows = [f"007,{day:%F},{place},{place // 9}" for place, day in enumerate(days)]
+    dataset = read("\n".join(["region,date,confirmed,deaths", *rows[:-2], f"007,{days[-2]:%F},{last},110", rows[-1]]))
+    assert dataset.regions == ("007",)
+    np.testing.assert_array_equal(
+        [dataset.confirmed[0], dataset.deaths[0]], [[*range(998), value, 999], np.arange(1000) // 9]
+    )

@@ -21,13 +21,23 @@ class Grid:
     widths: tuple[int, ...] = ()  # cells in each of the first lines of a text file
 
     @classmethod
-    def of(cls, blocks: Iterable[np.ndarray]) -> "Grid":
-        """From blocks of rows of text, all of one width."""
-        codes, words = [], [""]
+    def of(cls, blocks: Iterable[Iterable[np.ndarray]]) -> "Grid":
+        """From blocks of rows, each given as its columns. A column holds text, or integers as a short cut."""
+        codes, words, numbers, counted = [], [""], [np.zeros(0, dtype=np.int64)], 0
         for block in blocks:
-            code, distinct = pd.factorize(block.ravel(order="F"))
-            codes.append((code + len(words)).astype(np.int32).reshape(block.shape, order="F"))
-            words.extend([word.strip(_PADDING) for word in distinct])
-        merged, distinct = pd.factorize(np.array(words, dtype=object))
-        cells = merged.astype(np.int32)[np.concatenate(codes)] if codes else np.zeros((0, 0), np.int32)
-        return cls(np.asfortranarray(cells), distinct)
+            columns = []
+            for column in block:
+                code, distinct = pd.factorize(column)
+                if column.dtype == object:
+                    columns.append((code + len(words)).astype(np.int32))
+                    words.extend([word.strip(_PADDING) for word in distinct])
+                else:
+                    # Numbers are indexed from the end, since how many words there are is not yet known.
+                    columns.append((-1 - counted - code).astype(np.int32))
+                    numbers.append(distinct)
+                    counted += len(distinct)
+            codes.append(np.array(columns))
+        places, integers = pd.factorize(np.concatenate(numbers))
+        merged, distinct = pd.factorize(np.array([*words, *map(str, integers.tolist())], dtype=object))
+        final = np.r_[merged[: len(words)], merged[len(words) :][places][::-1]].astype(np.int32)
+        return cls(final[np.hstack(codes)].T if codes else np.zeros((0, 0), np.int32), distinct)

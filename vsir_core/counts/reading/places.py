@@ -34,10 +34,10 @@ def tidy_name(word: str) -> str:
 
 def combine(*codes: np.ndarray) -> np.ndarray:
     """One code for each distinct combination, in order of appearance."""
-    combined = np.zeros(len(codes[0]), dtype=np.int64)
-    for more in codes:
+    combined = codes[0].astype(np.int64)
+    for more in codes[1:]:
         combined = pd.factorize(combined * (int(more.max()) + 1) + more)[0]
-    return combined
+    return combined if codes[1:] else pd.factorize(combined)[0]
 
 
 def _variety(*codes: np.ndarray) -> int:

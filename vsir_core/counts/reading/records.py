@@ -185,6 +185,7 @@ def read_table(table: Table, choices: Choices, name: str, stem: str, among_other
     places = places or Places(
         [], np.zeros(len(table.lines), dtype=np.int64), [region_of_name(stem) if among_others else stem]
     )
+    key = None  # the same for all measures that have a column each
     for role, block in blocks.items():
         chosen = np.arange(len(table.lines)) if block.rows is None else np.flatnonzero(block.rows)
         rows, slots = (np.repeat(chosen, len(block.columns)), np.tile(np.arange(len(block.columns)), len(chosen)))
@@ -196,11 +197,14 @@ def read_table(table: Table, choices: Choices, name: str, stem: str, among_other
             sheet.population = {names[code]: value for code, value in zip(largest.index, largest, strict=True)}
             continue
         day = timeline.days[slots] if timeline.across else row_days[rows]
-        key = combine(region, day.astype(np.int64))
-        keep, part, notes = split_parts(table, choices, free, rows, key, values[words])
-        records = Records(block.label, names, region[keep], part[keep], day[keep], values[words[keep]], hint)
-        _check_not_a_list(block, values[words], key)
-        _note_text(table, records, rows[keep], columns[keep], text[words[keep]], sheet)
+        if block.rows is not None or block.regions or key is None:
+            key = combine(region, day.astype(np.int64))
+        found = values[words]
+        _check_not_a_list(block, found, key)
+        keep, part, notes = split_parts(table, choices, free, rows, key, found)
+        records = Records(block.label, names, region[keep], part[keep], day[keep], found[keep], hint)
+        if text.any():
+            _note_text(table, records, rows[keep], columns[keep], text[words[keep]], sheet)
         sheet.records[role] = _drop_rates(records, role in choices.columns, sheet)
         sheet.notes += [Note(None, "reading", note) for note in notes]
     if UNNAMED in places.names:

@@ -89,7 +89,7 @@ def _resolve_repeats(
     records: Records, slot: np.ndarray, kind: str, choices: Choices, notes: list[Note]
 ) -> tuple[np.ndarray, Array]:
     """One value for each slot, which is one series on one day."""
-    repeated = pd.Series(slot).duplicated(keep=False).to_numpy()
+    repeated = np.bincount(slot)[slot] > 1
     if not repeated.any():
         return slot, records.value
     rows = pd.DataFrame({name: x[repeated] for name, x in vars(records).items() if isinstance(x, np.ndarray)})
@@ -143,10 +143,11 @@ def _absent_days(new: Array, present: Mask, choices: Choices, notes: list[Note])
 
 def cumulative(records: Records, frame: Frame, kind: str, choices: Choices, notes: list[Note]) -> Array:
     """Shaped (regions, days), NaN on days without a report. `records.region` indexes the frame's regions."""
-    series = combine(records.region, records.part) if records.part.any() else records.region
+    split = records.part.any()
+    series = combine(records.region, records.part) if split else records.region
     size = int(series.max()) + 1
     frame.check(size)
-    owner = np.zeros(size, dtype=np.intp) if records.part.any() else np.arange(size)
+    owner = np.zeros(size, dtype=np.intp) if split else np.arange(size)
     owner[series] = records.region
     slot = series * frame.days + (records.day.astype(np.int64) - frame.first)
     slot, value = _resolve_repeats(records, slot, kind, choices, notes)
@@ -155,10 +156,12 @@ def cumulative(records: Records, frame: Frame, kind: str, choices: Choices, note
 
     def by_region(parts: np.ndarray) -> Array:
         total = np.zeros((len(frame.regions), frame.days))
-        np.add.at(total, owner, parts)
+        if split:
+            np.add.at(total, owner, parts)
+        else:
+            total[:size] = parts
         return total
 
-    reported = by_region(~np.isnan(values)) > 0
     if kind == "cumulative":
         for row in np.flatnonzero((values < 0).any(axis=-1)):
             notes.append(Note(frame.regions[owner[row]], "negative", "Negative totals are read as blank."))
@@ -166,5 +169,6 @@ def cumulative(records: Records, frame: Frame, kind: str, choices: Choices, note
         reported = by_region(~np.isnan(values)) > 0
         return np.where(reported, by_region(np.nan_to_num(carry_forward(values))), np.nan)
     new = by_region(np.nan_to_num(values))
+    reported = by_region(~np.isnan(values)) > 0
     reported |= _absent_days(np.where(reported, new, np.nan), by_region(present) > 0, choices, notes)
     return np.where(reported, np.cumsum(new, axis=-1), np.nan)

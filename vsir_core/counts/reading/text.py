@@ -5,10 +5,13 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 from charset_normalizer import from_bytes
+from pandas.api.types import infer_dtype
 
 from vsir_core.counts.reading.files import MAX_TEXT_CELLS, check_cells
 from vsir_core.counts.reading.grid import Grid
@@ -24,6 +27,7 @@ _MARKS = {
 }
 _NOT_A_TABLE = "this is not a table. Save it as CSV, TSV, xlsx, xls or ods."
 _HEAD_LINES = 200
+_BLOCK_CELLS = 500_000
 
 
 def _decodes(content: bytes, encoding: str) -> bool:
@@ -94,6 +98,39 @@ def _delimiter(lines: list[str]) -> str:
     return max(DELIMITERS, key=agreement)
 
 
+class _NotIntegersError(Exception):
+    """A column that began with plain integers went on with numbers whose spelling matters."""
+
+
+def _integer_columns(lines: list[str], delimiter: str) -> set[int]:
+    """In a long file, the columns that seem to hold plain integers. They are read several times faster."""
+    try:
+        columns = zip(*csv.reader(lines[_HEAD_LINES // 2 : -1], delimiter=delimiter), strict=False)
+        return {k for k, words in enumerate(columns) if all(re.fullmatch("0|[1-9][0-9]*", word) for word in words)}
+    except csv.Error:
+        return set()
+
+
+def _blocks(content: bytes, delimiter: str, width: int, integers: set[int]) -> Iterator[list[np.ndarray]]:
+    with pd.read_csv(
+        io.BytesIO(content),
+        sep=delimiter,
+        header=None,
+        names=range(width),
+        dtype={column: object for column in range(width) if column not in integers},
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,
+        chunksize=max(_BLOCK_CELLS // width, 300),
+    ) as chunks:
+        for chunk in chunks:
+            columns = [np.asarray(column) for _, column in chunk.items()]
+            if not all(columns[k].dtype == np.int64 or infer_dtype(columns[k]) == "string" for k in integers):
+                raise _NotIntegersError
+            yield columns
+
+
 def text_grid(content: bytes, encoding: str | None) -> Grid:
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b")):
         raise InputError(_NOT_A_TABLE)
@@ -107,23 +144,14 @@ def text_grid(content: bytes, encoding: str | None) -> Grid:
     delimiter = _delimiter([line for line in lines if not line.startswith("sep=")])
     widths = _widths(lines, delimiter)
     width, rows = max([*widths, 1]), content.count(b"\n") + 1
+    integers = _integer_columns(lines, delimiter)
     for _ in range(10):
         check_cells(rows, width, MAX_TEXT_CELLS)
         try:
-            with pd.read_csv(
-                io.BytesIO(content),
-                sep=delimiter,
-                header=None,
-                names=range(width),
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-                chunksize=max(1_000_000 // width, 1000),
-            ) as chunks:
-                grid = Grid.of(chunk.to_numpy() for chunk in chunks)
+            grid = Grid.of(_blocks(content, delimiter, width, integers))
             return replace(grid, delimiter=delimiter, encoding=encoding, widths=tuple(widths))
+        except _NotIntegersError:
+            integers = set()
         except ValueError as error:
             if opened := re.search(r"inside string starting at row (\d+)", str(error)):
                 raise InputError(f"a quotation mark in row {int(opened[1]) + 1} is never closed.") from None

@@ -87,7 +87,7 @@ def _text(cell: Any) -> str:
 def _grid(sheet: CalamineSheet) -> Grid:
     rows = sheet.to_python(skip_empty_area=False)
     block = np.array([[_text(cell) for cell in row] for row in rows], dtype=object)
-    grid = Grid.of([block] if block.size else [])
+    grid = Grid.of([block.T] if block.size else [])
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         if top < grid.cells.shape[0] and left < grid.cells.shape[1]:
             grid.cells[top : bottom + 1, left] = grid.cells[top, left]
