@@ -122,7 +122,7 @@ def choices(results: Results) -> Any:
 def preview_chart(results: Results) -> Chart:
     if results.opened.dataset is None:
         return Chart.message(_NOT_READ)
-    estimates = results.estimate([results.view.focus], results.view.settings.but(method="vsir"))
+    estimates = results.focused_by_vsir
     return region_panels.new_cases(estimates, results.view.focus, results.view.log)
 
 

@@ -44,7 +44,7 @@ def chance(results: Results) -> str:
 
 
 def notes(results: Results) -> Any:
-    estimates = results.estimate([results.view.focus], results.view.settings.but(method="vsir"))
+    estimates = results.focused_by_vsir
     return bullets(note.text for note in estimates.notes if note.kind in ("inferred", "spike", "sparse", "lost"))
 
 
@@ -61,7 +61,7 @@ def active_chart(results: Results) -> Chart:
     view = results.view
     if view.focus in results.outlook.reasons:
         return Chart.message(results.outlook.reasons[view.focus])
-    estimates, paths = results.estimate([view.focus], view.settings.but(method="vsir")), {}
+    estimates, paths = results.focused_by_vsir, {}
     for gamma in (ESTIMATED, view.options["gamma"]):
         path, rate = active_cases(results.outlook, estimates, view.focus, gamma)
         paths[gamma_name(gamma, rate)] = path

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ from callbacks.datasets import Datasets
 from layouts.view import MOST_REGIONS, View, parse_query
 from vsir_core.arrays import Array
 from vsir_core.counts.builtin import built_in
-from vsir_core.counts.dataset import Dataset
+from vsir_core.counts.dataset import Dataset, Note
 from vsir_core.counts.prepare import prepare
 from vsir_core.errors import InputError
 from vsir_core.estimators import REGISTRY, get_method
@@ -19,7 +19,7 @@ from vsir_core.estimators.status import without_totals
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.bootstrap import Bootstrap, bootstrap
 from vsir_core.forecasts.outlook import outlook
-from vsir_core.forecasts.projection import ESTIMATED, Forecast, project
+from vsir_core.forecasts.projection import ESTIMATED, Fan, Forecast, Gamma, project
 from vsir_core.forecasts.record import RECORD_REGIONS, track_record
 from vsir_core.forecasts.scenarios import Scenario, scenario
 from vsir_core.forecasts.weekly import WeeklyForecast
@@ -86,6 +86,11 @@ class Results:
         return self.estimate([self.view.focus], self.view.settings)
 
     @cached_property
+    def focused_by_vsir(self) -> Estimates:
+        """Forecasts and data notes start from this, whichever method is on show."""
+        return self.estimate([self.view.focus], self.view.settings.but(method="vsir"))
+
+    @cached_property
     def regions(self) -> list[str]:
         """The chosen regions that have been estimated."""
         return [region for region in self.view.regions if region in self.estimates.dataset.rows]
@@ -118,9 +123,16 @@ class Results:
         view = self.view
         if len(regions) > (most := MOST_SUMMED_DRAWS // view.settings.draws):
             raise InputError(f"At most {most} regions can be summed with this many draws. Choose fewer of either.")
-        estimates = self.estimate(regions, view.settings.but(method="vsir"))
-        gammas: list[Any] = [ESTIMATED, *PAPER_GAMMAS, view.options["gamma"]]
-        return project(estimates, gammas, total, self._bootstrap)
+        alone = regions == [view.focus]
+        estimates = self.focused_by_vsir if alone else self.estimate(regions, view.settings.but(method="vsir"))
+
+        def under(gamma: Gamma) -> tuple[list[Fan], dict[str, str], list[Note]]:
+            made = project(estimates, [gamma], total, self._bootstrap)
+            return made.fans, made.reasons, made.notes
+
+        gammas: list[Gamma] = list(dict.fromkeys([ESTIMATED, *PAPER_GAMMAS, view.options["gamma"]]))
+        kept = [self.remember((g, total, estimates.settings), estimates.dataset, partial(under, g)) for g in gammas]
+        return Forecast(estimates, [fan for fans, _, _ in kept for fan in fans], *kept[0][1:])
 
     def _bootstrap(self, estimates: Estimates, region: str) -> Bootstrap:
         """Kept apart from gamma, so that moving its slider only solves the equations again."""

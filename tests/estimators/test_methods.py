@@ -95,6 +95,12 @@ def test_the_ar_projection_against_statsmodels(order):
     np.testing.assert_allclose(autoregression.partial_autocorrelation(r, 6), pacf(r, 6, "ywm")[1:], atol=1e-9)
 
 
+def test_lis_crossing_on_19_april_does_not_reproduce():
+    estimates = vsir.estimate(vsir.load("world")["China"].until("2020-02-16"), method="growth")
+    assert str(estimates.projection().query("r < 1").date.min().date()) == "2020-03-15"
+    assert min(autoregression.project(estimates.to_df().r.to_numpy(), n, 365)[0].min() for n in (2, 3, 4)) > 1
+
+
 def test_the_order_of_an_ar2_series():
     series = [0.0, 0.0]
     for noise in np.random.default_rng(0).normal(size=400):

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from math import ceil, isnan
 
+import numpy as np
 import pandas as pd
 
+from vsir_core.arrays import Mask
 from vsir_core.estimators.comparisons import Reading, difference
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.estimators.status import CONFLICTS, DECLINING, GROWING, NO_ESTIMATE, PAST, STATES, UNCERTAIN
@@ -46,8 +48,10 @@ def state_counts(status: pd.DataFrame, column: str = "state") -> dict[str, int]:
     return {state: states.count(state) for state in STATES}
 
 
-def _names(status: pd.DataFrame, rows: pd.Series) -> list[str]:
+def _names(status: pd.DataFrame, rows: Mask) -> list[str]:
     """Most new cases first, since only the first few are named."""
+    if not rows.any():
+        return []
     cases, regions = status["new_cases_7d"].to_numpy()[rows], status["region"].to_numpy()[rows]
     return list(regions[(-cases).argsort(kind="stable")])
 
@@ -61,7 +65,7 @@ def headline(status: pd.DataFrame) -> str:
     if count[NO_ESTIMATE] == total:
         return "There is too little data on this date to say whether the epidemic is growing."
     if count[GROWING]:
-        names = listed(_names(status, status["state"] == GROWING), 3)
+        names = listed(_names(status, status["state"].to_numpy() == GROWING), 3)
         return f"Transmission is growing in {count[GROWING]} of {total} regions: {names}."
     if not falling:
         return "The data cannot tell, in any region, whether transmission is growing or declining."
@@ -70,10 +74,10 @@ def headline(status: pd.DataFrame) -> str:
 
 
 def weekly_changes(status: pd.DataFrame) -> str:
-    now, before = status["state"], status["state_week_ago"]
+    now, before = (status[column].to_numpy() for column in ("state", "state_week_ago"))
     if (before == NO_ESTIMATE).all():
         return "There are no estimates from a week earlier to compare with."
-    below, was_below = now.isin([DECLINING, PAST]), before.isin([DECLINING, PAST])
+    below, was_below = (np.isin(states, [DECLINING, PAST]) for states in (now, before))
     moves = {
         "now growing": (now == GROWING) & (before != GROWING),
         "no longer clearly declining": (now == UNCERTAIN) & was_below,
@@ -91,7 +95,8 @@ def weekly_changes(status: pd.DataFrame) -> str:
 
 def caveat(status: pd.DataFrame) -> str:
     """Where R and the counts point different ways."""
-    found = {text: _names(status, status["warning"].str.contains(text, regex=False)) for text in CONFLICTS}
+    warnings = status["warning"].tolist()
+    found = {text: _names(status, np.array([text in warning for warning in warnings])) for text in CONFLICTS}
     return " ".join(f"{text} in {listed(names, 3)}." for text, names in found.items() if names)
 
 
