@@ -4,7 +4,10 @@
   const UPLOAD_LIMIT = 50e6;
 
   async function call(path, options = {}) {
-    const response = await fetch(location.origin + path, { ...options, headers: { "X-Requested-With": "vsir", ...options.headers } }).catch(() => {
+    const response = await fetch(location.origin + path, {
+      ...options,
+      headers: { "X-Requested-With": "vsir", ...options.headers },
+    }).catch(() => {
       throw new Error("The server did not answer. Please try again.");
     });
     if (response.ok) return response;
@@ -29,14 +32,44 @@
     await vsir.painted();
     const holder = document.getElementById(chart);
     const plot = holder.querySelector(".js-plotly-plot");
-    const about = vsir.page === "region" || vsir.page === "forecast" ? `${vsir.values.focus}, ` : "";
-    const words = `${holder.closest(".card").querySelector("h2").textContent} (${about}as of ${vsir.values.as_of})`;
-    const text = words.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-    const title = { text, x: 0.01, y: 1, yref: "container", yanchor: "top", pad: { t: 12 }, font: { size: 16 } };
-    const legend = { ...plot.layout.legend, ...(plot.layout.legend?.yref === "container" && { x: 1, xanchor: "right", y: 0.995 }) };
-    const layout = { ...plot.layout, showlegend: plot.figure.layout.showlegend, title, legend, margin: { ...plot.layout.margin, t: plot.layout.margin.t + 70 } };
-    const size = { width: Math.max(plot.clientWidth, 1000), height: Math.max(plot.clientHeight, 460) + 70 };
-    const image = await window.Plotly.toImage({ data: plot.data, layout }, { format, ...size, scale: format === "png" ? 2 : 1 });
+    const ofOneRegion = ["region", "forecast", "data"].includes(vsir.page);
+    const about = ofOneRegion ? `${plot.figure.layout.meta?.subject ?? vsir.values.focus}, ` : "";
+    const heading = `${holder.closest(".card").querySelector("h2").textContent} (${about}as of ${vsir.values.as_of})`;
+    const escaped = (words) => words.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+    const subtitle = {
+      text: escaped(document.getElementById("scenario-headline")?.textContent ?? ""),
+      font: { size: 12 },
+    };
+    const title = {
+      text: escaped(heading),
+      subtitle,
+      x: 0.01,
+      y: 1,
+      yref: "container",
+      yanchor: "top",
+      pad: { t: 12 },
+      font: { size: 16 },
+    };
+    const legend = {
+      ...plot.layout.legend,
+      ...(plot.layout.legend?.yref === "container" && { x: 1, xanchor: "right", y: 0.995 }),
+    };
+    const layout = {
+      ...plot.layout,
+      showlegend: plot.figure.layout.showlegend,
+      title,
+      legend,
+      margin: { ...plot.layout.margin, t: plot.layout.margin.t + 70 },
+    };
+    const legendHeight = plot.figure.layout.meta?.listLegend ? 20 * plot.data.length + 80 : 0;
+    const size = {
+      width: Math.max(plot.clientWidth, 1000),
+      height: Math.max(plot.clientHeight, legendHeight, 460) + 70,
+    };
+    const image = await window.Plotly.toImage(
+      { data: plot.data, layout },
+      { format, ...size, scale: format === "png" ? 2 : 1 },
+    );
     save(image, `vsir-${chart}-${vsir.values.as_of}.${format}`);
   }
 

@@ -8,12 +8,14 @@
   const lanes = { quick: {}, slow: {} };
   const narrow = window.matchMedia("(max-width: 760px)");
   let shown = {};
-  let slowTimer, lastChange, dashIsReady;
+  let slowTimer, lastChange, dashIsReady, mountedData;
   let lastChangeTime = 0;
   const ready = new Promise((resolve) => (dashIsReady = resolve));
   vsir.page = "";
   vsir.values = {};
   vsir.query = () => new URLSearchParams(location.search);
+
+  const linkedPage = () => location.pathname.split("/")[1];
 
   vsir.say = function (text) {
     const message = document.getElementById("message");
@@ -23,13 +25,15 @@
   vsir.showState = function () {
     const state = lanes.quick.busy || vsir.painting ? "busy" : lanes.slow.busy || slowTimer ? "slow" : "ready";
     document.querySelector(".bar")?.setAttribute("data-state", state);
-    document.querySelectorAll(".slow").forEach((card) => card.classList.toggle("working", state === "slow"));
+    document.querySelectorAll(".slow, .record").forEach((part) => part.classList.toggle("working", state !== "ready"));
   };
 
   // The Dash callback is called directly: going through Dash's store costs a quarter of the time allowed.
   async function call(name) {
-    const page = name === "slow" ? vsir.page : location.pathname.split("/")[1];
-    const value = { page, search: location.search, mounted: vsir.page, shown, narrow: narrow.matches };
+    const page = name === "slow" ? vsir.page : linkedPage();
+    // Another dataset gets a fresh page, so that nothing of the last one lingers.
+    const mounted = (vsir.query().get("data") || "") === mountedData ? vsir.page : "";
+    const value = { page, search: location.search, mounted, shown, narrow: narrow.matches };
     const body = JSON.stringify({
       output: `${name}-reply.data`,
       outputs: { id: `${name}-reply`, property: "data" },
@@ -63,7 +67,15 @@
   vsir.refresh = () => ask("quick");
 
   // `changes` maps a parameter to its value or values; null restores its default.
-  vsir.go = function (changes, { page = vsir.page, query = vsir.query(), replace = false, dragging = false } = {}) {
+  vsir.go = function (
+    changes,
+    {
+      page = lanes.quick.busy ? linkedPage() : vsir.page,
+      query = vsir.query(),
+      replace = false,
+      dragging = false,
+    } = {},
+  ) {
     if ("data" in changes) vsir.ofDataset.forEach((name) => query.delete(name));
     for (const [name, value] of Object.entries(changes)) {
       query.delete(name);
@@ -84,7 +96,7 @@
   };
 
   function parsed(reply) {
-    Object.assign(shown, reply.shown);
+    Object.keys(reply.props).forEach((id) => (shown[id] = reply.shown[id]));
     return Object.fromEntries(Object.entries(reply.props).map(([id, text]) => [id, JSON.parse(text)]));
   }
 
@@ -93,7 +105,10 @@
     const { dataset, ...panels } = parsed(reply);
     vsir.dataset = dataset || vsir.dataset;
     vsir.ofDataset = reply.ofDataset;
+    // A link to an upload that is gone would otherwise undo every later change.
+    if (reply.gone && !lanes.quick.again) history.replaceState(null, "", location.pathname);
     if (reply.layout) {
+      mountedData = reply.data;
       vsir.page = document.documentElement.dataset.page = reply.page;
       document.title = `${reply.page[0].toUpperCase()}${reply.page.slice(1)} · vsir`;
       vsir.mount(JSON.parse(reply.layout), panels);

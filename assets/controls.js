@@ -25,7 +25,8 @@
 
   function entries(kind) {
     const { offered, upload, regions, days } = vsir.dataset;
-    if (kind === "datasets") return Object.entries({ ...offered, ...vsir.myUploads(), ...(upload && { [upload.id]: upload.label }) });
+    if (kind === "datasets")
+      return Object.entries({ ...offered, ...vsir.myUploads(), ...(upload && { [upload.id]: upload.label }) });
     if (kind === "regions") return regions.map((name) => [name, name]);
     const count = kind === "days" ? days : vsir.indexOf(vsir.values.as_of) + 1 + (kind === "ahead" ? DAYS_AHEAD : 0);
     return Array.from({ length: count }, (_, back) => vsir.dayAt(count - 1 - back)).map((day) => [day, dayName(day)]);
@@ -36,11 +37,16 @@
     const source = [vsir.dataset, ["past", "ahead"].includes(kind) && vsir.values.as_of];
     if (kind && !source.every((part, k) => part === select.source?.[k])) {
       select.source = source;
-      select.replaceChildren(...[...(blank ? [["", blank]] : []), ...entries(kind)].map(([value, label]) => new Option(label, value)));
+      select.replaceChildren(
+        ...[...(blank ? [["", blank]] : []), ...entries(kind)].map(([value, label]) => new Option(label, value)),
+      );
     }
     const current = place ? vsir.values[parameter][place] : vsir.values[parameter];
     const value = String((mode && current !== mode ? "" : current) ?? "");
     if (select.value !== value) select.value = value;
+    if (place)
+      for (const option of select.options)
+        option.disabled = option.value !== value && vsir.values[parameter].includes(option.value);
     if (select.selectedIndex < 0 && value) select.add(new Option(value, value, true, true));
   }
 
@@ -49,7 +55,8 @@
     const table = document.createElement("table");
     JSON.parse(holder.drawn).forEach((cells, place) => {
       const row = (place ? table.tBodies[0] || table.createTBody() : table.createTHead()).insertRow();
-      for (const text of cells) row.appendChild(document.createElement(place || !text ? "td" : "th")).textContent = text;
+      for (const text of cells)
+        row.appendChild(document.createElement(place || !text ? "td" : "th")).textContent = text;
     });
     holder.replaceChildren(table);
   }
@@ -63,7 +70,17 @@
     const { slider: parameter, label, min, max, step } = holder.dataset;
     const isDay = parameter === "as_of";
     if (!holder.firstChild) {
-      holder.append(Object.assign(document.createElement("input"), { type: "range", id: `slider-${parameter}`, role: "slider", ariaLabel: label, min, max, step }));
+      holder.append(
+        Object.assign(document.createElement("input"), {
+          type: "range",
+          id: `slider-${parameter}`,
+          role: "slider",
+          ariaLabel: label,
+          min,
+          max,
+          step,
+        }),
+      );
     }
     const [input, value] = [holder.firstChild, vsir.values[parameter]];
     if (isDay) put(input, "max", vsir.dataset.days - 1);
@@ -82,20 +99,25 @@
     all("[data-cells]").forEach((holder) => holder.drawn !== holder.dataset.cells && drawTable(holder));
     all("[data-slider]").forEach(showSlider);
     all("[data-setting]").forEach((part) => part.toggleAttribute("hidden", !reads.includes(part.dataset.setting)));
-    all("[data-scenario]").forEach((part) => part.toggleAttribute("hidden", !part.dataset.scenario.includes(vsir.values.scenario)));
+    all("[data-scenario]").forEach((part) =>
+      part.toggleAttribute("hidden", !part.dataset.scenario.includes(vsir.values.scenario)),
+    );
     all("a[data-page]").forEach((link) => {
       put(link, "href", `/${link.dataset.page}${location.search}`);
       put(link, "aria-current", link.dataset.page === vsir.page ? "page" : "false");
     });
-    // Dash gives its list a second tab stop, hidden from screen readers.
+    // Dash's tab stop for its list is hidden from screen readers, so the list's own button takes its place.
     all(".dash-dropdown-focus-target").forEach((input) => put(input, "tabindex", -1));
+    all("#region-list").forEach((button) => put(button, "tabindex", 0));
+    document.documentElement.toggleAttribute("data-unread", vsir.dataset.unread);
     all("[data-action=scale]").forEach((button) => put(button, "aria-checked", vsir.values.scale === "log"));
   }
 
   vsir.showValues = function (values, settingsRead) {
     if (values.method !== vsir.values.method && values.method !== "vsir") document.getElementById("more").open = true;
     [vsir.values, reads] = [values, settingsRead];
-    if (String(values.region) !== String(regions)) window.dash_clientside.set_props("region-list", { value: (regions = values.region) });
+    if (String(values.region) !== String(regions))
+      window.dash_clientside.set_props("region-list", { value: (regions = values.region) });
     decorate();
   };
 
@@ -114,7 +136,11 @@
   document.addEventListener("change", ({ target }) => {
     const { parameter, place } = target.dataset;
     if (!parameter) return;
-    const several = place && all(`select[data-parameter=${parameter}]`).map((select) => select.value).filter(Boolean);
+    const several =
+      place &&
+      all(`select[data-parameter=${parameter}]`)
+        .map((select) => select.value)
+        .filter(Boolean);
     vsir.values[parameter] = several || target.value;
     vsir.go({ [parameter]: several || target.value || null });
   });

@@ -1,17 +1,23 @@
 // How the status table shows its cells, and opens a region.
 (function () {
   const element = (...parts) => window.React.createElement(...parts);
-  const fixed = (value, digits) => value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+  const fixed = (value, digits) =>
+    value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
   const orBlank = (format) => (cell) => (cell.value == null ? "" : format(cell.value, cell.data));
 
   window.dashAgGridFunctions = {
-    withInterval: orBlank((r, row) => fixed(r, 2) + (row.r_low == null ? "" : ` (${fixed(row.r_low, 2)}–${fixed(row.r_high, 2)})`)),
+    withInterval: orBlank(
+      (r, row) => fixed(r, 2) + (row.r_low == null ? "" : ` (${fixed(row.r_low, 2)}–${fixed(row.r_high, 2)})`),
+    ),
     whole: orBlank((value) => (value ? fixed(value, 0) : "")),
     percent: orBlank((value) => `${value > 0 ? "+" : ""}${fixed(value, 0)}%`),
     rate: orBlank((value) => fixed(value, value < 10 ? 2 : 0)),
     // Sorted by speed, from the fastest fall to the fastest rise.
-    growth: ({ data }) => (data.doubling_days ? 1 / data.doubling_days : data.halving_days ? -1 / data.halving_days : null),
-    doubling: orBlank((speed) => (Math.abs(speed) < 1 / 365 ? "level" : `${speed > 0 ? "double" : "halve"} in ${fixed(1 / Math.abs(speed), 0)} d`)),
+    growth: ({ data }) =>
+      data.doubling_days ? 1 / data.doubling_days : data.halving_days ? -1 / data.halving_days : null,
+    doubling: orBlank((speed) =>
+      Math.abs(speed) < 1 / 365 ? "level" : `${speed > 0 ? "double" : "halve"} in ${fixed(1 / Math.abs(speed), 0)} d`,
+    ),
   };
 
   window.dashAgGridComponentFunctions = {

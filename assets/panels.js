@@ -4,9 +4,12 @@
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
   const FOR_A_MOMENT = 120; // what is out of view waits this long, in case a control is still moving
   const set = (id, props) => window.dash_clientside.set_props(id, props);
-  const nextFrame = () => new Promise((resolve) => (document.hidden ? setTimeout(resolve) : requestAnimationFrame(() => setTimeout(resolve))));
+  const nextFrame = () =>
+    new Promise((resolve) =>
+      document.hidden ? setTimeout(resolve) : requestAnimationFrame(() => setTimeout(resolve)),
+    );
   const pending = new Map();
-  let lastAnswer = 0;
+  let [lastAnswer, mounts] = [0, 0];
 
   async function until(condition) {
     while (!condition()) await new Promise((resolve) => setTimeout(resolve, 10));
@@ -18,8 +21,13 @@
     scripts[id] ??= nextFrame().then(
       () =>
         new Promise((onload, fail) => {
-          const onerror = () => (delete scripts[id], fail(new Error("Part of the page did not load. Please reload it.")));
-          document.head.append(Object.assign(document.createElement("script"), { src: document.getElementById(id).href, onload, onerror }));
+          const onerror = () => (
+            delete scripts[id],
+            fail(new Error("Part of the page did not load. Please reload it."))
+          );
+          document.head.append(
+            Object.assign(document.createElement("script"), { src: document.getElementById(id).href, onload, onerror }),
+          );
         }),
     );
     return scripts[id];
@@ -37,8 +45,10 @@
 
   const resizer = new ResizeObserver((changes) => {
     for (const { target } of changes) {
-      const stale = target.layout && (target.layout.width !== target.clientWidth || target.layout.height !== target.clientHeight);
-      if (stale && target.clientWidth && !pending.has(target.parentNode.id)) vsir.paint({ [target.parentNode.id]: { figure: target.figure } });
+      const stale =
+        target.layout && (target.layout.width !== target.clientWidth || target.layout.height !== target.clientHeight);
+      if (stale && target.clientWidth && !pending.has(target.parentNode.id))
+        vsir.paint({ [target.parentNode.id]: { figure: target.figure } });
     }
   });
 
@@ -48,7 +58,7 @@
     document.querySelectorAll(".js-plotly-plot").forEach((plot) => (window.Plotly.purge(plot), plot.remove()));
     pending.clear();
     fillIn(layout, panels);
-    set("page", { children: layout, className: `page-${vsir.page}` });
+    set("page", { children: layout, className: `page-${vsir.page}`, "data-mount": ++mounts });
     window.scrollTo(0, 0);
   };
 
@@ -59,18 +69,30 @@
     holder.legend = String(entries);
     holder.querySelector(".legend-list")?.remove();
     if (!entries.length) return;
-    const list = Object.assign(document.createElement("ul"), { className: "legend-list", tabIndex: 0, ariaLabel: "Legend" });
+    const list = Object.assign(document.createElement("ul"), {
+      className: "legend-list",
+      tabIndex: 0,
+      ariaLabel: "Legend",
+    });
     for (const [name, colour, dash] of entries) {
       const item = list.appendChild(document.createElement("li"));
-      item.textContent = name.replaceAll("&#123;", "{").replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
-      item.style.setProperty("--line-style", `3px ${{ solid: "solid", dash: "dashed", dot: "dotted" }[dash] || "double"} ${colour}`);
+      item.textContent = name
+        .replaceAll("&#123;", "{")
+        .replaceAll("&lt;", "<")
+        .replaceAll("&gt;", ">")
+        .replaceAll("&amp;", "&");
+      item.style.setProperty(
+        "--line-style",
+        `3px ${{ solid: "solid", dash: "dashed", dot: "dotted" }[dash] || "double"} ${colour}`,
+      );
     }
     holder.append(list);
   }
 
   async function draw(holder, { figure }) {
+    const mount = mounts;
     await load("plotly-script");
-    if (!holder.isConnected) return;
+    if (mount !== mounts) return;
     const fresh = !holder.firstChild;
     const plot = holder.firstChild || holder.appendChild(document.createElement("div"));
     const { height, meta, ...layout } = structuredClone(figure.layout);
@@ -78,19 +100,29 @@
     listLegend(holder, meta?.listLegend ? figure.data : []);
     if (meta?.listLegend) Object.assign(layout, { showlegend: false });
     plot.figure = figure;
-    await window.Plotly.react(plot, figure.data, { ...layout, width: plot.clientWidth || 600, height: plot.clientHeight || 400 }, CONFIG);
-    if (!fresh) return;
+    await window.Plotly.react(
+      plot,
+      figure.data,
+      { ...layout, width: plot.clientWidth || 600, height: plot.clientHeight || 400 },
+      CONFIG,
+    );
+    if (!fresh || mount !== mounts) return;
     resizer.observe(plot);
-    plot.on("plotly_click", ({ points }) => typeof points[0].customdata === "string" && vsir.go({ focus: points[0].customdata }, { page: "region" }));
+    plot.on(
+      "plotly_click",
+      ({ points }) =>
+        typeof points[0].customdata === "string" && vsir.go({ focus: points[0].customdata }, { page: "region" }),
+    );
   }
 
   async function fillGrid(holder, rows) {
+    const mount = mounts;
     await load("grid-script");
-    if (!holder.isConnected) return;
+    if (mount !== mounts) return;
     const grid = JSON.parse(holder.dataset.grid);
-    if (holder.filled) return set(grid.props.id, rows);
-    holder.filled = true;
+    if (holder.firstChild) return set(grid.props.id, rows);
     set(holder.id, { children: { ...grid, props: { ...grid.props, ...rows } } });
+    await until(() => holder.querySelector(".ag-root-wrapper") || mount !== mounts);
   }
 
   function inView(id) {
@@ -105,7 +137,8 @@
   }
 
   async function step() {
-    await until(() => document.querySelector(`.page-${vsir.page}`));
+    await until(() => +document.getElementById("page").dataset.mount === mounts);
+    const mount = mounts;
     [...pending.keys()].filter((id) => !document.getElementById(id)).forEach(take);
     const ids = [...pending.keys()];
     const words = ids.filter((id) => !pending.get(id).figure && !pending.get(id).rowData);
@@ -114,6 +147,7 @@
     const put = (id) => (pending.get(id).figure ? draw : fillGrid)(document.getElementById(id), take(id));
     // Words get their turn after each chart, or a dragged slider would never let them.
     if (urgent && window.Plotly) await put(urgent).then(nextFrame);
+    if (mount !== mounts) return;
     words.filter((id) => pending.has(id)).forEach((id) => set(id, take(id)));
     if ((urgent && window.Plotly) || words.length || !ids.length) return;
     const next = ids.find(inView) || (performance.now() - lastAnswer > FOR_A_MOMENT && (charts[0] || ids[0]));
@@ -123,7 +157,9 @@
 
   vsir.paint = async function (panels) {
     lastAnswer = performance.now();
-    Object.entries(panels).forEach(([id, content]) => (id === "region-list" ? set(id, content) : pending.set(id, content)));
+    Object.entries(panels).forEach(([id, content]) =>
+      id === "region-list" ? set(id, content) : pending.set(id, content),
+    );
     if (vsir.painting) return;
     vsir.painting = true;
     while (pending.size) await step().catch((error) => (vsir.say(error.message), console.error(error)));

@@ -36,7 +36,7 @@
       vsir.go({ slide: vsir.values.slide });
     },
     play() {
-      if (replay) return (paused = replay), showReplay(null);
+      if (replay) return ((paused = replay), showReplay(null));
       const today = vsir.indexOf(vsir.values.as_of);
       const resumed = paused && today < paused.last;
       const last = resumed ? paused.last : today;
@@ -59,7 +59,8 @@
     const step = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1 }[event.key];
     if (step) vsir.actions.slide({ step });
     else if (event.key === "Escape") vsir.actions.leave();
-    else if (event.key === " " && !event.target.closest("[data-action=slide], [data-action=leave], [data-action=play]")) vsir.actions.play();
+    else if (event.key === " " && !event.target.closest("[data-action=slide], [data-action=leave], [data-action=play]"))
+      vsir.actions.play();
     else return;
     event.preventDefault();
   });

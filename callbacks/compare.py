@@ -22,11 +22,10 @@ def notes(results: Results) -> Any:
     return bullets([cut, *sentences.cautions(results.estimates, results.regions)])
 
 
-def tiles(results: Results) -> Chart:
-    shown = results.status[results.status["region"].isin(results.compared)]
-    columns, room = (4, 11) if results.narrow else (9, 16)
-    mapped = results.view.whole.tiles
-    return tile_map(shown, mapped, columns, 5 if results.narrow and mapped else room)
+def tiles(results: Results, most: int = MOST_REGIONS) -> Chart:
+    shown = results.status[results.status["region"].isin(results.compared[:most])]
+    # A phone has no room for names on a map.
+    return tile_map(shown, {}, 3, 15) if results.narrow else tile_map(shown, results.view.whole.tiles)
 
 
 def interval_chart(results: Results) -> Chart:
@@ -46,7 +45,7 @@ def difference(results: Results) -> str:
 def means(results: Results) -> Any:
     estimates, dates = results.estimates, results.view.dates
     groups = {"Chosen regions": results.regions, **dict(list(estimates.dataset.groups.items())[:_MOST_GROUPS])}
-    groups |= {"All regions": estimates.regions}
+    groups |= {} if results.method.slow else {"All regions": estimates.regions}
     cells = [
         "–" if not count else f"{mean:.2f}" + (f" ({sd:.2f})" if count > 1 else "")
         for count, mean, sd in group_means(estimates, groups, dates)[["regions", "mean", "sd"]].to_numpy()

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from callbacks.results import Results
-from layouts.parts import bullets, button, data, field, options, row, table
+from layouts.parts import bullets, button, data, options, row, table
 from vsir_core.counts.choices import NO_COLUMN, ROLES
 from vsir_core.counts.dataset import Note
 from vsir_core.counts.prepare import prepare
@@ -70,7 +70,8 @@ def _choice(
     control = html.Select(
         options(unset | dict(choices)), id=name, disabled=results.datasets.config.read_only, **attributes
     )
-    return field(html.Label(label, htmlFor=name), control)
+    asked = f"“{label}”" in _in_page_words(results.opened.problem)
+    return html.Div([html.Label(label, htmlFor=name), control], className="field asked" if asked else "field")
 
 
 def choices(results: Results) -> Any:
@@ -116,7 +117,15 @@ def choices(results: Results) -> Any:
             0, html.A("Use this data →", href="/overview", className="button primary", **data(page="overview"))
         )
     top = table(detected.headers[:30], detected.first_rows, "The top of the file") if detected.headers else None
-    return [verdict, row(*actions), html.Div(columns + others, className="choices"), top]
+    return [
+        verdict,
+        row(*actions),
+        html.Div(
+            sorted(columns + others, key=lambda part: "asked" not in getattr(part, "className", "")),
+            className="choices",
+        ),
+        top,
+    ]
 
 
 def preview_chart(results: Results) -> Chart:

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from dash import html
@@ -9,8 +10,9 @@ from vsir_core.figures.chart import Chart
 from vsir_core.figures.fans import fans, gamma_name
 from vsir_core.forecasts.active import active_cases
 from vsir_core.forecasts.projection import ESTIMATED, RISING, TOTAL
+from vsir_core.forecasts.record import active_coverage
 from vsir_core.reports import forecast_words
-from vsir_core.reports.listings import event_rows, outlook_rows, record_rows
+from vsir_core.reports.listings import ERRORS, event_rows, outlook_rows, record_rows
 from vsir_core.reports.sentences import listed
 
 
@@ -77,12 +79,20 @@ def scores(results: Results) -> Any:
         return None
     headers, *rows = record_rows(record)
     size = f"{len(record.dataset.regions)} region(s) on {len(record.dates)} past date(s)"
-    scope = f"One and two weeks ahead, for {size}, with the default settings."
+    scope = f"One and two weeks ahead, for {size}, with the default settings. {ERRORS}"
     return [table(headers, rows, "Scores of each model"), html.P(scope, className="hint")]
 
 
 def active_right(results: Results) -> str:
-    return f"{forecast_words.how_often_right(results.record, 'outlook')} The range here leaves out changes in γ."
+    record = results.record
+    scored = (
+        results.remember(
+            ("active coverage", record.dataset.regions), results.view.dataset, partial(active_coverage, record)
+        )
+        if record
+        else (0, 0.0)
+    )
+    return forecast_words.held("the 95% range under the estimated γ", *scored)
 
 
 PANELS = {

@@ -14,7 +14,7 @@ def briefing(results: Results) -> Briefing:
         results.project(ahead, total=False),
         results.record_of(ahead),
     )
-    return Briefing(*parts, view.log, view.options["span"], results.notices)
+    return Briefing(*parts, view.log, view.options["span"], results.notices, results.noun)
 
 
 FILES = {

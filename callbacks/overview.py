@@ -31,7 +31,7 @@ _GRID = [
 
 
 def headline(results: Results) -> str:
-    return f"{sentences.day_name(results.view.as_of)}: {sentences.headline(results.status_of_parts)}"
+    return f"{sentences.day_name(results.view.as_of)}: {sentences.headline(results.status_of_parts, results.noun)}"
 
 
 def counts(results: Results) -> list[html.Div]:

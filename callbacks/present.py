@@ -1,50 +1,46 @@
 from collections.abc import Callable
 from typing import Any
 
-from callbacks import forecast, overview
+import pandas as pd
+
+from callbacks import compare, forecast, overview
 from callbacks.results import Results
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.intervals import intervals
 from vsir_core.figures.outlook import weekly_fan
 from vsir_core.figures.theme import resized
-from vsir_core.figures.tile_map import tile_map
 from vsir_core.reports import sentences
 
 # As many as can be read from the back of a room.
 MOST_TILES, MOST_ROWS = 48, 12
 
 
-def _headline(results: Results) -> str:
-    return sentences.headline(results.status_of_parts)
+def _about_all(say: Callable[[pd.DataFrame, str], str]) -> Callable[[Results], str]:
+    return lambda results: say(results.status_of_parts, results.noun)
 
 
 def _tiles(results: Results) -> Chart:
-    return tile_map(
-        results.status[results.status["region"].isin(results.compared[:MOST_TILES])], results.view.whole.tiles
-    )
+    return compare.tiles(results, _most_tiles(results))
+
+
+def _most_tiles(results: Results) -> int:
+    return 24 if results.narrow else MOST_TILES
 
 
 def _intervals(results: Results) -> Chart:
-    return intervals(results.estimates, results.regions[:MOST_ROWS], results.view.dates, results.view.log)
+    largest = results.view.dataset.select(results.regions).largest(MOST_ROWS) if results.regions else []
+    return intervals(results.estimates, largest, results.view.dates, results.view.log)
 
 
 def _outlook(results: Results) -> Chart:
     return weekly_fan(results.outlook, results.view.focus, log=results.view.log)
 
 
-def _tally(results: Results) -> str:
-    return sentences.tally(results.status_of_parts)
-
-
-def _active(results: Results) -> str:
-    return sentences.active_summary(results.status_of_parts)
-
-
 SLIDES: list[tuple[str, Callable[[Results], str], Callable[[Results], Chart]]] = [
-    ("Is it growing?", _headline, overview.r_chart),
-    ("Where?", _tally, _tiles),
-    ("How sure are we?", lambda results: sentences.certainty(results.status_of_parts), _intervals),
-    ("How many are ill?", _active, overview.active_chart),
+    ("Is it growing?", _about_all(sentences.headline), overview.r_chart),
+    ("Where?", _about_all(sentences.tally), _tiles),
+    ("How sure are we?", _about_all(sentences.certainty), _intervals),
+    ("How many are ill?", _about_all(sentences.active_summary), overview.active_chart),
     ("What comes next?", forecast.headline, _outlook),
 ]
 
@@ -69,13 +65,15 @@ def chart(results: Results) -> Chart:
 
 
 def foot(results: Results) -> str:
-    cut = f"The {MOST_TILES} regions with most cases." * (
-        SLIDES[_place(results)][2] is _tiles and len(results.compared) > MOST_TILES
-    )
-    setting = (
-        f"{_place(results) + 1} of {len(SLIDES)} · {results.method.label}, D = {results.view.settings.duration:g}."
-    )
-    return " ".join([setting, cut, *sentences.cautions(results.estimates, results.regions)[:2]])
+    draw, most = SLIDES[_place(results)][2], _most_tiles(results)
+    texts = [
+        f"{_place(results) + 1} of {len(SLIDES)} · {results.method.label}, D = {results.view.settings.duration:g}.",
+        f"The {most} regions with most cases." * (draw is _tiles and len(results.compared) > most),
+        f"The {MOST_ROWS} chosen regions with most cases." * (draw is _intervals and len(results.regions) > MOST_ROWS),
+        sentences.caveat(results.status_of_parts),
+        *sentences.cautions(results.estimates, results.regions)[:2],
+    ]
+    return " ".join(filter(None, texts))
 
 
 PANELS = {"slide-title": title, "slide-headline": headline, "slide": chart, "slide-foot": foot}

@@ -37,12 +37,13 @@ class Results:
         self.datasets, self.narrow = datasets, narrow
         query = parse_query(search)
         self.notices: list[str] = []
+        self.asked_for, self.gone = query.get("data", [""])[0], False
         try:
-            self.opened = datasets.open(query.get("data", [""])[0] or datasets.default)
+            self.opened = datasets.open(self.asked_for or datasets.default)
         except InputError as error:
             self.opened = datasets.open(datasets.default)
             self.notices.append(f"{error} {self.opened.label} is shown instead.")
-            query = {}
+            query, self.gone = {}, True
         # An upload that cannot be read yet has no data, but the sidebar still needs some.
         self.view = (
             View(query, dataset, self.opened.id)
@@ -80,6 +81,11 @@ class Results:
             f"{self.method.label} takes longer, so it runs on the first {MOST_SLOW_REGIONS} chosen regions only."
         )
         return self.estimate([*view.regions[:MOST_SLOW_REGIONS], view.focus], view.settings)
+
+    @property
+    def noun(self) -> str:
+        """What sentences about all estimated regions may call them."""
+        return "chosen regions" if self.method.slow else "regions"
 
     @cached_property
     def focused(self) -> Estimates:

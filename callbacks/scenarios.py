@@ -10,6 +10,8 @@ from vsir_core.forecasts.scenarios import LABEL
 from vsir_core.reports.forecast_words import scenario_sentence
 from vsir_core.reports.listings import scenario_rows
 
+UNCHANGED = "“Unchanged” is the fitted history and then its recent trend, not the forecast to quote."
+
 
 def _drawn(results: Results) -> str:
     outcomes = results.scenario.outcomes
@@ -21,7 +23,7 @@ def headline(results: Results) -> str:
 
 
 def lead(results: Results) -> str:
-    return f"{LABEL} {results.view.what_if.rule()}"
+    return f"{LABEL} {UNCHANGED} {results.view.what_if.rule()}"
 
 
 def notes(results: Results) -> Any:

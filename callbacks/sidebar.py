@@ -23,6 +23,7 @@ def props(results: Results) -> dict[str, dict[str, Any]]:
         "dataset": {
             "offered": results.datasets.offered(),
             "upload": {"id": opened.id, "label": opened.label} if opened.upload else None,
+            "unread": opened.dataset is None,
             "regions": regions,
             "start": whole.start,
             "days": whole.days,

@@ -75,6 +75,8 @@ def reply(datasets: Datasets, lane: str, request: Any) -> dict[str, Any]:
         props["notices"] = {"children": [html.P(text) for text in results.notices]}
         answer |= {
             "values": results.view.values() | {"data": results.opened.id},
+            "data": "" if results.gone else results.asked_for,
+            "gone": results.gone,
             "reads": results.method.options,
             "slow": bool(panels(page, "slow")),
             "ofDataset": OF_THE_DATASET,

@@ -21,15 +21,15 @@ def _column(field: str, header: str, width: int, form: str = "", **more: Any) ->
 
 SPANS = {28: "Last 4 weeks", RECENT_DAYS: "Last 12 weeks", 365: "Last year", 0: "Everything"}
 COLUMNS = [
-    _column("region", "Region", 120, cellClass="opens", tooltipField="region"),
-    _column("state", "Status", 150, cellRenderer="Status", tooltipField="reason"),
+    _column("region", "Region", 116, cellClass="opens", tooltipField="region"),
+    _column("state", "Status", 142, cellRenderer="Status", tooltipField="reason"),
     _column("r", "R (95% interval)", 125, "withInterval"),
     _column("spark", "Last 4 weeks", 86, cellRenderer="Sparkline", sortable=False, filter=False),
     _column("days_below", "Days below 1", 70, "whole", filter=False),
     _column("weekly_change_pct", "R against last week", 85, "percent", filter=False),
-    _column("growth", "Active cases", 112, "doubling", valueGetter={"function": "growth(params)"}, filter=False),
-    _column("new_per_100k_7d", "7-day cases per 100,000", 115, "rate"),
-    _column("warning", "Data warning", 160, tooltipField="warning"),
+    _column("growth", "Active cases", 126, "doubling", valueGetter={"function": "growth(params)"}, filter=False),
+    _column("new_per_100k_7d", "7-day cases per 100,000", 92, "rate", filter=False),
+    _column("warning", "Data warning", 170, tooltipField="warning", cellClass="wraps"),
 ]
 
 

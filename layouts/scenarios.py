@@ -50,12 +50,7 @@ def layout() -> list[Any]:
         cards(
             chart("would-be-cases", "Cases: model scenario"),
             chart("would-be-deaths", "Deaths: model scenario"),
-            card(
-                "Each chosen region on the last day: model scenario",
-                html.Div(id="scenario-table"),
-                hint="“Unchanged” is the fitted history, with the last week's rates held after it.",
-                wide=True,
-            ),
+            card("Each chosen region on the last day: model scenario", html.Div(id="scenario-table"), wide=True),
             chart("would-be-active", "Active cases: model scenario"),
             chart("scenario-regions", "Cases by region: model scenario", tall=True),
             chart(

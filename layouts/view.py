@@ -128,7 +128,8 @@ class View:
         self.versus_date: date = min(self._last("versus_date", self._day, self.as_of), self.as_of)
         weeks = [self.as_of - timedelta(weeks=back) for back in (1, 0)]
         dates = [day for day in self._all("date", self._day, MOST_DATES) if day <= self.as_of]
-        self.dates: list[date] = sorted(dates) or [day for day in weeks if day >= whole.start]
+        self.listed_dates: list[date] = dates or [day for day in weeks if day >= whole.start]
+        self.dates = sorted(self.listed_dates)
         self.reference: str = self._last("reference", self._region, others[0])
         self.change_date: date | None = self._last("change_date", partial(self._day, ahead=MOST_AHEAD), None)
 
@@ -161,7 +162,7 @@ class View:
         }
         settings = {name: getattr(self.settings, setting) for name, (setting, _) in SETTINGS.items()}
         places = {"region": self.chosen, "focus": self.focus, "versus": self.versus, "reference": self.reference}
-        return {**self.options, **settings, **days, **places, "date": [day.isoformat() for day in self.dates]}
+        return {**self.options, **settings, **days, **places, "date": [day.isoformat() for day in self.listed_dates]}
 
     def _all(self, name: str, check: Callable[[str], Any], most: int) -> list[Any]:
         texts = [text for text in dict.fromkeys(self.query.get(name, [])) if text]

@@ -32,6 +32,12 @@ def test_the_keyboard_reaches_pages_and_sliders(screen):
     tab_to("Compare")
     page.keyboard.press("Enter")
     expect(page.locator("#compare-headline")).to_be_visible()
+    page.get_by_label("Dataset").focus()
+    for key in ("Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.get_by_placeholder("Search")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(page.locator("#region-list")).to_be_focused()
     tab_to("Infectious days, D")
     page.keyboard.press("ArrowLeft")
     expect(page).to_have_url(f"{screen.url}/compare?D=13.5")

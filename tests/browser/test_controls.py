@@ -146,3 +146,44 @@ def test_a_lost_server_is_announced_and_the_plot_stays(screen):
     page.unroute("**/_dash-update-component")
     screen.settle()
     np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"], before / 2)
+
+
+def test_controls_work_after_a_link_to_a_deleted_upload(screen):
+    page = screen.open("/overview?data=gone&region=Nowhere")
+    expect(page.locator("#notices")).to_contain_text("does not exist")
+    screen.choose("As of", "2020-02-01")
+    expect(page.locator("#overview-headline")).to_contain_text("1 Feb 2020")
+
+
+def test_changes_made_while_an_answer_is_on_its_way(screen):
+    page, held = screen.open("/overview"), []
+    page.route("**/_dash-update-component", lambda route: held.append(route) if not held else route.continue_())
+    page.get_by_role("link", name="Forecast").click()
+    page.get_by_role("slider", name="Infectious days").fill("7")
+    held[0].continue_()
+    screen.settle()
+    expect(page).to_have_url(f"{screen.url}/forecast?D=7")
+
+    # A slow answer that outlives its page must not leave the next one's panels empty.
+    page.unroute("**/_dash-update-component")
+    slow = []
+    page.route(
+        "**/_dash-update-component",
+        lambda route: slow.append(route) if not slow and "slow-reply" in route.request.post_data else route.continue_(),
+    )
+    page.get_by_role("slider", name="Infectious days").fill("8")
+    page.wait_for_event("request", lambda request: "slow-reply" in (request.post_data or ""))
+    for name in ("Methods", "Forecast"):
+        page.get_by_role("link", name=name).click()
+        page.wait_for_selector(f".page-{name.lower()}")
+    slow[0].continue_()
+    expect(page.locator("#scores")).to_contain_text("Same as last week")
+
+
+def test_switching_datasets_redraws_the_page(screen):
+    page = screen.open("/")
+    screen.choose("Dataset", "world")
+    np.testing.assert_allclose(
+        screen.plotted("r-curves")["Brazil"], vsir.estimate(vsir.load("world")["Brazil"])["r"][0, -84:]
+    )
+    expect(page.locator("#status [role=grid]")).to_have_attribute("aria-rowcount", "216")

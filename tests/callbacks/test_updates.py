@@ -145,3 +145,17 @@ def test_wrong_types_and_sizes_reach_no_panel(visit):
     post = visit().client.post
     assert post("/_dash-update-component", json=callback_body("overview", shown=[1])).status_code == 204
     assert post("/_dash-update-component", json=callback_body("overview", "x" * 300_000)).status_code == 413
+
+
+def test_sentences_say_when_they_cover_only_the_chosen_regions(visit):
+    assert "all 5 chosen regions" in visit().ask("overview", "method=seir")["props"]["overview-headline"]["children"]
+
+
+def test_a_headline_admits_counts_that_point_the_other_way(visit):
+    assert visit().ask("region")["props"]["region-headline"]["children"].endswith("but active cases are rising.")
+
+
+def test_the_active_fan_has_its_own_record(visit):
+    props = visit().ask("forecast", "as_of=2020-03-05", "slow")["props"]
+    assert "too narrow" in props["active-right"]["children"]
+    assert "too narrow" not in props["outlook-right"]["children"]

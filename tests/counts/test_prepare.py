@@ -92,3 +92,7 @@ def test_a_weekly_rhythm_is_noticed_only_where_there_is_one():
     new = np.random.default_rng(0).poisson(200, 56)
     assert "rhythm" not in kinds(one(new.cumsum()))
     assert "rhythm" in kinds(one((new * np.resize([1, 1, 1, 1, 1, 0.5, 0.4], 56)).round().cumsum()))
+
+
+def test_a_batch_of_recoveries_is_flagged():
+    assert "batch of recoveries" in vsir.estimate(vsir.load("world")["Serbia"]).status().warning.item()

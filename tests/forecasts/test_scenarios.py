@@ -77,3 +77,15 @@ def test_regions_without_an_outbreak_get_a_reason(china):
     assert "not reached day 8" in last(china, WhatIf("response", "Hunan"), regions=["Tibet", "Hubei"]).note["Tibet"]
     with pytest.raises(vsir.InputError, match="too little data to be the reference"):
         last(china, WhatIf("response", "Tibet"))
+
+
+def test_a_falling_beta_goes_on_falling():
+    beta = 2 / (np.arange(88) + 10)
+    assert last(exact(A=beta[:60]), WhatIf()).unchanged_cases["A"] == pytest.approx(
+        exact(88, A=beta).confirmed[0, -1], rel=0.01
+    )
+
+
+def test_deaths_that_are_never_reported_do_not_sum_to_zero():
+    dataset = vsir.Dataset.from_arrays("AB", "2020-01-01", np.outer([5, 9], np.arange(30)))
+    assert last(dataset, WhatIf())[["observed_deaths", "deaths"]].isna().all(axis=None)

@@ -143,9 +143,9 @@ def test_two_servers_share_redis_and_outlive_it(need, tmp_path):
     ):
         search = upload(first)
         answer = first.ask("forecast", search)["props"]
-        stored = client.dbsize()
+        missed = client.info()["keyspace_misses"]
         assert second.ask("forecast", search)["props"] == answer
-        assert client.dbsize() == client.info()["keyspace_hits"] == stored > 0
+        assert client.info()["keyspace_misses"] == missed >= client.dbsize() > 0
 
         process.terminate()
         process.wait(20)

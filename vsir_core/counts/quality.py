@@ -24,6 +24,7 @@ LABELS = {
     "lost": "cases lost in a gap",
     "prior": "prior decides R",
     "start": "starts mid-outbreak",
+    "batch": "batch of recoveries",
     "doubled": "doubled dates",
     "spelling": "two spellings",
     "text": "text in counts",
@@ -68,6 +69,7 @@ def _notes(counts: Counts) -> Iterator[Note]:
     for region, day in dataset.spikes:
         spread[dataset.rows[region], dataset.index_of(day)] = True
     daily = ~counts.sparse[:, None]
+    removals = change(counts.removed)
     excess = dataset.recovered + np.nan_to_num(dataset.deaths) > dataset.confirmed
     on_days = {
         "filled": (
@@ -85,6 +87,10 @@ def _notes(counts: Counts) -> Iterator[Note]:
         "lost": (
             restore_lost(dataset)[1],
             "The gap before {} seems to have lost its cases. They are estimated from the reports around it.",
+        ),
+        "batch": (
+            likely_spikes(removals) & (removals > lag(counts.active) / 4) & daily & ~counts.inferred,
+            "Over a quarter of the active cases were closed at once on {}. R is unreliable for a window after that.",
         ),
         "spread": (spread, "The reporting spike of {} is spread over the week that ends on it."),
         "excess": (

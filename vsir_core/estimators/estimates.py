@@ -78,7 +78,7 @@ class Estimates:
         if self.regions[row] in self.fit.reasons:
             return self.fit.reasons[self.regions[row]]
         if shortfall := get_method(self.settings.method).shortfall:
-            return f"Too little data. {shortfall}"
+            return shortfall
         if so_far < self.windows[row]:
             days = "1 day" if so_far == 1 else f"{so_far} days"
             return f"Too little data: {days} since the first case, and the window needs {self.windows[row]}."

@@ -107,7 +107,9 @@ def status_table(estimates: Estimates, on: Day | None) -> pd.DataFrame:
             "state": state,
             "state_week_ago": states_on(estimates, days - 7),
             "r_week_ago": week_ago,
-            "weekly_change_pct": 100 * (divide(r / shrinkage, week_ago) - 1),
+            "weekly_change_pct": np.where(
+                np.fmax(new, before) < FEW_CASES, np.nan, 100 * (divide(r / shrinkage, week_ago) - 1)
+            ),
             "doubling_days": divide(math.log(2), np.where(growth > 1e-9, growth, 0)),
             "halving_days": divide(math.log(2), np.where(growth < -1e-9, -growth, 0)),
             "active": on_day(counts.active, days),

@@ -6,7 +6,7 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.figures.chart import COUNT, Chart
-from vsir_core.figures.region_panels import OBSERVED
+from vsir_core.figures.region_panels import OBSERVED, counts_name
 from vsir_core.figures.theme import BLUE, INK, ORANGE, PURPLE, RED, Style
 from vsir_core.forecasts.projection import Forecast, Gamma
 from vsir_core.settings import PAPER_GAMMAS
@@ -37,7 +37,10 @@ def fans(forecast: Forecast, region: str, later: Array | None = None, log: bool 
         (low, median, high), name = fan.active[:, : days + 1], gamma_name(fan.gamma, fan.rate)
         chart.band(f"{name}, 95% interval", fan.start, low, high, colour, 0.2, legendgroup=name)
         chart.line(name, fan.start, median, line={"color": colour, "width": 2, "dash": dash}, legendgroup=name)
-    chart.line("Observed", dataset.date_of(dataset.days - len(past)), past, **OBSERVED)
+    chart.layout["meta"] = {"subject": region}
+    chart.line(
+        counts_name(forecast.estimates.counts, region), dataset.date_of(dataset.days - len(past)), past, **OBSERVED
+    )
     if later is not None and np.isfinite(later).any():
         chart.line(LATER_NAME, dataset.end + timedelta(days=1), later[:days], **LATER)
     chart.divider(dataset.end)

@@ -44,7 +44,7 @@ def heat_map(estimates: Estimates, regions: Sequence[str]) -> Chart:
     chart.layout |= {
         "yaxis": region_axis(names) | {"showgrid": False},
         "height": max(240, 80 + 17 * len(names)),
-        "margin": {"l": NAME_ROOM, "r": 16, "t": 56, "b": 12},
+        "margin": {"l": NAME_ROOM, "r": 16, "t": 72, "b": 12},
         "plot_bgcolor": GRID,
     }
     return chart

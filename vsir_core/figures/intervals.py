@@ -68,7 +68,7 @@ def intervals(estimates: Estimates, regions: Sequence[str], dates: Sequence[date
         r_ceiling(values[:, 0].T[:, -2:]) if log is False else float(np.fmax.reduce(values[:, 0], axis=None, initial=2))
     )
     span = {"type": "log", "range": [-1.5, float(np.log10(2 * top))]} if log else {"range": [-0.05, top]}
-    cut = f", cut at {top:g}" if not log and (values[:, 0] > top).any() else ""
+    cut = f", cut at {top:g}" if not log and (values > top).any() else ""
     chart.layout |= {
         "xaxis": axis(f"{R_TITLE}{cut}", side="top", **span),
         "yaxis": region_axis(names),

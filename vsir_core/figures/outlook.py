@@ -10,7 +10,7 @@ from vsir_core.counts.dataset import Dataset
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.fans import LATER, LATER_NAME
-from vsir_core.figures.region_panels import OBSERVED
+from vsir_core.figures.region_panels import OBSERVED, counts_name
 from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, PURPLE, RED
 from vsir_core.forecasts.backtest import NOTHING_TO_SCORE, Backtest
 from vsir_core.forecasts.weekly import HORIZONS, WeeklyForecast, level, reported_totals, weekly_cases
@@ -73,7 +73,7 @@ def active_fan(
             name, dataset.end, path[:, level(0.5)], line={"color": colour, "width": 2, "dash": dash}, legendgroup=name
         )
     past = estimates.counts.active_of(region)[-7 * _PAST_WEEKS :]
-    chart.line("Observed", dataset.date_of(dataset.days - len(past)), past, **OBSERVED)
+    chart.line(counts_name(estimates.counts, region), dataset.date_of(dataset.days - len(past)), past, **OBSERVED)
     if later is not None and np.isfinite(later).any():
         chart.line(LATER_NAME, dataset.end + timedelta(days=1), later[: 7 * len(HORIZONS)], **LATER)
     chart.divider(dataset.end)

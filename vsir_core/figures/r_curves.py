@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 
-import numpy as np
-
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.theme import PALETTE, R_TITLE, Style, series_style
@@ -50,10 +48,7 @@ def active_curves(estimates: Estimates, regions: Sequence[str], log: bool = Fals
     if not regions:
         return Chart.message(NO_REGIONS)
     dataset, counts, start = estimates.dataset, estimates.counts, _start(estimates, days)
-    peaks = np.fmax.reduce(counts.active[[dataset.rows[region] for region in regions], -days:], axis=-1, initial=1)
-    # One region twenty times the size of the rest would flatten them all.
-    log = log or bool(peaks.max() > 20 * np.median(peaks))
-    chart = Chart.over_time("Active cases (people" + ", log scale" * log + ")", COUNT, log)
+    chart = Chart.over_time("Active cases (people)", COUNT, log)
     for place, region in enumerate(regions):
         row = dataset.rows[region]
         name = f"{region} (inferred)" if counts.inferred[row, counts.last[row]] else region

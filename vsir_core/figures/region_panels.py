@@ -5,7 +5,8 @@ from functools import wraps
 
 import numpy as np
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import Array, change
+from vsir_core.counts.prepare import Counts
 from vsir_core.counts.quality import LABELS
 from vsir_core.counts.smoothing import smooth
 from vsir_core.estimators.estimates import Estimates
@@ -51,6 +52,18 @@ def _curve(chart: Chart, estimates: Estimates, region: str, series: str, name: s
     return estimates[series][row]
 
 
+def counts_name(counts: Counts, region: str) -> str:
+    """Only what was reported may be called observed."""
+    row = counts.dataset.rows.get(region)
+    if counts.inferred[:, -1].any() if row is None else counts.inferred[row, counts.last[row]]:
+        return "Inferred from D"
+    return (
+        "Observed, spike spread"
+        if any(row is None or name == region for name, _ in counts.dataset.spikes)
+        else "Observed"
+    )
+
+
 def mark_notes(chart: Chart, estimates: Estimates, region: str, values: Array) -> None:
     """Put each dated data note on the curve."""
     dataset = estimates.dataset
@@ -83,7 +96,7 @@ def _compartment(estimates: Estimates, region: str, log: bool, name: str, title:
         chart.y_up_to(1.4 * float(np.fmax.reduce([values, fitted], axis=None)))
     else:
         chart.line("Smoothed", start, smooth(values, estimates.settings.smoothing), **MODEL)
-    chart.line("Inferred from D" if counts.inferred[row, counts.last[row]] else "Observed", start, values, **OBSERVED)
+    chart.line(counts_name(counts, region), start, values, **OBSERVED)
     if name == "active" and "exposed" in estimates.fit.series:
         chart.line(
             "Infected, not yet diagnosed: E(t)", start, estimates["exposed"][row], line={"color": PURPLE, "width": 2}
@@ -106,6 +119,12 @@ def new_cases(estimates: Estimates, region: str, log: bool) -> Chart:
         return Chart.message(estimates.why_not(row))
     chart, new = Chart.over_time("New cases (people a day)", COUNT, log), estimates.counts.new[row]
     chart.line("New cases", estimates.dataset.start, new, type="bar", marker={"color": BLUE}, showlegend=True)
+    reported = change(estimates.dataset.confirmed[row])
+    if (corrected := (np.abs(reported - new) > 0.5) & (reported >= 0)).any():
+        marker = {"color": INK, "symbol": "line-ew-open", "size": 10}
+        chart.line(
+            "As reported", estimates.dataset.start, np.where(corrected, reported, np.nan), mode="markers", marker=marker
+        )
     mark_notes(chart, estimates, region, new)
     return chart
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from vsir_core.estimators.status import by_urgency
+from vsir_core.estimators.status import CONFLICTS, by_urgency
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.theme import STATES, text
 
@@ -14,9 +14,10 @@ def _short(name: str, room: int) -> str:
     return text(name if len(name) <= room else name[: room - 1] + "…")
 
 
-def tile_map(status: pd.DataFrame, tiles: Mapping[str, tuple[int, int]], columns: int = 8, room: int = 14) -> Chart:
+def tile_map(status: pd.DataFrame, tiles: Mapping[str, tuple[int, int]], columns: int = 8, room: int = 16) -> Chart:
     """In their geographic places where `tiles` has them all, and otherwise ranked by status and R."""
     status = by_urgency(status)
+    disputed = {row.region for row in status.itertuples() if any(text in str(row.warning) for text in CONFLICTS)}
     if all(region in tiles for region in status["region"]):
         y, x = np.array([tiles[region] for region in status["region"]]).T
         y, x = y - y.min(), x - x.min()
@@ -43,7 +44,8 @@ def tile_map(status: pd.DataFrame, tiles: Mapping[str, tuple[int, int]], columns
                 "x": x[own].tolist(),
                 "y": y[own].tolist(),
                 "text": [
-                    f"{_short(name, room)}<br><b>{mark}{'' if why else f' {r:.2f}'}</b>" for name, r, _, _, why in rows
+                    f"{_short(name, room)}<br><b>{mark}{'' if why else f' {r:.2f}'}{' !' * (name in disputed)}</b>"
+                    for name, r, _, _, why in rows
                 ],
                 "textfont": {"color": ink},
                 "hovertext": [
@@ -55,6 +57,9 @@ def tile_map(status: pd.DataFrame, tiles: Mapping[str, tuple[int, int]], columns
                 "showlegend": False,
             }
         )
+    if disputed:
+        blank = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "marker": {"color": "#ffffff"}}
+        chart.data.append({**blank, "name": "! the counts point the other way"})
     shown = {"region": "series", "date": "date", "state": "state", "r": "value", "r_low": "low", "r_high": "high"}
     chart.numbers.append({name: status[column].to_numpy() for column, name in shown.items()})
     chart.layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}

@@ -30,7 +30,7 @@ def active_cases(
     last, chosen = counts.last[row], parse_gamma(gamma)
     rate = float(estimates["gamma"][row, last]) if isinstance(chosen, str) else chosen
     rate = 1 / estimates.settings.duration if np.isnan(rate) else min(max(rate, 0), 1)
-    last_week = forecast.last_week()[place]
+    last_week = forecast.select([region]).last_week()[0]
     now = counts.active[row, last]
     for _ in range(last, estimates.dataset.days - 1):
         now = (1 - rate) * now + last_week / 7

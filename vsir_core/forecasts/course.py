@@ -8,13 +8,14 @@ from vsir_core.arrays import Array, change, divide, lag, loose_sum
 from vsir_core.counts.prepare import Counts, never_falling
 from vsir_core.estimators.noise import count_noise
 from vsir_core.forecasts.sir import CEILING
+from vsir_core.forecasts.trend import FITTED_DAYS, fit_trend
 
 MEASURES = ("cases", "deaths", "active")
 
 
 @dataclass(frozen=True)
 class Course:
-    """The rates of day t act on the active cases of day t - 1. After `last` they are the last week's."""
+    """The rates of day t act on the active cases of day t - 1. After `last` they continue the last week's."""
 
     observed: Array  # (MEASURES, days)
     first: int
@@ -88,6 +89,11 @@ def fitted_course(counts: Counts, ahead: int) -> Course:
         rates(np.array([_weekly_mean(total) for total in raw]), 1),
         np.maximum(rates(raw, 7)[:, -1:], 0),
     )
+    if len(weekly := rates(raw, 7)[0, 7:]) >= 7:
+        # beta goes on along the paper's curve, from the last week's rate, which describes three days back.
+        trend = fit_trend(weekly[None, -FITTED_DAYS:], len(weekly))
+        curve = trend.beta(len(weekly) + np.r_[0.0, 4 : days - last + 3])[:, 0]
+        series[0, last + 1 :] *= divide(curve[1:], curve[:1], 1)
     dispersion = count_noise(counts.confirmed, counts.active, counts.reported, counts.sparse).dispersion[0]
     error = np.sqrt(dispersion / np.maximum(np.fmax(loose_sum(counts.new[0], 3, 3), loose_sum(counts.new[0], 6)), 1))
     padded = np.pad(observed, [(0, 0), (first, days - last - 1)], constant_values=np.nan)

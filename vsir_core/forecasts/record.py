@@ -7,8 +7,13 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.counts.dataset import Dataset
+from vsir_core.counts.prepare import prepare
+from vsir_core.estimators.estimates import estimate
+from vsir_core.forecasts.active import active_cases
 from vsir_core.forecasts.backtest import Backtest, past_dates, replay
-from vsir_core.settings import DEFAULTS
+from vsir_core.forecasts.scoring import covered
+from vsir_core.forecasts.weekly import WeeklyForecast
+from vsir_core.settings import DEFAULTS, MODELS
 
 RECORD_REGIONS, MOST_DATES = 20, 12
 # The outlook learns from all regions, and past this many they add time but no skill.
@@ -48,3 +53,22 @@ def track_record(
     )
     record = Backtest(dataset.select([region for batch in batches for region in batch]), dates, quantiles)
     return None if np.isnan(quantiles).all() else record
+
+
+def active_coverage(record: Backtest) -> tuple[int, float]:
+    """How many past fans of active cases there are, one and two weeks ahead, and the share that held."""
+    dataset, held = record.dataset, []
+    actual = prepare(dataset, SETTINGS.duration).active
+    for day, quantiles in zip(record.dates, record.quantiles[:, MODELS.index("outlook")], strict=True):
+        made, estimates = (
+            WeeklyForecast("outlook", dataset.until(day), quantiles),
+            estimate(dataset.until(day), SETTINGS),
+        )
+        days = np.array([ahead for ahead in (7, 14) if dataset.index_of(day) + ahead < dataset.days])
+        for row in np.flatnonzero(np.isfinite(quantiles[:, 0, 0])):
+            path, truth = (
+                active_cases(made, estimates, dataset.regions[row])[0][days],
+                actual[row, dataset.index_of(day) + days],
+            )
+            held += covered(path, truth, 0.95)[~np.isnan(truth)].tolist()
+    return len(held), sum(held) / max(len(held), 1)

@@ -54,7 +54,7 @@ class Outcome:
     """Arrays are shaped (MEASURES, days), from the dataset's first day."""
 
     observed: Array
-    unchanged: Array  # the fitted history, then the last week's rates held
+    unchanged: Array  # the fitted history, then its recent trend
     would_be: Array
     low: Array
     high: Array
@@ -130,6 +130,8 @@ def _changed(result: Scenario, region: str, course: Course) -> tuple[Course, int
         return replace(course, recovery=recovery, death=death), course.last + 1, 0
     if what_if.kind == "contact":
         day = max(dataset.index_of(what_if.since or dataset.end + timedelta(days=1)), course.first + 1)
+        if day >= len(course.beta):
+            raise InputError("The change comes after the last day shown. Choose an earlier day, or look further ahead.")
         return (
             replace(course, beta=np.where(np.arange(len(course.beta)) >= day, what_if.factor, 1) * course.beta),
             day,
@@ -214,10 +216,8 @@ def scenario(
         result.outcomes[region] = _outcome(*parts)
         if region not in dataset.totals:
             # Before its first case a region adds nothing; a count that it never reports stays unknown.
-            parts = [
-                np.where((np.arange(part.shape[1]) < course.first).reshape(-1, *[1] * (part.ndim - 2)), 0, part)
-                for part in parts
-            ]
+            for part in (parts := [part.copy() for part in parts]):
+                part[~np.isnan(course.observed).all(axis=-1), : course.first] = 0
             sums = [total + part for total, part in zip(sums, parts, strict=True)] if sums else parts
     if sums and len(result.outcomes) > 1:
         result.outcomes[TOTAL] = _outcome(*sums)

@@ -55,6 +55,7 @@ class Briefing:
     log: bool = False
     days: int = RECENT_DAYS
     warnings: Sequence[str] = ()
+    noun: str = "regions"
 
     def about(self) -> list[tuple[str, str]]:
         dataset, settings = self.estimates.dataset, self.estimates.settings
@@ -75,7 +76,7 @@ class Briefing:
 
     def _summary(self, status: pd.DataFrame) -> list[str]:
         parts = without_totals(status, self.estimates.dataset)
-        lines = [sentences.headline(parts), sentences.weekly_changes(parts), sentences.caveat(parts)]
+        lines = [sentences.headline(parts, self.noun), sentences.weekly_changes(parts), sentences.caveat(parts)]
         return list(filter(None, [*lines, *self.warnings, *sentences.cautions(self.estimates, self.regions)]))
 
     def workbook(self) -> bytes:
@@ -138,6 +139,7 @@ class Briefing:
             "record": listings.record_rows(self.record) if self.record else [],
             "right": {model: forecast_words.how_often_right(self.record, model) for model in ("outlook", "vsir")},
             "caveat": CAVEAT,
+            "errors": listings.ERRORS,
             "notes": list(map(str, notes[:MOST_NOTES])),
             "more_notes": max(len(notes) - MOST_NOTES, 0),
             "about": self.about(),
@@ -172,4 +174,11 @@ def report(
     drawn = chosen.regions if regions else chosen.largest(5)
     ahead = drawn[:MOST_FORECASTS]
     projection = forecast(dataset.select(ahead), settings, gamma=[ESTIMATED, *PAPER_GAMMAS, gamma])
-    return Briefing(estimate(chosen, settings), drawn, outlook(dataset), projection, track_record(dataset, ahead))
+    return Briefing(
+        estimate(chosen, settings),
+        drawn,
+        outlook(dataset),
+        projection,
+        track_record(dataset, ahead),
+        noun="chosen regions" if regions else "regions",
+    )

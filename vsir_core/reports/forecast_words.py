@@ -39,14 +39,18 @@ def chance_of_rise(forecast: WeeklyForecast, region: str) -> str:
     return f"Last week had {own.last_week()[0]:,.0f}. The chance that next week has more is {chance}."
 
 
+def held(what: str, count: int, share: float) -> str:
+    if not count:
+        return "There is no record on this dataset yet."
+    doubt = " That is too few to judge by." if count < _FEW else " Treat the range as too narrow." * bool(share < 0.85)
+    return f"On this dataset {what} held {share:.0%} of {count:,} past outcomes.{doubt}"
+
+
 def how_often_right(record: Backtest | None, model: str) -> str:
     scores = record.scores(SCORED_WEEKS).set_index("model") if record else None
-    if scores is None or not scores["n"][model]:
-        elsewhere = " On other data its 95% range has held well under half of the outcomes." * (model == "vsir")
-        return f"There is no record on this dataset yet.{elsewhere}"
-    count, held = scores["n"][model], scores["coverage_95"][model]
-    doubt = " That is too few to judge by." if count < _FEW else " Treat the range as too narrow." * bool(held < 0.85)
-    return f"On this dataset its 95% range for weekly new cases held {held:.0%} of {count:,} past outcomes.{doubt}"
+    count, share = (0, 0) if scores is None else (scores["n"][model], scores["coverage_95"][model])
+    elsewhere = " On other data its 95% range has held under half of the outcomes." * (model == "vsir" and not count)
+    return held("its 95% range for weekly new cases", count, share) + elsewhere
 
 
 def skill(relative: float) -> str:
@@ -80,5 +84,6 @@ def scenario_sentence(scenario: Scenario, region: str) -> str:
     row, noun = (1, "deaths") if what_if.kind == "removal" and not isnan(outcome.would_be[1, -1]) else (0, "cases")
     end = day_name(scenario.dataset.date_of(outcome.would_be.shape[1] - 1))
     would, unchanged = (f"{float(f'{part[row, -1]:.3g}'):,.0f}" for part in (outcome.would_be, outcome.unchanged))
+    noun = noun.removesuffix("s") if would == "1" else noun
     place = "the chosen regions" if region == TOTAL else region
     return f"{premise}, the model gives {place} about {would} {noun} by {end}, against {unchanged} unchanged."

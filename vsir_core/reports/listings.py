@@ -19,6 +19,7 @@ from vsir_core.reports.forecast_words import SCORED_WEEKS, percent, skill
 from vsir_core.reports.sentences import about, day_name, r_text
 
 Rows = list[list[str]]
+ERRORS = "Errors are against “same as last week”: in percent every region counts alike, in cases the largest do."
 _BEYOND = f"not within {HORIZON} days"
 
 
@@ -37,14 +38,15 @@ def event_rows(forecast: Forecast, region: str) -> Rows:
 
 
 def record_rows(record: Backtest) -> Rows:
-    rows = [["Model", "Forecasts", "Inside the 95% range", "Inside the 50% range", "Error against “same as last week”"]]
+    rows = [
+        ["Model", "Forecasts", "Inside the 95% range", "Inside the 50% range", "Error in percent", "Error in cases"]
+    ]
     scores = record.scores(SCORED_WEEKS).set_index("model")
     for model, name in MODEL_NAMES.items():
         if count := scores["n"][model]:
             shares = [f"{scores[column][model]:.0%}" for column in ("coverage_95", "coverage_50")]
-            rows.append(
-                [name, f"{count:,}", *shares, "–" if model == "baseline" else skill(scores["relative_log_wis"][model])]
-            )
+            errors = [skill(scores[column][model]) for column in ("relative_log_wis", "relative_wis")]
+            rows.append([name, f"{count:,}", *shares, *(["–", "–"] if model == "baseline" else errors)])
     return rows
 
 

@@ -13,6 +13,8 @@ from vsir_core.estimators.estimates import Estimates
 from vsir_core.estimators.status import CONFLICTS, DECLINING, GROWING, NO_ESTIMATE, PAST, STATES, UNCERTAIN
 from vsir_core.settings import Settings
 
+NO_INTERVAL = "This method has no interval, so it cannot say whether transmission is growing."
+
 
 def meaning(state: str, settings: Settings) -> str:
     return {
@@ -56,7 +58,7 @@ def _names(status: pd.DataFrame, rows: Mask) -> list[str]:
     return list(regions[(-cases).argsort(kind="stable")])
 
 
-def headline(status: pd.DataFrame) -> str:
+def headline(status: pd.DataFrame, noun: str = "regions") -> str:
     """The answer to "is it growing?"."""
     if len(status) == 1:
         return region_sentence(status.iloc[0])
@@ -64,12 +66,14 @@ def headline(status: pd.DataFrame) -> str:
     falling = count[DECLINING] + count[PAST]
     if count[NO_ESTIMATE] == total:
         return "There is too little data on this date to say whether the epidemic is growing."
+    if status["r_low"].isna().all():
+        return NO_INTERVAL
     if count[GROWING]:
         names = listed(_names(status, status["state"].to_numpy() == GROWING), 3)
-        return f"Transmission is growing in {count[GROWING]} of {total} regions: {names}."
+        return f"Transmission is growing in {count[GROWING]} of {total} {noun}: {names}."
     if not falling:
         return "The data cannot tell, in any region, whether transmission is growing or declining."
-    lead = f"Transmission is declining in {'all' if falling == total else f'{falling} of'} {total} regions"
+    lead = f"Transmission is declining in {'all' if falling == total else f'{falling} of'} {total} {noun}"
     return f"{lead}." if falling == total else f"{lead}, and clearly growing in none."
 
 
@@ -104,6 +108,8 @@ def region_sentence(row: pd.Series) -> str:
     name, days = row["region"], int(row["days_below"])
     if row["state"] == NO_ESTIMATE:
         return f"{name} has no estimate. {row['reason']}"
+    if isnan(row["r_low"]):
+        return f"R is {row['r']:.2f} in {name}. {NO_INTERVAL}"
     verdicts = {
         GROWING: f"Transmission is growing in {name}",
         UNCERTAIN: f"The data cannot tell whether transmission is growing in {name}",
@@ -111,7 +117,8 @@ def region_sentence(row: pd.Series) -> str:
         PAST: f"{name} is past the turning point",
     }
     below = f", clearly below 1 for {days} day{'s' * (days != 1)}" if days else ""
-    return f"{verdicts[row['state']]}: R is {r_text(row['r'], row['r_low'], row['r_high'])}{below}."
+    but = next((f", but {text.partition(' but ')[2]}" for text in CONFLICTS if text in row["warning"]), "")
+    return f"{verdicts[row['state']]}: R is {r_text(row['r'], row['r_low'], row['r_high'])}{below}{but}."
 
 
 def comparison(first: Reading, second: Reading) -> str:
@@ -142,7 +149,9 @@ def active_trend(row: pd.Series) -> str:
         else f"At this pace active cases {verb} in about {about(days)} days"
     )
     doubts = [
-        text for text in row["warning"].split("; ") if text.startswith(("R is", "few cases", "no cases", "last report"))
+        text
+        for text in row["warning"].split("; ")
+        if text.startswith(("batch", "few cases", "no cases", "last report"))
     ]
     return f"{trend}. Note: {'; '.join(doubts)}." if doubts else f"{trend}."
 
@@ -163,21 +172,21 @@ def cautions(estimates: Estimates, regions: Sequence[str]) -> list[str]:
     return texts
 
 
-def tally(status: pd.DataFrame) -> str:
+def tally(status: pd.DataFrame, noun: str) -> str:
     parts = [
         f"{count} {'with ' * (state == NO_ESTIMATE)}{state}" for state, count in state_counts(status).items() if count
     ]
-    return f"Regions: {listed(parts)}."
+    return f"{noun.capitalize()}: {listed(parts)}."
 
 
-def certainty(status: pd.DataFrame) -> str:
+def certainty(status: pd.DataFrame, noun: str) -> str:
     count = state_counts(status)
     clear, estimated = count[GROWING] + count[DECLINING] + count[PAST], len(status) - count[NO_ESTIMATE]
-    return f"The 95% interval lies clear of 1 in {clear} of the {estimated} regions with an estimate."
+    return f"The 95% interval lies clear of 1 in {clear} of the {estimated} {noun} with an estimate."
 
 
-def active_summary(status: pd.DataFrame) -> str:
-    return f"There are about {about(status['active'].sum())} active cases in all. {caveat(status)}"
+def active_summary(status: pd.DataFrame, noun: str) -> str:
+    return f"There are about {about(status['active'].sum())} active cases across the {noun}."
 
 
 def agreement(readings: Mapping[str, Reading]) -> str:
