@@ -102,3 +102,8 @@ def test_files_named_for_their_measure(tmp_path):
     assert (dataset.regions, dataset.population[0]) == (("north",), 5000)
     assert (dataset.confirmed[0, -1], dataset.deaths[0, -1]) == (TOTAL[-1], TOTAL[-1] // 10)
     assert "Left out north_tests.csv" in " ".join(map(str, dataset.notes))
+
+
+def test_a_row_of_units_is_no_second_header(read):
+    header, rows = table({"North": TOTAL, "South": TOTAL}).split("\n", 1)
+    assert read(f"{header}\nday,people,people\n{rows}").regions == ("North", "South")

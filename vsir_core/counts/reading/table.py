@@ -144,7 +144,9 @@ def find_table(grid: Grid) -> Table:
         raise NoTableError('there is no header row. Add one, such as "region,date,confirmed".')
     title = " ".join(grid.words[grid.cells[:top][grid.cells[:top] > 0][:20]])[:300]
     below = [word for word in grid.words[grid.cells[top + 1]] if word]
-    if len(set(below)) < len(below) and not any(is_number(word) or is_date(word) for word in below):
+    # Under headers that are complete and distinct, a row of repeated words gives units.
+    spans = len(np.unique(grid.cells[top][grid.cells[top] > 0])) < len(below)
+    if spans and len(set(below)) < len(below) and not any(is_number(word) or is_date(word) for word in below):
         top += 1
     headers = [" ".join(word.split())[:300] for word in grid.words[grid.cells[top]]]
     if top:
