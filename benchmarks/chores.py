@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from vsir_core.counts.keeping import Keep, Track
+from vsir_core.counts.hooks import Keep, Track
 from vsir_core.errors import InputError
 
 

@@ -15,13 +15,13 @@ import vsir_core as vsir
 from benchmarks import accuracy
 from benchmarks.harness import REFERENCE, seconds, show
 from benchmarks.outbreaks import late_reports, winters
-from vsir_core.counts.choices import Choices
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.prepare import never_falling, prepare
-from vsir_core.counts.reading.files import File
-from vsir_core.counts.reading.reader import read_files
 from vsir_core.counts.smoothing import smooth
+from vsir_core.datasets.choices import Choices
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.spline_model import Model, basis, maximise
+from vsir_core.reading.files import File
+from vsir_core.reading.reader import read_files
 
 EPIESTIM = """
 suppressMessages(library(EpiEstim))

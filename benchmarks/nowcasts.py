@@ -10,7 +10,7 @@ import pandas as pd
 import vsir_core as vsir
 from benchmarks.harness import REFERENCE
 from vsir_core.arrays import carry_forward
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.weekly import level
 
 # Those of the German nowcast hub (Wolffram et al. 2023).

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import stats
 
 from vsir_core.arrays import Array
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 
 START = "2020-01-01"
 

@@ -9,7 +9,7 @@ import pandas as pd
 import vsir_core as vsir
 from benchmarks import outbreaks
 from benchmarks.harness import REFERENCE
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 
 # Infections are reported this many days later on average, in the simulation.
 DELAY = 8

@@ -10,7 +10,7 @@ import pandas as pd
 import vsir_core as vsir
 from benchmarks.harness import REFERENCE
 from vsir_core.arrays import Array
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.scoring import covered, wis
 from vsir_core.forecasts.weekly import HORIZONS, LEVELS, reported_totals, weekly_cases
 

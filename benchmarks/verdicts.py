@@ -6,7 +6,7 @@ import numpy as np
 
 import vsir_core as vsir
 from benchmarks.harness import REFERENCE
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.verdict.record import VerdictRecord
 
 

@@ -15,7 +15,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html,
 from callbacks.results import results_for
 from callbacks.view import View
 from layouts.controls import options
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.serving.services import Services
 
 Props = dict[str, dict[str, Any]]

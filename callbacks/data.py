@@ -14,9 +14,9 @@ from callbacks.tasks import Task, always, dataset_is_large, never
 from callbacks.view import View
 from layouts.data import LAYOUT
 from layouts.parts import button
-from vsir_core.counts.dataset import Note
 from vsir_core.counts.prepare import prepare
 from vsir_core.counts.quality import quality_notes
+from vsir_core.datasets.dataset import Note
 from vsir_core.figures import late_reports, region_panels
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.epidemic_curve import epidemic_curve

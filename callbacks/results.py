@@ -11,9 +11,9 @@ from callbacks.view import MOST_REGIONS, Query, View, parse_query
 from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast
 from vsir_core.arrays import Array
-from vsir_core.counts.dataset import Dataset
-from vsir_core.counts.keeping import Keep, Track, track_nothing
+from vsir_core.counts.hooks import Keep, Track, track_nothing
 from vsir_core.counts.prepare import prepare
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.estimators.registry import REGISTRY, get_method
 from vsir_core.forecasts.backtest import Backtest

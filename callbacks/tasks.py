@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from callbacks.results import Results, Scene
-from vsir_core.counts.keeping import Keep, Track
+from vsir_core.counts.hooks import Keep, Track
 from vsir_core.serving.jobs import Job
 from vsir_core.serving.services import Services
 

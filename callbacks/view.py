@@ -10,7 +10,7 @@ from urllib.parse import parse_qs
 from layouts.compare import MOST_DATES
 from layouts.controls import TABS
 from layouts.sidebar import DRAWS, GAMMA, WINDOW
-from vsir_core.counts.dataset import LONG_DAYS, RECENT_DAYS_OF_LONG, Dataset
+from vsir_core.datasets.dataset import LONG_DAYS, RECENT_DAYS_OF_LONG, Dataset
 from vsir_core.errors import InputError, unknown
 from vsir_core.estimators.comparisons import ALTERNATIVES
 from vsir_core.estimators.registry import REGISTRY

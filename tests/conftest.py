@@ -13,9 +13,9 @@ from benchmarks.harness import REFERENCE
 from callbacks import sidebar
 from callbacks.results import results_for
 from callbacks.results import visit as open_link
-from vsir_core.counts.choices import Choices
-from vsir_core.counts.reading.files import File
-from vsir_core.counts.reading.reader import read_files
+from vsir_core.datasets.choices import Choices
+from vsir_core.reading.files import File
+from vsir_core.reading.reader import read_files
 from vsir_core.serving.config import Config
 from vsir_core.serving.services import Services
 

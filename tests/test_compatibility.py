@@ -16,7 +16,7 @@ from callbacks.downloads import FILES
 from callbacks.view import PARAMETERS
 from layouts import PAGES
 from vsir_core.cli import app
-from vsir_core.counts.choices import Choices
+from vsir_core.datasets.choices import Choices
 from vsir_core.serving.config import VARIABLES
 
 SIGNATURES = {

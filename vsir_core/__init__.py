@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from vsir_core.api.results import Estimates as Estimates
     from vsir_core.api.results import Forecast as Forecast
     from vsir_core.api.results import Scenario as Scenario
-    from vsir_core.counts.dataset import Dataset as Dataset
     from vsir_core.counts.sources import load as load
+    from vsir_core.datasets.dataset import Dataset as Dataset
     from vsir_core.errors import InputError as InputError
     from vsir_core.forecasts.backtest import Backtest as Backtest
     from vsir_core.forecasts.backtest import backtest as backtest
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `vsir --help` does not wait for numpy and pandas.
 _HOMES = {
-    "Dataset": "counts.dataset",
+    "Dataset": "datasets.dataset",
     "Estimates": "api.results",
     "Forecast": "api.results",
     "InputError": "errors",

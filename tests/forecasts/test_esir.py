@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import vsir_core as vsir
-from vsir_core.counts.keeping import track_nothing
+from vsir_core.counts.hooks import track_nothing
 from vsir_core.forecasts.esir import sampler
 from vsir_core.forecasts.esir.modifier import Modifier
 

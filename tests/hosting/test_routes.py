@@ -4,7 +4,7 @@ import json
 import openpyxl
 import pytest
 
-from vsir_core.counts.questions import Remedy
+from vsir_core.datasets.questions import Remedy
 
 AMBIGUOUS = b"Day,confirmed\n01/02/2020,1\n02/02/2020,3\n03/02/2020,4\n"
 

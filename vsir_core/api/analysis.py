@@ -6,9 +6,9 @@ from functools import cached_property, partial
 from typing import Any
 
 from vsir_core.api.results import Estimates, Forecast, parts_of
-from vsir_core.counts.dataset import Dataset, Note
-from vsir_core.counts.keeping import Keep, Track, keep_nothing, track_nothing
+from vsir_core.counts.hooks import Keep, Track, keep_nothing, track_nothing
 from vsir_core.counts.travel import with_imports
+from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.errors import InputError
 from vsir_core.estimators import estimates
 from vsir_core.estimators.registry import get_method

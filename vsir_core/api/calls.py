@@ -5,7 +5,7 @@ from typing import Any
 
 from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast, Scenario, parts_of
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.diseases import DEFAULT_DISEASE
 from vsir_core.errors import InputError, unknown
 from vsir_core.figures.map_classes import MEASURES

@@ -7,7 +7,7 @@ from vsir_core.errors import InputError, unknown
 from vsir_core.settings import Settings
 
 if TYPE_CHECKING:
-    from vsir_core.counts.dataset import Dataset
+    from vsir_core.datasets.dataset import Dataset
 
 SCORES = ("forecasts", "verdict", "chance")
 

@@ -6,7 +6,7 @@ from vsir_core.cli.options import Output, Regions, assumed_disease
 from vsir_core.settings import Settings
 
 if TYPE_CHECKING:
-    from vsir_core.counts.dataset import Dataset
+    from vsir_core.datasets.dataset import Dataset
 
 
 def estimate(

@@ -8,7 +8,7 @@ from vsir_core.errors import InputError, unknown
 from vsir_core.settings import MODELS, Settings
 
 if TYPE_CHECKING:
-    from vsir_core.counts.dataset import Dataset
+    from vsir_core.datasets.dataset import Dataset
     from vsir_core.forecasts.esir.result import Esir
 
 FORMATS = ("summary", "hub", "active", "parameters")

@@ -6,7 +6,7 @@ from vsir_core.cli.options import Output, Regions
 from vsir_core.errors import unknown
 
 if TYPE_CHECKING:
-    from vsir_core.counts.dataset import Dataset
+    from vsir_core.datasets.dataset import Dataset
 
 FORMATS = ("summary", "quantiles")
 

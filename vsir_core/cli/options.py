@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from vsir_core.counts.choices import ROLES, Choices
+from vsir_core.datasets.choices import ROLES, Choices
 from vsir_core.diseases import DISEASES
 from vsir_core.errors import InputError
 from vsir_core.settings import DEFAULTS, METHODS, Settings
@@ -21,7 +21,7 @@ from vsir_core.settings import DEFAULTS, METHODS, Settings
 if TYPE_CHECKING:
     import pandas as pd
 
-    from vsir_core.counts.dataset import Dataset
+    from vsir_core.datasets.dataset import Dataset
 
 Texts = list[str] | None
 Flows = Annotated[Path | None, Option(metavar="FILE", help="A table of origin, destination, travellers and date.")]

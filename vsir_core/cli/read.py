@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 from vsir_core.cli.options import Output
 
 if TYPE_CHECKING:
-    from vsir_core.counts.dataset import Dataset
+    from vsir_core.datasets.dataset import Dataset
 
 
 def read(selection: "Dataset", output: Output) -> None:

@@ -7,7 +7,7 @@ from vsir_core.cli.options import Output, Regions, Texts, check_output
 from vsir_core.settings import PAPER_GAMMAS, Settings
 
 if TYPE_CHECKING:
-    from vsir_core.counts.dataset import Dataset
+    from vsir_core.datasets.dataset import Dataset
 
 
 def report(

@@ -6,7 +6,7 @@ from vsir_core.cli.options import Output, Regions, Texts, region_and_day
 from vsir_core.settings import SCENARIO_KINDS, Settings
 
 if TYPE_CHECKING:
-    from vsir_core.counts.dataset import Dataset
+    from vsir_core.datasets.dataset import Dataset
 
 
 def scenario(

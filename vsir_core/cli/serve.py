@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from vsir_core.cli.options import Flows, Map, Pairs, map_pairs
-from vsir_core.counts.choices import Choices
+from vsir_core.datasets.choices import Choices
 from vsir_core.paths import APP_FOLDER
 
 

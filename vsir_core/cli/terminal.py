@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.reports import headlines, late_words
 from vsir_core.reports.sentences import chance, day_name, r_text, signed
 from vsir_core.verdict.status import by_urgency, without_totals

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsir_core.arrays import Array, Index, on_day, upcoming
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 
 # A first total from this size, or cases from this many a day, may have had others before them.
 _LARGE_TOTAL, _BUSY = 50, 5

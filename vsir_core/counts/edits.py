@@ -3,8 +3,8 @@
 from dataclasses import replace
 from datetime import date
 
-from vsir_core.counts.choices import Choices
 from vsir_core.counts.uploads import Upload, now
+from vsir_core.datasets.choices import Choices
 from vsir_core.diseases import disease_key
 from vsir_core.errors import InputError
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vsir_core.arrays import Array, Mask, lag, latest, upcoming
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 
 # Below this many cases a report, one that catches up cannot be told from one that does not.
 _BUSY = 5

@@ -9,10 +9,10 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask, carry_forward, change, divide, interpolate, latest, loose_sum, upcoming
 from vsir_core.counts.beginnings import unseen_start
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.gaps import restore_lost
 from vsir_core.counts.recoveries import doubtful_days, inferred_removed
 from vsir_core.counts.spikes import spread_spike
+from vsir_core.datasets.dataset import Dataset
 
 _MONTH = 28
 TOO_COARSE = "The counts are monthly. R, the verdict and the outlook need a count for each week or day."

@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 
 from vsir_core.arrays import Array, Mask, change, divide, interpolate, lag, window_sum
-from vsir_core.counts.dataset import Note
 from vsir_core.counts.gaps import restore_lost
 from vsir_core.counts.prepare import Counts
 from vsir_core.counts.recoveries import FAULTS
 from vsir_core.counts.spikes import likely_spikes
+from vsir_core.datasets.dataset import Note
 
 LABELS = {
     "filled": "filled days",

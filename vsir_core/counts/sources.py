@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from vsir_core.counts.attachments import attach
-from vsir_core.counts.builtin import BUILT_IN, built_in
-from vsir_core.counts.choices import Choices
-from vsir_core.counts.dataset import Dataset
-from vsir_core.counts.reading.files import list_files, open_files
-from vsir_core.counts.reading.reader import read_files
+from vsir_core.datasets.builtin import BUILT_IN, built_in
+from vsir_core.datasets.choices import Choices
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
+from vsir_core.reading.files import list_files, open_files
+from vsir_core.reading.reader import read_files
 
 
 def load(

@@ -7,8 +7,8 @@ import numpy as np
 import orjson
 
 from vsir_core.arrays import Array, carry_forward
-from vsir_core.counts.arrivals import FIELDS, Arrivals
-from vsir_core.counts.dataset import MEASURES, Dataset, Note
+from vsir_core.datasets.arrivals import FIELDS, Arrivals
+from vsir_core.datasets.dataset import MEASURES, Dataset, Note
 
 
 def _sparse(totals: Array) -> dict[str, Any] | None:

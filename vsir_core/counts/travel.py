@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from vsir_core.arrays import Array, change, divide, interpolate, lag
-from vsir_core.counts.dataset import Dataset, Note
-from vsir_core.counts.flows import Flows
 from vsir_core.counts.prepare import prepare
+from vsir_core.datasets.dataset import Dataset, Note
+from vsir_core.datasets.flows import Flows
 from vsir_core.errors import InputError
 
 _ESTIMATED = "Imported cases are estimated from travel, and are not counted as local transmission."

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
-from vsir_core.counts.choices import Choices
+from vsir_core.datasets.choices import Choices
 from vsir_core.errors import InputError
 
 FORMAT = 2

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, Index, divide, mixed, on_day, upcoming
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.estimates import Estimates, estimate
 from vsir_core.estimators.registry import get_method
 from vsir_core.estimators.vsir import end_shrinkage

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, Index, Mask, divide, loose_sum, on_day, upcoming
-from vsir_core.counts.basis import Basis, choose_basis
-from vsir_core.counts.dataset import Dataset, Note
+from vsir_core.counts.infectious_basis import Basis, choose_basis
+from vsir_core.counts.infectious_pool import pool_by_duration
 from vsir_core.counts.late.completion import SCORES, complete, variants
-from vsir_core.counts.pool import pool_by_duration
 from vsir_core.counts.prepare import TOO_COARSE, Counts, as_reported, with_inferred
 from vsir_core.counts.quality import quality_notes
 from vsir_core.counts.smoothing import smooth
+from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.errors import InputError
 from vsir_core.estimators import regression
 from vsir_core.estimators.change_over import blend, without_false_zeros

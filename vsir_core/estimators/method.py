@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.counts.dataset import Note
 from vsir_core.counts.prepare import Counts
+from vsir_core.datasets.dataset import Note
 from vsir_core.settings import Settings
 
 Z95 = 1.96

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsir_core.arrays import Array, Mask, change, divide, lag, log, loose_sum, upcoming
-from vsir_core.counts.pool import Pool
+from vsir_core.counts.infectious_pool import Pool
 from vsir_core.counts.prepare import Counts, never_falling
-from vsir_core.counts.reports import silent_days
+from vsir_core.counts.reporting_pattern import silent_days
 from vsir_core.estimators.method import Z95
 from vsir_core.settings import Settings
 

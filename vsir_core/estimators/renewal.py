@@ -3,8 +3,8 @@
 import numpy as np
 
 from vsir_core.arrays import Array, divide, lag, window_dot, window_sum
-from vsir_core.counts.dataset import Note
 from vsir_core.counts.prepare import Counts, never_falling
+from vsir_core.datasets.dataset import Note
 from vsir_core.estimators.method import Fit, Method
 from vsir_core.estimators.noise import weekly_noise
 from vsir_core.settings import Settings

@@ -3,8 +3,8 @@
 import numpy as np
 
 from vsir_core.arrays import Array, change, loose_sum
-from vsir_core.counts.dataset import Note
 from vsir_core.counts.prepare import Counts
+from vsir_core.datasets.dataset import Note
 from vsir_core.errors import InputError
 from vsir_core.estimators.method import AHEAD, Fit, Method
 from vsir_core.settings import Settings

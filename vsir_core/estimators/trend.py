@@ -4,7 +4,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, loose_sum
 from vsir_core.counts.prepare import Counts, corrected_cases
-from vsir_core.counts.reports import as_reports
+from vsir_core.counts.reporting_pattern import as_reports
 from vsir_core.estimators.method import Z95, Fit, Method
 from vsir_core.estimators.trend_filter import filter_trend
 from vsir_core.settings import Settings

@@ -11,7 +11,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Mask
 from vsir_core.counts.prepare import Counts
-from vsir_core.counts.reports import Reports, as_reports
+from vsir_core.counts.reporting_pattern import Reports, as_reports
 
 GROWTH_STEPS = (0.005, 0.012, 0.035)  # the sd of a day's change in the daily growth rate
 # Growth seldom turns as fast as the last of those, so it starts this far behind in log likelihood.

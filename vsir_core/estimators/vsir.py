@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from vsir_core.arrays import Array, divide, lag, loose_sum, window_dot
-from vsir_core.counts.dataset import Note
-from vsir_core.counts.pool import Pool, duration_weights
+from vsir_core.counts.infectious_pool import Pool, duration_weights
 from vsir_core.counts.prepare import Counts
 from vsir_core.counts.smoothing import smooth
+from vsir_core.datasets.dataset import Note
 from vsir_core.estimators import regression
 from vsir_core.estimators.method import Z95, Fit, Method
 from vsir_core.estimators.noise import count_noise, noise_of, rate_interval, with_r

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from vsir_core.counts.dataset import Dataset
-from vsir_core.counts.shapes import Shape, Shapes
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.shapes import Shape, Shapes
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.map_classes import NO_DATA, Class, classify, hover_text, numbers_of
 from vsir_core.figures.theme import MUTED, text

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vsir_core.arrays import Array, Index, carry_forward
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.figures.chart import COUNT, DAY_MS, Chart, iso_days
 from vsir_core.figures.late_reports import EXPECTED, shade_incomplete
 from vsir_core.figures.theme import BLUE, Style

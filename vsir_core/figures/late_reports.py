@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.late.triangle import reporting_triangle
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.theme import BLUE, INK, ORANGE, Style, axis, tint
 from vsir_core.forecasts.nowcast_record import NowcastRecord

@@ -7,8 +7,8 @@ from datetime import timedelta
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.late.completion import complete
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.fans import LATER, LATER_NAME

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, latest
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.late.completion import complete
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.models import weekly_forecast
 from vsir_core.forecasts.scoring import covered, wis

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError, unknown
 from vsir_core.forecasts.weekly import HORIZONS, LEVELS, WeeklyForecast
 

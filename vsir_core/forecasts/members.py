@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask, divide, interpolate, lag, window_sum
-from vsir_core.counts.reports import BUSY, after_a_busy_report, without_revisions
+from vsir_core.counts.reporting_pattern import BUSY, after_a_busy_report, without_revisions
 from vsir_core.forecasts.history import PAST_DAYS, History
 from vsir_core.forecasts.sir import solve
 from vsir_core.forecasts.trend import FITTED_DAYS, fit_trend

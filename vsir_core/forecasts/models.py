@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.late.completion import complete
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError, unknown
 from vsir_core.estimators.estimates import estimate
 from vsir_core.estimators.method import region_generator

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, Index
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.late.remainders import expect_remainders, remainder_quantiles, summed
 from vsir_core.counts.late.triangle import Triangle, reporting_triangle
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.weekly import LEVEL_SCORES, LEVELS, RANGES, level
 from vsir_core.settings import Range

@@ -7,10 +7,10 @@ from datetime import date
 import numpy as np
 
 from vsir_core.arrays import Array, carry_forward
-from vsir_core.counts.dataset import Dataset
-from vsir_core.counts.keeping import Track, track_nothing
+from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.counts.late.completion import with_placed
 from vsir_core.counts.late.triangle import reporting_triangle
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.nowcast import from_triangle
 from vsir_core.forecasts.scoring import covered
 from vsir_core.forecasts.weekly import level

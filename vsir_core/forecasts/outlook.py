@@ -10,10 +10,10 @@ from math import ceil
 import numpy as np
 
 from vsir_core.arrays import Array, Index
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.late.completion import SCORES, WEIGHTS, complete, variants
 from vsir_core.counts.prepare import Counts, as_reported
-from vsir_core.counts.reports import batches_as_weeks
+from vsir_core.counts.reporting_pattern import batches_as_weeks
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.estimators.trend_filter import Trend, recent_trend
 from vsir_core.forecasts.analogues import analogue_quantiles

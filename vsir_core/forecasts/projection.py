@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array
-from vsir_core.counts.dataset import Dataset, Note
+from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.errors import InputError
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.forecasts.bootstrap import Bootstrap, bootstrap

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.counts.dataset import Dataset
-from vsir_core.counts.keeping import Keep, Track, keep_nothing, track_nothing
+from vsir_core.counts.hooks import Keep, Track, keep_nothing, track_nothing
 from vsir_core.counts.late.completion import complete
 from vsir_core.counts.prepare import prepare
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.estimates import estimate
 from vsir_core.forecasts.active import active_cases
 from vsir_core.forecasts.backtest import Backtest, past_dates, replay

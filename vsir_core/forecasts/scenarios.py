@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array
-from vsir_core.counts.dataset import Dataset, Note
 from vsir_core.counts.late.completion import complete
 from vsir_core.counts.prepare import prepare
 from vsir_core.counts.travel import share_from, with_imports
+from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.errors import InputError, unknown
 from vsir_core.estimators.method import region_generator
 from vsir_core.forecasts.course import MEASURES, Course, fitted_course

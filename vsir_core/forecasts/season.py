@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, Index, Mask, lag, loose_sum
-from vsir_core.counts.dataset import Dataset
-from vsir_core.counts.keeping import Track, track_nothing
+from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.counts.late.completion import complete
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.analogues import OFFSET, nearest, traits
 from vsir_core.forecasts.weeks import FEWEST_WEEKS, Weeks, as_weeks

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, carry_forward, interpolate
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.gaps import restore_lost
+from vsir_core.datasets.dataset import Dataset
 
 LEVELS = np.r_[0.01, 0.025, np.arange(5, 100, 5) / 100, 0.975, 0.99]
 LEVEL_SCORES = np.array([NormalDist().inv_cdf(probability) for probability in LEVELS])

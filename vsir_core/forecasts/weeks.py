@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask, interpolate
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 
 FEWEST_WEEKS = 60
 # With a correlation between these, from one year to the next, a dataset goes from having no season to having one.

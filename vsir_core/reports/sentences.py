@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Mask
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.comparisons import Reading, difference
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.verdict.words import ENDED, whole_percent

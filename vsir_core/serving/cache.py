@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from cachelib import BaseCache, FileSystemCache, NullCache, RedisCache
 
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.paths import APP_FOLDER
 from vsir_core.serving.config import Config

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from vsir_core.counts.choices import Choices
+from vsir_core.datasets.choices import Choices
 from vsir_core.errors import InputError, unknown
 from vsir_core.settings import Range
 

@@ -7,15 +7,15 @@ from datetime import date
 from functools import lru_cache, partial
 
 from vsir_core.counts.attachments import attach
-from vsir_core.counts.builtin import BUILT_IN, built_in
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.edits import with_spike
-from vsir_core.counts.questions import Question
-from vsir_core.counts.reading.files import File, open_files
 from vsir_core.counts.store import Store, check_size
 from vsir_core.counts.tally import to_tally
 from vsir_core.counts.uploads import Upload, Version
+from vsir_core.datasets.builtin import BUILT_IN, built_in
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.questions import Question
 from vsir_core.errors import InputError
+from vsir_core.reading.files import File, open_files
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config
 from vsir_core.serving.processes import LostProcessError, in_own_process

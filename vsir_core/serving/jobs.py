@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from vsir_core.counts.keeping import Keep, Track
+from vsir_core.counts.hooks import Keep, Track
 from vsir_core.errors import InputError
 from vsir_core.serving.board import Board
 from vsir_core.serving.cache import ResultCache, digest

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsir_core.arrays import latest
-from vsir_core.counts.dataset import Dataset
-from vsir_core.counts.reading.files import list_files, open_files
-from vsir_core.counts.reading.reader import read_files
-from vsir_core.counts.reading.workbooks import is_workbook
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
+from vsir_core.reading.files import list_files, open_files
+from vsir_core.reading.reader import read_files
+from vsir_core.reading.workbooks import is_workbook
 from vsir_core.reports.sentences import listed
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config

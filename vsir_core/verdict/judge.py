@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from vsir_core.counts.dataset import Dataset
-from vsir_core.counts.keeping import Keep, keep_nothing
+from vsir_core.counts.hooks import Keep, keep_nothing
 from vsir_core.counts.late.completion import complete
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.outlook import outlook_and_trend
 from vsir_core.forecasts.weekly import WeeklyForecast
 from vsir_core.settings import Incomplete

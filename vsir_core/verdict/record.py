@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, Mask, divide
-from vsir_core.counts.dataset import Dataset
 from vsir_core.counts.late.completion import complete
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.estimates import estimate
 from vsir_core.forecasts.weekly import reported_totals, weekly_cases
 from vsir_core.settings import Settings

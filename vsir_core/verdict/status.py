@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, Index, divide, loose_sum, on_day
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.comparisons import weekly_change
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.estimators.method import FEW_CASES, Z95

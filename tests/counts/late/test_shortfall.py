@@ -8,7 +8,7 @@ import pytest
 
 import vsir_core as vsir
 
-SAMPLE = Path(__file__).parent.parent / "reading" / "samples" / "onset-incomplete-tail.csv"
+SAMPLE = Path(__file__).parents[2] / "reading" / "samples" / "onset-incomplete-tail.csv"
 
 
 def status(read, new, step=1, **options):

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from vsir_core.arrays import Array, Index
-from vsir_core.counts.arrivals import PLACED
-from vsir_core.counts.dataset import MEASURES, Completion, Dataset, Note
 from vsir_core.counts.late.remainders import expect_remainders, remainder_quantiles
 from vsir_core.counts.late.shortfall import incomplete_days
 from vsir_core.counts.late.triangle import Triangle, reporting_triangle
+from vsir_core.datasets.arrivals import PLACED
+from vsir_core.datasets.dataset import MEASURES, Completion, Dataset, Note
 from vsir_core.settings import Incomplete
 
 # The lower, middle and upper counts stand at these normal scores, with these weights (Gauss-Hermite).

@@ -11,7 +11,7 @@ import numpy as np
 from vsir_core.arrays import Array, divide
 from vsir_core.counts.late.delays import learn_delays, neighbourly
 from vsir_core.counts.late.triangle import Triangle
-from vsir_core.counts.reports import weekday_factors
+from vsir_core.counts.reporting_pattern import weekday_factors
 
 # Tuned on Germany's hospitalisations and on dengue in Puerto Rico and Taiwan.
 _PAST_ORIGINS, _HALF_LIFE = 60, 30

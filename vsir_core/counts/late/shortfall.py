@@ -3,7 +3,7 @@
 import numpy as np
 
 from vsir_core.arrays import Array, Index, interpolate
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 
 # Days that are always left out of counts by these dates. They are a convention, which the user can replace.
 USUAL_DAYS = {"onset": 7, "sample": 4}

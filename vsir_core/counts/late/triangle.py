@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask, divide
-from vsir_core.counts.arrivals import PLACED
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.arrivals import PLACED
+from vsir_core.datasets.dataset import Dataset
 
 # In periods, by the days in one: how far back delays are learnt from, and the longest that is allowed for.
 _HISTORY, _LONGEST_DELAY = {1: 182, 7: 104}, {1: 49, 7: 12}

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.counts.keeping import Track, track_nothing
+from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.errors import InputError
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.estimators.method import region_generator

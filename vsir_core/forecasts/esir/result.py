@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.esir.fit import Fit
 from vsir_core.forecasts.weekly import HORIZONS, LEVELS, WeeklyForecast
 

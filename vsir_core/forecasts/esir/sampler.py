@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.counts.keeping import Track
+from vsir_core.counts.hooks import Track
 
 CHAINS = 16
 # Iterations in each stage of warm-up, after which the chains' spread becomes the scale of the next.

@@ -11,7 +11,7 @@ from pptx.enum.shapes import MSO_SHAPE
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Emu, Inches, Pt
 
-from vsir_core.counts.dataset import Dataset
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.figures.choropleth import MOST_MARKS, by_class
 from vsir_core.figures.map_classes import Class, classify, figure_of
 from vsir_core.figures.theme import INK, MUTED, short
