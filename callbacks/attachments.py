@@ -8,12 +8,12 @@ from dash import ALL, Dash, Input, Output, State, dcc, html
 from callbacks.owners import own_upload, used
 from layouts.controls import field, options
 from layouts.parts import button, card, row
-from vsir_core.counts.edits import restored
-from vsir_core.counts.uploads import Upload
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.reports.sentences import day_name
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
+from vsir_core.uploads.edits import restored
+from vsir_core.uploads.record import Upload
 
 _NEWER = "A newer export keeps this link, its reading, its disease and its spikes. Earlier versions are kept."
 _MOST_PAIRS = 30

@@ -6,10 +6,10 @@ from dash import ctx
 from dash.exceptions import PreventUpdate
 
 from callbacks.results import search_of, visit
-from vsir_core.counts.store import VIEWER
-from vsir_core.counts.uploads import Upload, is_upload_id
 from vsir_core.errors import InputError
 from vsir_core.serving.services import Services
+from vsir_core.uploads.record import Upload, is_upload_id
+from vsir_core.uploads.store import VIEWER
 
 
 def owned(kept: Any) -> dict[str, str]:

@@ -7,12 +7,12 @@ from datetime import date
 from dash import dcc, html
 
 from layouts import controls
-from vsir_core.counts.uploads import Upload
 from vsir_core.datasets.choices import IN_HEADERS, NO_COLUMN, ROLES
 from vsir_core.datasets.questions import Question, Remedy
 from vsir_core.diseases import DISEASES
 from vsir_core.reading.encodings import USUAL_ENCODINGS
-from vsir_core.serving.readings import Reading
+from vsir_core.uploads.readings import Reading
+from vsir_core.uploads.record import Upload
 
 CHOICES: dict[str, tuple[str, Mapping[str, str]]] = {
     "rows": ("A row is", {"counts": "A count", "cases": "One case"}),

@@ -20,7 +20,7 @@ from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.projection import ESTIMATED, on_the_books
 from vsir_core.forecasts.record import RECORD_REGIONS
 from vsir_core.forecasts.scenarios import Scenario, scenario
-from vsir_core.serving.datasets import Opened
+from vsir_core.serving.catalogue import Opened
 from vsir_core.serving.services import Services
 from vsir_core.settings import PAPER_GAMMAS, Settings
 from vsir_core.verdict.status import without_totals

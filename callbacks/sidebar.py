@@ -14,11 +14,11 @@ from callbacks.view import OF_THE_DATASET, View
 from layouts import PAGES
 from layouts.controls import marks, options
 from layouts.sidebar import sidebar
-from vsir_core.counts.uploads import view_id_of
 from vsir_core.datasets.builtin import built_in
 from vsir_core.estimators.registry import get_method
 from vsir_core.serving.services import Services
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, RANGES, Settings
+from vsir_core.uploads.record import view_id_of
 
 _EPOCH = date(1970, 1, 1)
 # Fields that show only while the method reads a setting.

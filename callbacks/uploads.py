@@ -12,13 +12,13 @@ from callbacks.owners import may_edit, own_upload, used
 from callbacks.questions import Form
 from callbacks.results import UNANSWERED, address, search_of, visit
 from layouts.parts import bullets, button, card, row, table
-from vsir_core.counts.edits import with_choice
-from vsir_core.counts.store import VIEWER
-from vsir_core.counts.uploads import Upload
 from vsir_core.figures.epidemic_curve import all_regions
 from vsir_core.reports.sentences import counted, day_name, listed
-from vsir_core.serving.datasets import Opened
+from vsir_core.serving.catalogue import Opened
 from vsir_core.serving.services import Services
+from vsir_core.uploads.edits import with_choice
+from vsir_core.uploads.record import Upload
+from vsir_core.uploads.store import VIEWER
 
 KEPT = "This was a line list. The server has kept only its counts by region and day."
 PERSONAL = (

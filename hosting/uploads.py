@@ -5,14 +5,14 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, request
 
-from vsir_core.counts.edits import restored, with_choice
-from vsir_core.counts.store import MAX_UPLOAD_BYTES, TOO_LARGE, ReadOnlyError
 from vsir_core.errors import InputError
 from vsir_core.reading.files import File
-from vsir_core.serving.datasets import Datasets
+from vsir_core.serving.catalogue import Datasets
 from vsir_core.serving.expiry import Sweeper
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
+from vsir_core.uploads.edits import restored, with_choice
+from vsir_core.uploads.store import MAX_UPLOAD_BYTES, TOO_LARGE, ReadOnlyError
 
 _LONGEST_NAME, _LONGEST_TEXT = 150, 1000
 _FORM_BYTES = 1_000_000

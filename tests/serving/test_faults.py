@@ -15,7 +15,7 @@ import pytest
 from benchmarks.harness import VSIR, serving
 from benchmarks.outbreaks import waves
 from vsir_core import InputError
-from vsir_core.serving import datasets, source
+from vsir_core.serving import catalogue, watched_source
 from vsir_core.serving.config import from_environment
 from vsir_core.serving.run import exposure_warning
 
@@ -104,7 +104,7 @@ def test_a_worker_killed_during_an_upload(tmp_path):
 def test_a_process_killed_while_storing_leaves_no_half_upload(visit, tmp_path):
     search = f"data={visit().upload(COUNTS.encode()).json['id']}"
     script = (
-        "import os, pathlib, sys; from vsir_core.counts.store import *; os.fsync = lambda _: os.kill(os.getpid(), 9);"
+        "import os, pathlib, sys; from vsir_core.uploads.store import *; os.fsync = lambda _: os.kill(os.getpid(), 9);"
         "Store(pathlib.Path(sys.argv[1]), 10**6).add([File('a', b'x')])"
     )
     assert subprocess.run([VSIR[0], "-c", script, tmp_path / "data" / "uploads"]).returncode == -9
@@ -200,7 +200,7 @@ def test_a_record_that_windows_holds_open(visit, monkeypatch, refusals, status):
 
 @pytest.mark.parametrize("limit", [{"READING_BYTES": 1}, {"READING_SECONDS": 0}])
 def test_an_upload_that_exhausts_its_reader_is_refused_and_can_be_deleted(visit, monkeypatch, limit):
-    monkeypatch.setattr(datasets, *next(iter(limit.items())))
+    monkeypatch.setattr(catalogue, *next(iter(limit.items())))
     visitor = visit()
     search = f"data={visitor.upload(waves(200, 1000).to_df().to_csv(index=False).encode()).json['id']}"
     assert "more memory or time" in visitor.client.get(f"/download/status.csv?{search}").json["error"]
@@ -240,6 +240,6 @@ def test_a_half_written_source_is_not_taken_for_good(visit, tmp_path, monkeypatc
     assert f"{lack}. It may be half written" in visitor.notices()
 
     # Once it has stood for a while it is meant, and viewers are still told what went.
-    monkeypatch.setattr(source, "SETTLED_SECONDS", -1)
+    monkeypatch.setattr(watched_source, "SETTLED_SECONDS", -1)
     assert visitor.results().view.whole.fingerprint != good
     assert f"Since its last update, the source {lack}." in visitor.notices()

@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 
 from vsir_core.errors import InputError
-from vsir_core.serving.datasets import Datasets
+from vsir_core.serving.catalogue import Datasets
 
 _PAUSE_SECONDS = 600
 _log = logging.getLogger("vsir")

@@ -26,7 +26,7 @@ def _context() -> Any:
     if "forkserver" not in multiprocessing.get_all_start_methods():
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["vsir_core.api.calls", "vsir_core.serving.datasets", "scipy.optimize", "dash"])
+    context.set_forkserver_preload(["vsir_core.api.calls", "vsir_core.serving.catalogue", "scipy.optimize", "dash"])
     return context
 
 

@@ -1,9 +1,9 @@
 """What one server shares between its requests."""
 
 from vsir_core.serving.cache import ResultCache
+from vsir_core.serving.catalogue import Datasets
 from vsir_core.serving.celery_queue import CeleryQueue
 from vsir_core.serving.config import Config
-from vsir_core.serving.datasets import Datasets
 from vsir_core.serving.jobs import Queue
 from vsir_core.serving.local_queue import LocalQueue
 

@@ -14,11 +14,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from vsir_core.counts.uploads import Upload, Version, is_upload_id, now, view_id_of
 from vsir_core.datasets.choices import Choices
 from vsir_core.errors import InputError
 from vsir_core.files import replace_patiently
 from vsir_core.reading.files import File
+from vsir_core.uploads.record import Upload, Version, is_upload_id, now, view_id_of
 
 MAX_UPLOAD_BYTES = 50_000_000
 MAX_UPLOAD_FILES = 500

@@ -7,10 +7,6 @@ from datetime import date
 from functools import lru_cache, partial
 
 from vsir_core.counts.attachments import attach
-from vsir_core.counts.edits import with_spike
-from vsir_core.counts.store import Store, check_size
-from vsir_core.counts.tally import to_tally
-from vsir_core.counts.uploads import Upload, Version
 from vsir_core.datasets.builtin import BUILT_IN, built_in
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.questions import Question
@@ -19,8 +15,12 @@ from vsir_core.reading.files import File, open_files
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config
 from vsir_core.serving.processes import LostProcessError, in_own_process
-from vsir_core.serving.readings import Reading, named_like, read_as_chosen, read_upload, try_attaching
-from vsir_core.serving.source import WatchedSource
+from vsir_core.serving.watched_source import WatchedSource
+from vsir_core.uploads.edits import with_spike
+from vsir_core.uploads.readings import Reading, named_like, read_as_chosen, read_upload, try_attaching
+from vsir_core.uploads.record import Upload, Version
+from vsir_core.uploads.store import Store, check_size
+from vsir_core.uploads.tally import to_tally
 
 SOURCE = "source"
 READING_SECONDS, READING_BYTES = 90, 3_000_000_000

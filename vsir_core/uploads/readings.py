@@ -5,10 +5,6 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from vsir_core.counts.attachments import attach
-from vsir_core.counts.edits import with_choice
-from vsir_core.counts.store import MAX_UPLOAD_REGION_DAYS, Store
-from vsir_core.counts.tally import from_tally
-from vsir_core.counts.uploads import Upload, Version
 from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.datasets.questions import Question, QuestionError
 from vsir_core.datasets.versions import from_versions
@@ -16,6 +12,10 @@ from vsir_core.errors import InputError
 from vsir_core.reading.assemble import REMAINDER
 from vsir_core.reading.files import File
 from vsir_core.reading.reader import Detected, read_files
+from vsir_core.uploads.edits import with_choice
+from vsir_core.uploads.record import Upload, Version
+from vsir_core.uploads.store import MAX_UPLOAD_REGION_DAYS, Store
+from vsir_core.uploads.tally import from_tally
 
 # Days between reports are filled in, so a tiny file can stand for a huge table. This many cells are always allowed.
 _SMALL_TABLE, _CELLS_A_BYTE = 500_000, 8

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from datetime import date
 
-from vsir_core.counts.uploads import Upload, now
 from vsir_core.datasets.choices import Choices
 from vsir_core.diseases import disease_key
 from vsir_core.errors import InputError
+from vsir_core.uploads.record import Upload, now
 
 MOST_SPIKES = MOST_PAIRS = 500
 _LONGEST_RECORD = 100_000
