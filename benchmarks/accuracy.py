@@ -11,7 +11,7 @@ import vsir_core as vsir
 from benchmarks import nowcasts, reproduction, seasons, verdicts
 from benchmarks.harness import REFERENCE, show
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.record import active_coverage, track_record
+from vsir_core.forecasts.track_record import active_coverage, track_record
 from vsir_core.verdict.record import VerdictRecord
 
 

@@ -11,7 +11,7 @@ import vsir_core as vsir
 from benchmarks.harness import REFERENCE
 from vsir_core.arrays import carry_forward
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.forecasts.weekly import level
+from vsir_core.forecasts.weekly_quantiles import level
 
 # Those of the German nowcast hub (Wolffram et al. 2023).
 HUB_LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])

@@ -12,7 +12,7 @@ from benchmarks.harness import REFERENCE
 from vsir_core.arrays import Array
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.scoring import covered, wis
-from vsir_core.forecasts.weekly import HORIZONS, LEVELS, reported_totals, weekly_cases
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, reported_totals, weekly_cases
 
 
 def _against(ours: Array, theirs: Array, final: Dataset, days: Sequence[date]) -> dict[str, float]:
@@ -48,6 +48,6 @@ def germany(every: int = 1) -> dict[str, float]:
     dataset = vsir.load(REFERENCE / "germany-flu-2001-2019.csv")
     days = [day for day in pd.date_range("2014-10-05", "2019-05-26", freq="7D").date if not 5 < day.month < 10][::every]
     ours = np.array([vsir.outlook(dataset.until(day)).quantiles for day in days])
-    with patch("vsir_core.forecasts.outlook._OF_ANALOGUES", 0):
+    with patch("vsir_core.forecasts.outlook.ensemble._OF_ANALOGUES", 0):
         plain = np.array([vsir.outlook(dataset.until(day)).quantiles for day in days])
     return _against(ours, plain, dataset, days)

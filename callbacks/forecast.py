@@ -19,8 +19,8 @@ from vsir_core.figures.season import seasons
 from vsir_core.forecasts.active import active_cases
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.result import Esir
-from vsir_core.forecasts.projection import ESTIMATED, RISING, TOTAL
-from vsir_core.forecasts.record import active_coverage
+from vsir_core.forecasts.track_record import active_coverage
+from vsir_core.forecasts.vsir.projection import ESTIMATED, RISING, TOTAL
 from vsir_core.reports import esir_words, forecast_words, season_words
 from vsir_core.reports.listings import ERRORS, event_rows, outlook_rows, record_rows
 from vsir_core.reports.sentences import counted, listed

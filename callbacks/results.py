@@ -17,9 +17,9 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.estimators.registry import REGISTRY, get_method
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.projection import ESTIMATED, on_the_books
-from vsir_core.forecasts.record import RECORD_REGIONS
-from vsir_core.forecasts.scenarios import Scenario, scenario
+from vsir_core.forecasts.scenarios.simulation import Scenario, scenario
+from vsir_core.forecasts.track_record import RECORD_REGIONS
+from vsir_core.forecasts.vsir.projection import ESTIMATED, on_the_books
 from vsir_core.serving.catalogue import Opened
 from vsir_core.serving.services import Services
 from vsir_core.settings import PAPER_GAMMAS, Settings

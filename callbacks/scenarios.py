@@ -14,8 +14,8 @@ from layouts.parts import bullets, table
 from layouts.scenarios import LAYOUT
 from vsir_core.figures import scenarios as figures
 from vsir_core.figures.chart import Chart
-from vsir_core.forecasts.projection import TOTAL
-from vsir_core.forecasts.scenarios import LABEL
+from vsir_core.forecasts.scenarios.simulation import LABEL
+from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.reports.forecast_words import scenario_sentence
 from vsir_core.reports.listings import scenario_rows
 from vsir_core.serving.services import Services

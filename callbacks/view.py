@@ -18,7 +18,7 @@ from vsir_core.figures.annotate import Event
 from vsir_core.figures.map_classes import MEASURES
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.esir.modifier import Modifier
-from vsir_core.forecasts.scenarios import WhatIf
+from vsir_core.forecasts.scenarios.simulation import WhatIf
 from vsir_core.reports.remarks import LONGEST, MOST_EVENTS, as_event, checked
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, SCENARIO_KINDS, SCENARIO_RANGES, Range, Settings, as_day
 

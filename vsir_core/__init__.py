@@ -25,11 +25,11 @@ if TYPE_CHECKING:
     from vsir_core.forecasts.models import weekly_forecast as weekly_forecast
     from vsir_core.forecasts.nowcast import Nowcast as Nowcast
     from vsir_core.forecasts.nowcast import nowcast as nowcast
-    from vsir_core.forecasts.outlook import outlook as outlook
-    from vsir_core.forecasts.scenarios import WhatIf as WhatIf
+    from vsir_core.forecasts.outlook.ensemble import outlook as outlook
+    from vsir_core.forecasts.scenarios.simulation import WhatIf as WhatIf
     from vsir_core.forecasts.season import Season as Season
     from vsir_core.forecasts.season import season as season
-    from vsir_core.forecasts.weekly import WeeklyForecast as WeeklyForecast
+    from vsir_core.forecasts.weekly_quantiles import WeeklyForecast as WeeklyForecast
     from vsir_core.settings import Settings as Settings
     from vsir_core.verdict.record import VerdictRecord as VerdictRecord
 
@@ -42,10 +42,10 @@ _HOMES = {
     "Settings": "settings",
     "Backtest": "forecasts.backtest",
     "Scenario": "api.results",
-    "WeeklyForecast": "forecasts.weekly",
-    "WhatIf": "forecasts.scenarios",
+    "WeeklyForecast": "forecasts.weekly_quantiles",
+    "WhatIf": "forecasts.scenarios.simulation",
     "backtest": "forecasts.backtest",
-    "outlook": "forecasts.outlook",
+    "outlook": "forecasts.outlook.ensemble",
     "report": "api.calls",
     "scenario": "api.calls",
     "weekly_forecast": "forecasts.models",

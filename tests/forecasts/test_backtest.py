@@ -7,7 +7,7 @@ import scoringrules
 import vsir_core as vsir
 from benchmarks import accuracy
 from vsir_core.forecasts.scoring import wis
-from vsir_core.forecasts.weekly import LEVELS, level
+from vsir_core.forecasts.weekly_quantiles import LEVELS, level
 from vsir_core.settings import MODELS
 
 

@@ -3,8 +3,8 @@ import pytest
 
 import vsir_core as vsir
 from vsir_core.forecasts.active import active_cases
-from vsir_core.forecasts.outlook import stack
-from vsir_core.forecasts.weekly import level
+from vsir_core.forecasts.outlook.ensemble import stack
+from vsir_core.forecasts.weekly_quantiles import level
 
 MEDIAN, LOW, HIGH = level(0.5), level(0.025), level(0.975)
 

@@ -6,9 +6,9 @@ from scipy.optimize import least_squares
 
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
-from vsir_core.forecasts.bootstrap import bootstrap, simulate
 from vsir_core.forecasts.sir import solve
-from vsir_core.forecasts.trend import ETAS, fit_trend
+from vsir_core.forecasts.vsir.beta_trend import ETAS, fit_trend
+from vsir_core.forecasts.vsir.bootstrap import bootstrap, simulate
 
 
 def test_table_3(sun, published):

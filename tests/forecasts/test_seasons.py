@@ -11,9 +11,9 @@ import vsir_core as vsir
 from benchmarks import seasons
 from benchmarks.outbreaks import winters
 from vsir_core.cli import main
-from vsir_core.forecasts.record import active_coverage, track_record
-from vsir_core.forecasts.weekly import level
-from vsir_core.forecasts.weeks import as_weeks
+from vsir_core.forecasts.seasonality import as_weeks
+from vsir_core.forecasts.track_record import active_coverage, track_record
+from vsir_core.forecasts.weekly_quantiles import level
 
 WINTERS = winters(8, 6)
 

@@ -13,15 +13,15 @@ from vsir_core.errors import InputError
 from vsir_core.estimators import estimates
 from vsir_core.estimators.registry import get_method
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.bootstrap import Bootstrap, bootstrap
 from vsir_core.forecasts.esir.fit import fit_region
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.result import Esir
 from vsir_core.forecasts.nowcast_record import NowcastRecord, nowcast_record
-from vsir_core.forecasts.projection import ESTIMATED, Fan, Gamma, on_the_books, parse_gamma, project
-from vsir_core.forecasts.record import record_dates, track_record
 from vsir_core.forecasts.season import Season, season_of
-from vsir_core.forecasts.weekly import WeeklyForecast
+from vsir_core.forecasts.track_record import record_dates, track_record
+from vsir_core.forecasts.vsir.bootstrap import Bootstrap, bootstrap
+from vsir_core.forecasts.vsir.projection import ESTIMATED, Fan, Gamma, on_the_books, parse_gamma, project
+from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.briefing import MOST_FORECASTS, Briefing
 from vsir_core.settings import PAPER_GAMMAS, Settings
 from vsir_core.verdict.judge import Judge

@@ -10,11 +10,11 @@ from vsir_core.diseases import DEFAULT_DISEASE
 from vsir_core.errors import InputError, unknown
 from vsir_core.figures.map_classes import MEASURES
 from vsir_core.figures.r_curves import RECENT_DAYS
-from vsir_core.forecasts import scenarios
 from vsir_core.forecasts.backtest import past_dates
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.result import Esir
-from vsir_core.forecasts.projection import ESTIMATED, Gamma
+from vsir_core.forecasts.scenarios import simulation
+from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks, as_event
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, Day, Settings
@@ -58,7 +58,7 @@ def esir(
 
 def scenario(
     dataset: Dataset,
-    what_if: scenarios.WhatIf | None = None,
+    what_if: simulation.WhatIf | None = None,
     settings: Settings = DEFAULTS,
     *,
     regions: Regions = None,
@@ -66,7 +66,7 @@ def scenario(
 ) -> Scenario:
     """Run a scenario on each region, and sum them."""
     return Scenario(
-        **parts_of(scenarios.scenario(dataset, what_if, _settled(dataset, settings, options), regions=regions))
+        **parts_of(simulation.scenario(dataset, what_if, _settled(dataset, settings, options), regions=regions))
     )
 
 

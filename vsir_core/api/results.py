@@ -11,8 +11,9 @@ from vsir_core.figures.chart import to_plotly
 from vsir_core.figures.fans import fans
 from vsir_core.figures.r_curves import r_curves
 from vsir_core.figures.scenarios import would_be
-from vsir_core.forecasts import projection, scenarios
-from vsir_core.forecasts.projection import TOTAL
+from vsir_core.forecasts.scenarios import simulation
+from vsir_core.forecasts.vsir import projection
+from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.settings import Day
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.status import status_table
@@ -54,7 +55,7 @@ class Forecast(projection.Forecast):
         return to_plotly(fans(self, name if name == TOTAL else self.estimates.dataset.find(name)[0]))
 
 
-class Scenario(scenarios.Scenario):
+class Scenario(simulation.Scenario):
     """What would be, beside what was."""
 
     def plot(self, region: str = TOTAL, measure: str = "cases") -> "Figure":

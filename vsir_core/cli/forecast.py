@@ -56,10 +56,10 @@ def forecast(
     from vsir_core.api import calls
     from vsir_core.counts.late.completion import complete
     from vsir_core.estimators.estimates import estimate
-    from vsir_core.forecasts import projection
     from vsir_core.forecasts.active import active_table
     from vsir_core.forecasts.hub import locations, read_task, submission
     from vsir_core.forecasts.models import weekly_forecast
+    from vsir_core.forecasts.vsir import projection
 
     if form not in FORMATS:
         raise unknown("format", form, FORMATS)

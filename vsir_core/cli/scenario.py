@@ -38,17 +38,17 @@ def scenario(
     daily: Annotated[bool, Option("--daily", help="One row a day instead of one a region.")] = False,
 ) -> None:
     """What if a region had responded like another, cases closed faster, contact changed, or travel stopped?"""
-    from vsir_core.forecasts import scenarios
+    from vsir_core.forecasts.scenarios import simulation
 
     implied = (
         "contact" if factor is not None or since else "removal" if floor else "response" if reference else "contact"
     )
     given: dict[str, Any] = {"day": day, "floor": floor, "factor": factor, "ahead": ahead, "threshold": threshold}
     starts = dict(region_and_day("--start", text) for text in start or [])
-    what_if = scenarios.WhatIf(
+    what_if = simulation.WhatIf(
         kind or implied, reference, since=since, starts=starts, **{k: v for k, v in given.items() if v is not None}
     )
-    result = scenarios.scenario(dataset, what_if, settings, regions=region)
-    output.notes([scenarios.LABEL, what_if.rule(), *result.notes])
+    result = simulation.scenario(dataset, what_if, settings, regions=region)
+    output.notes([simulation.LABEL, what_if.rule(), *result.notes])
     output.reasons(result.reasons)
     output.table(result.to_df() if daily else result.summary())

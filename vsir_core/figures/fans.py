@@ -8,7 +8,7 @@ from vsir_core.arrays import Array
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.region_panels import OBSERVED, counts_name
 from vsir_core.figures.theme import BLUE, INK, ORANGE, PURPLE, RED, Style
-from vsir_core.forecasts.projection import Forecast, Gamma
+from vsir_core.forecasts.vsir.projection import Forecast, Gamma
 from vsir_core.settings import PAPER_GAMMAS
 
 LATER: Style = {"mode": "markers", "marker": {"color": INK, "size": 6, "symbol": "circle-open"}}

@@ -9,7 +9,7 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.theme import BLUE, INK, ORANGE, Style, axis, tint
 from vsir_core.forecasts.nowcast_record import NowcastRecord
-from vsir_core.forecasts.weekly import level
+from vsir_core.forecasts.weekly_quantiles import level
 
 OPEN_KINDS = ("nowcast", "incomplete")
 EXPECTED: Style = {"color": tint(ORANGE, 0.35), "line": {"color": ORANGE, "width": 0.5}}

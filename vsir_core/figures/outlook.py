@@ -16,7 +16,7 @@ from vsir_core.figures.late_reports import shade_incomplete
 from vsir_core.figures.region_panels import OBSERVED, counts_name
 from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, PURPLE, RED
 from vsir_core.forecasts.backtest import NOTHING_TO_SCORE, Backtest
-from vsir_core.forecasts.weekly import HORIZONS, WeeklyForecast, level, reported_totals, weekly_cases
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, WeeklyForecast, level, reported_totals, weekly_cases
 from vsir_core.settings import MODELS
 
 WEEKLY = "New cases (people a week)"

@@ -8,9 +8,9 @@ from vsir_core.figures.chart import COUNT, RATE, Chart
 from vsir_core.figures.intervals import NAME_ROOM, region_axis
 from vsir_core.figures.region_panels import MODEL, OBSERVED
 from vsir_core.figures.theme import BLUE, INK, MUTED, RED, YELLOW, axis, series_style, text
-from vsir_core.forecasts.course import MEASURES
-from vsir_core.forecasts.projection import TOTAL
-from vsir_core.forecasts.scenarios import Scenario
+from vsir_core.forecasts.scenarios.course import MEASURES
+from vsir_core.forecasts.scenarios.simulation import Scenario
+from vsir_core.forecasts.vsir.projection import TOTAL
 
 TITLES = {"cases": "Cases so far (people)", "deaths": "Deaths so far (people)", "active": "Active cases (people)"}
 NOTHING = "None of the chosen regions has enough data for this scenario."

@@ -8,8 +8,8 @@ import pandas as pd
 
 from vsir_core.arrays import Array
 from vsir_core.estimators.estimates import Estimates
-from vsir_core.forecasts.projection import ESTIMATED, FAN_COLUMNS, Gamma, parse_gamma, scenario_name
-from vsir_core.forecasts.weekly import HORIZONS, LEVEL_SCORES, LEVELS, WeeklyForecast, level
+from vsir_core.forecasts.vsir.projection import ESTIMATED, FAN_COLUMNS, Gamma, parse_gamma, scenario_name
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVEL_SCORES, LEVELS, WeeklyForecast, level
 
 # The sd of log gamma a week ahead, tuned on China's provinces; and where gamma is only assumed from D.
 _GAMMA_SD, _ASSUMED_SD, _LEAST_RATE, _GAMMAS = 0.7, 0.2, 0.01, 41

@@ -17,7 +17,7 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.models import weekly_forecast
 from vsir_core.forecasts.scoring import covered, wis
-from vsir_core.forecasts.weekly import HORIZONS, LEVELS, reported_totals, weekly_cases
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, reported_totals, weekly_cases
 from vsir_core.settings import DEFAULTS, MODELS, Day, Range, Settings
 
 FEWEST_DAYS, FEWEST_CASES = 15, 20

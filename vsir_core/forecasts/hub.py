@@ -12,7 +12,7 @@ import pandas as pd
 
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError, unknown
-from vsir_core.forecasts.weekly import HORIZONS, LEVELS, WeeklyForecast
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast
 
 _ENDS = ("target_end_date", "target_date")
 

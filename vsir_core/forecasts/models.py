@@ -10,11 +10,11 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError, unknown
 from vsir_core.estimators.estimates import estimate
 from vsir_core.estimators.method import region_generator
-from vsir_core.forecasts.bootstrap import STALE_DAYS, bootstrap
-from vsir_core.forecasts.outlook import outlook
-from vsir_core.forecasts.projection import ESTIMATED, Gamma, on_the_books, parse_gamma, paths
+from vsir_core.forecasts.outlook.ensemble import outlook
 from vsir_core.forecasts.sir import CEILING
-from vsir_core.forecasts.weekly import HORIZONS, LEVELS, WeeklyForecast, reported_totals, weekly_cases
+from vsir_core.forecasts.vsir.bootstrap import STALE_DAYS, bootstrap
+from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma, on_the_books, parse_gamma, paths
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast, reported_totals, weekly_cases
 from vsir_core.settings import DEFAULTS, MODELS, Settings
 
 

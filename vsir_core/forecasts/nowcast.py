@@ -11,7 +11,7 @@ from vsir_core.counts.late.remainders import expect_remainders, remainder_quanti
 from vsir_core.counts.late.triangle import Triangle, reporting_triangle
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
-from vsir_core.forecasts.weekly import LEVEL_SCORES, LEVELS, RANGES, level
+from vsir_core.forecasts.weekly_quantiles import LEVEL_SCORES, LEVELS, RANGES, level
 from vsir_core.settings import Range
 
 NO_REPORT_DATES = (

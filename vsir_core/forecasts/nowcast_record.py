@@ -13,7 +13,7 @@ from vsir_core.counts.late.triangle import reporting_triangle
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.nowcast import from_triangle
 from vsir_core.forecasts.scoring import covered
-from vsir_core.forecasts.weekly import level
+from vsir_core.forecasts.weekly_quantiles import level
 
 _MOST_DATES, FEWEST_CASES = 26, 10
 # An outcome has settled once this share of cases is usually known.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vsir_core.arrays import Array, Mask
-from vsir_core.forecasts.weekly import LEVELS, level
+from vsir_core.forecasts.weekly_quantiles import LEVELS, level
 
 
 def wis(quantiles: Array, observed: Array) -> Array:

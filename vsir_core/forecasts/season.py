@@ -12,8 +12,8 @@ from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.counts.late.completion import complete
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
-from vsir_core.forecasts.analogues import OFFSET, nearest, traits
-from vsir_core.forecasts.weeks import FEWEST_WEEKS, Weeks, as_weeks
+from vsir_core.forecasts.outlook.analogues import OFFSET, nearest, traits
+from vsir_core.forecasts.seasonality import FEWEST_WEEKS, Weeks, as_weeks
 
 TOO_SHORT = "The season needs more than a year of daily or weekly counts."
 NO_SEASON = "These counts show no yearly season, so there is no peak to wait for."

@@ -17,7 +17,7 @@ from vsir_core.figures.fans import fans
 from vsir_core.figures.map_classes import MEASURES
 from vsir_core.figures.r_curves import active_curves, r_curves
 from vsir_core.figures.theme import VERDICTS
-from vsir_core.forecasts.projection import CAVEAT
+from vsir_core.forecasts.vsir.projection import CAVEAT
 from vsir_core.reports import forecast_words, headlines, listings, sentences, tables
 from vsir_core.reports.contents import Contents
 from vsir_core.reports.glossary import GLOSSARY

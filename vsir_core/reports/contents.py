@@ -10,8 +10,8 @@ from vsir_core.estimators.estimates import Estimates
 from vsir_core.estimators.registry import get_method
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.projection import Forecast
-from vsir_core.forecasts.weekly import WeeklyForecast
+from vsir_core.forecasts.vsir.projection import Forecast
+from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports import headlines, late_words, sentences
 from vsir_core.reports.basis_words import who_is_infectious
 from vsir_core.reports.remarks import Remarks

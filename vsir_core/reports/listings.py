@@ -11,9 +11,9 @@ from vsir_core.figures.fans import gamma_name
 from vsir_core.figures.outlook import MODEL_NAMES
 from vsir_core.figures.theme import VERDICTS
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.projection import HORIZON, Forecast
-from vsir_core.forecasts.scenarios import Scenario
-from vsir_core.forecasts.weekly import WeeklyForecast
+from vsir_core.forecasts.scenarios.simulation import Scenario
+from vsir_core.forecasts.vsir.projection import HORIZON, Forecast
+from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.forecast_words import SCORED_WEEKS, skill
 from vsir_core.reports.headlines import growth_with_pace
 from vsir_core.reports.sentences import about, chance, day_name, percent, r_text, with_day_names, with_range

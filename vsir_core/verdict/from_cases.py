@@ -8,7 +8,7 @@ from vsir_core.arrays import Array, on_day
 from vsir_core.counts.prepare import as_reported
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
-from vsir_core.forecasts.outlook import outlook_and_trend
+from vsir_core.forecasts.outlook.ensemble import outlook_and_trend
 from vsir_core.verdict import words
 
 # A weekly change within this ratio is level.

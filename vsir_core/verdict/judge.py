@@ -6,8 +6,8 @@ from datetime import date
 from vsir_core.counts.hooks import Keep, keep_nothing
 from vsir_core.counts.late.completion import complete
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.forecasts.outlook import outlook_and_trend
-from vsir_core.forecasts.weekly import WeeklyForecast
+from vsir_core.forecasts.outlook.ensemble import outlook_and_trend
+from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.settings import Incomplete
 from vsir_core.verdict.from_cases import Verdict, judge
 

@@ -11,7 +11,7 @@ from vsir_core.arrays import Array, Mask, divide
 from vsir_core.counts.late.completion import complete
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.estimates import estimate
-from vsir_core.forecasts.weekly import reported_totals, weekly_cases
+from vsir_core.forecasts.weekly_quantiles import reported_totals, weekly_cases
 from vsir_core.settings import Settings
 from vsir_core.verdict import from_r
 from vsir_core.verdict.from_cases import CLEAR_CHANGE

@@ -10,10 +10,10 @@ from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.errors import InputError
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.estimators.method import region_generator
-from vsir_core.forecasts.bootstrap import STALE_DAYS
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.sampler import r_hat_and_ess, sample
-from vsir_core.forecasts.weekly import HORIZONS, LEVELS
+from vsir_core.forecasts.vsir.bootstrap import STALE_DAYS
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS
 
 FEWEST_DAYS, MOST_DAYS, AHEAD = 8, 60, 120
 HIGHEST_R_HAT, LEAST_ESS = 1.05, 400

@@ -9,8 +9,8 @@ import numpy as np
 from vsir_core.arrays import Array, carry_forward, run_length
 from vsir_core.errors import InputError
 from vsir_core.estimators.estimates import Estimates
-from vsir_core.forecasts.bootstrap import why_no_trend
-from vsir_core.forecasts.trend import FITTED_DAYS, fit_trend
+from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, fit_trend
+from vsir_core.forecasts.vsir.bootstrap import why_no_trend
 from vsir_core.settings import Range, as_day
 
 _RATE, _VALUE = Range("The modifier's rate of decay", 0, 1), Range("A step of the modifier", 0, 5)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.esir.fit import Fit
-from vsir_core.forecasts.weekly import HORIZONS, LEVELS, WeeklyForecast
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast
 
 UNSETTLED = "The fit has not converged (R-hat {:.2f}, effective sample size {:,.0f}). Do not rely on it."
 _ENDS = ("_low", "", "_high")

@@ -16,13 +16,13 @@ from vsir_core.counts.reporting_pattern import batches_as_weeks
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.estimators.trend_filter import Trend, recent_trend
-from vsir_core.forecasts.analogues import analogue_quantiles
-from vsir_core.forecasts.bootstrap import STALE_DAYS
-from vsir_core.forecasts.history import SCORED_WEEKS, History, past_origins, why_no_outlook
-from vsir_core.forecasts.members import Members, run_members
-from vsir_core.forecasts.rise import chance_of_more
-from vsir_core.forecasts.weekly import HORIZONS, LEVEL_SCORES, LEVELS, WeeklyForecast, last_days, level
-from vsir_core.forecasts.weeks import Weeks, as_weeks
+from vsir_core.forecasts.outlook.analogues import analogue_quantiles
+from vsir_core.forecasts.outlook.history import SCORED_WEEKS, History, past_origins, why_no_outlook
+from vsir_core.forecasts.outlook.members import Members, run_members
+from vsir_core.forecasts.outlook.rise import chance_of_more
+from vsir_core.forecasts.seasonality import Weeks, as_weeks
+from vsir_core.forecasts.vsir.bootstrap import STALE_DAYS
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVEL_SCORES, LEVELS, WeeklyForecast, last_days, level
 from vsir_core.settings import Incomplete, Settings
 
 # The constants of this module were tuned on 2020's countries to August, and on China's provinces.

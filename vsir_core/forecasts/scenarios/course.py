@@ -8,7 +8,7 @@ from vsir_core.arrays import Array, change, divide, lag, loose_sum
 from vsir_core.counts.prepare import Counts, never_falling
 from vsir_core.estimators.noise import count_noise
 from vsir_core.forecasts.sir import CEILING
-from vsir_core.forecasts.trend import FITTED_DAYS, fit_trend
+from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, fit_trend
 
 MEASURES = ("cases", "deaths", "active")
 

@@ -6,8 +6,8 @@ The constants were tuned on US influenza in 2023-24 and German influenza from 20
 import numpy as np
 
 from vsir_core.arrays import Array, Index, lag
-from vsir_core.forecasts.weekly import LEVELS
-from vsir_core.forecasts.weeks import Weeks
+from vsir_core.forecasts.seasonality import Weeks
+from vsir_core.forecasts.weekly_quantiles import LEVELS
 
 NEIGHBOURS = 300
 OFFSET = 4  # cases, added before taking logarithms

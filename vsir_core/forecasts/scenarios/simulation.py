@@ -17,8 +17,8 @@ from vsir_core.counts.travel import share_from, with_imports
 from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.errors import InputError, unknown
 from vsir_core.estimators.method import region_generator
-from vsir_core.forecasts.course import MEASURES, Course, fitted_course
-from vsir_core.forecasts.projection import TOTAL
+from vsir_core.forecasts.scenarios.course import MEASURES, Course, fitted_course
+from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.settings import DEFAULTS, SCENARIO_KINDS, SCENARIO_RANGES, Day, Settings, as_day
 
 LABEL = "These are model scenarios, not findings."

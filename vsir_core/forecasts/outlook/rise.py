@@ -10,7 +10,7 @@ import numpy as np
 from vsir_core.arrays import Array
 from vsir_core.counts.prepare import Counts
 from vsir_core.estimators.trend_filter import Trend
-from vsir_core.forecasts.members import MEMBERS, Members
+from vsir_core.forecasts.outlook.members import MEMBERS, Members
 
 OUTLOOK, SHARED, TURN, TREND = 2.1, 0.5, 0.5, 0.5
 # Fast growth carries on in an outbreak's first days, and burns out later. At these ages, each unit of

@@ -7,7 +7,7 @@ import numpy as np
 from vsir_core.arrays import Array, Index, Mask, change
 from vsir_core.counts.beginnings import beginning, with_earlier_days
 from vsir_core.counts.prepare import TOO_COARSE, Counts, never_falling
-from vsir_core.forecasts.bootstrap import STALE_DAYS
+from vsir_core.forecasts.vsir.bootstrap import STALE_DAYS
 
 FEWEST_DAYS = 8
 PAST_DAYS = 42

@@ -13,9 +13,9 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.estimates import estimate
 from vsir_core.forecasts.active import active_cases
 from vsir_core.forecasts.backtest import Backtest, past_dates, replay
-from vsir_core.forecasts.projection import on_the_books
 from vsir_core.forecasts.scoring import covered
-from vsir_core.forecasts.weekly import WeeklyForecast
+from vsir_core.forecasts.vsir.projection import on_the_books
+from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.settings import DEFAULTS, MODELS
 
 RECORD_REGIONS, MOST_DATES = 20, 12

@@ -12,7 +12,7 @@ from vsir_core.estimators.method import Z95, region_generator
 from vsir_core.estimators.regression import slope_weights
 from vsir_core.estimators.vsir import rates
 from vsir_core.forecasts.sir import CEILING
-from vsir_core.forecasts.trend import FITTED_DAYS, Trend, fit_trend
+from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, Trend, fit_trend
 
 FEWEST_ESTIMATES = 4
 # Histories simulated for longer drift away from the observed counts, and so does their noise.

@@ -6,9 +6,9 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask, divide, interpolate, lag, window_sum
 from vsir_core.counts.reporting_pattern import BUSY, after_a_busy_report, without_revisions
-from vsir_core.forecasts.history import PAST_DAYS, History
+from vsir_core.forecasts.outlook.history import PAST_DAYS, History
 from vsir_core.forecasts.sir import solve
-from vsir_core.forecasts.trend import FITTED_DAYS, fit_trend
+from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, fit_trend
 from vsir_core.settings import DEFAULTS
 
 MEMBERS = ("level", "damped growth", "latest growth", "slowing growth", "shared growth", "vSIR")

@@ -14,8 +14,8 @@ from vsir_core.arrays import Array
 from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.errors import InputError
 from vsir_core.estimators.estimates import Estimates
-from vsir_core.forecasts.bootstrap import Bootstrap, bootstrap
 from vsir_core.forecasts.sir import CEILING, solve
+from vsir_core.forecasts.vsir.bootstrap import Bootstrap, bootstrap
 from vsir_core.settings import GAMMA, Settings
 
 HORIZON = 730

@@ -1,0 +1,1 @@
+"""The outlook: an ensemble of simple models of weekly new cases."""

@@ -1,0 +1,1 @@
+"""What-if scenarios: an outbreak run again with other rates."""
