@@ -17,7 +17,7 @@ from benchmarks.outbreaks import waves
 WRITE = """
 import sys, pathlib
 from benchmarks.outbreaks import waves
-from vsir_core.reports.tables import save_table
+from vsir_core.reports.table_files import save_table
 table = waves(int(sys.argv[1]), int(sys.argv[2])).to_df().drop(columns="filled").fillna(0)
 save_table(table, pathlib.Path(sys.argv[3]))
 """

@@ -9,7 +9,7 @@ from callbacks.owners import own_upload, used
 from layouts.controls import field, options
 from layouts.parts import button, card, row
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.reports.sentences import day_name
+from vsir_core.reports.words.phrases import day_name
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
 from vsir_core.uploads.edits import restored

@@ -19,7 +19,7 @@ from vsir_core.figures.heat_map import heat_map
 from vsir_core.figures.intervals import intervals
 from vsir_core.figures.methods import peaks
 from vsir_core.figures.multiples import gamma_multiples, r_multiples
-from vsir_core.reports import headlines, sentences
+from vsir_core.reports.words import headlines, phrases
 from vsir_core.serving.services import Services
 from vsir_core.settings import PAPER_DURATIONS
 
@@ -28,7 +28,7 @@ _MOST_GROUPS = 20
 
 def _notes(results: Results) -> Any:
     cut = f"The {MOST_REGIONS} regions with most cases are shown." if len(results.compared) == MOST_REGIONS else ""
-    return bullets([cut, *sentences.cautions(results.estimates, results.view.regions)])
+    return bullets([cut, *phrases.cautions(results.estimates, results.view.regions)])
 
 
 def tiles(results: Results) -> Chart:
@@ -47,7 +47,7 @@ def heat(results: Results) -> Chart:
 def _difference(results: Results) -> str:
     view = results.view
     pair = results.estimates
-    return sentences.comparison(reading(pair, view.focus, view.as_of), reading(pair, view.versus, view.versus_date))
+    return phrases.comparison(reading(pair, view.focus, view.as_of), reading(pair, view.versus, view.versus_date))
 
 
 def _means(results: Results) -> Any:
@@ -59,7 +59,7 @@ def _means(results: Results) -> Any:
         for count, mean, sd in group_means(estimates, groups, dates)[["regions", "mean", "sd"]].to_numpy()
     ]
     rows = [[name, *cells[place * len(dates) : (place + 1) * len(dates)]] for place, name in enumerate(groups)]
-    return table(["Group", *map(sentences.day_name, dates)], rows, "Mean R of groups")
+    return table(["Group", *map(phrases.day_name, dates)], rows, "Mean R of groups")
 
 
 def r_panels(results: Results) -> Chart:
@@ -92,7 +92,7 @@ CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
 
 def comparison(results: Results) -> tuple[Any, ...]:
     shown = results.status_of_parts[results.status_of_parts["region"].isin(results.compared)]
-    return f"{sentences.day_name(results.view.as_of)}: {headlines.by_r(shown)}", _notes(results)
+    return f"{phrases.day_name(results.view.as_of)}: {headlines.by_r(shown)}", _notes(results)
 
 
 def _headed(chart: Chart) -> list[Any]:

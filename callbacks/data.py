@@ -21,8 +21,8 @@ from vsir_core.figures import late_reports, region_panels
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.theme import text
-from vsir_core.reports import late_words
-from vsir_core.reports.sentences import day_name, with_day_names
+from vsir_core.reports.words import about_late_reports
+from vsir_core.reports.words.phrases import day_name, with_day_names
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
 
@@ -45,7 +45,7 @@ def record_chart(results: Results) -> Chart:
 
 
 def delays_and_record(results: Results) -> tuple[Any, ...]:
-    right = late_words.how_often_right(results.analysis.nowcast_record())
+    right = about_late_reports.how_often_right(results.analysis.nowcast_record())
     return delay_chart(results).figure(), record_chart(results).figure(), right
 
 

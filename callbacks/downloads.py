@@ -17,8 +17,8 @@ from vsir_core.errors import InputError
 from vsir_core.figures.chart import Chart, as_picture
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import LONGEST, Remarks
-from vsir_core.reports.sentences import day_name
-from vsir_core.reports.tables import csv_chunks
+from vsir_core.reports.table_files import csv_chunks
+from vsir_core.reports.words.phrases import day_name
 from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
 

@@ -10,7 +10,7 @@ from callbacks.view import View, parse_query
 from layouts.parts import aria, button
 from vsir_core.errors import InputError
 from vsir_core.reports.remarks import MOST_EVENTS, as_event
-from vsir_core.reports.sentences import day_name
+from vsir_core.reports.words.phrases import day_name
 from vsir_core.serving.services import Services
 
 

@@ -21,9 +21,9 @@ from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.result import Esir
 from vsir_core.forecasts.track_record import active_coverage
 from vsir_core.forecasts.vsir.projection import ESTIMATED, RISING, TOTAL
-from vsir_core.reports import esir_words, forecast_words, season_words
-from vsir_core.reports.listings import ERRORS, event_rows, outlook_rows, record_rows
-from vsir_core.reports.sentences import counted, listed
+from vsir_core.reports.text_tables import ERRORS, event_rows, outlook_rows, record_rows
+from vsir_core.reports.words import about_esir, about_forecasts, about_the_season
+from vsir_core.reports.words.phrases import counted, listed
 from vsir_core.serving.services import Services
 
 _OF_ESIR = ("modifier", "active", "removed")
@@ -52,7 +52,7 @@ def events(results: Results) -> Any:
 
 
 def headline(results: Results) -> str:
-    return forecast_words.next_week(results.analysis.outlook, results.view.focus)
+    return about_forecasts.next_week(results.analysis.outlook, results.view.focus)
 
 
 def notes(results: Results) -> Any:
@@ -102,7 +102,7 @@ def active_right(results: Results) -> str:
         if record
         else (0, 0.0)
     )
-    return forecast_words.held("the 95% range under the estimated γ", *scored)
+    return about_forecasts.held("the 95% range under the estimated γ", *scored)
 
 
 def season_chart(results: Results) -> Chart:
@@ -112,8 +112,8 @@ def season_chart(results: Results) -> Chart:
 def season(results: Results) -> tuple[Any, ...]:
     found, dataset = results.analysis.season, results.view.dataset
     record = results.keep("season record", dataset, partial(found.record, results.track)) if found else None
-    right = "" if record is None else season_words.how_often_right(record)
-    return season_chart(results).figure(), season_words.standing(found, results.view.focus), right
+    right = "" if record is None else about_the_season.how_often_right(record)
+    return season_chart(results).figure(), about_the_season.standing(found, results.view.focus), right
 
 
 def has_years(results: Results) -> bool:
@@ -134,9 +134,9 @@ def esir_chart(measure: str, results: Results) -> Chart:
 
 def esir(results: Results) -> tuple[Any, ...]:
     fitted, region = _esir(results), results.view.focus
-    rows = esir_words.rows(fitted, region)
+    rows = about_esir.rows(fitted, region)
     charts = (esir_chart(measure, results).figure() for measure in _OF_ESIR)
-    return *charts, esir_words.mixing(fitted, region), table(rows[0], rows[1:], "The eSIR fit") if rows else None
+    return *charts, about_esir.mixing(fitted, region), table(rows[0], rows[1:], "The eSIR fit") if rows else None
 
 
 def many_draws(results: Results) -> bool:
@@ -154,7 +154,7 @@ CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
 
 
 def weeks_ahead(results: Results) -> tuple[Any, ...]:
-    chance = forecast_words.chance_of_rise(results.analysis.outlook, results.view.focus)
+    chance = about_forecasts.chance_of_rise(results.analysis.outlook, results.view.focus)
     return (headline(results), chance, notes(results), outlook_chart(results).figure(), weeks(results))
 
 
@@ -167,7 +167,7 @@ def projection(results: Results) -> tuple[Any, ...]:
 
 
 def track_record(results: Results) -> tuple[Any, ...]:
-    outlook, vsir = (forecast_words.how_often_right(results.record, model) for model in ("outlook", "vsir"))
+    outlook, vsir = (about_forecasts.how_often_right(results.record, model) for model in ("outlook", "vsir"))
     return record_chart(results).figure(), scores(results), outlook, active_right(results), vsir
 
 

@@ -16,9 +16,9 @@ from vsir_core.figures.choropleth import where
 from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.r_curves import active_curves, r_curves
 from vsir_core.figures.theme import PALETTE, VERDICTS, series_style
-from vsir_core.reports import headlines, late_words, sentences
-from vsir_core.reports.basis_words import who_is_infectious
-from vsir_core.reports.listings import calibration_rows
+from vsir_core.reports.text_tables import calibration_rows
+from vsir_core.reports.words import about_late_reports, headlines, phrases
+from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
 from vsir_core.verdict.words import DECLINING, GROWING
@@ -28,7 +28,7 @@ _BORDERS = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 
 
 def headline(results: Results) -> str:
-    return f"{sentences.day_name(results.view.as_of)}: {headlines.headline(results.status_of_parts)}"
+    return f"{phrases.day_name(results.view.as_of)}: {headlines.headline(results.status_of_parts)}"
 
 
 def _counts(results: Results) -> list[html.Div]:
@@ -49,13 +49,13 @@ def _row(status: dict[Any, Any], recent: np.ndarray) -> dict[str, Any]:
     return {
         **{name: status[name] for name in ("region", "verdict", "p_growing", "r", "days_below")},
         "pill": {"fill": fill, "ink": ink, "mark": mark},
-        "reason": sentences.with_day_names(status["verdict_reason"]),
-        "warning": sentences.with_day_names(status["warning"]),
-        "p_growing_text": sentences.chance(status),
+        "reason": phrases.with_day_names(status["verdict_reason"]),
+        "warning": phrases.with_day_names(status["warning"]),
+        "p_growing_text": phrases.chance(status),
         "growth": status["growth_per_week_pct"],
-        "growth_text": sentences.signed(status["growth_per_week_pct"]),
+        "growth_text": phrases.signed(status["growth_per_week_pct"]),
         "growth_range": headlines.growth_with_pace(status),
-        "r_text": sentences.r_text(status["r"], status["r_low"], status["r_high"]).replace(" to ", "–"),
+        "r_text": phrases.r_text(status["r"], status["r_low"], status["r_high"]).replace(" to ", "–"),
         "spark": recent.tolist(),
         "days_below_text": str(status["days_below"] or ""),
         "rate": rate,
@@ -67,7 +67,7 @@ def summary(results: Results) -> tuple[Any, ...]:
     parts, status = results.status_of_parts, by_urgency(results.status)
     lead = headlines.region_detail(parts.iloc[0]) if len(parts) == 1 else headlines.weekly_changes(parts)
     dataset = results.analysis.completed
-    lead = " ".join([late_words.incomplete(parts, dataset), lead, *late_words.updates(dataset)])
+    lead = " ".join([about_late_reports.incomplete(parts, dataset), lead, *about_late_reports.updates(dataset)])
     recent = results.estimates["r"][status.index, -SPARK_DAYS:].round(2)
     rows = list(map(_row, status.to_dict("records"), recent))
     return headline(results), _counts(results), [html.P(lead), bullets([headlines.caveat(parts)])], rows
@@ -109,7 +109,7 @@ def curves(results: Results) -> dict[str, Any]:
 
 def beside_curves(results: Results) -> tuple[Any, ...]:
     regions = results.view.regions
-    notes = [*who_is_infectious(results.drawn, regions), *sentences.cautions(results.drawn, regions)]
+    notes = [*who_is_infectious(results.drawn, regions), *phrases.cautions(results.drawn, regions)]
     if results.view.is_cut:
         notes.append("Of so long a series only the last two years are estimated. Draw everything to use it all.")
     return new_chart(results).figure(), _legend(regions), bullets(notes)
@@ -125,7 +125,7 @@ def map_chart(results: Results, most: int = MOST_TILES) -> Chart:
 
 def map_hint(results: Results, most: int = MOST_TILES) -> str:
     view, by_chance = results.view, results.view.settings.verdict == "cases"
-    return sentences.map_note(view.dataset, view.options["map"], by_chance, len(results.status_of_parts), most)
+    return phrases.map_note(view.dataset, view.options["map"], by_chance, len(results.status_of_parts), most)
 
 
 def mapped(results: Results) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ from callbacks.tasks import Task, all_are_slow
 from vsir_core.figures.chart import Chart, resized
 from vsir_core.figures.intervals import intervals
 from vsir_core.figures.outlook import weekly_fan
-from vsir_core.reports import forecast_words, headlines, late_words, sentences
+from vsir_core.reports.words import about_forecasts, about_late_reports, headlines, phrases
 from vsir_core.serving.services import Services
 
 # As many as can be read from the back of a room.
@@ -47,7 +47,7 @@ SLIDES: list[tuple[str, Callable[[Results], str], Callable[[Results], Chart]]] =
     ("Is it growing?", _about_all(headlines.headline), overview.r_chart),
     ("Where?", _about_all(headlines.tally), _tiles),
     ("How sure are we?", _about_all(headlines.certainty), _intervals),
-    ("How many are ill?", _about_all(sentences.active_summary), overview.active_chart),
+    ("How many are ill?", _about_all(phrases.active_summary), overview.active_chart),
     ("What comes next?", forecast.headline, _outlook),
 ]
 
@@ -68,15 +68,15 @@ def foot(results: Results) -> str:
     if draw is _tiles:
         texts.append(overview.map_hint(results, most))
     if draw is _outlook:
-        texts.append(forecast_words.how_often_right(results.record, "outlook"))
+        texts.append(about_forecasts.how_often_right(results.record, "outlook"))
     if draw is _intervals and len(results.view.regions) > MOST_ROWS:
         texts.append(f"The {MOST_ROWS} chosen regions with most cases.")
     texts += [
-        late_words.incomplete(results.status_of_parts, results.analysis.completed),
+        about_late_reports.incomplete(results.status_of_parts, results.analysis.completed),
         headlines.caveat(results.status_of_parts),
-        *sentences.cautions(results.estimates, results.view.regions)[:2],
+        *phrases.cautions(results.estimates, results.view.regions)[:2],
     ]
-    return sentences.with_day_names(" ".join(filter(None, texts)))
+    return phrases.with_day_names(" ".join(filter(None, texts)))
 
 
 def _is_slow(results: Results) -> bool:
@@ -94,7 +94,7 @@ def slide(results: Results) -> tuple[Any, ...]:
         "next": view.as_of + timedelta(days=1),
         "first": min(view.whole.date_of(FIRST_FRAME), view.as_of),
     }
-    return f"{sentences.day_name(view.as_of)} · {title}", say(results), chart(results).figure(), foot(results), shown
+    return f"{phrases.day_name(view.as_of)} · {title}", say(results), chart(results).figure(), foot(results), shown
 
 
 CHARTS = {"slide": (chart, all_are_slow)}

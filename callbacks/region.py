@@ -16,8 +16,8 @@ from vsir_core.estimators.registry import get_method
 from vsir_core.figures import region_panels
 from vsir_core.figures.chart import Chart, last_days_only
 from vsir_core.figures.methods import overlay
-from vsir_core.reports import headlines, sentences
-from vsir_core.reports.basis_words import who_is_infectious
+from vsir_core.reports.words import headlines, phrases
+from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.serving.services import Services
 
 
@@ -60,7 +60,7 @@ def method_table(results: Results) -> Any:
     rows = [
         [
             label,
-            sentences.r_text(one.r, one.low, one.high) if one.r == one.r else estimates.why_not(0),
+            phrases.r_text(one.r, one.low, one.high) if one.r == one.r else estimates.why_not(0),
             get_method(estimates.settings.method).note,
         ]
         for (label, estimates), one in zip(results.every_method.items(), _readings(results).values(), strict=True)
@@ -108,7 +108,7 @@ def figures_of(part: str, results: Results) -> list[Any]:
 
 
 def methods(results: Results) -> tuple[Any, ...]:
-    return every_method(results).figure(), sentences.agreement(_readings(results)), method_table(results)
+    return every_method(results).figure(), phrases.agreement(_readings(results)), method_table(results)
 
 
 def register(app: Dash, services: Services) -> None:

@@ -16,8 +16,8 @@ from vsir_core.figures import scenarios as figures
 from vsir_core.figures.chart import Chart
 from vsir_core.forecasts.scenarios.simulation import LABEL
 from vsir_core.forecasts.vsir.projection import TOTAL
-from vsir_core.reports.forecast_words import scenario_sentence
-from vsir_core.reports.listings import scenario_rows
+from vsir_core.reports.text_tables import scenario_rows
+from vsir_core.reports.words.about_forecasts import scenario_sentence
 from vsir_core.serving.services import Services
 
 UNCHANGED = "“Unchanged” is the fitted history and then its recent trend, not the forecast to quote."

@@ -13,7 +13,7 @@ from callbacks.questions import Form
 from callbacks.results import UNANSWERED, address, search_of, visit
 from layouts.parts import bullets, button, card, row, table
 from vsir_core.figures.epidemic_curve import all_regions
-from vsir_core.reports.sentences import counted, day_name, listed
+from vsir_core.reports.words.phrases import counted, day_name, listed
 from vsir_core.serving.catalogue import Opened
 from vsir_core.serving.services import Services
 from vsir_core.uploads.edits import with_choice

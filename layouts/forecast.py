@@ -7,7 +7,7 @@ from dash import html
 from layouts.controls import memory, select, tabs, text_box
 from layouts.parts import card, chart, headline, page, part, row
 from vsir_core.forecasts.vsir.projection import CAVEAT
-from vsir_core.reports.esir_words import PURPOSE
+from vsir_core.reports.words.about_esir import PURPOSE
 
 _SCOPE = select("forecast-project", "Project", {"region": "This region", "sum": "The chosen regions, summed"})
 _MODIFIER = text_box(

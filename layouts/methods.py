@@ -4,7 +4,7 @@ from dash import html
 
 from layouts.parts import card, page, part, table
 from vsir_core.estimators.registry import REGISTRY
-from vsir_core.reports.glossary import CITATIONS, GLOSSARY
+from vsir_core.reports.words.glossary import CITATIONS, GLOSSARY
 from vsir_core.version import __version__
 
 _METHODS = [(method.label, method.note) for method in REGISTRY.values()]

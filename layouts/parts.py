@@ -6,7 +6,7 @@ from typing import Any
 from dash import dcc, html
 from dash_ag_grid import AgGrid
 
-from vsir_core.reports.sentences import with_day_names
+from vsir_core.reports.words.phrases import with_day_names
 
 # Without the second setting a chart offers to post itself to a cloud service.
 GRAPH_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "showTips": False}

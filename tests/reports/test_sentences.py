@@ -7,8 +7,8 @@ import pytest
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
 from vsir_core.estimators.comparisons import Reading
-from vsir_core.reports import forecast_words, headlines, sentences
-from vsir_core.reports.basis_words import who_is_infectious
+from vsir_core.reports.words import about_forecasts, headlines, phrases
+from vsir_core.reports.words.about_the_infectious import who_is_infectious
 
 
 @pytest.mark.parametrize(
@@ -77,21 +77,21 @@ def one(r, width=0.1, region="A"):
 
 
 def test_comparisons():
-    assert sentences.comparison(one(1.2), one(1.0, region="B")).startswith("The first is clearly higher")
-    assert sentences.comparison(one(1.2, 0.3), one(1.0, region="B")).startswith("No clear difference")
-    assert sentences.comparison(one(np.nan), one(1.0, region="B")).startswith("There is no estimate for A")
+    assert phrases.comparison(one(1.2), one(1.0, region="B")).startswith("The first is clearly higher")
+    assert phrases.comparison(one(1.2, 0.3), one(1.0, region="B")).startswith("No clear difference")
+    assert phrases.comparison(one(np.nan), one(1.0, region="B")).startswith("There is no estimate for A")
 
 
 def test_agreement_of_methods():
-    assert "agree that R is above 1" in sentences.agreement({"x": one(1.5), "y": one(2), "z": one(0.5, np.nan)})
-    assert "disagree" in sentences.agreement({"x": one(1.5), "y": one(0.5)})
-    assert "1 of 2 find R below 1" in sentences.agreement({"x": one(1.05), "y": one(0.5)})
+    assert "agree that R is above 1" in phrases.agreement({"x": one(1.5), "y": one(2), "z": one(0.5, np.nan)})
+    assert "disagree" in phrases.agreement({"x": one(1.5), "y": one(0.5)})
+    assert "1 of 2 find R below 1" in phrases.agreement({"x": one(1.05), "y": one(0.5)})
 
 
 def test_next_week_is_rounded(china):
     quantiles = np.broadcast_to(np.interp(np.arange(23), [3, 11, 19], [263, 418, 704]), (1, 4, 23))
     forecast = vsir.WeeklyForecast("outlook", china["Hubei"], quantiles)
-    assert forecast_words.next_week(forecast, "Hubei") == "Next week in Hubei: about 420 new cases, likely 260 to 700."
+    assert about_forecasts.next_week(forecast, "Hubei") == "Next week in Hubei: about 420 new cases, likely 260 to 700."
 
 
 def test_a_rise_that_may_be_late_reports_is_called_so():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from vsir_core import InputError
-from vsir_core.reports.tables import csv_chunks, save, save_table, workbook
+from vsir_core.reports.table_files import csv_chunks, save, save_table, workbook
 
 TABLE = pd.DataFrame(
     {

@@ -19,7 +19,7 @@ def estimate(
 ) -> None:
     """Estimate beta, gamma and R for each region and day."""
     from vsir_core.api.calls import estimate
-    from vsir_core.reports.basis_words import who_is_infectious
+    from vsir_core.reports.words.about_the_infectious import who_is_infectious
 
     result = estimate(dataset, settings, regions=region)
     output.notes([*assumed_disease(dataset, settings), *who_is_infectious(result, result.regions), *result.notes])

@@ -16,7 +16,7 @@ NO_FORECAST = "Warning: this exports the vSIR scenario, which is no forecast to 
 
 
 def _esir(result: "Esir", form: str, output: Output) -> None:
-    from vsir_core.reports.esir_words import mixing
+    from vsir_core.reports.words.about_esir import mixing
 
     output.notes(f"{region}: {mixing(result, region)}" for region in result.fits)
     output.reasons(result.reasons)

@@ -163,7 +163,7 @@ class Output:
         self.notes(f"{region}: {reason}" for region, reason in reasons.items())
 
     def table(self, table: "pd.DataFrame") -> None:
-        from vsir_core.reports.tables import csv_chunks, save_table
+        from vsir_core.reports.table_files import csv_chunks, save_table
 
         if self.path:
             save_table(table, self.path)

@@ -20,7 +20,7 @@ def status(
     """Say for each region whether new cases are growing, how fast, and what R is."""
     from vsir_core.api.calls import estimate
     from vsir_core.cli.terminal import print_status
-    from vsir_core.reports.basis_words import who_is_infectious
+    from vsir_core.reports.words.about_the_infectious import who_is_infectious
 
     result = estimate(dataset, settings, regions=region)
     table = result.status(on)

@@ -7,8 +7,8 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.reports import headlines, late_words
-from vsir_core.reports.sentences import chance, day_name, r_text, signed
+from vsir_core.reports.words import about_late_reports, headlines
+from vsir_core.reports.words.phrases import chance, day_name, r_text, signed
 from vsir_core.verdict.status import by_urgency, without_totals
 from vsir_core.verdict.words import FALLING, RISING
 
@@ -37,7 +37,7 @@ def print_status(status: pd.DataFrame, dataset: Dataset) -> None:
     console = Console(highlight=False)
     headline = headlines.headline(without_totals(status, dataset))
     console.print(_plain(f"{day_name(status['date'].max())}: {headline}", "bold"), table)
-    if incomplete := late_words.incomplete(status, dataset):
+    if incomplete := about_late_reports.incomplete(status, dataset):
         console.print(_plain(incomplete))
     more = f"{len(status) - MOST_ROWS:,} more regions are not shown. " if len(status) > MOST_ROWS else ""
     console.print(_plain(f"{more}For every column and data warning, pipe this or use -o."))

@@ -18,9 +18,10 @@ from vsir_core.figures.map_classes import MEASURES
 from vsir_core.figures.r_curves import active_curves, r_curves
 from vsir_core.figures.theme import VERDICTS
 from vsir_core.forecasts.vsir.projection import CAVEAT
-from vsir_core.reports import forecast_words, headlines, listings, sentences, tables
+from vsir_core.reports import table_files, text_tables
 from vsir_core.reports.contents import Contents
-from vsir_core.reports.glossary import GLOSSARY
+from vsir_core.reports.words import about_forecasts, headlines, phrases
+from vsir_core.reports.words.glossary import GLOSSARY
 from vsir_core.verdict.status import by_urgency
 
 MOST_FORECASTS = 6
@@ -38,7 +39,7 @@ class Briefing(Contents):
             "Status": by_urgency(status),
             "Outlook": self.outlook.select(self.estimates.regions).summary(),
             "Scenario": self.projection.summary(),
-            "Track record": self.record.scores(forecast_words.SCORED_WEEKS) if self.record else no_record,
+            "Track record": self.record.scores(about_forecasts.SCORED_WEEKS) if self.record else no_record,
             "Verdict record": self.verdicts.calibration() if self.verdicts else no_record,
             "Estimates": days[days["region"].isin(self.regions)].tail(100_000),
             "Data warnings": pd.DataFrame(
@@ -46,7 +47,7 @@ class Briefing(Contents):
             ),
             "About": pd.DataFrame(self.about(), columns=["item", "value"]),
         }
-        return tables.workbook(sheets)
+        return table_files.workbook(sheets)
 
     def html(self) -> bytes:
         estimates, figures = self.estimates, []
@@ -61,13 +62,13 @@ class Briefing(Contents):
         focus = next(iter(self.projection.estimates.regions), None)
         forecasts = [
             {
-                "headline": forecast_words.next_week(self.outlook, region),
-                "chance": forecast_words.chance_of_rise(self.outlook, region),
+                "headline": about_forecasts.next_week(self.outlook, region),
+                "chance": about_forecasts.chance_of_rise(self.outlook, region),
                 "outlook": draw(outlook_figures.weekly_fan(self.outlook, region, log=self.log), 336, 290),
                 "record": draw(outlook_figures.track_record(self.record, region, self.log), 336, 290),
-                "weeks": listings.outlook_rows(self.outlook, region),
+                "weeks": text_tables.outlook_rows(self.outlook, region),
                 "fans": draw(fans(self.projection, region, log=self.log), height=240),
-                "events": listings.event_rows(self.projection, region),
+                "events": text_tables.event_rows(self.projection, region),
                 "notes": [note.text for note in self.projection.notes if note.region == region],
             }
             for region in self.projection.estimates.regions
@@ -86,13 +87,13 @@ class Briefing(Contents):
             "where": draw(where(parts, dataset, self.measure, MOST_TILES), height=270) if len(parts) > 1 else "",
             "mapped": MEASURES[self.measure],
             "map_note": self.map_note(MOST_TILES),
-            "status": listings.status_rows(status),
+            "status": text_tables.status_rows(status),
             "forecasts": forecasts,
-            "record": listings.record_rows(self.record) if self.record else [],
-            "right": {model: forecast_words.how_often_right(self.record, model) for model in ("outlook", "vsir")},
+            "record": text_tables.record_rows(self.record) if self.record else [],
+            "right": {model: about_forecasts.how_often_right(self.record, model) for model in ("outlook", "vsir")},
             "caveat": CAVEAT,
-            "errors": listings.ERRORS,
-            "notes": [sentences.with_day_names(str(note)) for note in notes[:MOST_NOTES]],
+            "errors": text_tables.ERRORS,
+            "notes": [phrases.with_day_names(str(note)) for note in notes[:MOST_NOTES]],
             "more_notes": max(len(notes) - MOST_NOTES, 0),
             "about": self.about(),
             "glossary": list(GLOSSARY.items())[:4],
@@ -115,4 +116,4 @@ class Briefing(Contents):
         forms = {".html": self.html, ".xlsx": self.workbook, ".pptx": self.slides}
         if (suffix := Path(path).suffix.lower()) not in forms:
             raise InputError(f"{path}: a briefing's name must end in .html, .xlsx or .pptx.")
-        tables.save(Path(path), [forms[suffix]()])
+        table_files.save(Path(path), [forms[suffix]()])

@@ -12,9 +12,9 @@ from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.vsir.projection import Forecast
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
-from vsir_core.reports import headlines, late_words, sentences
-from vsir_core.reports.basis_words import who_is_infectious
 from vsir_core.reports.remarks import Remarks
+from vsir_core.reports.words import about_late_reports, headlines, phrases
+from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.verdict.record import VerdictRecord
 from vsir_core.verdict.status import without_totals
 from vsir_core.version import __version__
@@ -69,7 +69,7 @@ class Contents:
             ),
             (
                 "Spikes spread",
-                ", ".join(f"{region} on {sentences.day_name(day)}" for region, day in dataset.spikes) or "none",
+                ", ".join(f"{region} on {phrases.day_name(day)}" for region, day in dataset.spikes) or "none",
             ),
             *([("Link", self.link)] if self.link else []),
             ("Version", f"vsir {__version__}"),
@@ -77,11 +77,11 @@ class Contents:
 
     def map_note(self, most_tiles: int) -> str:
         by_chance = self.estimates.settings.verdict == "cases"
-        return sentences.map_note(self.estimates.dataset, self.measure, by_chance, len(self.parts), most_tiles)
+        return phrases.map_note(self.estimates.dataset, self.measure, by_chance, len(self.parts), most_tiles)
 
     @property
     def day(self) -> str:
-        return sentences.day_name(self.estimates.dataset.end)
+        return phrases.day_name(self.estimates.dataset.end)
 
     @cached_property
     def parts(self) -> pd.DataFrame:
@@ -94,8 +94,8 @@ class Contents:
         lines = [
             headlines.headline(parts, self.noun),
             headlines.region_detail(parts.iloc[0]) if len(parts) == 1 else "",
-            late_words.incomplete(parts, dataset),
-            *late_words.updates(dataset),
+            about_late_reports.incomplete(parts, dataset),
+            *about_late_reports.updates(dataset),
             headlines.weekly_changes(parts),
         ]
         return list(filter(None, lines))
@@ -108,6 +108,6 @@ class Contents:
             headlines.caveat(self.parts),
             _ALWAYS,
             *who_is_infectious(self.estimates, self.regions),
-            *sentences.cautions(self.estimates, self.regions),
+            *phrases.cautions(self.estimates, self.regions),
         ]
-        return [sentences.with_day_names(line) for line in lines if line]
+        return [phrases.with_day_names(line) for line in lines if line]

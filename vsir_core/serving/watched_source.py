@@ -13,7 +13,7 @@ from vsir_core.errors import InputError
 from vsir_core.reading.files import list_files, open_files
 from vsir_core.reading.reader import read_files
 from vsir_core.reading.workbooks import is_workbook
-from vsir_core.reports.sentences import listed
+from vsir_core.reports.words.phrases import listed
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config
 

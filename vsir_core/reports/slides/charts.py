@@ -14,7 +14,7 @@ from pptx.util import Pt
 from vsir_core.figures.annotate import Event
 from vsir_core.figures.theme import GRID, INK, MUTED
 from vsir_core.reports.slides.parts import Box, colour, printable, text, write
-from vsir_core.reports.tables import workbook
+from vsir_core.reports.table_files import workbook
 
 
 class Series(NamedTuple):

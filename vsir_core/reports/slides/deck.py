@@ -15,11 +15,12 @@ from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.map_classes import MEASURES, Class
 from vsir_core.figures.outlook import WEEKLY, weekly_fan
 from vsir_core.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PALETTE, R_TITLE, VERDICTS
-from vsir_core.reports import forecast_words, headlines, late_words, listings, sentences
+from vsir_core.reports import text_tables
 from vsir_core.reports.contents import Contents
 from vsir_core.reports.slides import charts, parts
 from vsir_core.reports.slides.charts import Series, by_day
 from vsir_core.reports.slides.parts import Box
+from vsir_core.reports.words import about_forecasts, about_late_reports, headlines, phrases
 
 _BODY, _FOOT = Box(0.5, 1.5, 12.33, 4.9), Box(0.5, 6.45, 12.33, 0.6)
 _TITLE_ONLY, _ROWS, _MOST_TABLES, _MOST_OUTLOOKS = 5, 12, 3, 3
@@ -70,8 +71,8 @@ def _cases(deck: Any, contents: Contents) -> None:
             name: Series(_drawn(table, name), fill)
             for name, fill in zip(table["series"].unique(), (BLUE, ORANGE), strict=False)
         }
-        week = late_words.last_week(*contents.parts[["new_cases_7d", "expected_late_7d"]].sum())
-        notes = sentences.spikes(dataset), late_words.incomplete(contents.parts, dataset)
+        week = about_late_reports.last_week(*contents.parts[["new_cases_7d", "expected_late_7d"]].sum())
+        notes = phrases.spikes(dataset), about_late_reports.incomplete(contents.parts, dataset)
         slide = _slide(deck, contents, week, "All regions together.", *notes)
         charts.columns(slide, _BODY, curve.layout["yaxis"]["title"]["text"], series, contents.remarks.events)
 
@@ -102,7 +103,7 @@ def _r(deck: Any, contents: Contents) -> None:
         estimates["r"][[rows[region] for region in regions], -days:],
         contents.status.set_index("region").loc[regions[0]],
     )
-    top, latest = max(r_ceiling(values), _usual_top(values)), sentences.r_text(*row[["r", "r_low", "r_high"]])
+    top, latest = max(r_ceiling(values), _usual_top(values)), phrases.r_text(*row[["r", "r_low", "r_high"]])
     cut = f"The axis is cut at {top:g}." if any((one.values > top).any() for one in series.values()) else ""
     title = f"R is {latest} in {regions[0]}." if latest != "–" else "The reproduction number R"
     slide = _slide(
@@ -114,7 +115,7 @@ def _r(deck: Any, contents: Contents) -> None:
 def _tables(deck: Any, contents: Contents) -> None:
     # The warnings have no room here, and the last column is empty without populations.
     columns = 7 if contents.status["new_per_100k_7d"].notna().any() else 6
-    header, *rows = (row[:columns] for row in listings.status_rows(contents.status, headlines.growth_with_range))
+    header, *rows = (row[:columns] for row in text_tables.status_rows(contents.status, headlines.growth_with_range))
     shown = rows[: _ROWS * _MOST_TABLES]
     for first in range(0, len(shown), _ROWS):
         last = min(first + _ROWS, len(shown))
@@ -128,12 +129,12 @@ def _tables(deck: Any, contents: Contents) -> None:
 
 
 def _outlook(deck: Any, contents: Contents, region: str) -> None:
-    outlook, record = contents.outlook, forecast_words.how_often_right(contents.record, "outlook")
+    outlook, record = contents.outlook, about_forecasts.how_often_right(contents.record, "outlook")
     slide = _slide(
         deck,
         contents,
-        forecast_words.next_week(outlook, region),
-        forecast_words.chance_of_rise(outlook, region),
+        about_forecasts.next_week(outlook, region),
+        about_forecasts.chance_of_rise(outlook, region),
         record,
     )
     if region in outlook.reasons:
@@ -150,10 +151,14 @@ def _outlook(deck: Any, contents: Contents, region: str) -> None:
         )
     charts.lines(slide, _BODY._replace(width=7.6), WEEKLY, series, contents.remarks.events)
     parts.table(
-        slide, Box(8.3, 1.6, 4.55, 0), [row[:3] for row in listings.outlook_rows(outlook, region)], (1.3, 1.1, 1.9), 12
+        slide,
+        Box(8.3, 1.6, 4.55, 0),
+        [row[:3] for row in text_tables.outlook_rows(outlook, region)],
+        (1.3, 1.1, 1.9),
+        12,
     )
     if contents.record:
-        scores = [[row[0], row[2], row[4]] for row in listings.record_rows(contents.record)]
+        scores = [[row[0], row[2], row[4]] for row in text_tables.record_rows(contents.record)]
         parts.table(slide, Box(8.3, 4.1, 4.55, 0), scores, (1.7, 1.3, 1.4), 12)
 
 

@@ -6,7 +6,7 @@ from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.scenarios.simulation import Scenario
 from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast, level
-from vsir_core.reports.sentences import about, day_name, percent, with_day_names
+from vsir_core.reports.words.phrases import about, day_name, percent, with_day_names
 from vsir_core.settings import as_day
 from vsir_core.verdict.from_cases import REVISED
 

@@ -14,9 +14,9 @@ from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.scenarios.simulation import Scenario
 from vsir_core.forecasts.vsir.projection import HORIZON, Forecast
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
-from vsir_core.reports.forecast_words import SCORED_WEEKS, skill
-from vsir_core.reports.headlines import growth_with_pace
-from vsir_core.reports.sentences import about, chance, day_name, percent, r_text, with_day_names, with_range
+from vsir_core.reports.words.about_forecasts import SCORED_WEEKS, skill
+from vsir_core.reports.words.headlines import growth_with_pace
+from vsir_core.reports.words.phrases import about, chance, day_name, percent, r_text, with_day_names, with_range
 from vsir_core.verdict.record import VerdictRecord
 from vsir_core.verdict.status import by_urgency
 

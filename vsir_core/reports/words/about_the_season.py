@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.forecasts.season import NO_SEASON, TOO_SHORT, Season
-from vsir_core.reports.sentences import about, counted, percent
+from vsir_core.reports.words.phrases import about, counted, percent
 from vsir_core.verdict.words import LIKELY
 
 _FEW_YEARS = 3

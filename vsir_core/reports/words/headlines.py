@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from vsir_core.reports import paper_rule
-from vsir_core.reports.late_words import last_week
-from vsir_core.reports.sentences import about, listed, names_of, percent, r_text, signed, with_day_names
+from vsir_core.reports.words import paper_rule
+from vsir_core.reports.words.about_late_reports import last_week
+from vsir_core.reports.words.phrases import about, listed, names_of, percent, r_text, signed, with_day_names
 from vsir_core.settings import Settings
 from vsir_core.verdict import words
 from vsir_core.verdict.record import FEWEST_CASES, VerdictRecord

@@ -7,7 +7,7 @@ import numpy as np
 
 from vsir_core.estimators.estimates import Estimates
 from vsir_core.estimators.registry import get_method
-from vsir_core.reports.sentences import listed
+from vsir_core.reports.words.phrases import listed
 
 _ON_THE_BOOKS = "the cases not yet reported as recovered or dead"
 

@@ -5,7 +5,7 @@ import pandas as pd
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.forecasts.nowcast_record import FEWEST_CASES, NowcastRecord
-from vsir_core.reports.sentences import about, counted, day_name, listed
+from vsir_core.reports.words.phrases import about, counted, day_name, listed
 
 _FEW_WEEKS = 20
 

@@ -5,7 +5,7 @@ from math import isnan
 import numpy as np
 import pandas as pd
 
-from vsir_core.reports.sentences import listed, names_of, r_text
+from vsir_core.reports.words.phrases import listed, names_of, r_text
 from vsir_core.settings import Settings
 from vsir_core.verdict.from_r import days_to_confirm
 from vsir_core.verdict.warnings import CONFLICTS

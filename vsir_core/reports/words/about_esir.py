@@ -4,7 +4,7 @@ from datetime import date
 
 from vsir_core.forecasts.esir.fit import AHEAD
 from vsir_core.forecasts.esir.result import Esir, doubt_about
-from vsir_core.reports.sentences import day_name
+from vsir_core.reports.words.phrases import day_name
 
 PURPOSE = "It shows what follows if contact takes the course on the left. For next week's cases, quote the outlook."
 _NAMES = {"beta": "Infection rate β at full contact", "gamma": "Removal rate γ", "r0": "R0"}

@@ -1,0 +1,1 @@
+"""The sentences that the pages and the hand-outs share, one module a subject."""
