@@ -9,7 +9,7 @@ from dash import Dash
 
 import callbacks
 import hosting
-from callbacks.answers import on_error
+from callbacks.job_box import on_error
 from layouts import register_pages
 from layouts.frame import INDEX, frame
 from vsir_core.errors import InputError

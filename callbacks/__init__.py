@@ -2,22 +2,9 @@
 
 from dash import Dash
 
-from callbacks import (
-    attachments,
-    compare,
-    data,
-    downloads,
-    events,
-    forecast,
-    frame,
-    methods,
-    overview,
-    present,
-    region,
-    scenarios,
-    sidebar,
-    uploads,
-)
+from callbacks import downloads, event_markers, frame, sidebar
+from callbacks.pages import compare, data, forecast, methods, overview, present, region, scenarios
+from callbacks.uploads import attachments, panel
 from vsir_core.serving.services import Services
 
 
@@ -26,9 +13,9 @@ def register(app: Dash, services: Services) -> None:
         frame,
         sidebar,
         downloads,
-        uploads,
+        panel,
         attachments,
-        events,
+        event_markers,
         overview,
         compare,
         region,

@@ -12,7 +12,7 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from callbacks.results import results_for
+from callbacks.link_results import results_for
 from callbacks.view import View
 from layouts.controls import options
 from vsir_core.datasets.dataset import Dataset

@@ -8,10 +8,10 @@ from urllib.parse import urlencode
 import pandas as pd
 from dash import ALL, Dash, Input, Output, dcc, no_update
 
-from callbacks import compare, data, forecast, overview, present, region, scenarios
-from callbacks.answers import asking, outcome, show_in_box
 from callbacks.frame import in_browser
-from callbacks.results import Results, exactly, search_of
+from callbacks.job_box import asking, outcome, show_in_box
+from callbacks.link_results import Results, exactly, search_of
+from callbacks.pages import compare, data, forecast, overview, present, region, scenarios
 from callbacks.tasks import Rule, Task, all_are_slow, always
 from vsir_core.errors import InputError
 from vsir_core.figures.chart import Chart, as_picture

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, State, ctx
 
-from callbacks.results import search_of
+from callbacks.link_results import search_of
 from callbacks.view import PAPER, parse_query
 from layouts.frame import NAVIGATION
 from vsir_core.serving.services import Services

@@ -7,9 +7,9 @@ from typing import Any
 from dash import Dash, Input, Output, State, html, no_update
 
 from callbacks.controls import Props, as_text, choice, controls_in, shown_by, tie_to_link, with_region_lists
-from callbacks.events import listed_events
-from callbacks.owners import owned
-from callbacks.results import Visit, search_of, visit
+from callbacks.event_markers import listed_events
+from callbacks.link_results import Visit, search_of, visit
+from callbacks.uploads.owners import owned
 from callbacks.view import OF_THE_DATASET, View
 from layouts import PAGES
 from layouts.controls import marks, options

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from callbacks.results import Results, Scene
+from callbacks.link_results import Results, Scene
 from vsir_core.counts.hooks import Keep, Track
 from vsir_core.serving.jobs import Job
 from vsir_core.serving.services import Services

@@ -9,7 +9,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, request
 
 from callbacks import downloads
-from callbacks.results import exactly
+from callbacks.link_results import exactly
 from vsir_core.serving.jobs import Job, PendingError
 from vsir_core.serving.run import SLOW_REQUESTS
 from vsir_core.serving.services import Services

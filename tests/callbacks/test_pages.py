@@ -11,8 +11,9 @@ from plotly.graph_objects import Figure
 from plotly.io.json import to_json_plotly
 
 import vsir_core as vsir
-from callbacks import compare, data, forecast, overview, present, region, results, scenarios, tasks
+from callbacks import link_results, tasks
 from callbacks.downloads import CHARTS, FILES
+from callbacks.pages import compare, data, forecast, overview, present, region, scenarios
 from callbacks.view import PAPER, PARAMETERS
 from vsir_core.api import analysis
 from vsir_core.estimators.registry import REGISTRY
@@ -80,7 +81,7 @@ def test_every_page_copes_with_awkward_uploads(visit, text):
     search = f"data={visitor.upload(text.encode()).json['id']}"
     assert len(figures_in(everything(visitor, search))) > 30
     with visitor.app.server.test_request_context():
-        exact = results.exactly(visitor.services, search)
+        exact = link_results.exactly(visitor.services, search)
     for make, _ in FILES.values():
         assert make(exact)
 
@@ -129,7 +130,7 @@ def test_work_is_bounded(visit, monkeypatch):
     assert visitor.results("draws=100000").view.settings.draws == 1000
     with pytest.raises(vsir.InputError, match="At most 7 regions"):
         forecast.projection(visitor.results("region=Mainland,+30+provinces&project=sum&draws=5000"))
-    monkeypatch.setattr(results, "MOST_SLOW_CELLS", 1000)
+    monkeypatch.setattr(link_results, "MOST_SLOW_CELLS", 1000)
     with pytest.raises(vsir.InputError, match="1,000 regions times days, and this is 1,088"):
         overview.summary(visitor.results("method=spline"))
 

@@ -3,10 +3,10 @@ from typing import Any
 
 from dash import Dash, Output
 
-from callbacks.answers import answer, asking, drawing, drawn
 from callbacks.controls import keep_in_step, open_region_on_click
-from callbacks.overview import map_hint
-from callbacks.results import Results
+from callbacks.job_box import answer, asking, drawing, drawn
+from callbacks.link_results import Results
+from callbacks.pages.overview import map_hint
 from callbacks.tasks import Rule, Task, all_are_slow, chosen_are_slow
 from callbacks.view import MOST_REGIONS
 from layouts.compare import LAYOUT

@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import Dash, Input, Output, ctx, html, no_update
 
-from callbacks.answers import answer, asking
 from callbacks.controls import keep_in_step
-from callbacks.results import Results, search_of
+from callbacks.job_box import answer, asking
+from callbacks.link_results import Results, search_of
 from callbacks.tasks import Rule, Task, always, dataset_is_large
 from callbacks.view import SETTINGS, parse_query
 from layouts.forecast import LAYOUT

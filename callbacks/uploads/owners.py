@@ -5,7 +5,7 @@ from typing import Any
 from dash import ctx
 from dash.exceptions import PreventUpdate
 
-from callbacks.results import search_of, visit
+from callbacks.link_results import search_of, visit
 from vsir_core.errors import InputError
 from vsir_core.serving.services import Services
 from vsir_core.uploads.record import Upload, is_upload_id

@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import Dash, Output
 
-from callbacks.answers import answer, asking, drawing, drawn
 from callbacks.controls import Props, keep_in_step
-from callbacks.results import Results
+from callbacks.job_box import answer, asking, drawing, drawn
+from callbacks.link_results import Results
 from callbacks.tasks import Rule, Task
 from callbacks.view import MOST_AHEAD, View
 from layouts.parts import bullets, table

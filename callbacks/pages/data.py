@@ -6,11 +6,11 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, html, no_update
 
-from callbacks.answers import answer, asking
 from callbacks.controls import Props, keep_in_step
-from callbacks.owners import may_edit, used
-from callbacks.results import Results, search_of, visit
+from callbacks.job_box import answer, asking
+from callbacks.link_results import Results, search_of, visit
 from callbacks.tasks import Task, always, dataset_is_large, never
+from callbacks.uploads.owners import may_edit, used
 from callbacks.view import View
 from layouts.data import LAYOUT
 from layouts.parts import button

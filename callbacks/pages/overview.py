@@ -4,9 +4,9 @@ from typing import Any
 import numpy as np
 from dash import Dash, Output, html
 
-from callbacks.answers import answer, asking, drawing, drawn
 from callbacks.controls import keep_in_step, open_region_on_click
-from callbacks.results import Results, search_of
+from callbacks.job_box import answer, asking, drawing, drawn
+from callbacks.link_results import Results, search_of
 from callbacks.tasks import Task, all_are_slow, always, chosen_are_slow, never
 from callbacks.view import SETTINGS, parse_query
 from layouts.overview import LAYOUT

@@ -7,7 +7,7 @@ from typing import Any
 from dash import Input, Output, State, ctx, no_update, set_props
 
 from callbacks.controls import open_tab, tab_names
-from callbacks.results import Results, results_for
+from callbacks.link_results import Results, results_for
 from callbacks.tasks import Task
 from vsir_core.errors import InputError
 from vsir_core.figures.annotate import mark_events

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, dcc, html
 
-from callbacks.owners import own_upload, used
+from callbacks.uploads.owners import own_upload, used
 from layouts.controls import field, options
 from layouts.parts import button, card, row
 from vsir_core.datasets.dataset import Dataset

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 from dash import Dash, Input, Output
 
-from callbacks import forecast, overview
-from callbacks.answers import answer, asking
 from callbacks.frame import in_browser
-from callbacks.results import Results
+from callbacks.job_box import answer, asking
+from callbacks.link_results import Results
+from callbacks.pages import forecast, overview
 from callbacks.tasks import Task, all_are_slow
 from vsir_core.figures.chart import Chart, resized
 from vsir_core.figures.intervals import intervals

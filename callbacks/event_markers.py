@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, html
 
-from callbacks.owners import used
-from callbacks.results import search_of
+from callbacks.link_results import search_of
+from callbacks.uploads.owners import used
 from callbacks.view import View, parse_query
 from layouts.parts import aria, button
 from vsir_core.errors import InputError

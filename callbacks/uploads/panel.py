@@ -6,11 +6,11 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, Patch, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
-from callbacks.attachments import additions
 from callbacks.frame import in_browser
-from callbacks.owners import may_edit, own_upload, used
-from callbacks.questions import Form
-from callbacks.results import UNANSWERED, address, search_of, visit
+from callbacks.link_results import UNANSWERED, address, search_of, visit
+from callbacks.uploads.attachments import additions
+from callbacks.uploads.owners import may_edit, own_upload, used
+from callbacks.uploads.questions import Form
 from layouts.parts import bullets, button, card, row, table
 from vsir_core.figures.epidemic_curve import all_regions
 from vsir_core.reports.words.phrases import counted, day_name, listed

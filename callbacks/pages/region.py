@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import Dash, Output
 
-from callbacks.answers import answer, asking
 from callbacks.controls import keep_in_step
-from callbacks.results import Results
+from callbacks.job_box import answer, asking
+from callbacks.link_results import Results
 from callbacks.tasks import Rule, Task, all_are_slow, always
 from callbacks.view import SETTINGS
 from layouts.parts import bullets, table

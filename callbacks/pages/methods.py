@@ -2,8 +2,8 @@ from typing import Any
 
 from dash import Dash, Output
 
-from callbacks.answers import answer, asking
-from callbacks.results import Results
+from callbacks.job_box import answer, asking
+from callbacks.link_results import Results
 from callbacks.tasks import Task
 from vsir_core.serving.services import Services
 
