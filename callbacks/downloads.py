@@ -10,7 +10,7 @@ from dash import ALL, Dash, Input, Output, dcc, no_update
 
 from callbacks.frame import in_browser
 from callbacks.job_box import asking, outcome, show_in_box
-from callbacks.link_results import Results, exactly, search_of
+from callbacks.link_results import LinkResults, exactly, search_of
 from callbacks.pages import compare, data, forecast, overview, present, region, scenarios
 from callbacks.tasks import Rule, Task, all_are_slow, always
 from vsir_core.errors import InputError
@@ -22,7 +22,7 @@ from vsir_core.reports.words.phrases import day_name
 from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
 
-CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
+CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
     **overview.CHARTS,
     **compare.CHARTS,
     **region.CHARTS,
@@ -39,15 +39,15 @@ def _csv(table: pd.DataFrame) -> bytes:
     return b"".join([b"\xef\xbb\xbf", *csv_chunks(table)])
 
 
-def _numbers(name: str, results: Results) -> bytes:
+def _numbers(name: str, results: LinkResults) -> bytes:
     return _csv(CHARTS[name][0](results).table())
 
 
-def _status(results: Results) -> bytes:
+def _status(results: LinkResults) -> bytes:
     return _csv(by_urgency(results.status))
 
 
-def _briefing(results: Results) -> Briefing:
+def _briefing(results: LinkResults) -> Briefing:
     view, scene = results.view, results.scene
     # The scene has the viewer's id, whichever the link was opened by.
     query = urlencode(scene.query | {"data": [scene.data], "as_of": [view.as_of.isoformat()]}, doseq=True)
@@ -64,19 +64,19 @@ def _briefing(results: Results) -> Briefing:
     )
 
 
-def _page(results: Results) -> bytes:
+def _page(results: LinkResults) -> bytes:
     return _briefing(results).html()
 
 
-def _workbook(results: Results) -> bytes:
+def _workbook(results: LinkResults) -> bytes:
     return _briefing(results).workbook()
 
 
-def _slides(results: Results) -> bytes:
+def _slides(results: LinkResults) -> bytes:
     return _briefing(results).slides()
 
 
-FILES: dict[str, tuple[Callable[[Results], bytes], Rule]] = {
+FILES: dict[str, tuple[Callable[[LinkResults], bytes], Rule]] = {
     "briefing.html": (_page, always),
     "workbook.xlsx": (_workbook, always),
     "slides.pptx": (_slides, always),
@@ -85,7 +85,7 @@ FILES: dict[str, tuple[Callable[[Results], bytes], Rule]] = {
 }
 
 
-def _picture(name: str, title: str, results: Results) -> dict[str, Any]:
+def _picture(name: str, title: str, results: LinkResults) -> dict[str, Any]:
     """A picture travels without its page, so it takes the heading and the date along."""
     chart, view = CHARTS[name][0](results), results.view
     subject = [chart.layout.get("meta", {}).get("subject", view.focus)] if name in _OF_ONE_REGION else []
@@ -97,7 +97,7 @@ def file_task(name: str) -> Task:
     return Task(name, *FILES[name])
 
 
-def saved_as(name: str, results: Results) -> str:
+def saved_as(name: str, results: LinkResults) -> str:
     stem, _, kind = name.rpartition(".")
     return f"vsir-{stem}-{results.view.as_of}.{kind}"
 

@@ -7,7 +7,7 @@ from typing import Any
 from dash import Input, Output, State, ctx, no_update, set_props
 
 from callbacks.controls import open_tab, tab_names
-from callbacks.link_results import Results, results_for
+from callbacks.link_results import LinkResults, results_for
 from callbacks.tasks import Task
 from vsir_core.errors import InputError
 from vsir_core.figures.annotate import mark_events
@@ -68,7 +68,7 @@ def _from_job(box: str, job: Job, at_once: bool) -> Any:
         return no_update
 
 
-def outcome(services: Services, box: str, task: Task, results: Results, at_once: bool = False) -> Any:
+def outcome(services: Services, box: str, task: Task, results: LinkResults, at_once: bool = False) -> Any:
     """The task's result, or else `no_update` with the reason in the box."""
     try:
         value = (

@@ -17,7 +17,7 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.estimators.registry import REGISTRY, get_method
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.scenarios.simulation import Scenario, scenario
+from vsir_core.forecasts.scenarios.simulation import SimulatedScenario, scenario
 from vsir_core.forecasts.track_record import RECORD_REGIONS
 from vsir_core.forecasts.vsir.projection import ESTIMATED, on_the_books
 from vsir_core.serving.catalogue import Opened
@@ -72,13 +72,13 @@ def search_of(view: Any) -> str:
     return str(view.get("search", "")) if isinstance(view, dict) else ""
 
 
-def results_for(services: Services, view: Any) -> "Results | None":
+def results_for(services: Services, view: Any) -> "LinkResults | None":
     """For a page; None while its upload cannot be read."""
     link = visit(services, search_of(view))
     if not (dataset := link.opened.dataset):
         return None
     narrow = isinstance(view, dict) and bool(view.get("narrow"))
-    return Results(Scene(dataset, link.opened.id, link.query, narrow, link.opened.warning), services.cache.keep)
+    return LinkResults(Scene(dataset, link.opened.id, link.query, narrow, link.opened.warning), services.cache.keep)
 
 
 def address(services: Services) -> str:
@@ -86,7 +86,7 @@ def address(services: Services) -> str:
     return request.host_url.rstrip("/") + services.config.base_path
 
 
-def exactly(services: Services, search: str) -> "Results":
+def exactly(services: Services, search: str) -> "LinkResults":
     """For a download, which travels without the page's notices. So it takes what the link says, or fails."""
     link = visit(services, search)
     opened = link.opened
@@ -95,7 +95,7 @@ def exactly(services: Services, search: str) -> "Results":
         as_owner = opened.upload and link.query.get("data") == [opened.upload.id]
         question = opened.reading.question if opened.reading and as_owner else None
         raise InputError(link.gone or (question.text if question else UNANSWERED))
-    results = Results(
+    results = LinkResults(
         Scene(opened.dataset, opened.id, link.query, False, opened.warning, address(services)), services.cache.keep
     )
     if damaged := results.view.damaged:
@@ -104,7 +104,7 @@ def exactly(services: Services, search: str) -> "Results":
 
 
 @dataclass(eq=False)
-class Results:
+class LinkResults:
     scene: Scene
     keep: Keep
     track: Track = track_nothing
@@ -207,7 +207,7 @@ class Results:
         return view.focus_first[: max(room, 1)]
 
     @cached_property
-    def scenario(self) -> Scenario:
+    def scenario(self) -> SimulatedScenario:
         view = self.view
         return scenario(
             self.analysis.completed,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from callbacks.link_results import Results, Scene
+from callbacks.link_results import LinkResults, Scene
 from vsir_core.counts.hooks import Keep, Track
 from vsir_core.serving.jobs import Job
 from vsir_core.serving.services import Services
@@ -15,31 +15,31 @@ QUICK_CELLS = 100_000
 # The outlook looks this far back however short the data is, and costs about as much as that many days.
 _OUTLOOK_DAYS = 200
 
-Rule = Callable[[Results], bool]
+Rule = Callable[[LinkResults], bool]
 
 
-def never(_: Results) -> bool:
+def never(_: LinkResults) -> bool:
     return False
 
 
-def always(_: Results) -> bool:
+def always(_: LinkResults) -> bool:
     return True
 
 
-def dataset_is_large(results: Results) -> bool:
+def dataset_is_large(results: LinkResults) -> bool:
     return len(results.view.whole.regions) * max(results.view.days, _OUTLOOK_DAYS) > QUICK_CELLS
 
 
-def all_are_slow(results: Results) -> bool:
+def all_are_slow(results: LinkResults) -> bool:
     return results.method.slow or dataset_is_large(results)
 
 
-def chosen_are_slow(results: Results) -> bool:
+def chosen_are_slow(results: LinkResults) -> bool:
     return results.method.slow or len(results.view.regions) * results.view.days > QUICK_CELLS
 
 
-def _in_job(function: Callable[[Results], Any], scene: Scene, keep: Keep, track: Track) -> Any:
-    return function(Results(scene, keep, track))
+def _in_job(function: Callable[[LinkResults], Any], scene: Scene, keep: Keep, track: Track) -> Any:
+    return function(LinkResults(scene, keep, track))
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,10 @@ class Task:
     """`function` must be defined at the top of its module, so that another process can find it."""
 
     name: str
-    function: Callable[[Results], Any]
+    function: Callable[[LinkResults], Any]
     is_slow: Rule = never
     reads: tuple[str, ...] | None = None  # the link parameters that matter, if only some do
 
-    def job(self, services: Services, results: Results) -> Job:
+    def job(self, services: Services, results: LinkResults) -> Job:
         scene = results.scene if self.reads is None else results.scene_with_only(self.reads)
         return Job(services.queue, (self.name, scene.key), partial(_in_job, self.function, scene))

@@ -7,7 +7,7 @@ from flask import Blueprint, Response, abort, jsonify, request
 
 from vsir_core.errors import InputError
 from vsir_core.reading.files import File
-from vsir_core.serving.catalogue import Datasets
+from vsir_core.serving.catalogue import Catalogue
 from vsir_core.serving.expiry import Sweeper
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
@@ -22,7 +22,7 @@ _BODIES = (
 )
 
 
-def _change(datasets: Datasets, upload_id: str, body: Any) -> None:
+def _change(datasets: Catalogue, upload_id: str, body: Any) -> None:
     """One choice set or cleared, one spike spread or not, a version restored, or the reading confirmed."""
     if body == {"confirm": True}:
         return datasets.confirm(upload_id)

@@ -5,7 +5,7 @@ from dash import Dash, Output
 
 from callbacks.controls import keep_in_step, open_region_on_click
 from callbacks.job_box import answer, asking, drawing, drawn
-from callbacks.link_results import Results
+from callbacks.link_results import LinkResults
 from callbacks.pages.overview import map_hint
 from callbacks.tasks import Rule, Task, all_are_slow, chosen_are_slow
 from callbacks.view import MOST_REGIONS
@@ -26,31 +26,31 @@ from vsir_core.settings import PAPER_DURATIONS
 _MOST_GROUPS = 20
 
 
-def _notes(results: Results) -> Any:
+def _notes(results: LinkResults) -> Any:
     cut = f"The {MOST_REGIONS} regions with most cases are shown." if len(results.compared) == MOST_REGIONS else ""
     return bullets([cut, *phrases.cautions(results.estimates, results.view.regions)])
 
 
-def tiles(results: Results) -> Chart:
+def tiles(results: LinkResults) -> Chart:
     shown = results.status[results.status["region"].isin(results.compared)]
     return where(shown, results.view.dataset, results.view.options["map"], len(results.status), results.scene.narrow)
 
 
-def interval_chart(results: Results) -> Chart:
+def interval_chart(results: LinkResults) -> Chart:
     return intervals(results.estimates, results.compared, results.view.dates, results.view.log)
 
 
-def heat(results: Results) -> Chart:
+def heat(results: LinkResults) -> Chart:
     return heat_map(results.estimates, results.compared)
 
 
-def _difference(results: Results) -> str:
+def _difference(results: LinkResults) -> str:
     view = results.view
     pair = results.estimates
     return phrases.comparison(reading(pair, view.focus, view.as_of), reading(pair, view.versus, view.versus_date))
 
 
-def _means(results: Results) -> Any:
+def _means(results: LinkResults) -> Any:
     estimates, dates = results.estimates, results.view.dates
     groups = {"Chosen regions": results.view.regions, **dict(list(estimates.dataset.groups.items())[:_MOST_GROUPS])}
     groups |= {"All regions": estimates.regions}
@@ -62,7 +62,7 @@ def _means(results: Results) -> Any:
     return table(["Group", *map(phrases.day_name, dates)], rows, "Mean R of groups")
 
 
-def r_panels(results: Results) -> Chart:
+def r_panels(results: LinkResults) -> Chart:
     settings, versions = results.view.settings, {}
     if results.view.regions and "duration" in results.method.options and not results.method.slow:
         # The paper's two shorter durations, beside the chosen one.
@@ -72,15 +72,15 @@ def r_panels(results: Results) -> Chart:
     return r_multiples(versions, results.view.regions, 2 if results.scene.narrow else 6)
 
 
-def gamma_panels(results: Results) -> Chart:
+def gamma_panels(results: LinkResults) -> Chart:
     return gamma_multiples(results.drawn, results.view.regions, 2 if results.scene.narrow else 6)
 
 
-def peak_chart(results: Results) -> Chart:
+def peak_chart(results: LinkResults) -> Chart:
     return peaks(results.estimates, results.compared) if "onset" in results.method.options else Chart.message("")
 
 
-CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
+CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
     "tiles": (tiles, all_are_slow),
     "intervals": (interval_chart, all_are_slow),
     "heat-map": (heat, all_are_slow),
@@ -90,7 +90,7 @@ CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
 }
 
 
-def comparison(results: Results) -> tuple[Any, ...]:
+def comparison(results: LinkResults) -> tuple[Any, ...]:
     shown = results.status_of_parts[results.status_of_parts["region"].isin(results.compared)]
     return f"{phrases.day_name(results.view.as_of)}: {headlines.by_r(shown)}", _notes(results)
 
@@ -100,23 +100,23 @@ def _headed(chart: Chart) -> list[Any]:
     return [*drawn([chart]), heading, {"height": heading["layout"]["height"]}]
 
 
-def by_date(results: Results) -> tuple[Any, ...]:
+def by_date(results: LinkResults) -> tuple[Any, ...]:
     return *_headed(interval_chart(results)), *drawn([peak_chart(results)]), "onset" not in results.method.options
 
 
-def tiled(results: Results) -> tuple[Any, ...]:
+def tiled(results: LinkResults) -> tuple[Any, ...]:
     return *drawn([tiles(results)]), map_hint(results, MOST_REGIONS)
 
 
-def by_day(results: Results) -> list[Any]:
+def by_day(results: LinkResults) -> list[Any]:
     return _headed(heat(results))
 
 
-def by_region(results: Results) -> list[Any]:
+def by_region(results: LinkResults) -> list[Any]:
     return list(drawn([r_panels(results), gamma_panels(results)]))
 
 
-def pair(results: Results) -> tuple[Any, ...]:
+def pair(results: LinkResults) -> tuple[Any, ...]:
     return _difference(results), _means(results)
 
 

@@ -8,7 +8,7 @@ from dash import ALL, Dash, Input, Output, State, html, no_update
 
 from callbacks.controls import Props, keep_in_step
 from callbacks.job_box import answer, asking
-from callbacks.link_results import Results, search_of, visit
+from callbacks.link_results import LinkResults, search_of, visit
 from callbacks.tasks import Task, always, dataset_is_large, never
 from callbacks.uploads.owners import may_edit, used
 from callbacks.view import View
@@ -29,35 +29,35 @@ from vsir_core.settings import as_day
 _MOST_ROWS, _MOST_SPIKES = 500, 60
 
 
-def whole_curve(results: Results) -> Chart:
+def whole_curve(results: LinkResults) -> Chart:
     return epidemic_curve(results.view.whole, results.view.log)
 
 
-def delay_chart(results: Results) -> Chart:
+def delay_chart(results: LinkResults) -> Chart:
     return late_reports.delay_distribution(results.view.dataset)
 
 
-def record_chart(results: Results) -> Chart:
+def record_chart(results: LinkResults) -> Chart:
     view = results.view
     chart = late_reports.past_nowcasts(results.analysis.nowcast_record(), view.dataset.rows[view.focus], view.log)
     chart.layout["yaxis"].get("title", {})["text"] = text(f"Cases in the week, {view.focus}")
     return chart
 
 
-def delays_and_record(results: Results) -> tuple[Any, ...]:
+def delays_and_record(results: LinkResults) -> tuple[Any, ...]:
     right = about_late_reports.how_often_right(results.analysis.nowcast_record())
     return delay_chart(results).figure(), record_chart(results).figure(), right
 
 
-def has_report_dates(results: Results) -> bool:
+def has_report_dates(results: LinkResults) -> bool:
     return results.view.whole.arrivals is not None
 
 
-def preview_chart(results: Results) -> Chart:
+def preview_chart(results: LinkResults) -> Chart:
     return region_panels.new_cases(results.focused_on_the_books, results.view.focus, results.view.log)
 
 
-def _preview(results: Results) -> list[dict[str, str]]:
+def _preview(results: LinkResults) -> list[dict[str, str]]:
     counts = results.view.dataset.select([results.view.focus]).to_df().tail(_MOST_ROWS)[::-1]
     return [
         {
@@ -71,7 +71,7 @@ def _preview(results: Results) -> list[dict[str, str]]:
     ]
 
 
-def _spikes(results: Results, notes: list[Note]) -> Any:
+def _spikes(results: LinkResults, notes: list[Note]) -> Any:
     view = results.view
     found = [
         (note.region, day, note.kind == "spread")
@@ -92,7 +92,7 @@ def _spikes(results: Results, notes: list[Note]) -> Any:
     return html.Ul(items, className="spikes") if items else "No spike was found."
 
 
-def _quality(results: Results, notes: list[Note]) -> list[dict[str, Any]]:
+def _quality(results: LinkResults, notes: list[Note]) -> list[dict[str, Any]]:
     own = sorted((note for note in notes if note.region), key=lambda note: note.region != results.view.focus)
     rows = [{"Region": note.region, "Note": with_day_names(note.plain)} for note in own[:_MOST_ROWS]]
     if len(own) > _MOST_ROWS:
@@ -102,7 +102,7 @@ def _quality(results: Results, notes: list[Note]) -> list[dict[str, Any]]:
     return rows or [{"Region": "All", "Note": "Nothing to note."}]
 
 
-def checks(results: Results) -> tuple[Any, ...]:
+def checks(results: LinkResults) -> tuple[Any, ...]:
     notes = quality_notes(
         prepare(
             results.analysis.completed if results.view.is_cut else results.view.whole, results.view.settings.duration

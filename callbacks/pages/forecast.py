@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, ctx, html, no_update
 
 from callbacks.controls import keep_in_step
 from callbacks.job_box import answer, asking
-from callbacks.link_results import Results, search_of
+from callbacks.link_results import LinkResults, search_of
 from callbacks.tasks import Rule, Task, always, dataset_is_large
 from callbacks.view import SETTINGS, parse_query
 from layouts.forecast import LAYOUT
@@ -30,46 +30,46 @@ _OF_ESIR = ("modifier", "active", "removed")
 _QUICK_DRAWS, _YEAR_AND_MORE = 5000, 378
 
 
-def _name(results: Results) -> str:
+def _name(results: LinkResults) -> str:
     return TOTAL if len(results.projected) > 1 else results.view.focus
 
 
-def fan_chart(results: Results) -> Chart:
+def fan_chart(results: LinkResults) -> Chart:
     later = results.later_active(results.projected, _name(results))
     return fans(results.projection, _name(results), later, results.view.log)
 
 
-def fan_notes(results: Results) -> Any:
+def fan_notes(results: LinkResults) -> Any:
     forecast = results.projection
     rising = [note.region or "" for note in forecast.notes if note.kind == "rising"]
     others = [note.text for note in forecast.notes if note.kind != "rising"]
     return bullets([f"{listed(rising)}: {RISING}" if rising else "", *others])
 
 
-def events(results: Results) -> Any:
+def events(results: LinkResults) -> Any:
     headers, *rows = event_rows(results.projection, _name(results))
     return table(headers, rows, "Peak, end and final size") if rows else None
 
 
-def headline(results: Results) -> str:
+def headline(results: LinkResults) -> str:
     return about_forecasts.next_week(results.analysis.outlook, results.view.focus)
 
 
-def notes(results: Results) -> Any:
+def notes(results: LinkResults) -> Any:
     estimates = results.focused_on_the_books
     return bullets(note.text for note in estimates.notes if note.kind in ("inferred", "spike", "sparse", "lost"))
 
 
-def outlook_chart(results: Results) -> Chart:
+def outlook_chart(results: LinkResults) -> Chart:
     return figures.weekly_fan(results.analysis.outlook, results.view.focus, results.view.whole, results.view.log)
 
 
-def weeks(results: Results) -> Any:
+def weeks(results: LinkResults) -> Any:
     headers, *rows = outlook_rows(results.analysis.outlook, results.view.focus)
     return table(headers, rows, "The outlook by week") if rows else None
 
 
-def active_chart(results: Results) -> Chart:
+def active_chart(results: LinkResults) -> Chart:
     view = results.view
     if view.focus in results.analysis.outlook.reasons:
         return Chart.message(results.analysis.outlook.reasons[view.focus])
@@ -80,11 +80,11 @@ def active_chart(results: Results) -> Chart:
     return figures.active_fan(estimates, view.focus, paths, results.later_active([view.focus], view.focus), view.log)
 
 
-def record_chart(results: Results) -> Chart:
+def record_chart(results: LinkResults) -> Chart:
     return figures.track_record(results.record, results.view.focus, results.view.log)
 
 
-def scores(results: Results) -> Any:
+def scores(results: LinkResults) -> Any:
     if not (record := results.record):
         return None
     headers, *rows = record_rows(record)
@@ -93,7 +93,7 @@ def scores(results: Results) -> Any:
     return [table(headers, rows, "Scores of each model"), html.P(scope, className="hint")]
 
 
-def active_right(results: Results) -> str:
+def active_right(results: LinkResults) -> str:
     record = results.record
     scored = (
         results.keep(
@@ -105,26 +105,26 @@ def active_right(results: Results) -> str:
     return about_forecasts.held("the 95% range under the estimated γ", *scored)
 
 
-def season_chart(results: Results) -> Chart:
+def season_chart(results: LinkResults) -> Chart:
     return seasons(results.analysis.season, results.view.focus, results.view.log)
 
 
-def season(results: Results) -> tuple[Any, ...]:
+def season(results: LinkResults) -> tuple[Any, ...]:
     found, dataset = results.analysis.season, results.view.dataset
     record = results.keep("season record", dataset, partial(found.record, results.track)) if found else None
     right = "" if record is None else about_the_season.how_often_right(record)
     return season_chart(results).figure(), about_the_season.standing(found, results.view.focus), right
 
 
-def has_years(results: Results) -> bool:
+def has_years(results: LinkResults) -> bool:
     return results.view.dataset.days > _YEAR_AND_MORE
 
 
-def _esir(results: Results) -> Esir:
+def _esir(results: LinkResults) -> Esir:
     return results.analysis.esir([results.view.focus], Modifier.of(results.view.options["modifier"]))
 
 
-def esir_chart(measure: str, results: Results) -> Chart:
+def esir_chart(measure: str, results: LinkResults) -> Chart:
     view = results.view
     if measure == "modifier":
         return esir_figures.modifier(_esir(results), view.focus)
@@ -132,18 +132,18 @@ def esir_chart(measure: str, results: Results) -> Chart:
     return esir_figures.cases(_esir(results), view.focus, measure, later, view.log)
 
 
-def esir(results: Results) -> tuple[Any, ...]:
+def esir(results: LinkResults) -> tuple[Any, ...]:
     fitted, region = _esir(results), results.view.focus
     rows = about_esir.rows(fitted, region)
     charts = (esir_chart(measure, results).figure() for measure in _OF_ESIR)
     return *charts, about_esir.mixing(fitted, region), table(rows[0], rows[1:], "The eSIR fit") if rows else None
 
 
-def many_draws(results: Results) -> bool:
+def many_draws(results: LinkResults) -> bool:
     return len(results.projected) * results.view.settings.draws > _QUICK_DRAWS
 
 
-CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
+CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
     "outlook": (outlook_chart, dataset_is_large),
     "outlook-active": (active_chart, dataset_is_large),
     "season": (season_chart, dataset_is_large),
@@ -153,20 +153,20 @@ CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
 }
 
 
-def weeks_ahead(results: Results) -> tuple[Any, ...]:
+def weeks_ahead(results: LinkResults) -> tuple[Any, ...]:
     chance = about_forecasts.chance_of_rise(results.analysis.outlook, results.view.focus)
     return (headline(results), chance, notes(results), outlook_chart(results).figure(), weeks(results))
 
 
-def actives_ahead(results: Results) -> dict[str, Any]:
+def actives_ahead(results: LinkResults) -> dict[str, Any]:
     return active_chart(results).figure()
 
 
-def projection(results: Results) -> tuple[Any, ...]:
+def projection(results: LinkResults) -> tuple[Any, ...]:
     return fan_chart(results).figure(), fan_notes(results), events(results)
 
 
-def track_record(results: Results) -> tuple[Any, ...]:
+def track_record(results: LinkResults) -> tuple[Any, ...]:
     outlook, vsir = (about_forecasts.how_often_right(results.record, model) for model in ("outlook", "vsir"))
     return record_chart(results).figure(), scores(results), outlook, active_right(results), vsir
 

@@ -3,12 +3,12 @@ from typing import Any
 from dash import Dash, Output
 
 from callbacks.job_box import answer, asking
-from callbacks.link_results import Results
+from callbacks.link_results import LinkResults
 from callbacks.tasks import Task
 from vsir_core.serving.services import Services
 
 
-def credit(results: Results) -> str:
+def credit(results: LinkResults) -> str:
     return f"Data: {results.view.whole.source}."
 
 

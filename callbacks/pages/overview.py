@@ -6,7 +6,7 @@ from dash import Dash, Output, html
 
 from callbacks.controls import keep_in_step, open_region_on_click
 from callbacks.job_box import answer, asking, drawing, drawn
-from callbacks.link_results import Results, search_of
+from callbacks.link_results import LinkResults, search_of
 from callbacks.tasks import Task, all_are_slow, always, chosen_are_slow, never
 from callbacks.view import SETTINGS, parse_query
 from layouts.overview import LAYOUT
@@ -27,11 +27,11 @@ SPARK_DAYS, MOST_TILES = 28, 48
 _BORDERS = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 
 
-def headline(results: Results) -> str:
+def headline(results: LinkResults) -> str:
     return f"{phrases.day_name(results.view.as_of)}: {headlines.headline(results.status_of_parts)}"
 
 
-def _counts(results: Results) -> list[html.Div]:
+def _counts(results: LinkResults) -> list[html.Div]:
     counted, tiles = headlines.counted(results.status_of_parts), []
     for word, meaning in headlines.meanings(results.view.settings).items():
         fill, ink, mark = VERDICTS[word]
@@ -63,7 +63,7 @@ def _row(status: dict[Any, Any], recent: np.ndarray) -> dict[str, Any]:
     }
 
 
-def summary(results: Results) -> tuple[Any, ...]:
+def summary(results: LinkResults) -> tuple[Any, ...]:
     parts, status = results.status_of_parts, by_urgency(results.status)
     lead = headlines.region_detail(parts.iloc[0]) if len(parts) == 1 else headlines.weekly_changes(parts)
     dataset = results.analysis.completed
@@ -73,16 +73,16 @@ def summary(results: Results) -> tuple[Any, ...]:
     return headline(results), _counts(results), [html.P(lead), bullets([headlines.caveat(parts)])], rows
 
 
-def r_chart(results: Results) -> Chart:
+def r_chart(results: LinkResults) -> Chart:
     view = results.view
     return r_curves(results.drawn, view.regions, view.log, view.options["span"], view.focus)
 
 
-def new_chart(results: Results) -> Chart:
+def new_chart(results: LinkResults) -> Chart:
     return epidemic_curve(results.analysis.completed, results.view.log, results.view.options["span"])
 
 
-def active_chart(results: Results) -> Chart:
+def active_chart(results: LinkResults) -> Chart:
     view = results.view
     return active_curves(results.drawn, view.regions, view.log, view.options["span"], view.focus)
 
@@ -103,11 +103,11 @@ def _legend(regions: list[str]) -> html.Ul | None:
     )
 
 
-def curves(results: Results) -> dict[str, Any]:
+def curves(results: LinkResults) -> dict[str, Any]:
     return _with_legend_apart(r_chart(results))
 
 
-def beside_curves(results: Results) -> tuple[Any, ...]:
+def beside_curves(results: LinkResults) -> tuple[Any, ...]:
     regions = results.view.regions
     notes = [*who_is_infectious(results.drawn, regions), *phrases.cautions(results.drawn, regions)]
     if results.view.is_cut:
@@ -115,24 +115,24 @@ def beside_curves(results: Results) -> tuple[Any, ...]:
     return new_chart(results).figure(), _legend(regions), bullets(notes)
 
 
-def actives(results: Results) -> dict[str, Any]:
+def actives(results: LinkResults) -> dict[str, Any]:
     return active_chart(results).figure()
 
 
-def map_chart(results: Results, most: int = MOST_TILES) -> Chart:
+def map_chart(results: LinkResults, most: int = MOST_TILES) -> Chart:
     return where(results.status_of_parts, results.view.dataset, results.view.options["map"], most, results.scene.narrow)
 
 
-def map_hint(results: Results, most: int = MOST_TILES) -> str:
+def map_hint(results: LinkResults, most: int = MOST_TILES) -> str:
     view, by_chance = results.view, results.view.settings.verdict == "cases"
     return phrases.map_note(view.dataset, view.options["map"], by_chance, len(results.status_of_parts), most)
 
 
-def mapped(results: Results) -> tuple[Any, ...]:
+def mapped(results: LinkResults) -> tuple[Any, ...]:
     return *drawn([map_chart(results)]), map_hint(results)
 
 
-def verdict_record(results: Results) -> tuple[Any, ...]:
+def verdict_record(results: LinkResults) -> tuple[Any, ...]:
     record = results.analysis.verdict_record()
     rows = calibration_rows(record) if record and results.view.settings.verdict == "cases" else []
     return headlines.how_often_right(record), table(rows[0], rows[1:], "The chance against what happened") if rows[

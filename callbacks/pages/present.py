@@ -7,7 +7,7 @@ from dash import Dash, Input, Output
 
 from callbacks.frame import in_browser
 from callbacks.job_box import answer, asking
-from callbacks.link_results import Results
+from callbacks.link_results import LinkResults
 from callbacks.pages import forecast, overview
 from callbacks.tasks import Task, all_are_slow
 from vsir_core.figures.chart import Chart, resized
@@ -22,28 +22,28 @@ MOST_ROWS = 12
 FIRST_FRAME = 5
 
 
-def _about_all(say: Callable[[pd.DataFrame, str], str]) -> Callable[[Results], str]:
+def _about_all(say: Callable[[pd.DataFrame, str], str]) -> Callable[[LinkResults], str]:
     return lambda results: say(results.status_of_parts, "regions")
 
 
-def _tiles(results: Results) -> Chart:
+def _tiles(results: LinkResults) -> Chart:
     return overview.map_chart(results, _most_tiles(results))
 
 
-def _most_tiles(results: Results) -> int:
+def _most_tiles(results: LinkResults) -> int:
     return 24 if results.scene.narrow else overview.MOST_TILES
 
 
-def _intervals(results: Results) -> Chart:
+def _intervals(results: LinkResults) -> Chart:
     largest = results.view.dataset.select(results.view.regions).largest(MOST_ROWS) if results.view.regions else []
     return intervals(results.estimates, largest, results.view.dates, results.view.log)
 
 
-def _outlook(results: Results) -> Chart:
+def _outlook(results: LinkResults) -> Chart:
     return weekly_fan(results.analysis.outlook, results.view.focus, log=results.view.log)
 
 
-SLIDES: list[tuple[str, Callable[[Results], str], Callable[[Results], Chart]]] = [
+SLIDES: list[tuple[str, Callable[[LinkResults], str], Callable[[LinkResults], Chart]]] = [
     ("Is it growing?", _about_all(headlines.headline), overview.r_chart),
     ("Where?", _about_all(headlines.tally), _tiles),
     ("How sure are we?", _about_all(headlines.certainty), _intervals),
@@ -52,15 +52,15 @@ SLIDES: list[tuple[str, Callable[[Results], str], Callable[[Results], Chart]]] =
 ]
 
 
-def _place(results: Results) -> int:
+def _place(results: LinkResults) -> int:
     return int(results.view.options["slide"] % len(SLIDES))
 
 
-def chart(results: Results) -> Chart:
+def chart(results: LinkResults) -> Chart:
     return resized(SLIDES[_place(results)][2](results), 13 if results.scene.narrow else 19)
 
 
-def foot(results: Results) -> str:
+def foot(results: LinkResults) -> str:
     draw, most = SLIDES[_place(results)][2], _most_tiles(results)
     texts = [
         f"{_place(results) + 1} of {len(SLIDES)} · {results.method.label}, D = {results.view.settings.duration:g}."
@@ -79,12 +79,12 @@ def foot(results: Results) -> str:
     return phrases.with_day_names(" ".join(filter(None, texts)))
 
 
-def _is_slow(results: Results) -> bool:
+def _is_slow(results: LinkResults) -> bool:
     """The forecast's slide has its track record."""
     return all_are_slow(results) or SLIDES[_place(results)][2] is _outlook
 
 
-def slide(results: Results) -> tuple[Any, ...]:
+def slide(results: LinkResults) -> tuple[Any, ...]:
     view, (title, say, _) = results.view, SLIDES[_place(results)]
     # For the keys and the replay, which run in the browser.
     shown = {

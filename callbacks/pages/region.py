@@ -6,12 +6,12 @@ from dash import Dash, Output
 
 from callbacks.controls import keep_in_step
 from callbacks.job_box import answer, asking
-from callbacks.link_results import Results
+from callbacks.link_results import LinkResults
 from callbacks.tasks import Rule, Task, all_are_slow, always
 from callbacks.view import SETTINGS
 from layouts.parts import bullets, table
 from layouts.region import LAYOUT
-from vsir_core.estimators.comparisons import Reading, reading, sensitivity
+from vsir_core.estimators.comparisons import ROnDay, reading, sensitivity
 from vsir_core.estimators.registry import get_method
 from vsir_core.figures import region_panels
 from vsir_core.figures.chart import Chart, last_days_only
@@ -21,22 +21,22 @@ from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.serving.services import Services
 
 
-def standing(results: Results) -> tuple[Any, ...]:
+def standing(results: LinkResults) -> tuple[Any, ...]:
     estimates = results.focused
     status = estimates.status().iloc[0]
     notes = [*who_is_infectious(estimates, estimates.regions), *(note.plain for note in estimates.notes if note.region)]
     return headlines.region_sentence(status), headlines.region_detail(status), bullets(notes)
 
 
-def _in_span(chart: Chart, results: Results) -> Chart:
+def _in_span(chart: Chart, results: LinkResults) -> Chart:
     return last_days_only(chart, results.view.as_of, results.view.options["span"])
 
 
-def _of_focus(draw: region_panels.Panel, results: Results) -> Chart:
+def _of_focus(draw: region_panels.Panel, results: LinkResults) -> Chart:
     return _in_span(draw(results.focused, results.view.focus, results.view.log), results)
 
 
-def varied(results: Results) -> Chart:
+def varied(results: LinkResults) -> Chart:
     view, name = results.view, results.view.options["vary"]
     versions = sensitivity(results.analysis.completed.select([view.focus]), view.settings, name)
     form = {"duration": "D = {:g}", "window": "w = {}", "smoothing": "{}-day smoothing"}[name]
@@ -47,16 +47,16 @@ def varied(results: Results) -> Chart:
     return _in_span(overlay(named, view.focus, view.log), results)
 
 
-def every_method(results: Results) -> Chart:
+def every_method(results: LinkResults) -> Chart:
     return _in_span(overlay(results.every_method, results.view.focus, results.view.log), results)
 
 
-def _readings(results: Results) -> dict[str, Reading]:
+def _readings(results: LinkResults) -> dict[str, ROnDay]:
     day = results.focused.dataset.date_of(results.focused.days_on(None)[0])
     return {label: reading(estimates, results.view.focus, day) for label, estimates in results.every_method.items()}
 
 
-def method_table(results: Results) -> Any:
+def method_table(results: LinkResults) -> Any:
     rows = [
         [
             label,
@@ -78,17 +78,17 @@ _OF_FOCUS = {
     "ratio": region_panels.rate_ratio,
     "contact": region_panels.contact_modifier,
 }
-_RATES: dict[str, Callable[[Results], Chart]] = {
+_RATES: dict[str, Callable[[LinkResults], Chart]] = {
     **{name: partial(_of_focus, draw) for name, draw in _OF_FOCUS.items()},
     "sensitivity": varied,
 }
 
 
-def method_is_slow(results: Results) -> bool:
+def method_is_slow(results: LinkResults) -> bool:
     return results.method.slow
 
 
-CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
+CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
     **{name: (draw, method_is_slow) for name, draw in _RATES.items()},
     "every-method": (every_method, always),
 }
@@ -103,11 +103,11 @@ PARTS = {
 }
 
 
-def figures_of(part: str, results: Results) -> list[Any]:
+def figures_of(part: str, results: LinkResults) -> list[Any]:
     return [_RATES[name](results).figure() for name in PARTS[part][1]]
 
 
-def methods(results: Results) -> tuple[Any, ...]:
+def methods(results: LinkResults) -> tuple[Any, ...]:
     return every_method(results).figure(), phrases.agreement(_readings(results)), method_table(results)
 
 

@@ -7,7 +7,7 @@ from dash import Dash, Output
 
 from callbacks.controls import Props, keep_in_step
 from callbacks.job_box import answer, asking, drawing, drawn
-from callbacks.link_results import Results
+from callbacks.link_results import LinkResults
 from callbacks.tasks import Rule, Task
 from callbacks.view import MOST_AHEAD, View
 from layouts.parts import bullets, table
@@ -32,20 +32,20 @@ _READ_BY = {
 _QUICK_CELLS = 1000
 
 
-def _drawn(results: Results) -> str:
+def _drawn(results: LinkResults) -> str:
     outcomes = results.scenario.outcomes
     return TOTAL if results.view.options["project"] == "sum" and TOTAL in outcomes else results.view.focus
 
 
-def headline(results: Results) -> str:
+def headline(results: LinkResults) -> str:
     return scenario_sentence(results.scenario, _drawn(results))
 
 
-def lead(results: Results) -> str:
+def lead(results: LinkResults) -> str:
     return f"{LABEL} {UNCHANGED} {results.view.what_if.rule()}"
 
 
-def notes(results: Results) -> Any:
+def notes(results: LinkResults) -> Any:
     reasons = [f"{region}: {reason}" for region, reason in results.scenario.reasons.items()]
     texts = [*reasons, *map(str, results.scenario.notes)]
     cut = f"Scenarios run on the first {len(results.in_scenario)} chosen regions only."
@@ -53,35 +53,35 @@ def notes(results: Results) -> Any:
     return bullets([cut if results.in_scenario != results.view.focus_first else "", *texts[:5], more])
 
 
-def would_be(measure: str, results: Results) -> Chart:
+def would_be(measure: str, results: LinkResults) -> Chart:
     return figures.would_be(results.scenario, _drawn(results), measure, results.view.log)
 
 
-def listing(results: Results) -> Any:
+def listing(results: LinkResults) -> Any:
     headers, *rows = scenario_rows(results.scenario)
     return table(headers, rows, "Observed and would-be cases and deaths")
 
 
-def by_region(results: Results) -> Chart:
+def by_region(results: LinkResults) -> Chart:
     return figures.by_region(results.scenario, results.view.log)
 
 
-def aligned(results: Results) -> Chart:
+def aligned(results: LinkResults) -> Chart:
     return figures.aligned(results.scenario, [*results.view.regions, results.view.focus], results.view.log)
 
 
-def many_days(results: Results) -> bool:
+def many_days(results: LinkResults) -> bool:
     return len(results.in_scenario) * (results.view.days + results.view.what_if.ahead) > _QUICK_CELLS
 
 
-CHARTS: dict[str, tuple[Callable[[Results], Chart], Rule]] = {
+CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
     **{f"would-be-{measure}": (partial(would_be, measure), many_days) for measure in ("cases", "deaths", "active")},
     "scenario-regions": (by_region, many_days),
     "aligned": (aligned, many_days),
 }
 
 
-def what_if(results: Results) -> tuple[Any, ...]:
+def what_if(results: LinkResults) -> tuple[Any, ...]:
     charts = drawn(draw(results) for draw, _ in CHARTS.values())
     return headline(results), lead(results), notes(results), listing(results), *charts
 

@@ -6,7 +6,7 @@ import pytest
 
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
-from vsir_core.estimators.comparisons import Reading
+from vsir_core.estimators.comparisons import ROnDay
 from vsir_core.reports.words import about_forecasts, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
 
@@ -73,7 +73,7 @@ def test_changes_since_last_week():
 
 
 def one(r, width=0.1, region="A"):
-    return Reading(region, date(2020, 1, 1), r, r - width, r + width)
+    return ROnDay(region, date(2020, 1, 1), r, r - width, r + width)
 
 
 def test_comparisons():

@@ -76,7 +76,7 @@ class Analysis:
         fitted = self.estimate(regions, on_the_books(self.settings))
         drawn: dict[str, Bootstrap] = {}
 
-        def draw(_: estimates.Estimates, region: str) -> Bootstrap:
+        def draw(_: estimates.DailyEstimates, region: str) -> Bootstrap:
             if region not in drawn:
                 own = fitted.dataset.select([region])
                 drawn[region] = self.keep(("bootstrap", fitted.settings), own, partial(bootstrap, fitted, region))

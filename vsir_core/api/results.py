@@ -28,7 +28,7 @@ def parts_of(result: Any) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimates(estimates.Estimates):
+class Estimates(estimates.DailyEstimates):
     """Daily estimates. `estimates["r"]` and the other series are shaped (regions, days)."""
 
     judge: Judge
@@ -46,7 +46,7 @@ class Estimates(estimates.Estimates):
         return to_plotly(r_curves(self, self.dataset.find(regions or self.regions)))
 
 
-class Forecast(projection.Forecast):
+class Forecast(projection.Projection):
     """The vSIR scenario of each region, under one removal rate or several."""
 
     def plot(self, region: str | None = None) -> "Figure":
@@ -55,7 +55,7 @@ class Forecast(projection.Forecast):
         return to_plotly(fans(self, name if name == TOTAL else self.estimates.dataset.find(name)[0]))
 
 
-class Scenario(simulation.Scenario):
+class Scenario(simulation.SimulatedScenario):
     """What would be, beside what was."""
 
     def plot(self, region: str = TOTAL, measure: str = "cases") -> "Figure":

@@ -10,7 +10,7 @@ import pandas as pd
 
 from vsir_core.arrays import Array, Index, divide, mixed, on_day, upcoming
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.estimates import Estimates, estimate
+from vsir_core.estimators.estimates import DailyEstimates, estimate
 from vsir_core.estimators.registry import get_method
 from vsir_core.estimators.vsir import end_shrinkage
 from vsir_core.settings import PAPER_DURATIONS, SMOOTHINGS, Day, Settings, as_day
@@ -19,7 +19,7 @@ ALTERNATIVES = {"duration": PAPER_DURATIONS, "window": (3, 5, 7, 14), "smoothing
 
 
 @dataclass(frozen=True)
-class Reading:
+class ROnDay:
     """One region's R on one day."""
 
     region: str
@@ -29,13 +29,13 @@ class Reading:
     high: float
 
 
-def reading(estimates: Estimates, region: str, day: date) -> Reading:
+def reading(estimates: DailyEstimates, region: str, day: date) -> ROnDay:
     days = np.full(len(estimates.regions), estimates.dataset.index_of(day))
     row = estimates.dataset.rows[region]
-    return Reading(region, day, *(float(on_day(estimates[name], days)[row]) for name in ("r", "r_low", "r_high")))
+    return ROnDay(region, day, *(float(on_day(estimates[name], days)[row]) for name in ("r", "r_low", "r_high")))
 
 
-def difference(first: Reading, second: Reading) -> tuple[float, float, float]:
+def difference(first: ROnDay, second: ROnDay) -> tuple[float, float, float]:
     """first - second with its 95% interval, from the two lopsided intervals (the MOVER method).
 
     The two are taken as independent, which errs towards "no difference" for overlapping windows.
@@ -45,7 +45,7 @@ def difference(first: Reading, second: Reading) -> tuple[float, float, float]:
     return gap, low, gap + hypot(first.high - first.r, second.r - second.low)
 
 
-def weekly_change(estimates: Estimates, days: Index) -> Array:
+def weekly_change(estimates: DailyEstimates, days: Index) -> Array:
     """R's change in percent over the week to each region's day, with both values on that day's basis."""
     series, settings = estimates.fit.series, estimates.settings
     books, pool = (series.get(name, series["r"]) for name in ("r_reported", "r_duration"))
@@ -57,7 +57,7 @@ def weekly_change(estimates: Estimates, days: Index) -> Array:
     return 100 * (divide(now, mixed(on_day(books, days - 7), on_day(pool, days - 7), paper)) - 1)
 
 
-def group_means(estimates: Estimates, groups: Mapping[str, Sequence[str]], dates: Sequence[date]) -> pd.DataFrame:
+def group_means(estimates: DailyEstimates, groups: Mapping[str, Sequence[str]], dates: Sequence[date]) -> pd.DataFrame:
     """The mean and sd of R over each group's regions that have an estimate. Totals are left out."""
     dataset, rows = estimates.dataset, []
     for name, members in groups.items():
@@ -70,7 +70,7 @@ def group_means(estimates: Estimates, groups: Mapping[str, Sequence[str]], dates
     return pd.DataFrame(rows, columns=["group", "date", "regions", "mean", "sd"])
 
 
-def sensitivity(dataset: Dataset, settings: Settings, name: str) -> dict[float, Estimates]:
+def sensitivity(dataset: Dataset, settings: Settings, name: str) -> dict[float, DailyEstimates]:
     """Estimates with one of ALTERNATIVES varied; by vSIR if the method is slow or does not read it."""
     method = get_method(settings.method)
     if method.slow or name not in method.options:
@@ -78,7 +78,7 @@ def sensitivity(dataset: Dataset, settings: Settings, name: str) -> dict[float, 
     return {value: estimate(dataset, settings.but(**{name: value})) for value in ALTERNATIVES[name]}
 
 
-def decline_table(estimates: Estimates, dates: Sequence[Day]) -> pd.DataFrame:
+def decline_table(estimates: DailyEstimates, dates: Sequence[Day]) -> pd.DataFrame:
     """The first date is compared with the mean of the first three estimates, as in the paper."""
     r = estimates["r"]
     first = upcoming(~np.isnan(r))[:, 0]

@@ -36,7 +36,7 @@ _CELLS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimates:
+class DailyEstimates:
     """Daily estimates. `estimates["r"]` and the other series are shaped (regions, days)."""
 
     counts: Counts
@@ -194,7 +194,7 @@ def _fit_batch(counts: Counts, paper: Array, on_books: Array, settings: Settings
     return fit
 
 
-def _fit(dataset: Dataset, settings: Settings) -> Estimates:
+def _fit(dataset: Dataset, settings: Settings) -> DailyEstimates:
     counts, basis = _prepare(dataset, settings)
     windows = best_windows(counts) if settings.window == "auto" else np.full(len(counts.regions), settings.window)
     size = max(_CELLS_AT_ONCE // dataset.days, 1)
@@ -210,7 +210,7 @@ def _fit(dataset: Dataset, settings: Settings) -> Estimates:
     # numpy lets go of the interpreter while it works, so the batches of a large dataset can share two cores.
     with ThreadPoolExecutor(2) as threads:
         fits = threads.map(fit, batches) if len(counts.regions) > size else map(fit, batches)
-        return Estimates(counts, settings, _gather(counts, zip(batches, fits, strict=True)), windows, basis)
+        return DailyEstimates(counts, settings, _gather(counts, zip(batches, fits, strict=True)), windows, basis)
 
 
 def _doubts(settings: Settings) -> list[Settings]:
@@ -231,7 +231,7 @@ def _add_nowcast_error(r: Array, low: Array, high: Array, ends: list[Array]) -> 
     np.add(r, np.hypot(high - r, above), out=high, where=above > 0)
 
 
-def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) -> Estimates:
+def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) -> DailyEstimates:
     """Estimate R for every region and day. Options are the fields of `Settings`."""
     settings = settings.but(**options)
     dataset = complete(dataset, settings.incomplete)
@@ -263,8 +263,8 @@ def read_by_method(settings: Settings) -> dict[str, object]:
     return {name: getattr(settings, name) for name in names}
 
 
-def join(dataset: Dataset, settings: Settings, parts: Sequence[Estimates]) -> Estimates:
+def join(dataset: Dataset, settings: Settings, parts: Sequence[DailyEstimates]) -> DailyEstimates:
     """Estimates made for the dataset's regions one at a time, in its order, as one result."""
     counts, basis = _prepare(dataset, settings)
     fit = _gather(counts, ((np.array([row]), part.fit) for row, part in enumerate(parts)))
-    return Estimates(counts, settings, fit, np.concatenate([part.windows for part in parts]), basis)
+    return DailyEstimates(counts, settings, fit, np.concatenate([part.windows for part in parts]), basis)

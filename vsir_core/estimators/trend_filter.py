@@ -33,7 +33,7 @@ _LOG_CASES = (-5, 30)
 
 
 @dataclass(frozen=True)
-class Trend:
+class FilteredTrend:
     """Daily growth is NaN before a region's second report."""
 
     growth: Array  # (regions, days): the daily rate of log new cases
@@ -98,7 +98,7 @@ class _Bank:
         return self.average(mean, known + to_come)
 
 
-def filter_trend(reports: Reports) -> Trend:
+def filter_trend(reports: Reports) -> FilteredTrend:
     seen = np.isfinite(reports.cases)
     # Half a case makes the logarithm of a Poisson count nearly unbiased.
     log_rate = np.where(seen, np.log((reports.cases + 0.5) / reports.exposure), 0)
@@ -113,10 +113,10 @@ def filter_trend(reports: Reports) -> Trend:
         bank.observe(seen[:, day], log_rate[:, day], days_back[:, day], exposure[:, day])
         growth[:, day], growth_sd[:, day] = bank.average(bank.growth, bank.growth_variance)
     growth[so_far < 2] = np.nan
-    return Trend(growth, growth_sd, *bank.next_week())
+    return FilteredTrend(growth, growth_sd, *bank.next_week())
 
 
-def recent_trend(counts: Counts) -> Trend:
+def recent_trend(counts: Counts) -> FilteredTrend:
     """From each region's last weeks alone, with its last report on the last day."""
     days = counts.last[:, None] + np.arange(1 - min(_RECENT_DAYS, counts.dataset.days), 1)
     rows, kept = np.arange(len(days))[:, None], np.maximum(days, 0)

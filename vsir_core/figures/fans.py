@@ -8,7 +8,7 @@ from vsir_core.arrays import Array
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.region_panels import OBSERVED, counts_name
 from vsir_core.figures.theme import BLUE, INK, ORANGE, PURPLE, RED, Style
-from vsir_core.forecasts.vsir.projection import Forecast, Gamma
+from vsir_core.forecasts.vsir.projection import Gamma, Projection
 from vsir_core.settings import PAPER_GAMMAS
 
 LATER: Style = {"mode": "markers", "marker": {"color": INK, "size": 6, "symbol": "circle-open"}}
@@ -23,7 +23,7 @@ def gamma_name(gamma: Gamma, rate: float) -> str:
     return "γ = 1/14" if gamma == 1 / 14 else f"γ = {gamma:.3g}"
 
 
-def fans(forecast: Forecast, region: str, later: Array | None = None, log: bool = False) -> Chart:
+def fans(forecast: Projection, region: str, later: Array | None = None, log: bool = False) -> Chart:
     """`later` is the active cases from the day after the as-of date."""
     own = [fan for fan in forecast.fans if fan.region == region]
     if not own:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.figures.chart import DAY_MS, Chart, iso_days
 from vsir_core.figures.intervals import NAME_ROOM, region_axis
 from vsir_core.figures.r_curves import NO_REGIONS
@@ -15,7 +15,7 @@ LONGEST = 366
 SCALE = [[0, "#1b5e9b"], [0.2, "#a9d0ee"], [1 / 3, "#ffffff"], [0.5, "#f4b183"], [1, "#b3261e"]]
 
 
-def heat_map(estimates: Estimates, regions: Sequence[str]) -> Chart:
+def heat_map(estimates: DailyEstimates, regions: Sequence[str]) -> Chart:
     if not regions:
         return Chart.message(NO_REGIONS)
     dataset = estimates.dataset

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from vsir_core.arrays import on_day
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.figures.chart import Chart, r_ceiling
 from vsir_core.figures.r_curves import NO_REGIONS
 from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, R_TITLE, RED, SYMBOLS, Style, axis, short, text
@@ -21,7 +21,7 @@ def region_axis(names: Sequence[str]) -> dict[str, object]:
     return axis(range=[len(names) - 0.5, -0.5], fixedrange=True, **ticks)
 
 
-def intervals(estimates: Estimates, regions: Sequence[str], dates: Sequence[date], log: bool = False) -> Chart:
+def intervals(estimates: DailyEstimates, regions: Sequence[str], dates: Sequence[date], log: bool = False) -> Chart:
     if not regions or not dates:
         return Chart.message(NO_REGIONS)
     dataset, chart = estimates.dataset, Chart()

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vsir_core.arrays import on_day
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.intervals import NAME_ROOM, region_axis
 from vsir_core.figures.theme import BLUE, DASHES, R_TITLE, RED, axis, series_style
 
 
-def overlay(versions: Mapping[str, Estimates], region: str, log: bool = False) -> Chart:
+def overlay(versions: Mapping[str, DailyEstimates], region: str, log: bool = False) -> Chart:
     curves = {name: estimates["r"][estimates.dataset.rows[region]] for name, estimates in versions.items()}
     first = next(iter(versions.values()))
     if all(np.isnan(r).all() for r in curves.values()):
@@ -25,7 +25,7 @@ def overlay(versions: Mapping[str, Estimates], region: str, log: bool = False) -
     return chart
 
 
-def peaks(estimates: Estimates, regions: Sequence[str]) -> Chart:
+def peaks(estimates: DailyEstimates, regions: Sequence[str]) -> Chart:
     """Each region's highest R beside its latest (Li et al.)."""
     rows = [estimates.dataset.rows[region] for region in regions]
     highest, latest = (

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.figures.chart import Chart, iso_days, r_ceiling
 from vsir_core.figures.r_curves import NO_REGIONS
 from vsir_core.figures.theme import BLUE, INK, MUTED, ORANGE, R_TITLE, RED, Style, axis, text, tint
@@ -24,7 +24,7 @@ def _broken(values: Array) -> Array:
 
 
 def _multiples(
-    estimates: Estimates, regions: Sequence[str], curves: Mapping[str, Array], title: str, top: float, columns: int
+    estimates: DailyEstimates, regions: Sequence[str], curves: Mapping[str, Array], title: str, top: float, columns: int
 ) -> Chart:
     dataset, chart = estimates.dataset, Chart()
     columns = min(columns, -(-len(regions) // -(-len(regions) // columns)))
@@ -95,7 +95,7 @@ def _multiples(
     return chart
 
 
-def r_multiples(versions: Mapping[str, Estimates], regions: Sequence[str], columns: int = 6) -> Chart:
+def r_multiples(versions: Mapping[str, DailyEstimates], regions: Sequence[str], columns: int = 6) -> Chart:
     """One line for each of up to three versions, such as the paper's three durations."""
     if not regions:
         return Chart.message(NO_REGIONS)
@@ -104,7 +104,7 @@ def r_multiples(versions: Mapping[str, Estimates], regions: Sequence[str], colum
     return _multiples(estimates, regions, curves, R_TITLE, r_ceiling(curves[name]), columns)
 
 
-def gamma_multiples(estimates: Estimates, regions: Sequence[str], columns: int = 6) -> Chart:
+def gamma_multiples(estimates: DailyEstimates, regions: Sequence[str], columns: int = 6) -> Chart:
     gamma = estimates["gamma"][[estimates.dataset.rows[region] for region in regions]]
     if np.isnan(gamma).all():
         return Chart.message("This method has no removal rate for these regions." if regions else NO_REGIONS)

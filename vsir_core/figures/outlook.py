@@ -9,7 +9,7 @@ import numpy as np
 from vsir_core.arrays import Array
 from vsir_core.counts.late.completion import complete
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.fans import LATER, LATER_NAME
 from vsir_core.figures.late_reports import shade_incomplete
@@ -75,7 +75,7 @@ def weekly_fan(forecast: WeeklyForecast, region: str, whole: Dataset | None = No
 
 
 def active_fan(
-    estimates: Estimates, region: str, paths: Mapping[str, Array], later: Array | None = None, log: bool = False
+    estimates: DailyEstimates, region: str, paths: Mapping[str, Array], later: Array | None = None, log: bool = False
 ) -> Chart:
     """`paths` has the quantiles of active cases under each gamma, by its name."""
     dataset, chart = estimates.dataset, Chart.over_time("Active cases (people)", COUNT, log)

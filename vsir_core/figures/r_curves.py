@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from vsir_core.arrays import Array, carry_forward
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.figures.annotate import fold_r_axis, name_the_lines
 from vsir_core.figures.chart import COUNT, Chart
 from vsir_core.figures.late_reports import shade_incomplete
@@ -20,7 +20,7 @@ NO_REGIONS = "Choose one or more regions."
 _FLATTENS = 10
 
 
-def _start(estimates: Estimates, days: int) -> date:
+def _start(estimates: DailyEstimates, days: int) -> date:
     return estimates.dataset.date_of(max(estimates.dataset.days - days, 0) if days else 0)
 
 
@@ -41,7 +41,7 @@ def _name(chart: Chart, regions: Sequence[str], curves: dict[str, Array], focus:
 
 
 def r_curves(
-    estimates: Estimates, regions: Sequence[str], log: bool = False, days: int = 0, focus: str | None = None
+    estimates: DailyEstimates, regions: Sequence[str], log: bool = False, days: int = 0, focus: str | None = None
 ) -> Chart:
     """The last `days` days, or with 0 all. With a region in `focus`, only it has a band, and the lines are named."""
     rows, start = estimates.dataset.rows, _start(estimates, days)
@@ -70,7 +70,7 @@ def r_curves(
 
 
 def active_curves(
-    estimates: Estimates, regions: Sequence[str], log: bool = False, days: int = 0, focus: str | None = None
+    estimates: DailyEstimates, regions: Sequence[str], log: bool = False, days: int = 0, focus: str | None = None
 ) -> Chart:
     """On a log scale anyway where one region dwarfs the others."""
     if not regions:

@@ -9,13 +9,13 @@ from vsir_core.arrays import Array, change, interpolate
 from vsir_core.counts.prepare import Counts
 from vsir_core.counts.quality import LABELS
 from vsir_core.counts.smoothing import smooth
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.figures.annotate import fold_r_axis
 from vsir_core.figures.chart import COUNT, RATE, Chart, iso_days
 from vsir_core.figures.late_reports import EXPECTED, OPEN_KINDS, shade_incomplete
 from vsir_core.figures.theme import BLUE, GREEN, GRID, INK, ORANGE, PURPLE, R_TITLE, RED, YELLOW, Style, text
 
-Panel = Callable[[Estimates, str, bool], Chart]
+Panel = Callable[[DailyEstimates, str, bool], Chart]
 OBSERVED: Style = {"mode": "markers", "marker": {"color": BLUE, "size": 5}}
 MODEL: Style = {"line": {"color": RED, "width": 2, "dash": "dash"}}
 _MARKS = {
@@ -30,7 +30,7 @@ _MARKS = {
 def _needs(series: str, otherwise: str) -> Callable[[Panel], Panel]:
     def decorate(panel: Panel) -> Panel:
         @wraps(panel)
-        def checked(estimates: Estimates, region: str, log: bool) -> Chart:
+        def checked(estimates: DailyEstimates, region: str, log: bool) -> Chart:
             if np.isnan(estimates[series][estimates.dataset.rows[region]]).all():
                 return Chart.message(estimates.reasons.get(region, otherwise))
             return panel(estimates, region, log)
@@ -40,7 +40,7 @@ def _needs(series: str, otherwise: str) -> Callable[[Panel], Panel]:
     return decorate
 
 
-def _curve(chart: Chart, estimates: Estimates, region: str, series: str, name: str) -> Array:
+def _curve(chart: Chart, estimates: DailyEstimates, region: str, series: str, name: str) -> Array:
     row, start = estimates.dataset.rows[region], estimates.dataset.start
     if f"{series}_low" in estimates.fit.series and np.isfinite(estimates[f"{series}_low"][row]).any():
         low, high = (estimates[f"{series}_{end}"][row] for end in ("low", "high"))
@@ -70,7 +70,7 @@ def counts_name(counts: Counts, region: str) -> str:
     )
 
 
-def mark_notes(chart: Chart, estimates: Estimates, region: str, values: Array) -> None:
+def mark_notes(chart: Chart, estimates: DailyEstimates, region: str, values: Array) -> None:
     """Put each dated data note on the curve."""
     dataset = estimates.dataset
     shade_incomplete(chart, dataset, [region])
@@ -93,7 +93,7 @@ def mark_notes(chart: Chart, estimates: Estimates, region: str, values: Array) -
             )
 
 
-def _mark_change_over(chart: Chart, estimates: Estimates, region: str) -> None:
+def _mark_change_over(chart: Chart, estimates: DailyEstimates, region: str) -> None:
     """Shade the days on which R moves from one basis to the other, lest that be read as a change in transmission."""
     paper = estimates.basis.paper[estimates.dataset.rows[region]]
     if len(days := np.flatnonzero((paper > 0) & (paper < 1))):
@@ -103,7 +103,7 @@ def _mark_change_over(chart: Chart, estimates: Estimates, region: str) -> None:
         chart.label("Change of<br>basis", x=start, xanchor="left", y=1, yref="paper", align="left")
 
 
-def _compartment(estimates: Estimates, region: str, log: bool, name: str, title: str) -> Chart:
+def _compartment(estimates: DailyEstimates, region: str, log: bool, name: str, title: str) -> Chart:
     counts, row, start = estimates.counts, estimates.dataset.rows[region], estimates.dataset.start
     if not counts.length[row]:
         return Chart.message(estimates.why_not(row))
@@ -125,15 +125,15 @@ def _compartment(estimates: Estimates, region: str, log: bool, name: str, title:
     return chart
 
 
-def active(estimates: Estimates, region: str, log: bool) -> Chart:
+def active(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     return _compartment(estimates, region, log, "active", "Active cases (people)")
 
 
-def removed(estimates: Estimates, region: str, log: bool) -> Chart:
+def removed(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     return _compartment(estimates, region, log, "removed", "Recovered or died (people)")
 
 
-def new_cases(estimates: Estimates, region: str, log: bool) -> Chart:
+def new_cases(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     row = estimates.dataset.rows[region]
     if estimates.counts.length[row] < 2:
         return Chart.message(estimates.why_not(row))
@@ -170,7 +170,7 @@ def new_cases(estimates: Estimates, region: str, log: bool) -> Chart:
 
 
 @_needs("r", "There is no estimate.")
-def reproduction(estimates: Estimates, region: str, log: bool) -> Chart:
+def reproduction(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     chart = Chart.over_time(R_TITLE, log=log)
     r = _curve(chart, estimates, region, "r", "R")
     chart.r_axis(r)
@@ -186,13 +186,13 @@ def _rate_axis(chart: Chart, values: Array) -> Chart:
 
 
 @_needs("beta", "This method does not estimate an infection rate.")
-def infection_rate(estimates: Estimates, region: str, log: bool) -> Chart:
+def infection_rate(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     chart = Chart.over_time("Infection rate β (per day)", RATE, log)
     return _rate_axis(chart, _curve(chart, estimates, region, "beta", "β"))
 
 
 @_needs("gamma", "This method does not estimate a removal rate.")
-def removal_rate(estimates: Estimates, region: str, log: bool) -> Chart:
+def removal_rate(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     chart, row = Chart.over_time("Removal rate γ (per day)", RATE, log), estimates.dataset.rows[region]
     assumed = estimates.counts.inferred[row, estimates.counts.last[row]]
     gamma = _curve(chart, estimates, region, "gamma", "γ (assumed from D)" if assumed else "γ")
@@ -210,7 +210,7 @@ def removal_rate(estimates: Estimates, region: str, log: bool) -> Chart:
 
 
 @_needs("r_effective", "This needs an infection rate and a removal rate above zero.")
-def rate_ratio(estimates: Estimates, region: str, log: bool) -> Chart:
+def rate_ratio(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     # This ratio starts in the tens, so only a log scale shows all of it.
     chart = Chart.over_time("Infections per removal (log scale)", log=True)
     chart.r_axis(_curve(chart, estimates, region, "r_effective", "βs / γ"))
@@ -218,7 +218,7 @@ def rate_ratio(estimates: Estimates, region: str, log: bool) -> Chart:
 
 
 @_needs("contact_modifier", "This method does not estimate an infection rate.")
-def contact_modifier(estimates: Estimates, region: str, log: bool) -> Chart:
+def contact_modifier(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     chart = Chart.over_time("Share of the first β", log=log)
     _curve(chart, estimates, region, "contact_modifier", "π")
     return chart

@@ -9,14 +9,14 @@ from vsir_core.figures.intervals import NAME_ROOM, region_axis
 from vsir_core.figures.region_panels import MODEL, OBSERVED
 from vsir_core.figures.theme import BLUE, INK, MUTED, RED, YELLOW, axis, series_style, text
 from vsir_core.forecasts.scenarios.course import MEASURES
-from vsir_core.forecasts.scenarios.simulation import Scenario
+from vsir_core.forecasts.scenarios.simulation import SimulatedScenario
 from vsir_core.forecasts.vsir.projection import TOTAL
 
 TITLES = {"cases": "Cases so far (people)", "deaths": "Deaths so far (people)", "active": "Active cases (people)"}
 NOTHING = "None of the chosen regions has enough data for this scenario."
 
 
-def would_be(scenario: Scenario, region: str, measure: str, log: bool = False) -> Chart:
+def would_be(scenario: SimulatedScenario, region: str, measure: str, log: bool = False) -> Chart:
     region = next(iter(scenario.outcomes)) if region == TOTAL and len(scenario.outcomes) == 1 else region
     if region not in scenario.outcomes:
         return Chart.message(scenario.reasons.get(region, NOTHING))
@@ -36,7 +36,7 @@ def would_be(scenario: Scenario, region: str, measure: str, log: bool = False) -
     return chart
 
 
-def by_region(scenario: Scenario, log: bool = False) -> Chart:
+def by_region(scenario: SimulatedScenario, log: bool = False) -> Chart:
     """Cases on the last day, with and without the change."""
     names = [region for region in scenario.outcomes if region != TOTAL]
     if not names:
@@ -60,7 +60,7 @@ def by_region(scenario: Scenario, log: bool = False) -> Chart:
     return chart
 
 
-def aligned(scenario: Scenario, regions: Sequence[str], log: bool = False) -> Chart:
+def aligned(scenario: SimulatedScenario, regions: Sequence[str], log: bool = False) -> Chart:
     """Infection rates by day of community transmission, with the reference in bold."""
     reference, chart = scenario.what_if.reference, Chart.over_time("Infection rate β (per day)", RATE, log)
     for place, region in enumerate(dict.fromkeys([*regions, *filter(None, [reference])])):

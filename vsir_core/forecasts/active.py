@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.forecasts.vsir.projection import ESTIMATED, FAN_COLUMNS, Gamma, parse_gamma, scenario_name
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVEL_SCORES, LEVELS, WeeklyForecast, level
 
@@ -46,7 +46,7 @@ def _with_doubt_about_gamma(now: float, new: Array, rate: float, assumed: bool) 
 
 
 def active_cases(
-    forecast: WeeklyForecast, estimates: Estimates, region: str, gamma: Gamma = ESTIMATED
+    forecast: WeeklyForecast, estimates: DailyEstimates, region: str, gamma: Gamma = ESTIMATED
 ) -> tuple[Array, float]:
     """I(t+1) = (1 - gamma) I(t) + new cases from the as-of date, shaped (days + 1, LEVELS), and that gamma.
 
@@ -66,7 +66,7 @@ def active_cases(
     return _with_doubt_about_gamma(now, new, rate, counts.inferred[row, last]), rate
 
 
-def active_table(forecast: WeeklyForecast, estimates: Estimates, gammas: Iterable[Gamma]) -> pd.DataFrame:
+def active_table(forecast: WeeklyForecast, estimates: DailyEstimates, gammas: Iterable[Gamma]) -> pd.DataFrame:
     """The median and the 95% range of active cases, for each region, gamma and day."""
     rows = [
         (

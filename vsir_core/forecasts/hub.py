@@ -22,7 +22,7 @@ def _allowed(values: dict[str, Any]) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Task:
+class HubTask:
     """What a hub accepts for one target."""
 
     round_id: str
@@ -32,7 +32,7 @@ class Task:
     whole: bool
 
 
-def read_task(path: str | Path, target: str | None) -> Task:
+def read_task(path: str | Path, target: str | None) -> HubTask:
     try:
         rounds = json.loads(Path(path).read_bytes())["rounds"]
         found = {
@@ -54,7 +54,7 @@ def read_task(path: str | Path, target: str | None) -> Task:
             raise InputError(f"{path}: the hub must have a date for each round, a horizon and a location.")
         whole = quantile["value"]["type"] == "integer" or about.get("target_units") == "count"
         required = task["task_ids"]["horizon"].get("required") or []
-        return Task(one["round_id"], ids, required, sorted(_allowed(quantile["output_type_id"])), whole)
+        return HubTask(one["round_id"], ids, required, sorted(_allowed(quantile["output_type_id"])), whole)
     except InputError:
         raise
     except OSError as error:
@@ -63,7 +63,7 @@ def read_task(path: str | Path, target: str | None) -> Task:
         raise InputError(f"{path} is not a hub's tasks.json.") from None
 
 
-def _round(task: Task, last_day: date) -> tuple[date, dict[int, int]]:
+def _round(task: HubTask, last_day: date) -> tuple[date, dict[int, int]]:
     """The round in which most of the weeks ahead can be submitted, and the hub's horizon for each of ours."""
     offers = []
     for day in sorted(map(date.fromisoformat, task.ids[task.round_id])):
@@ -83,7 +83,7 @@ def _round(task: Task, last_day: date) -> tuple[date, dict[int, int]]:
     }
 
 
-def locations(dataset: Dataset, task: Task) -> dict[str, str]:
+def locations(dataset: Dataset, task: HubTask) -> dict[str, str]:
     """The hub's code for each region that has one, by its name or by a code beside it in the file."""
     codes, names = {str(code).casefold().lstrip("0"): code for code in task.ids["location"]}, defaultdict(list)
     for alias, region in dataset.aliases.items():
@@ -98,7 +98,7 @@ def locations(dataset: Dataset, task: Task) -> dict[str, str]:
     return {region: code for region, code in found.items() if code}
 
 
-def submission(forecast: WeeklyForecast, task: Task) -> pd.DataFrame:
+def submission(forecast: WeeklyForecast, task: HubTask) -> pd.DataFrame:
     dataset = forecast.dataset
     if task.levels[0] < LEVELS[0] or task.levels[-1] > LEVELS[-1]:
         raise InputError(f"The hub wants quantiles beyond {LEVELS[0]} and {LEVELS[-1]}, which vsir does not estimate.")

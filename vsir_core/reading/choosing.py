@@ -11,7 +11,7 @@ from vsir_core.datasets.choices import COUNTED, IN_HEADERS, NO_COLUMN, Choices
 from vsir_core.datasets.dataset import Note
 from vsir_core.datasets.questions import QuestionError, Remedy
 from vsir_core.reading.asking import ask, ask_unknown, asking_note, offer, quoted, which_column
-from vsir_core.reading.proposals import Block, Shape, propose
+from vsir_core.reading.proposals import Block, ColumnShape, propose
 from vsir_core.reading.synonyms import meaning
 from vsir_core.reading.table import NoTableError, Table, same_text
 from vsir_core.reading.weighing import Support, Weight, weigh
@@ -112,7 +112,7 @@ def _doubt(weight: Weight, blocks: list[Block], role: str) -> Note:
 
 
 def choose_counts(
-    table: Table, choices: Choices, shape: Shape, stem: str
+    table: Table, choices: Choices, shape: ColumnShape, stem: str
 ) -> tuple[dict[str, Block], list[Note], list[str]]:
     """Each role's cells, the doubts about them, and the names that could be given for the cases."""
     blocks, subject, notes = propose(table, choices, shape), role_of_name(stem), []

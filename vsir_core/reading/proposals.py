@@ -33,7 +33,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Shape:
+class ColumnShape:
     """What is settled about a table before its counts are."""
 
     dates: list[int]  # the columns whose headers are dates
@@ -106,7 +106,9 @@ def _named_by_no_measure(table: Table, numeric: list[int]) -> list[int]:
     return sorted({*plain, *codes, *(c for c in numeric if said[c].is_total)})
 
 
-def _of_row_labels(table: Table, choices: Choices, shape: Shape, numeric: list[int], spread: list[int]) -> list[Block]:
+def _of_row_labels(
+    table: Table, choices: Choices, shape: ColumnShape, numeric: list[int], spread: list[int]
+) -> list[Block]:
     assert shape.naming is not None
     columns, header = shape.dates or spread, ""
     if not columns:
@@ -126,7 +128,7 @@ def _of_row_labels(table: Table, choices: Choices, shape: Shape, numeric: list[i
     return [Block(labels[code], columns, codes == code, regions, header) for code in np.unique(codes) if labels[code]]
 
 
-def propose(table: Table, choices: Choices, shape: Shape) -> list[Block]:
+def propose(table: Table, choices: Choices, shape: ColumnShape) -> list[Block]:
     named = {table.lookup(header) for role, header in choices.columns.items() if role in COUNTED}
     numeric = [column for column in shape.free if table.holds[column] == "number"]
     singles = [Block(table.headers[column], [column]) for column in shape.free if column in numeric or column in named]

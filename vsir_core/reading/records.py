@@ -14,7 +14,7 @@ from vsir_core.reading.choosing import choose_counts
 from vsir_core.reading.numbers import parse_numbers
 from vsir_core.reading.parts import split_parts
 from vsir_core.reading.places import UNNAMED, Places, find_places, region_of_name
-from vsir_core.reading.proposals import Block, Shape, measure_column
+from vsir_core.reading.proposals import Block, ColumnShape, measure_column
 from vsir_core.reading.report_days import as_increments, report_column
 from vsir_core.reading.sheets import Records, Sheet
 from vsir_core.reading.synonyms import kind_in_title, meaning, names_moving_sums, names_no_count
@@ -169,7 +169,7 @@ def read_counts(table: Table, choices: Choices, name: str, stem: str, among_othe
     when = combine(moments, *([] if naming is None else [table.cells[:, naming]]))
     places = find_places(table, choices, free, when)
     free = [column for column in free if not places or column not in places.columns]
-    shape = Shape(
+    shape = ColumnShape(
         timeline.columns if timeline.across else [], naming, free, len(places.names) if places else 0, moments
     )
     blocks, doubts, sheet.candidates = choose_counts(table, choices, shape, stem)

@@ -7,7 +7,7 @@ import numpy as np
 
 from vsir_core.datasets.choices import IN_HEADERS, Choices
 from vsir_core.reading import evidence
-from vsir_core.reading.proposals import Block, Shape
+from vsir_core.reading.proposals import Block, ColumnShape
 from vsir_core.reading.synonyms import meaning
 from vsir_core.reading.table import Table, variety
 
@@ -33,7 +33,7 @@ class Weight:
     doubt: str = ""  # it is taken, and the user is told
 
 
-def _against_a_count(table: Table, block: Block, rivals: list[Block], shape: Shape) -> str:
+def _against_a_count(table: Table, block: Block, rivals: list[Block], shape: ColumnShape) -> str:
     values = block.values(table)
     if (
         variety(shape.days.astype(np.int64)) < len(shape.days)
@@ -49,7 +49,7 @@ def _against_a_count(table: Table, block: Block, rivals: list[Block], shape: Sha
     return ""
 
 
-def _against_places(table: Table, block: Block, rivals: list[Block], shape: Shape) -> tuple[str, str]:
+def _against_places(table: Table, block: Block, rivals: list[Block], shape: ColumnShape) -> tuple[str, str]:
     """An objection to reading the columns as regions, or failing that a doubt."""
     names, values = block.regions or [], block.values(table)[np.argsort(shape.days[: evidence.SAMPLED_ROWS])]
     if 2 * sum(map(evidence.is_place, names)) >= len(names) or evidence.holds_its_own_sum(values):
@@ -76,7 +76,9 @@ def _against_places(table: Table, block: Block, rivals: list[Block], shape: Shap
     return objection, "" if objection else "nothing shows that it is a place"
 
 
-def weigh(table: Table, choices: Choices, shape: Shape, blocks: list[Block], role: str, subject: str) -> list[Weight]:
+def weigh(
+    table: Table, choices: Choices, shape: ColumnShape, blocks: list[Block], role: str, subject: str
+) -> list[Weight]:
     """`subject` is the count that the file's name speaks of."""
     weights = []
     for block in blocks:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import pandas as pd
 
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.estimators.registry import get_method
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.vsir.projection import Forecast
+from vsir_core.forecasts.vsir.projection import Projection
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.remarks import Remarks
 from vsir_core.reports.words import about_late_reports, headlines, phrases
@@ -37,11 +37,11 @@ _LABELS = {
 class Contents:
     """The table covers every region of `estimates`, the curves `regions`, and the forecasts those of `projection`."""
 
-    estimates: Estimates
+    estimates: DailyEstimates
     status: pd.DataFrame
     regions: Sequence[str]
     outlook: WeeklyForecast
-    projection: Forecast
+    projection: Projection
     record: Backtest | None
     verdicts: VerdictRecord | None
     log: bool = False

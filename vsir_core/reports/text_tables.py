@@ -11,8 +11,8 @@ from vsir_core.figures.fans import gamma_name
 from vsir_core.figures.outlook import MODEL_NAMES
 from vsir_core.figures.theme import VERDICTS
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.scenarios.simulation import Scenario
-from vsir_core.forecasts.vsir.projection import HORIZON, Forecast
+from vsir_core.forecasts.scenarios.simulation import SimulatedScenario
+from vsir_core.forecasts.vsir.projection import HORIZON, Projection
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.words.about_forecasts import SCORED_WEEKS, skill
 from vsir_core.reports.words.headlines import growth_with_pace
@@ -32,7 +32,7 @@ def _spread(triple: Sequence[Any], show: Callable[[Any], str]) -> str:
     return middle if low == high else f"{middle} ({low} to {high})"
 
 
-def event_rows(forecast: Forecast, region: str) -> Rows:
+def event_rows(forecast: Projection, region: str) -> Rows:
     rows = [["Scenario", "Peak of active cases", "First of 14 days with no case", "End: no active case", "Final size"]]
     for fan in (fan for fan in forecast.fans if fan.region == region):
         days = [_spread(fan.events[name], day_name) for name in ("peak", "no_new", "end")]
@@ -101,7 +101,7 @@ def calibration_rows(record: VerdictRecord) -> Rows:
     return rows
 
 
-def scenario_rows(scenario: Scenario) -> Rows:
+def scenario_rows(scenario: SimulatedScenario) -> Rows:
     def count(value: float) -> str:
         return "–" if isnan(value) else f"{value:,.0f}"
 

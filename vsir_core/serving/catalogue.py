@@ -54,7 +54,7 @@ def _apart(read: Callable[[], Reading]) -> Reading:
         return Reading(question=Question(TOO_HARD))
 
 
-class Datasets:
+class Catalogue:
     def __init__(self, config: Config, cache: ResultCache) -> None:
         self.store = Store(config.data_dir / "uploads", int(config.max_store_mb * 1e6))
         named = config.sources[0] if len(config.sources) == 1 and config.sources[0] in BUILT_IN else None

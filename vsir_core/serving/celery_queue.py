@@ -48,7 +48,7 @@ class CeleryQueue:
 
     def _take(self, key: str, version: str) -> None:
         if version != engine_version():
-            jobs.finish(self.board, key, jobs.Outcome(problem=_OTHER_VERSION))
+            jobs.finish(self.board, key, jobs.JobOutcome(problem=_OTHER_VERSION))
         elif jobs.is_due(self.board, key) and (work := self.board.get(f"work:{key}")):
             jobs.run(self.board, key, pickle.loads(work), self._config)
         self.board.delete(f"queued:{key}")

@@ -7,13 +7,13 @@ import time
 from contextlib import suppress
 
 from vsir_core.errors import InputError
-from vsir_core.serving.catalogue import Datasets
+from vsir_core.serving.catalogue import Catalogue
 
 _PAUSE_SECONDS = 600
 _log = logging.getLogger("vsir")
 
 
-def sweep(datasets: Datasets) -> None:
+def sweep(datasets: Catalogue) -> None:
     for upload in datasets.store.every():
         with suppress(InputError):
             datasets.store.tidy(upload.id)
@@ -23,7 +23,7 @@ def sweep(datasets: Datasets) -> None:
 class Sweeper:
     """Started by a request, since a thread of the parent would not follow it into forked workers."""
 
-    def __init__(self, datasets: Datasets) -> None:
+    def __init__(self, datasets: Catalogue) -> None:
         self._datasets, self._process = datasets, 0
 
     def start(self) -> None:

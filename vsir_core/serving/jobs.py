@@ -40,7 +40,7 @@ class _AbandonedError(BaseException):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobOutcome:
     value: Any = None
     problem: str = ""
 
@@ -65,21 +65,21 @@ class Progress:
 Work = Callable[[Keep, Track], Any]
 
 
-def _outcome(work: Work, config: Config, progress: Progress) -> Outcome:
+def _outcome(work: Work, config: Config, progress: Progress) -> JobOutcome:
     try:
-        return Outcome(work(ResultCache(config).keep, progress.track))
+        return JobOutcome(work(ResultCache(config).keep, progress.track))
     except InputError as error:
-        return Outcome(problem=str(error))
+        return JobOutcome(problem=str(error))
     except Exception:
         _log.exception("A job failed")
-        return Outcome(problem=CRASHED)
+        return JobOutcome(problem=CRASHED)
 
 
 def is_due(board: Board, key: str) -> bool:
     return bool(board.get(f"wanted:{key}")) and board.get(f"running:{key}") is None and not board.get(f"ended:{key}")
 
 
-def finish(board: Board, key: str, outcome: Outcome) -> None:
+def finish(board: Board, key: str, outcome: JobOutcome) -> None:
     """A failure is kept for a while too, so that asking again does not repeat it at once."""
     lifetime = FAILED if outcome.problem else FINISHED
     board.set(f"outcome:{key}", outcome, lifetime)
@@ -102,7 +102,7 @@ def run(board: Board, key: str, work: Work, config: Config) -> None:
         finish(board, key, _outcome(work, config, progress))
     except _AbandonedError:
         if time.monotonic() > deadline:
-            finish(board, key, Outcome(problem="This took over an hour, and was stopped. Use the command line."))
+            finish(board, key, JobOutcome(problem="This took over an hour, and was stopped. Use the command line."))
     finally:
         over.set()
         heart.join()
@@ -137,14 +137,14 @@ class Job:
             raise InputError(outcome.problem)
         return outcome.value
 
-    def _ask(self, start: bool) -> Outcome:
+    def _ask(self, start: bool) -> JobOutcome:
         board, key = self.queue.board, digest(self.name)
         if start:
             board.set(f"wanted:{key}", True, WANTED)
         done = board.get(f"running:{key}")
         if start and done is None and board.add(f"queued:{key}", True, QUEUED):
             # It may have ended since the first look. If its outcome was evicted instead, it has to run again.
-            outcome: Outcome | None = board.get(f"outcome:{key}")
+            outcome: JobOutcome | None = board.get(f"outcome:{key}")
             if outcome:
                 return outcome
             board.delete(f"ended:{key}")

@@ -41,7 +41,7 @@ class LocalQueue:
                     in_own_process(partial(jobs.run, self.board, key, work, self._config), jobs.LONGEST_JOB + 60)
         except LostProcessError:
             _log.warning("A job's process ended without a result.")
-            jobs.finish(self.board, key, jobs.Outcome(problem=LOST))
+            jobs.finish(self.board, key, jobs.JobOutcome(problem=LOST))
         finally:
             with self._lock:
                 self._taken.remove(key)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from vsir_core.arrays import Array, Index, on_day, run_length
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.settings import Settings
 from vsir_core.verdict.words import DECLINING, GROWING, NO_ESTIMATE, PAST, UNCERTAIN
 
@@ -14,11 +14,11 @@ def days_to_confirm(settings: Settings) -> int:
     return math.ceil(settings.duration / 2)
 
 
-def days_below(estimates: Estimates, days: Index) -> Array:
+def days_below(estimates: DailyEstimates, days: Index) -> Array:
     return on_day(run_length(estimates["r_high"] < 1), days)
 
 
-def words_on(estimates: Estimates, days: Index) -> np.ndarray:
+def words_on(estimates: DailyEstimates, days: Index) -> np.ndarray:
     """Each region's word on its day. It follows the interval, never the point estimate."""
     below = days_below(estimates, days)
     rules = {

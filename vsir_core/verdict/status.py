@@ -10,7 +10,7 @@ import pandas as pd
 from vsir_core.arrays import Array, Index, divide, loose_sum, on_day
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.comparisons import weekly_change
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.estimators.method import FEW_CASES, Z95
 from vsir_core.settings import Day, as_day
 from vsir_core.verdict import from_r
@@ -27,7 +27,7 @@ def _doubling_and_halving(growth: Array) -> tuple[Array, Array]:
     return doubling, halving
 
 
-def _of_r(estimates: Estimates, days: Index) -> Columns:
+def _of_r(estimates: DailyEstimates, days: Index) -> Columns:
     """R, and the paper's reading of it."""
     r, low, high = (on_day(estimates[name], days) for name in ("r", "r_low", "r_high"))
     word = from_r.words_on(estimates, days)
@@ -41,7 +41,7 @@ def _of_r(estimates: Estimates, days: Index) -> Columns:
     }
 
 
-def _of_the_counts(estimates: Estimates, days: Index) -> Columns:
+def _of_the_counts(estimates: DailyEstimates, days: Index) -> Columns:
     weekly = loose_sum(estimates.counts.new, 6)
     new, before = on_day(weekly, days), on_day(weekly, days - 7)
     doubling, halving = _doubling_and_halving(on_day(estimates["growth_rate"], days))
@@ -79,7 +79,7 @@ def _still_to_come(dataset: Dataset, days: Index) -> Array:
     return on_day(late, days) - np.nan_to_num(on_day(late, days - 7))
 
 
-def _clear_ended(table: pd.DataFrame, estimates: Estimates) -> None:
+def _clear_ended(table: pd.DataFrame, estimates: DailyEstimates) -> None:
     """An ended outbreak has no R and no pace. Reported recoveries keep theirs while someone is on the books."""
     ended = table["verdict"] == ENDED
     if estimates.settings.recoveries == "reported":
@@ -93,7 +93,7 @@ def _clear_ended(table: pd.DataFrame, estimates: Estimates) -> None:
     table.loc[ended, "reason"] = _ENDED
 
 
-def status_table(estimates: Estimates, judge: Judge, on: Day | None) -> pd.DataFrame:
+def status_table(estimates: DailyEstimates, judge: Judge, on: Day | None) -> pd.DataFrame:
     """R is seen with the later data. The verdict from cases is the one that was known on the day."""
     dataset, rule = estimates.dataset, estimates.settings.verdict
     days, day = estimates.days_on(on), dataset.end if on is None else as_day(on)

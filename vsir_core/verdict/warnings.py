@@ -4,7 +4,7 @@ import numpy as np
 
 from vsir_core.arrays import Index, Mask, loose_sum, on_day
 from vsir_core.counts.quality import LABELS
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.estimators.method import FEW_CASES
 
 NEW_RISING = "R is below 1 but new cases are rising"
@@ -16,7 +16,7 @@ CONFLICTS = (NEW_RISING, ACTIVE_RISING, ACTIVE_FALLING)
 RECENT_DAYS = 14
 
 
-def _flags(estimates: Estimates, days: Index) -> dict[str, Mask]:
+def _flags(estimates: DailyEstimates, days: Index) -> dict[str, Mask]:
     counts = estimates.counts
     r, low, high, growth = (on_day(estimates[name], days) for name in ("r", "r_low", "r_high", "growth_rate"))
     weekly = loose_sum(counts.new, 6)
@@ -33,7 +33,7 @@ def _flags(estimates: Estimates, days: Index) -> dict[str, Mask]:
     }
 
 
-def warnings_on(estimates: Estimates, days: Index, asked: int) -> list[str]:
+def warnings_on(estimates: DailyEstimates, days: Index, asked: int) -> list[str]:
     dataset = estimates.dataset
     found: list[list[str]] = [[] for _ in dataset.regions]
     for text, rows in _flags(estimates, days).items():

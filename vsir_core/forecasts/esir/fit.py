@@ -8,7 +8,7 @@ import numpy as np
 from vsir_core.arrays import Array
 from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.estimators.method import region_generator
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.sampler import r_hat_and_ess, sample
@@ -22,7 +22,7 @@ _RANGE = (0.025, 0.5, 0.975)
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class EsirFit:
     """Each triple is the 2.5% point, the median and the 97.5% point. Series run from `start`, and are in cases."""
 
     start: date
@@ -45,7 +45,7 @@ class Fit:
         return self.r_hat <= HIGHEST_R_HAT and self.ess >= LEAST_ESS
 
 
-def _days_to_fit(estimates: Estimates, row: int) -> np.ndarray:
+def _days_to_fit(estimates: DailyEstimates, row: int) -> np.ndarray:
     counts, dataset = estimates.counts, estimates.dataset
     first, last = counts.first[row], counts.last[row]
     if not dataset.population[row] > np.fmax.reduce(counts.confirmed[row] + counts.earlier[row], initial=0):
@@ -73,7 +73,7 @@ def _turning_days(series: Array, start: date) -> list[date | None]:
     return [start + timedelta(days=int(day)) if day < series.shape[-1] - 1 else None for day in highest]
 
 
-def fit_region(estimates: Estimates, region: str, modifier: Modifier, track: Track = track_nothing) -> Fit:
+def fit_region(estimates: DailyEstimates, region: str, modifier: Modifier, track: Track = track_nothing) -> EsirFit:
     """Raises InputError with the reason when the region cannot be fitted."""
     # This loads scipy, which the other commands do without.
     from vsir_core.forecasts.esir import model
@@ -102,7 +102,7 @@ def fit_region(estimates: Estimates, region: str, modifier: Modifier, track: Tra
     growth = shares[1] * (beta[:, None] * contact * shares[0] - gamma[:, None])
     cases = people * (1 - shares[0][:, dataset.days - 1 - days[0] + 7 * np.r_[0, HORIZONS]])
     start, named = dataset.date_of(days[0]), {"beta": beta, "gamma": gamma, "r0": beta / gamma}
-    return Fit(
+    return EsirFit(
         start,
         observed,
         contact,

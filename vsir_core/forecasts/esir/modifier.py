@@ -8,7 +8,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, carry_forward, run_length
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, fit_trend
 from vsir_core.forecasts.vsir.bootstrap import why_no_trend
 from vsir_core.settings import Range, as_day
@@ -41,7 +41,7 @@ class Modifier:
             raise InputError(_FORMS)
         return cls()
 
-    def values(self, estimates: Estimates, row: int, days: np.ndarray) -> Array:
+    def values(self, estimates: DailyEstimates, row: int, days: np.ndarray) -> Array:
         """On these days of the dataset, the first of which is the first fitted. Later ones may lie ahead."""
         if self.rate is not None:
             return np.exp(-self.rate * (days - days[0]))

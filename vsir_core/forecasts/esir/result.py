@@ -6,21 +6,21 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.forecasts.esir.fit import Fit
+from vsir_core.forecasts.esir.fit import EsirFit
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast
 
 UNSETTLED = "The fit has not converged (R-hat {:.2f}, effective sample size {:,.0f}). Do not rely on it."
 _ENDS = ("_low", "", "_high")
 
 
-def doubt_about(fit: Fit) -> str:
+def doubt_about(fit: EsirFit) -> str:
     return "" if fit.converged else UNSETTLED.format(fit.r_hat, fit.ess)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Esir:
     dataset: Dataset
-    fits: dict[str, Fit] = field(default_factory=dict)
+    fits: dict[str, EsirFit] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)  # why a region has no fit
 
     def __repr__(self) -> str:

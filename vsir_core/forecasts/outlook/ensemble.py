@@ -15,7 +15,7 @@ from vsir_core.counts.prepare import Counts, as_reported
 from vsir_core.counts.reporting_pattern import batches_as_weeks
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
-from vsir_core.estimators.trend_filter import Trend, recent_trend
+from vsir_core.estimators.trend_filter import FilteredTrend, recent_trend
 from vsir_core.forecasts.outlook.analogues import analogue_quantiles
 from vsir_core.forecasts.outlook.history import SCORED_WEEKS, History, past_origins, why_no_outlook
 from vsir_core.forecasts.outlook.members import Members, run_members
@@ -133,7 +133,7 @@ def _combine(members: Members, history: History) -> Distribution:
     return _bounded(members.growth[0] @ shares, widening[:, None] * spread[0], members)
 
 
-def _with_chance_of_rise(growth: Distribution, members: Members, trend: Trend, counts: Counts) -> Array:
+def _with_chance_of_rise(growth: Distribution, members: Members, trend: FilteredTrend, counts: Counts) -> Array:
     """Quantiles of log(cases + 1), with the weight on either side of last week's count set by `chance_of_more`."""
     base, last_week = np.log1p(members.last_week[0]), np.maximum(last_days(counts.dataset).sum(axis=-1), 0)
     bar = np.log1p(last_week + 0.5)
@@ -193,7 +193,7 @@ def _as_forecast(logs: Array, counts: Counts, reasons: dict[str, str]) -> Weekly
     return WeeklyForecast("outlook", counts.dataset, quantiles, reasons)
 
 
-def _of_known_counts(dataset: Dataset, whole: Dataset | None) -> tuple[WeeklyForecast, Trend]:
+def _of_known_counts(dataset: Dataset, whole: Dataset | None) -> tuple[WeeklyForecast, FilteredTrend]:
     counts = as_reported(dataset)
     reasons, weekly = why_no_outlook(counts), batches_as_weeks(counts)
     history, trend = past_origins(weekly, reasons), recent_trend(weekly)
@@ -221,7 +221,7 @@ def _with_error_of_nowcast(forecast: WeeklyForecast, lower: WeeklyForecast, uppe
     return replace(forecast, quantiles=np.maximum(np.expm1(widened), 0), chances=np.tensordot(WEIGHTS, chances, 1))
 
 
-def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple[WeeklyForecast, Trend]:
+def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple[WeeklyForecast, FilteredTrend]:
     """Made again at either end of a nowcast, whose error then widens both.
 
     With the `whole` dataset, a season is learnt from. Next week's chance of a rise is the same without it.

@@ -9,7 +9,7 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.counts.prepare import Counts
-from vsir_core.estimators.trend_filter import Trend
+from vsir_core.estimators.trend_filter import FilteredTrend
 from vsir_core.forecasts.outlook.members import MEMBERS, Members
 
 OUTLOOK, SHARED, TURN, TREND = 2.1, 0.5, 0.5, 0.5
@@ -27,7 +27,9 @@ def _evidence(gap: Array, sd: Array) -> Array:
     return np.nan_to_num(np.arcsinh(gap / np.hypot(sd, _LEAST_SD)))
 
 
-def chance_of_more(bar: Array, median: Array, sd: Array, members: Members, trend: Trend, counts: Counts) -> Array:
+def chance_of_more(
+    bar: Array, median: Array, sd: Array, members: Members, trend: FilteredTrend, counts: Counts
+) -> Array:
     """`bar` is the count to beat, and `median` and `sd` the combination's, all as log(cases + 1)."""
     growth, age = 7 * trend.growth[:, -1], counts.length - 1
     with_the_others = np.log1p(members.last_week[0]) + members.growth[0, :, 0, MEMBERS.index("shared growth")]

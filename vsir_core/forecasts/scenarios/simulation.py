@@ -51,7 +51,7 @@ class WhatIf:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RegionOutcome:
     """Arrays are shaped (MEASURES, days), from the dataset's first day."""
 
     observed: Array
@@ -62,10 +62,10 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scenario:
+class SimulatedScenario:
     dataset: Dataset
     what_if: WhatIf
-    outcomes: dict[str, Outcome] = field(default_factory=dict)  # each region, then their sum
+    outcomes: dict[str, RegionOutcome] = field(default_factory=dict)  # each region, then their sum
     courses: dict[str, Course] = field(default_factory=dict)  # the same regions and the reference
     starts: dict[str, int] = field(default_factory=dict)  # the day community transmission began
     reasons: dict[str, str] = field(default_factory=dict)
@@ -110,7 +110,7 @@ class Scenario:
         )
 
 
-def _changed(result: Scenario, region: str, course: Course) -> tuple[Course, int, float]:
+def _changed(result: SimulatedScenario, region: str, course: Course) -> tuple[Course, int, float]:
     """The course with the scenario's rates, the first day that differs, and the relative error of its beta."""
     what_if, dataset = result.what_if, result.dataset
     reference = result.courses.get(what_if.reference or "")
@@ -156,9 +156,9 @@ def _changed(result: Scenario, region: str, course: Course) -> tuple[Course, int
     return replace(course, beta=beta), day + 1, error
 
 
-def _outcome(observed: Array, unchanged: Array, central: Array, draws: Array) -> Outcome:
+def _outcome(observed: Array, unchanged: Array, central: Array, draws: Array) -> RegionOutcome:
     low, high = np.moveaxis(np.sort(draws, axis=-1)[..., [int(p * draws.shape[-1]) for p in (0.025, 0.975)]], -1, 0)
-    return Outcome(observed, unchanged, central, np.minimum(low, central), np.maximum(high, central))
+    return RegionOutcome(observed, unchanged, central, np.minimum(low, central), np.maximum(high, central))
 
 
 def scenario(
@@ -168,7 +168,7 @@ def scenario(
     *,
     regions: str | Iterable[str] | None = None,
     **options: Any,
-) -> Scenario:
+) -> SimulatedScenario:
     """Run a scenario on each region, and sum them. Options are the fields of `Settings`."""
     settings, what_if = settings.but(**options), what_if or WhatIf()
     names = dataset.find(regions or dataset.regions)
@@ -179,7 +179,7 @@ def scenario(
     given: dict[str, date] = {dataset.find(name)[0]: as_day(day) for name, day in what_if.starts.items()}
     dataset = with_imports(complete(dataset, settings.incomplete), settings.duration)
     counts = prepare(dataset.select([*names, *reference]), settings.duration)
-    result, travel = Scenario(counts.dataset, what_if), what_if.kind == "travel"
+    result, travel = SimulatedScenario(counts.dataset, what_if), what_if.kind == "travel"
     if travel:
         shares = np.pad(share_from(dataset, reference[0], settings.duration), [(0, 0), (0, what_if.ahead)], "edge")
         result.from_origin.update({region: shares[dataset.rows[region]] for region in names})

@@ -14,7 +14,7 @@ _LOG_FALLS = np.arange(-7, 9, _STEP)
 
 
 @dataclass(frozen=True)
-class Trend:
+class ReciprocalTrend:
     """Fitted curves, each written as beta(t) = level / (1 + k x(t)).
 
     x runs from 0 on the first fitted day to 1 on the last, in proportion to t^eta. This is the
@@ -40,7 +40,7 @@ def _progress(t: Array, first: int, last: int) -> Array:
     return (t**eta - first**eta) / (last**eta - first**eta)
 
 
-def fit_trend(beta: Array, last: int) -> Trend:
+def fit_trend(beta: Array, last: int) -> ReciprocalTrend:
     """Least squares for each row of beta, whose values end on day t = `last`.
 
     For fixed eta and k the level has a closed form, so one matrix product scores a grid for all
@@ -67,4 +67,4 @@ def fit_trend(beta: Array, last: int) -> Trend:
         overlap += shape * beta[:, day, None]
         size += shape * shape
     eta, rows = (overlap**2 / size).argmax(axis=-1), np.arange(curves)
-    return Trend(first, last, eta, fall[rows, eta], np.maximum(overlap / size, 0)[rows, eta])
+    return ReciprocalTrend(first, last, eta, fall[rows, eta], np.maximum(overlap / size, 0)[rows, eta])

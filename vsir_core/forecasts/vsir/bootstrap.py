@@ -7,12 +7,12 @@ import numpy as np
 from vsir_core.arrays import Array, divide, run_length
 from vsir_core.counts.smoothing import smooth
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.estimators.method import Z95, region_generator
 from vsir_core.estimators.regression import slope_weights
 from vsir_core.estimators.vsir import rates
 from vsir_core.forecasts.sir import CEILING
-from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, Trend, fit_trend
+from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, ReciprocalTrend, fit_trend
 
 FEWEST_ESTIMATES = 4
 # Histories simulated for longer drift away from the observed counts, and so does their noise.
@@ -37,7 +37,7 @@ class Errors:
 class Bootstrap:
     """One region's draws of the trend and of gamma. They serve every gamma scenario."""
 
-    trend: Trend
+    trend: ReciprocalTrend
     gamma: Array
     rising: bool
     errors: Errors | None = None  # beyond Poisson chance; None for the published fan
@@ -74,7 +74,7 @@ def _centred(draws: Array, estimate: Array) -> Array:
     return np.maximum(estimate + np.where(alive, draws - mean, 0), 0)
 
 
-def why_no_trend(estimates: Estimates, row: int) -> str:
+def why_no_trend(estimates: DailyEstimates, row: int) -> str:
     """The reason a region cannot be projected, or ''."""
     last, dataset = estimates.counts.last[row], estimates.dataset
     estimated = run_length(~np.isnan(estimates["beta"][row]))[last]
@@ -87,7 +87,7 @@ def why_no_trend(estimates: Estimates, row: int) -> str:
     return ""
 
 
-def bootstrap(estimates: Estimates, region: str) -> Bootstrap:
+def bootstrap(estimates: DailyEstimates, region: str) -> Bootstrap:
     """Raises InputError with the reason when the region cannot be projected."""
     counts, settings, row = estimates.counts, estimates.settings, estimates.dataset.rows[region]
     if reason := why_no_trend(estimates, row):

@@ -13,7 +13,7 @@ import pandas as pd
 from vsir_core.arrays import Array
 from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.forecasts.sir import CEILING, solve
 from vsir_core.forecasts.vsir.bootstrap import Bootstrap, bootstrap
 from vsir_core.settings import GAMMA, Settings
@@ -66,8 +66,8 @@ class Fan:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast:
-    estimates: Estimates
+class Projection:
+    estimates: DailyEstimates
     fans: list[Fan] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)  # why a region has no fan
     notes: list[Note] = field(default_factory=list)
@@ -108,7 +108,7 @@ class Forecast:
         return pd.DataFrame(rows, columns=FAN_COLUMNS)
 
 
-def paths(estimates: Estimates, region: str, draws: Bootstrap, gamma: Gamma, days: int) -> tuple[Array, Array]:
+def paths(estimates: DailyEstimates, region: str, draws: Bootstrap, gamma: Gamma, days: int) -> tuple[Array, Array]:
     """Active and confirmed cases from the as-of date, shaped (days + 1, draws); fewer days once all have ended."""
     counts, row = estimates.counts, estimates.dataset.rows[region]
     last = counts.last[row]
@@ -154,10 +154,13 @@ def _fan(dataset: Dataset, region: str, gamma: Gamma, rate: float, past: Array, 
 
 
 def project(
-    estimates: Estimates, gamma: Gamma, total: bool = False, draw: Callable[[Estimates, str], Bootstrap] = bootstrap
-) -> Forecast:
+    estimates: DailyEstimates,
+    gamma: Gamma,
+    total: bool = False,
+    draw: Callable[[DailyEstimates, str], Bootstrap] = bootstrap,
+) -> Projection:
     """A fan for every region of vSIR estimates. `draw` lets a caller supply bootstraps it has kept."""
-    dataset, counts, result = estimates.dataset, estimates.counts, Forecast(estimates)
+    dataset, counts, result = estimates.dataset, estimates.counts, Projection(estimates)
     active_sum, confirmed_sum = np.zeros((2, HORIZON + 1 if total else 0, estimates.settings.draws))
     summed = [row for row, region in enumerate(dataset.regions) if total and region not in dataset.totals]
     for row, region in enumerate(dataset.regions):

@@ -3,7 +3,7 @@
 from math import isnan
 
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.scenarios.simulation import Scenario
+from vsir_core.forecasts.scenarios.simulation import SimulatedScenario
 from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast, level
 from vsir_core.reports.words.phrases import about, day_name, percent, with_day_names
@@ -61,7 +61,7 @@ def skill(relative: float) -> str:
     )
 
 
-def scenario_sentence(scenario: Scenario, region: str) -> str:
+def scenario_sentence(scenario: SimulatedScenario, region: str) -> str:
     what_if, outcome = scenario.what_if, scenario.outcomes.get(region)
     if outcome is None:
         return f"{region} has no scenario. {scenario.reasons.get(region, '')}"

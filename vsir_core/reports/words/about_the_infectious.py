@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.estimators.registry import get_method
 from vsir_core.reports.words.phrases import listed
 
 _ON_THE_BOOKS = "the cases not yet reported as recovered or dead"
 
 
-def _basis(estimates: Estimates, row: int) -> tuple[str, str]:
+def _basis(estimates: DailyEstimates, row: int) -> tuple[str, str]:
     """Who, and why, on the region's last day."""
     basis, settings, day = estimates.basis, estimates.settings, estimates.counts.last[row]
     recent = f"the cases of the last {settings.duration:g} days"
@@ -33,7 +33,7 @@ def _basis(estimates: Estimates, row: int) -> tuple[str, str]:
     return recent, "because the time to a reported recovery is not steadily near D"
 
 
-def who_is_infectious(estimates: Estimates, regions: Sequence[str]) -> list[str]:
+def who_is_infectious(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
     """One sentence for each basis among these regions."""
     if "recoveries" not in get_method(estimates.settings.method).options:
         return []

@@ -11,8 +11,8 @@ import pandas as pd
 
 from vsir_core.arrays import Mask
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.comparisons import Reading, difference
-from vsir_core.estimators.estimates import Estimates
+from vsir_core.estimators.comparisons import ROnDay, difference
+from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.verdict.words import ENDED, whole_percent
 
 
@@ -82,7 +82,7 @@ def names_of(status: pd.DataFrame, rows: "Mask | pd.Series[bool]") -> list[str]:
     return list(regions[(-cases).argsort(kind="stable")])
 
 
-def comparison(first: Reading, second: Reading) -> str:
+def comparison(first: ROnDay, second: ROnDay) -> str:
     if (first.region, first.day) == (second.region, second.day):
         return "Choose another region or another date to compare with."
     one, other = (f"{reading.region} on {day_name(reading.day)}" for reading in (first, second))
@@ -100,7 +100,7 @@ def comparison(first: Reading, second: Reading) -> str:
     return f"The first is clearly {'higher' if gap > 0 else 'lower'}. {values} The gap is more than their uncertainty."
 
 
-def cautions(estimates: Estimates, regions: Sequence[str]) -> list[str]:
+def cautions(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
     """What a reader of these regions' curves must be told."""
     rows, counts = estimates.dataset.rows, estimates.counts
     texts = [f"{region} is not drawn. {estimates.reasons[region]}" for region in regions if region in estimates.reasons]
@@ -138,7 +138,7 @@ def active_summary(status: pd.DataFrame, noun: str) -> str:
     return f"There are about {about(status['active'].sum())} active cases across the {noun}."
 
 
-def agreement(readings: Mapping[str, Reading]) -> str:
+def agreement(readings: Mapping[str, ROnDay]) -> str:
     """Whether methods put R on the same side of 1. Those without an interval have no say."""
     judged = {name: one for name, one in readings.items() if not isnan(one.r + one.low)}
     above = [name for name, one in judged.items() if one.low > 1]
