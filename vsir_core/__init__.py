@@ -1,4 +1,27 @@
-"""Estimate how fast an epidemic spreads, compare regions, and forecast."""
+"""Estimate how fast an epidemic spreads, compare regions, and forecast.
+
+Start with `load`, which reads case counts into a `Dataset`. Every other function takes that dataset:
+
+- `estimate` gives the reproduction number R on each day, and a verdict on whether new cases are growing.
+- `outlook` and `weekly_forecast` forecast weekly new cases, and `hub_submission` formats them for a forecast hub.
+- `nowcast` estimates what the latest counts will be once the late reports are in.
+- `season` compares this season with the earlier ones.
+- `forecast`, `esir` and `scenario` show what follows from an assumption about the future.
+- `backtest` and `verdict_record` replay past dates, and score the forecasts and the verdicts.
+- `report` makes a briefing, as a page, a workbook or slides.
+
+`Settings` lists the options that they share. Bad input raises `InputError`, whose message says what to change.
+
+Examples
+--------
+>>> import vsir_core as vsir
+>>> china = vsir.load("china").until("2020-02-19")
+>>> estimates = vsir.estimate(china, regions=["Hubei", "Guangdong"])
+>>> estimates.status()[["region", "verdict", "r"]].round(2)
+      region    verdict     r
+0      Hubei  declining  0.40
+1  Guangdong  declining  0.06
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -33,42 +56,50 @@ if TYPE_CHECKING:
     from vsir_core.settings import Settings as Settings
     from vsir_core.verdict.record import VerdictRecord as VerdictRecord
 
-# Imported on first use, so that `vsir --help` does not wait for numpy and pandas.
-_HOMES = {
+# Each name is imported on first use, so that `vsir --help` does not wait for numpy and pandas.
+# Type checkers read the imports above instead, so a new name goes in both lists.
+_MODULE_OF = {
+    # Data and settings
+    "load": "counts.sources",
     "Dataset": "datasets.dataset",
-    "Estimates": "api.results",
-    "Forecast": "api.results",
-    "InputError": "errors",
     "Settings": "settings",
-    "Backtest": "forecasts.backtest",
-    "Scenario": "api.results",
-    "WeeklyForecast": "forecasts.weekly_quantiles",
-    "WhatIf": "forecasts.scenarios.simulation",
-    "backtest": "forecasts.backtest",
-    "outlook": "forecasts.outlook.ensemble",
-    "report": "api.calls",
-    "scenario": "api.calls",
-    "weekly_forecast": "forecasts.models",
+    "InputError": "errors",
+    # The present
     "estimate": "api.calls",
+    "Estimates": "api.results",
+    "nowcast": "forecasts.nowcast",
+    "Nowcast": "forecasts.nowcast",
+    "season": "forecasts.season",
+    "Season": "forecasts.season",
+    # Forecasts of weekly new cases
+    "outlook": "forecasts.outlook.ensemble",
+    "weekly_forecast": "forecasts.models",
+    "WeeklyForecast": "forecasts.weekly_quantiles",
+    "hub_submission": "forecasts.hub",
+    # Scenarios
     "forecast": "api.calls",
+    "Forecast": "api.results",
+    "esir": "api.calls",
+    "Esir": "forecasts.esir.result",
+    "scenario": "api.calls",
+    "Scenario": "api.results",
+    "WhatIf": "forecasts.scenarios.simulation",
+    # Track records
+    "backtest": "forecasts.backtest",
+    "Backtest": "forecasts.backtest",
     "verdict_record": "api.calls",
     "VerdictRecord": "verdict.record",
-    "Nowcast": "forecasts.nowcast",
-    "nowcast": "forecasts.nowcast",
-    "Season": "forecasts.season",
-    "season": "forecasts.season",
-    "hub_submission": "forecasts.hub",
-    "Esir": "forecasts.esir.result",
-    "esir": "api.calls",
-    "load": "counts.sources",
+    # Hand-outs
+    "report": "api.calls",
 }
-__all__ = list(_HOMES)
+__all__ = list(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'vsir_core' has no attribute {name!r}")
-    return getattr(import_module(f"vsir_core.{_HOMES[name]}"), name)
+    module = import_module(f"vsir_core.{_MODULE_OF[name]}")
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:

@@ -1,1 +1,4 @@
-"""The objects that users hold. The pages, the briefing and the command line all ask here, so they cannot disagree."""
+"""The library's functions and the results that they return.
+
+The pages, the briefing and the command line all get their numbers from `Analysis`, so they cannot disagree.
+"""

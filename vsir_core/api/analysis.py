@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from vsir_core.api.results import Estimates, Forecast, parts_of
+from vsir_core.api.results import Estimates, Forecast, field_values
 from vsir_core.counts.hooks import Keep, Track, keep_nothing, track_nothing
 from vsir_core.counts.travel import with_imports
 from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.errors import InputError
-from vsir_core.estimators import estimates
+from vsir_core.estimators.estimates import DailyEstimates, estimate, join, read_by_method
 from vsir_core.estimators.registry import get_method
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.esir.fit import fit_region
@@ -27,107 +27,268 @@ from vsir_core.settings import PAPER_GAMMAS, Settings
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.record import VerdictRecord, replay_verdicts
 
-# Regions times days. Beyond this, a quick method's result would crowd slower ones out of a cache.
-_MOST_KEPT_CELLS = 20_000
+# Beyond this many regions times days, a quick method's result would crowd slower ones out of a cache.
+_MOST_CACHED_REGION_DAYS = 20_000
+
+
+class _FansUnderGamma(NamedTuple):
+    """What is cached of a projection. It leaves out the estimates, which are the same under every gamma."""
+
+    fans: list[Fan]
+    reasons: dict[str, str]
+    notes: list[Note]
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """The estimates, forecasts and track records of one dataset under one set of settings.
+
+    Nothing is computed until it is asked for. The dashboard passes a cache as `keep`, and the library does not.
+
+    Attributes
+    ----------
+    dataset
+        The counts up to the as-of date. Regions learn from each other in the nowcast and the outlook, so it should
+        hold them all, even if only a few are asked about.
+    settings
+        How to estimate and forecast.
+    keep
+        Returns a result from a cache, or computes it and stores it there. By default nothing is cached.
+    scored
+        The regions in the forecasts' track record, by default those with most cases.
+    track
+        Follows the steps of long loops, to show progress or to stop them.
+    recent
+        Whether to estimate only the last years of a very long dataset.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> from vsir_core.api.analysis import Analysis
+    >>> analysis = Analysis(vsir.load("china").until("2020-02-19"), vsir.Settings(duration=10.5))
+    >>> analysis.estimate("Hubei").status()[["region", "verdict", "r"]].round(2)
+      region    verdict    r
+    0  Hubei  declining  0.3
+    >>> analysis.project(["Hubei"], gammas=[0.1]).summary()[["region", "end"]]
+      region        end
+    0  Hubei 2020-06-10
+    """
+
     dataset: Dataset
     settings: Settings
     keep: Keep = keep_nothing
-    scored: Sequence[str] = ()  # the regions in the forecasts' track record; by default the largest
+    scored: Sequence[str] = ()
     track: Track = track_nothing
-    recent: bool = False  # of a very long dataset, estimate only the last years
+    recent: bool = False
 
     @cached_property
     def judge(self) -> Judge:
+        """The source of every region's verdict, on any day."""
         return Judge(self.dataset, self.keep, self.settings.incomplete)
 
     @cached_property
     def outlook(self) -> WeeklyForecast:
+        """The forecast of every region's new cases, one to four weeks ahead."""
         return self.judge.outlook()
 
     @cached_property
     def completed(self) -> Dataset:
-        known = self.dataset.recent(afresh=True) if self.recent else self.dataset
-        return with_imports(self.judge.completed(known), self.settings.duration)
+        """The counts to estimate from: incomplete days nowcast or left out, and imports inferred from any travel."""
+        reported = self.dataset.recent(afresh=True) if self.recent else self.dataset
+        completed = self.judge.completed(reported)
+        return with_imports(completed, self.settings.duration)
+
+    @cached_property
+    def season(self) -> Season | None:
+        """This season against the earlier ones, or None without more than a year of data."""
+        completed = self.judge.completed(self.dataset.recent())
+        return season_of(self.dataset, completed)
 
     def estimate(self, regions: str | Iterable[str] | None = None, settings: Settings | None = None) -> Estimates:
-        """Slow methods are kept region by region, and quick ones as a whole unless they are large."""
-        chosen, settings = (
-            self.completed if regions is None else self.completed.select(regions),
-            settings or self.settings,
-        )
+        """Estimate R on each day.
+
+        Parameters
+        ----------
+        regions
+            The regions or groups, by default all.
+        settings
+            Settings to fit with in place of the analysis's own. The counts are still those of `completed`.
+
+        Returns
+        -------
+        Estimates
+            Series shaped (regions, days), with the verdicts of the whole dataset.
+        """
+        dataset = self.completed if regions is None else self.completed.select(regions)
+        settings = settings or self.settings
         if get_method(settings.method).slow:
-            alone = (chosen.select([region]) for region in self.track(chosen.regions))
-            parts = [
-                self.keep(estimates.read_by_method(settings), one, partial(estimates.estimate, one, settings))
-                for one in alone
-            ]
-            fitted = estimates.join(chosen, settings, parts)
+            daily = self._estimate_region_by_region(dataset, settings)
         else:
-            keep = self.keep if chosen.confirmed.size <= _MOST_KEPT_CELLS else keep_nothing
-            fitted = keep(("estimates", settings), chosen, partial(estimates.estimate, chosen, settings))
-        return Estimates(**parts_of(fitted), judge=self.judge)
+            daily = self._estimate_at_once(dataset, settings)
+        return Estimates(**field_values(daily), judge=self.judge)
+
+    def _estimate_region_by_region(self, dataset: Dataset, settings: Settings) -> DailyEstimates:
+        """Each region is cached by itself, so that adding one to a selection does not fit the others again."""
+        cache_key = read_by_method(settings)
+        regional_estimates = []
+        for region in self.track(dataset.regions):
+            region_data = dataset.select([region])
+            fit = partial(estimate, region_data, settings)
+            regional_estimates.append(self.keep(cache_key, region_data, fit))
+        return join(dataset, settings, regional_estimates)
+
+    def _estimate_at_once(self, dataset: Dataset, settings: Settings) -> DailyEstimates:
+        fit = partial(estimate, dataset, settings)
+        if dataset.confirmed.size > _MOST_CACHED_REGION_DAYS:
+            return fit()
+        return self.keep(("estimates", settings), dataset, fit)
 
     def project(self, regions: Iterable[str], gammas: Iterable[Gamma], total: bool = False) -> Forecast:
-        """The vSIR scenario. Each gamma's fans are kept apart, so that a new gamma only solves the equations again."""
-        fitted = self.estimate(regions, on_the_books(self.settings))
-        drawn: dict[str, Bootstrap] = {}
+        """Project active cases if the infection rate goes on falling: the vSIR scenario of Sun et al. (2020).
 
-        def draw(_: estimates.DailyEstimates, region: str) -> Bootstrap:
-            if region not in drawn:
-                own = fitted.dataset.select([region])
-                drawn[region] = self.keep(("bootstrap", fitted.settings), own, partial(bootstrap, fitted, region))
-            return drawn[region]
+        The bootstrap is cached apart from the fans, so that a new gamma only solves the equations again.
 
-        def under(gamma: Gamma) -> tuple[list[Fan], dict[str, str], list[Note]]:
-            made = project(fitted, gamma, total, draw)
-            return made.fans, made.reasons, made.notes
+        Parameters
+        ----------
+        regions
+            The regions or groups.
+        gammas
+            The removal rates, each a rate per day or "estimated". One that is repeated is projected once.
+        total
+            Whether to add the sum of the regions.
 
-        scenarios = list(dict.fromkeys(map(parse_gamma, gammas)))
-        kept = [
-            self.keep((gamma, total, fitted.settings), fitted.dataset, partial(under, gamma))
-            for gamma in self.track(scenarios)
-        ]
-        _, reasons, notes = kept[0] if kept else ([], {}, [])
-        by_region = zip(*(fans for fans, _, _ in kept), strict=True)
-        return Forecast(fitted, [fan for fans in by_region for fan in fans], reasons, notes)
+        Returns
+        -------
+        Forecast
+            A fan for each region and gamma, with a region's fans side by side.
+        """
+        estimates = self.estimate(regions, on_the_books(self.settings))
+        bootstraps: dict[str, Bootstrap] = {}
+
+        def bootstrap_once(_: DailyEstimates, region: str) -> Bootstrap:
+            if region not in bootstraps:
+                region_data = estimates.dataset.select([region])
+                resample = partial(bootstrap, estimates, region)
+                bootstraps[region] = self.keep(("bootstrap", estimates.settings), region_data, resample)
+            return bootstraps[region]
+
+        def project_under(gamma: Gamma) -> _FansUnderGamma:
+            projection = project(estimates, gamma, total, bootstrap_once)
+            return _FansUnderGamma(projection.fans, projection.reasons, projection.notes)
+
+        distinct_gammas = list(dict.fromkeys(parse_gamma(gamma) for gamma in gammas))
+        by_gamma = []
+        for gamma in self.track(distinct_gammas):
+            cache_key = (gamma, total, estimates.settings)
+            by_gamma.append(self.keep(cache_key, estimates.dataset, partial(project_under, gamma)))
+        return _merge_gammas(estimates, by_gamma)
 
     def esir(self, regions: Iterable[str] | None, modifier: Modifier) -> Esir:
-        fitted = self.estimate(regions, on_the_books(self.settings))
-        result = Esir(fitted.dataset)
-        for region in fitted.regions:
-            fit = partial(fit_region, fitted, region, modifier, self.track)
+        """Fit and project eSIR, the state-space model of Wang et al., in some seconds a region.
+
+        Parameters
+        ----------
+        regions
+            The regions or groups, or None for all.
+        modifier
+            The course of contact over time.
+
+        Returns
+        -------
+        Esir
+            Each region's fit, or the reason why it has none.
+        """
+        estimates = self.estimate(regions, on_the_books(self.settings))
+        result = Esir(estimates.dataset)
+        for region in estimates.regions:
+            fit = partial(fit_region, estimates, region, modifier, self.track)
+            region_data = estimates.dataset.select([region])
             try:
-                result.fits[region] = self.keep((modifier, fitted.settings), fitted.dataset.select([region]), fit)
+                result.fits[region] = self.keep((modifier, estimates.settings), region_data, fit)
             except InputError as reason:
                 result.reasons[region] = str(reason)
         return result
 
     def forecast_record(self, regions: Sequence[str]) -> Backtest | None:
+        """Replay the forecasts of the last few dates, with the default settings.
+
+        Parameters
+        ----------
+        regions
+            Regions to replay besides those of `scored`.
+
+        Returns
+        -------
+        Backtest or None
+            None if there was too little data for any past forecast.
+        """
         return track_record(self.dataset, regions, self.scored, self.keep, self.track)
 
-    @cached_property
-    def season(self) -> Season | None:
-        return season_of(self.dataset, self.judge.completed(self.dataset.recent()))
-
     def nowcast_record(self) -> NowcastRecord | None:
+        """Replay the nowcasts of past weeks, or return None if the data has no history of reports to replay."""
         recent = self.dataset.recent()
         return self.keep("nowcast record", recent, partial(nowcast_record, recent, self.track))
 
     def verdict_record(self) -> VerdictRecord | None:
-        """On the last few dates, for every region that is not a total. The paper's rule is scored by a quick method."""
-        dates, settings = record_dates(self.dataset), self.settings
-        quick = settings.but(method="vsir") if get_method(settings.method).slow else settings
-        return replay_verdicts(self.judge, quick, self.dataset.largest(), self.track(dates)) if dates else None
+        """Replay the last few verdicts of every region that is not a total, or return None if the data is too short."""
+        dates = record_dates(self.dataset)
+        settings = self.settings
+        if get_method(settings.method).slow:
+            # The verdict from R needs a fit on every date, so a quick method stands in.
+            settings = settings.but(method="vsir")
+        if not dates:
+            return None
+        return replay_verdicts(self.judge, settings, self.dataset.largest(), self.track(dates))
 
     def briefing(
-        self, fitted: Estimates, drawn: Sequence[str], ahead: Sequence[str], gamma: Gamma, **display: Any
+        self,
+        estimates: Estimates,
+        curve_regions: Sequence[str],
+        forecast_regions: Sequence[str],
+        gamma: Gamma,
+        **display: Any,
     ) -> Briefing:
-        """With a table of all that is `fitted`, curves of `drawn`, and forecasts of the first few of `ahead`."""
-        ahead = ahead[:MOST_FORECASTS]
-        projection = self.project(ahead, [ESTIMATED, *PAPER_GAMMAS, gamma])
-        records = self.forecast_record(ahead), self.verdict_record()
-        return Briefing(fitted, fitted.status(), drawn, self.outlook, projection, *records, **display)
+        """Gather the contents of a briefing.
+
+        Parameters
+        ----------
+        estimates
+            The estimates of every region in the status table.
+        curve_regions
+            The regions whose curves are drawn.
+        forecast_regions
+            The regions to forecast. Only the first `MOST_FORECASTS` are.
+        gamma
+            A removal rate to project under, besides the estimated one and the paper's two.
+        **display
+            The optional fields of `Briefing`, such as `remarks` and `log`.
+
+        Returns
+        -------
+        Briefing
+            The contents, which can be saved as a page, a workbook or slides.
+        """
+        forecast_regions = forecast_regions[:MOST_FORECASTS]
+        projection = self.project(forecast_regions, [ESTIMATED, *PAPER_GAMMAS, gamma])
+        forecast_record = self.forecast_record(forecast_regions)
+        verdict_record = self.verdict_record()
+        return Briefing(
+            estimates,
+            estimates.status(),
+            curve_regions,
+            self.outlook,
+            projection,
+            forecast_record,
+            verdict_record,
+            **display,
+        )
+
+
+def _merge_gammas(estimates: Estimates, by_gamma: Sequence[_FansUnderGamma]) -> Forecast:
+    if not by_gamma:
+        return Forecast(estimates)
+    fans: list[Fan] = []
+    for fans_of_region in zip(*(projection.fans for projection in by_gamma), strict=True):
+        fans.extend(fans_of_region)
+    # The reasons and notes come from the bootstrap, so they are the same under every gamma.
+    return Forecast(estimates, fans, by_gamma[0].reasons, by_gamma[0].notes)

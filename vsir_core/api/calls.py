@@ -1,10 +1,13 @@
-"""The library's functions. Their `options` are the fields of `Settings`."""
+"""The library's functions that need more than one part of the engine.
+
+Each takes its settings as a `Settings`, as keyword options named after its fields, or both. Options win.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from vsir_core.api.analysis import Analysis
-from vsir_core.api.results import Estimates, Forecast, Scenario, parts_of
+from vsir_core.api.results import Estimates, Forecast, Scenario, field_values
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.diseases import DEFAULT_DISEASE
 from vsir_core.errors import InputError, unknown
@@ -14,6 +17,7 @@ from vsir_core.forecasts.backtest import past_dates
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.result import Esir
 from vsir_core.forecasts.scenarios import simulation
+from vsir_core.forecasts.scenarios.simulation import WhatIf
 from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks, as_event
@@ -24,16 +28,50 @@ from vsir_core.verdict.words import ENDED, FEW
 
 Regions = str | Iterable[str] | None
 
-
-def _settled(dataset: Dataset, settings: Settings, options: dict[str, Any]) -> Settings:
-    """Unless settings are given, a dataset that knows its disease brings that disease's durations."""
-    own = settings is DEFAULTS and dataset.disease not in (None, DEFAULT_DISEASE)
-    return (settings.but(disease=dataset.disease) if own else settings).but(**options)
+# How many regions a briefing charts, unless it is told which.
+_MOST_CHARTED_REGIONS = 5
 
 
 def estimate(dataset: Dataset, settings: Settings = DEFAULTS, *, regions: Regions = None, **options: Any) -> Estimates:
-    """Estimate R for every day. The verdict of `regions` does not depend on which are asked for."""
-    return Analysis(dataset, _settled(dataset, settings, options)).estimate(regions or None)
+    """Estimate the reproduction number R for each region and day.
+
+    The default method is the varying-coefficient SIR model, vSIR, of Sun et al. (2020).
+
+    Parameters
+    ----------
+    dataset
+        The counts, from `load`.
+    settings
+        How to estimate. If it is left out, a dataset that knows its disease brings that disease's durations.
+    regions
+        The regions or groups to estimate, by default all. A region's verdict does not depend on which are named
+        here, whereas it can change if the dataset itself is cut down, since regions learn from each other.
+    **options
+        Fields of `Settings` to change, such as `method="trend"` or `duration=10.5`.
+
+    Returns
+    -------
+    Estimates
+        R with its 95% interval and the rates behind it, each shaped (regions, days). `status` gives the verdicts.
+
+    Raises
+    ------
+    InputError
+        If a region or an option is unknown, or a setting is out of range. A region with too little data raises
+        nothing, and is listed in the result's `reasons`.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> china = vsir.load("china").until("2020-02-19")
+    >>> estimates = vsir.estimate(china, regions="Hubei", duration=10.5)
+    >>> estimates.to_df()[["r", "r_low", "r_high"]].tail(2).round(2)
+           r  r_low  r_high
+    29  0.38   0.30    0.47
+    30  0.30   0.24    0.43
+    """
+    settings = _resolve_settings(dataset, settings, options)
+    return Analysis(dataset, settings).estimate(regions or None)
 
 
 def forecast(
@@ -44,36 +82,146 @@ def forecast(
     total: bool = False,
     **options: Any,
 ) -> Forecast:
-    """Project each region, and with `total` their sum, under one removal rate or several."""
-    gammas = gamma if isinstance(gamma, Iterable) and not isinstance(gamma, str) else [gamma]
-    return Analysis(dataset, _settled(dataset, settings, options)).project(dataset.regions, gammas, total)
+    """Project each region's peak, end and final size, if the infection rate goes on falling as it has.
+
+    This is the vSIR scenario of Sun et al. (2020, section 8). For a forecast of weekly new cases, use `outlook`.
+
+    Parameters
+    ----------
+    dataset
+        The counts. Every region in it is projected.
+    settings
+        How to estimate. The method is always vSIR, on the reported active cases.
+    gamma
+        The removal rate per day, such as 0.1 or "1/14", or "estimated" for each region's latest. Give several to
+        compare them.
+    total
+        Whether to add the sum of the regions.
+    **options
+        Fields of `Settings` to change, such as `draws=200`.
+
+    Returns
+    -------
+    Forecast
+        The median and the 95% interval for each region and gamma. A region that cannot be projected is listed in
+        its `reasons`.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or gamma or a setting is out of range.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> hubei = vsir.load("china").until("2020-02-19")["Hubei"]
+    >>> vsir.forecast(hubei, gamma=[0.1, "1/14"]).summary()[["region", "scenario", "end"]]
+      region scenario        end
+    0  Hubei      0.1 2020-06-10
+    1  Hubei  0.07143 2020-07-24
+    """
+    gammas = [gamma] if isinstance(gamma, str) or not isinstance(gamma, Iterable) else gamma
+    settings = _resolve_settings(dataset, settings, options)
+    return Analysis(dataset, settings).project(dataset.regions, gammas, total)
 
 
 def esir(
-    dataset: Dataset, settings: Settings = DEFAULTS, *, regions: Regions = None, modifier: str = "vsir", **options: Any
+    dataset: Dataset,
+    settings: Settings = DEFAULTS,
+    *,
+    regions: Regions = None,
+    modifier: str = "vsir",
+    **options: Any,
 ) -> Esir:
-    """Fit and project eSIR, in some seconds a region. `modifier` is "vsir", "exp:RATE" or "steps:DATE=VALUE,..."."""
-    return Analysis(dataset, _settled(dataset, settings, options)).esir(regions or None, Modifier.of(modifier))
+    """Project active and removed cases under a given course of contact, with the eSIR model of Wang et al.
+
+    It is a state-space SIR model, fitted by Markov chain Monte Carlo in some seconds a region.
+
+    Parameters
+    ----------
+    dataset
+        The counts. A region needs a population, and 8 days of counts from its first case.
+    settings
+        The seed, and how vSIR estimates the default modifier.
+    regions
+        The regions or groups to fit, by default all.
+    modifier
+        The share of the first contact rate that is left on each day. "vsir" follows vSIR's infection rate,
+        "exp:RATE" decays at that rate per day, and "steps:DATE=VALUE,..." holds each value from its date on.
+    **options
+        Fields of `Settings` to change, such as `seed=1`.
+
+    Returns
+    -------
+    Esir
+        Posterior medians with 95% credible intervals. A region that cannot be fitted is listed in its `reasons`.
+
+    Raises
+    ------
+    InputError
+        If a region or an option is unknown, or the modifier cannot be read.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> china = vsir.load("china").until("2020-01-30")
+    >>> result = vsir.esir(china, regions="Hunan", modifier="exp:0.05")
+    >>> result.parameters()["quantity"].tolist()
+    ['beta', 'gamma', 'r0']
+    """
+    settings = _resolve_settings(dataset, settings, options)
+    return Analysis(dataset, settings).esir(regions or None, Modifier.of(modifier))
 
 
 def scenario(
     dataset: Dataset,
-    what_if: simulation.WhatIf | None = None,
+    what_if: WhatIf | None = None,
     settings: Settings = DEFAULTS,
     *,
     regions: Regions = None,
     **options: Any,
 ) -> Scenario:
-    """Run a scenario on each region, and sum them."""
-    return Scenario(
-        **parts_of(simulation.scenario(dataset, what_if, _settled(dataset, settings, options), regions=regions))
-    )
+    """Simulate each region under a what-if, and sum the regions (Chen 2020).
 
+    Parameters
+    ----------
+    dataset
+        The counts. It must hold any region that `what_if` refers to.
+    what_if
+        What to change: contact, the removal rates, travel, or the response to that of another region.
+        By default the infection rate is 30% lower for the four weeks after the data.
+    settings
+        The infectious duration, the draws and the seed. If it is left out, a dataset that knows its disease brings
+        that disease's durations.
+    regions
+        The regions or groups to simulate, by default all.
+    **options
+        Fields of `Settings` to change, such as `draws=200`.
 
-def _busiest(dataset: Dataset, estimates: Estimates) -> Sequence[str]:
-    """With a handful of cases R leaps about, and its line would hide the others."""
-    largest, verdicts = dataset.largest(5, RECENT_DAYS), estimates.status().set_index("region")["verdict"]
-    return [region for region in largest if verdicts[region] not in (FEW, ENDED)] or largest
+    Returns
+    -------
+    Scenario
+        Cases, deaths and active cases with and without the change. A region that cannot be simulated is listed in
+        its `reasons`.
+
+    Raises
+    ------
+    InputError
+        If a region or an option is unknown, or the region to follow has too little data.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> china = vsir.load("china").until("2020-02-19")
+    >>> half_the_contact = vsir.WhatIf("contact", factor=0.5)
+    >>> summary = vsir.scenario(china, half_the_contact, regions="Hubei").summary()
+    >>> summary[["region", "unchanged_cases", "cases"]].round(-2)
+      region  unchanged_cases    cases
+    0  Hubei          69600.0  65700.0
+    """
+    settings = _resolve_settings(dataset, settings, options)
+    simulated = simulation.scenario(dataset, what_if, settings, regions=regions)
+    return Scenario(**field_values(simulated))
 
 
 def report(
@@ -89,18 +237,70 @@ def report(
     map_of: str = "verdict",
     **options: Any,
 ) -> Briefing:
-    """A briefing on these regions; by default on all, with charts of the five with most recent cases.
+    """Make a briefing: the verdicts, R, the forecasts and their track record.
 
-    Each event is "DATE:LABEL". `map_of` is "verdict", "r" or "rate".
+    Parameters
+    ----------
+    dataset
+        The counts.
+    settings
+        How to estimate and forecast. If it is left out, a dataset that knows its disease brings that disease's
+        durations.
+    regions
+        The regions or groups to report on. By default the table has all, and the charts up to five with most
+        recent cases.
+    gamma
+        A removal rate per day to project under, besides the estimated one and the paper's 0.1 and 1/14.
+    title
+        The heading, by default "Situation report".
+    organisation
+        Who issues the briefing.
+    remarks
+        Your own words for the first page.
+    events
+        Dates to mark on the time charts, each as "DATE:LABEL".
+    map_of
+        What the map or the tiles show: "verdict", "r", or "rate" for cases per 100,000 in 7 days.
+    **options
+        Fields of `Settings` to change.
+
+    Returns
+    -------
+    Briefing
+        Its `save` writes a page (.html), a workbook (.xlsx) or slides (.pptx).
+
+    Raises
+    ------
+    InputError
+        If a region, an option or `map_of` is unknown, an event cannot be read, or a text is too long for the page.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> hubei = vsir.load("china").until("2020-02-19")["Hubei"]
+    >>> briefing = vsir.report(hubei, title="Hubei this week", events=["2020-01-23:Lockdown"])
+    >>> briefing.status[["region", "verdict"]]
+      region    verdict
+    0  Hubei  declining
+    >>> briefing.save("briefing.html")  # doctest: +SKIP
     """
     if map_of not in MEASURES:
         raise unknown("measure for the map", map_of, MEASURES)
-    added = Remarks(title, organisation, remarks, tuple(map(as_event, events)))
-    analysis = Analysis(dataset, _settled(dataset, settings, options))
+    marked_events = tuple(as_event(text) for text in events)
+    user_remarks = Remarks(title, organisation, remarks, marked_events)
+
+    analysis = Analysis(dataset, _resolve_settings(dataset, settings, options))
     estimates = analysis.estimate(regions or None)
-    drawn = estimates.regions if regions else _busiest(dataset, estimates)
-    noun = "chosen regions" if regions else "regions"
-    return analysis.briefing(estimates, drawn, drawn, gamma, noun=noun, remarks=added, measure=map_of)
+    charted = estimates.regions if regions else _regions_to_chart(dataset, estimates)
+    return analysis.briefing(
+        estimates,
+        curve_regions=charted,
+        forecast_regions=charted,
+        gamma=gamma,
+        noun="chosen regions" if regions else "regions",
+        remarks=user_remarks,
+        measure=map_of,
+    )
 
 
 def verdict_record(
@@ -113,10 +313,62 @@ def verdict_record(
     every: int = 7,
     **options: Any,
 ) -> VerdictRecord:
-    """Replay past days, and score the verdict against the week that followed."""
-    if not (dates := past_dates(dataset, start, end, every)):
+    """Replay past days with the data known then, to score the verdict against the week that followed.
+
+    Parameters
+    ----------
+    dataset
+        The counts.
+    settings
+        How to judge. Its `verdict` chooses between the rule from new cases and the paper's rule from R.
+    regions
+        The regions or groups to score, by default all.
+    start
+        The first date to replay, by default the 15th day of the data.
+    end
+        The last date to replay. It is never later than a week before the data ends.
+    every
+        The days between one date and the next.
+    **options
+        Fields of `Settings` to change, such as `verdict="r"`.
+
+    Returns
+    -------
+    VerdictRecord
+        The verdict and the chance of a rise on each date. Its `scores` and `calibration` compare them with the outcome.
+
+    Raises
+    ------
+    InputError
+        If there is no date to replay, or a region or an option is unknown.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> record = vsir.verdict_record(vsir.load("china"), end="2020-02-20")
+    >>> record.scores().round(2)
+        n  right  wrong  undecided
+    0  22   0.64   0.09       0.27
+    """
+    dates = past_dates(dataset, start, end, every)
+    if not dates:
         raise InputError(NOTHING_TO_SCORE)
-    settings = _settled(dataset, settings, options)
-    return replay_verdicts(
-        Judge(dataset, incomplete=settings.incomplete), settings, dataset.find(regions or dataset.regions), dates
-    )
+    settings = _resolve_settings(dataset, settings, options)
+    judge = Judge(dataset, incomplete=settings.incomplete)
+    scored_regions = dataset.find(regions or dataset.regions)
+    return replay_verdicts(judge, settings, scored_regions, dates)
+
+
+def _resolve_settings(dataset: Dataset, settings: Settings, options: dict[str, Any]) -> Settings:
+    """Unless settings are given, a dataset that knows its disease brings that disease's durations."""
+    if settings is DEFAULTS and dataset.disease not in (None, DEFAULT_DISEASE):
+        settings = settings.but(disease=dataset.disease)
+    return settings.but(**options)
+
+
+def _regions_to_chart(dataset: Dataset, estimates: Estimates) -> Sequence[str]:
+    largest = dataset.largest(_MOST_CHARTED_REGIONS, RECENT_DAYS)
+    verdicts = estimates.status().set_index("region")["verdict"]
+    # With a handful of cases R leaps about, and its line would hide the others.
+    with_enough_cases = [region for region in largest if verdicts[region] not in (FEW, ENDED)]
+    return with_enough_cases or largest

@@ -27,7 +27,31 @@ _BANDS = np.r_[0, np.arange(5, 100, 10), 100] / 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VerdictRecord:
-    """Arrays are shaped (dates, regions)."""
+    """The verdicts of past days, each from the data known then, to be scored against the week that followed.
+
+    `verdict_record` makes one.
+
+    Attributes
+    ----------
+    dataset
+        The regions that are scored, with all their counts, the later ones included.
+    dates
+        The days that were replayed.
+    words
+        The verdict on each day, such as "likely growing", shaped (dates, regions).
+    chance
+        The probability given that the next week would have more cases than the last, shaped (dates, regions).
+        It is NaN where none could be given.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> record = vsir.verdict_record(vsir.load("china"), regions="Hubei", start="2020-02-15", end="2020-02-22")
+    >>> record.words.tolist()
+    [['declining'], ['declining']]
+    >>> record.observed().round(2).tolist()
+    [[0.27], [0.36]]
+    """
 
     dataset: Dataset
     dates: Sequence[date]
@@ -38,7 +62,14 @@ class VerdictRecord:
         return f"<VerdictRecord on {len(self.dates)} dates of {self.dataset!r}>"
 
     def observed(self) -> Array:
-        """Next week's cases over the last week's; NaN where either has too few to judge by."""
+        """How weekly cases changed after each date.
+
+        Returns
+        -------
+        Array
+            The cases in the 7 days after the date, divided by those in the 7 days up to it, shaped (dates, regions).
+            It is NaN where either week is unknown or has fewer than 50 cases.
+        """
         totals, days = (
             reported_totals(complete(self.dataset)),
             np.array([self.dataset.index_of(day) for day in self.dates]),
@@ -47,7 +78,16 @@ class VerdictRecord:
         return np.where(np.minimum(last, following) >= FEWEST_CASES, divide(following, last), np.nan)
 
     def scores(self) -> pd.DataFrame:
-        """One row: the days that clearly rose or fell, and the shares of them called right, wrong and not at all."""
+        """How often the verdict named the direction of a clear change.
+
+        A change is clear when one week has over 1.2 times the cases of the other. A "likely" verdict counts as a call.
+
+        Returns
+        -------
+        DataFrame
+            One row. `n` counts the clear changes, over all dates and regions. `right`, `wrong` and `undecided` are
+            the shares of them with a call in that direction, in the other, and in neither; NaN if `n` is 0.
+        """
         change = self.observed()
         rose, fell = change > CLEAR_CHANGE, change < 1 / CLEAR_CHANGE
         up, down = np.isin(self.words, RISING), np.isin(self.words, FALLING)
@@ -66,7 +106,15 @@ class VerdictRecord:
         )
 
     def calibration(self) -> pd.DataFrame:
-        """For each band of the chance: its days, their mean chance, and the share on which cases then rose."""
+        """How the chance of a rise compares with how often cases then rose.
+
+        Returns
+        -------
+        DataFrame
+            One row for each band of the chance, from `chance_from` to `chance_to`, that has any scored day.
+            `n` counts those days over all regions, `mean_chance` is the mean chance given, and `share_rose` is the
+            share followed by a week with more cases. The last two are close if the chance is well calibrated.
+        """
         change = self.observed()
         scored = np.isfinite(change + self.chance)
         days = pd.DataFrame({"chance": self.chance[scored], "rose": change[scored] > 1})
