@@ -1,6 +1,9 @@
+"""The `vsir` command: the columns that it writes, its agreement with the library, and its errors."""
+
 import io
 import subprocess
 import sys
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,16 +16,26 @@ from vsir_core.settings import MODELS
 HUBEI = ("china", "--as-of", "2020-02-19", "--region", "Hubei")
 
 
+class CommandResult(NamedTuple):
+    """The table on stdout, or None if nothing was written there, and the text on stderr."""
+
+    table: pd.DataFrame | None
+    stderr: str
+
+
 @pytest.fixture
 def run(capfd):
-    def command(*arguments, code=0):
-        with pytest.raises(SystemExit) as end:
-            main(list(map(str, arguments)))
-        out, err = capfd.readouterr()
-        assert end.value.code == code, err
-        return (pd.read_csv(io.StringIO(out)) if out else None), err
+    """A function that runs `vsir` in this process, and checks its exit code."""
 
-    return command
+    def run_command(*arguments, code=0):
+        with pytest.raises(SystemExit) as exit_info:
+            main([str(argument) for argument in arguments])
+        stdout, stderr = capfd.readouterr()
+        assert exit_info.value.code == code, stderr
+        table = pd.read_csv(io.StringIO(stdout)) if stdout else None
+        return CommandResult(table, stderr)
+
+    return run_command
 
 
 @pytest.mark.parametrize(
@@ -64,60 +77,78 @@ def run(capfd):
     ],
 )
 def test_released_columns(run, arguments, columns):
-    table, _ = run(*arguments.split(), *HUBEI)
-    assert len(table)
+    table = run(*arguments.split(), *HUBEI).table
+    assert len(table) > 0
     assert ",".join(table.columns).startswith(columns)
 
 
 def test_numbers_have_full_precision_and_notes_go_to_stderr(run, china):
-    table, notes = run("estimate", *HUBEI, "-D", 10.5, "-w", 7, "--interval", "published")
-    expected = vsir.estimate(china.until("2020-02-19")["Hubei"], duration=10.5, window=7, interval="published").to_df()
+    table, stderr = run("estimate", *HUBEI, "-D", 10.5, "-w", 7, "--interval", "published")
+    hubei = china.until("2020-02-19")["Hubei"]
+    expected = vsir.estimate(hubei, duration=10.5, window=7, interval="published").to_df()
     np.testing.assert_array_equal(table[["r", "r_high"]], expected[["r", "r_high"]])
-    assert "spike of 2020-02-12" in notes
+    assert "spike of 2020-02-12" in stderr
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_hub_format(run, model):
-    table, _ = run("forecast", *HUBEI, "--model", model, "--format", "hub")
-    assert len(table) == 4 * 23
-    assert table.iloc[23, :7].tolist() == ["2020-02-19", "wk inc cases", 2, "2020-03-04", "Hubei", "quantile", 0.01]
-    everywhere, _ = run("forecast", *HUBEI, "--region", "Anhui", "--model", model, "--format", "hub")
-    assert everywhere.query("location == 'Hubei'").value.tolist() == table.value.tolist()
+    horizons = 4
+    quantile_levels = 23
+    table = run("forecast", *HUBEI, "--model", model, "--format", "hub").table
+    assert len(table) == horizons * quantile_levels
+    first_of_second_horizon = table.iloc[quantile_levels, :7].tolist()
+    assert first_of_second_horizon == ["2020-02-19", "wk inc cases", 2, "2020-03-04", "Hubei", "quantile", 0.01]
+
+    # Asking for another region as well must not change Hubei's forecast.
+    with_anhui = run("forecast", *HUBEI, "--region", "Anhui", "--model", model, "--format", "hub").table
+    assert with_anhui.query("location == 'Hubei'").value.tolist() == table.value.tolist()
 
 
 def test_what_read_writes_reads_back_the_same(run, tmp_path):
-    (tmp_path / "in.csv").write_text("region,week,new cases\n=1+1,2020-W01,50\n=1+1,2020-W02,80\n=1+1,2020-W03,60\n")
+    source = tmp_path / "in.csv"
+    # A spreadsheet would take this region's name for a formula.
+    source.write_text("region,week,new cases\n=1+1,2020-W01,50\n=1+1,2020-W02,80\n=1+1,2020-W03,60\n")
+    expected = vsir.estimate(vsir.load(source)).to_df()
     for name in ("out.csv", "out.xlsx"):
-        run("read", tmp_path / "in.csv", "-o", tmp_path / name)
-        pd.testing.assert_frame_equal(*(vsir.estimate(vsir.load(tmp_path / file)).to_df() for file in ("in.csv", name)))
+        run("read", source, "-o", tmp_path / name)
+        from_copy = vsir.estimate(vsir.load(tmp_path / name)).to_df()
+        pd.testing.assert_frame_equal(expected, from_copy)
 
 
 def test_status_and_forecast_give_the_same_chance(run):
-    assert (
-        run("status", *HUBEI)[0].p_growing.item() == run("forecast", *HUBEI, "--model", "outlook")[0].chance_of_rise[0]
-    )
+    status = run("status", *HUBEI).table
+    outlook = run("forecast", *HUBEI, "--model", "outlook").table
+    assert status.p_growing.item() == outlook.chance_of_rise[0]
 
 
 def test_a_terminal_gets_a_short_table_in_which_names_stay_text(capsys, monkeypatch, tmp_path):
-    rows = [f"[red]\x1b[2J{k},2020-01-{day:02},{day**2 * (k + 1)}" for k in range(50) for day in range(1, 29)]
-    (path := tmp_path / "in.csv").write_text("\n".join(["region,date,confirmed", *rows]))
+    markup = "[red]"
+    clear_screen = "\x1b[2J"
+    lines = ["region,date,confirmed"]
+    for number in range(50):
+        for day in range(1, 29):
+            confirmed = day**2 * (number + 1)
+            lines.append(f"{markup}{clear_screen}{number},2020-01-{day:02},{confirmed}")
+    source = tmp_path / "in.csv"
+    source.write_text("\n".join(lines))
+
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     with pytest.raises(SystemExit):
-        main(["status", str(path)])
-    out, err = capsys.readouterr()
-    assert "28 Jan 2020: New cases are" in out
-    assert "[red]" in out
-    assert "\x1b[2J" not in out
-    assert "15 more regions are not shown" in out
-    assert "assumes COVID-19's durations" in err
+        main(["status", str(source)])
+
+    stdout, stderr = capsys.readouterr()
+    assert "28 Jan 2020: New cases are" in stdout
+    assert markup in stdout
+    assert clear_screen not in stdout
+    assert "15 more regions are not shown" in stdout
+    assert "assumes COVID-19's durations" in stderr
 
 
-def test_a_spike_on_request(run):
-    plain, spread = (
-        run("status", "china", "--region", "Shandong", "--on", "2020-02-18", *more)[0]
-        for more in ([], ["--spike", "Shandong:2020-02-20"])
-    )
-    assert spread.r.item() > 3 * plain.r.item()
+def test_a_spike_is_spread_on_request(run):
+    shandong = ("china", "--region", "Shandong", "--on", "2020-02-18")
+    as_reported = run("status", *shandong).table
+    spread = run("status", *shandong, "--spike", "Shandong:2020-02-20").table
+    assert spread.r.item() > 3 * as_reported.r.item()
 
 
 @pytest.mark.parametrize(
@@ -144,23 +175,27 @@ def test_a_spike_on_request(run):
     ],
 )
 def test_bad_input_exits_2_with_one_message(run, arguments, message):
-    table, error = run(*arguments.split(), code=2)
+    table, stderr = run(*arguments.split(), code=2)
     assert table is None
-    assert message in error.splitlines()[-1]
+    assert message in stderr.splitlines()[-1]
 
 
 def test_the_source_is_never_overwritten(run, tmp_path):
-    (path := tmp_path / "in.csv").write_text("date,confirmed\n2020-01-01,1\n2020-01-02,2\n")
-    assert "would be overwritten" in run("estimate", path, "-o", path, code=2)[1]
+    source = tmp_path / "in.csv"
+    source.write_text("date,confirmed\n2020-01-01,1\n2020-01-02,2\n")
+    assert "would be overwritten" in run("estimate", source, "-o", source, code=2).stderr
 
 
-def test_a_report(run, tmp_path):
-    run("report", *HUBEI, "-o", tmp_path / "briefing.html")
-    run("report", *HUBEI, "-o", tmp_path / "briefing.xlsx")
-    assert "New cases are declining in Hubei" in (tmp_path / "briefing.html").read_text()
-    assert pd.read_excel(tmp_path / "briefing.xlsx", "Status", engine="openpyxl").r.item() == pytest.approx(
-        run("status", *HUBEI)[0].r.item()
-    )
+def test_a_report_as_a_page_and_as_a_workbook(run, tmp_path):
+    page = tmp_path / "briefing.html"
+    run("report", *HUBEI, "-o", page)
+    assert "New cases are declining in Hubei" in page.read_text()
+
+    workbook = tmp_path / "briefing.xlsx"
+    run("report", *HUBEI, "-o", workbook)
+    status_sheet = pd.read_excel(workbook, "Status", engine="openpyxl")
+    status = run("status", *HUBEI).table
+    assert status_sheet.r.item() == pytest.approx(status.r.item())
 
 
 def test_help_imports_no_numerics():

@@ -1,15 +1,11 @@
-"""Options that several commands share.
+"""The options that several commands share: how to read the files, which data to use, and how to estimate.
 
-A command asks for a group by naming a parameter after it: `dataset`, `choices`, `settings` or `output`.
+Each group of options is a function, which `option_groups` calls for the commands that ask for it.
+The `help` beside a parameter is its description.
 """
 
-import functools
-import inspect
-import sys
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -19,103 +15,162 @@ from vsir_core.errors import InputError
 from vsir_core.settings import DEFAULTS, METHODS, Settings
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from vsir_core.datasets.dataset import Dataset
 
-Texts = list[str] | None
-Flows = Annotated[Path | None, Option(metavar="FILE", help="A table of origin, destination, travellers and date.")]
-Map = Annotated[Path | None, Option("--map", metavar="FILE.geojson", help="The regions' shapes.")]
-Pairs = Annotated[Texts, Option(metavar="REGION=SHAPE", help="The shape of a region that does not match. Repeats.")]
-_MOST_NOTES = 40
+# The values of an option that may be given several times, or None if it was not given.
+Repeated = list[str] | None
+
+RegionOption = Annotated[
+    Repeated,
+    Option("--region", metavar="NAME", help="Only this region or group. Repeats."),
+]
+FlowsOption = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="A table of origin, destination, travellers and date."),
+]
+MapOption = Annotated[
+    Path | None,
+    Option("--map", metavar="FILE.geojson", help="The regions' shapes."),
+]
+PairOption = Annotated[
+    Repeated,
+    Option(metavar="REGION=SHAPE", help="The shape of a region that does not match. Repeats."),
+]
 
 
-def _pairs(option: str, form: str, texts: Texts) -> dict[str, str]:
-    for text in texts or []:
-        if "=" not in text[1:]:
-            raise InputError(f'{option} takes {form}, not "{text}".')
-    cuts = [(text, text.index("=", 1)) for text in texts or []]
-    return {text[:cut].strip(): text[cut + 1 :].strip() for text, cut in cuts}
-
-
-def map_pairs(texts: Texts) -> dict[str, str]:
-    return _pairs("--pair", "REGION=SHAPE", texts)
-
-
-def region_and_day(option: str, text: str) -> tuple[str, str]:
-    region, colon, day = text.rpartition(":")
-    if not colon:
-        raise InputError(f'{option} takes REGION:DATE, such as Hubei:2020-02-12, not "{text}".')
-    return region, day
-
-
-def choices(
+def parse_choices(
     column: Annotated[
-        Texts, Option(metavar="ROLE=HEADER", help=f"The column of a role, or none. Roles: {', '.join(ROLES)}.")
+        Repeated,
+        Option(metavar="ROLE=HEADER", help=f"The column of a role, or none. Roles: {', '.join(ROLES)}."),
     ] = None,
     counts: Annotated[str | None, Option(metavar="cumulative|new", help="What the counts are.")] = None,
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 03/04/2020.")] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
-    where: Annotated[Texts, Option(metavar="HEADER=VALUE", help="Keep only these rows.")] = None,
+    where: Annotated[Repeated, Option(metavar="HEADER=VALUE", help="Keep only these rows.")] = None,
     duplicates: Annotated[str | None, Option(metavar="last|sum", help="Rows of one region and date.")] = None,
     absent: Annotated[str | None, Option(metavar="zero|missing", help="A day with no row of new counts.")] = None,
     decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1252.")] = None,
-    rename: Annotated[Texts, Option(metavar="OLD=NEW", help="Rename a region, or join it to another.")] = None,
+    rename: Annotated[Repeated, Option(metavar="OLD=NEW", help="Rename a region, or join it to another.")] = None,
     weeks: Annotated[str | None, Option(metavar="iso|mmwr", help="Weeks start on Monday, or on Sunday.")] = None,
     dated: Annotated[str | None, Option(metavar="start|end", help="Which end of its period a date names.")] = None,
     year: Annotated[
-        int | None, Option("--year", metavar="YEAR", help="The first date's, if the table has none.")
+        int | None,
+        Option("--year", metavar="YEAR", help="The first date's, if the table has none."),
     ] = None,
     rows: Annotated[str | None, Option(metavar="counts|cases", help="Whether a row is a count or one case.")] = None,
 ) -> Choices:
+    """Build the option group `choices`, which settles what a file leaves open.
+
+    Parameters
+    ----------
+    column, where, rename
+        Texts of the form NAME=VALUE, for the fields `columns`, `where` and `rename` of `Choices`.
+    counts, date_order, sheet, duplicates, absent, decimal, encoding, weeks, dated, year, rows
+        The fields of `Choices` with these names.
+
+    Returns
+    -------
+    Choices
+        The checked choices. The reader detects whatever was not given.
+    """
+    header_of_role = _parse_assignments("--column", "ROLE=HEADER", column)
     return Choices(
-        {role.lower(): header for role, header in _pairs("--column", "ROLE=HEADER", column).items()},
-        _pairs("--where", "HEADER=VALUE", where),
-        _pairs("--rename", "OLD=NEW", rename),
-        *(counts, date_order, decimal, duplicates, absent, sheet, encoding, weeks, dated, year, rows),
+        columns={role.lower(): header for role, header in header_of_role.items()},
+        where=_parse_assignments("--where", "HEADER=VALUE", where),
+        rename=_parse_assignments("--rename", "OLD=NEW", rename),
+        counts=counts,
+        date_order=date_order,
+        decimal=decimal,
+        duplicates=duplicates,
+        absent=absent,
+        sheet=sheet,
+        encoding=encoding,
+        weeks=weeks,
+        dated=dated,
+        year=year,
+        rows=rows,
     )
 
 
-def dataset(
+def load_dataset(
     sources: Annotated[list[str], Argument(metavar="SOURCE...", help="china, world, dengue, files or a folder.")],
     choices: Choices,
     as_of: Annotated[str | None, Option(metavar="DATE", help="Use no data after this day.")] = None,
-    spike: Annotated[Texts, Option(metavar="REGION:DATE", help="Spread a reporting spike.")] = None,
-    flows: Flows = None,
-    map: Map = None,
-    pair: Pairs = None,
+    spike: Annotated[Repeated, Option(metavar="REGION:DATE", help="Spread a reporting spike.")] = None,
+    flows: FlowsOption = None,
+    map_file: MapOption = None,
+    pair: PairOption = None,
 ) -> "Dataset":
+    """Build the option group `dataset`, by reading the sources.
+
+    Parameters
+    ----------
+    sources
+        One built-in name, or files and folders.
+    choices
+        The option group of that name.
+    as_of
+        The last day to use.
+    spike
+        The reporting spikes to spread over earlier days, each as REGION:DATE.
+    flows
+        A table of travellers between the regions.
+    map_file
+        A GeoJSON file of the regions' shapes.
+    pair
+        The shapes of regions whose names do not match the map's, each as REGION=SHAPE.
+
+    Returns
+    -------
+    Dataset
+        Every region in the sources, as known on `as_of`.
+    """
     from vsir_core.counts.sources import load
 
-    loaded = load(*sources, flows=flows, map=map, pairs=map_pairs(pair), **vars(choices))
+    dataset = load(*sources, flows=flows, map=map_file, pairs=parse_map_pairs(pair), **vars(choices))
     for text in spike or []:
-        loaded = loaded.spread(*region_and_day("--spike", text))
-    return loaded.until(as_of) if as_of else loaded
+        region, day = parse_region_and_day("--spike", text)
+        dataset = dataset.spread(region, day)
+    return dataset.until(as_of) if as_of else dataset
 
 
-Regions = Annotated[Texts, Option("--region", metavar="NAME", help="Only this region or group. Repeats.")]
+def select_regions(dataset: "Dataset", regions: RegionOption = None) -> "Dataset":
+    """Build the option group `selection`, for a command that has no use for the other regions.
+
+    Parameters
+    ----------
+    dataset
+        The option group of that name.
+    regions
+        The regions or groups named with --region.
+
+    Returns
+    -------
+    Dataset
+        Those regions, or all if none was named.
+    """
+    return dataset.select(regions) if regions else dataset
 
 
-def selection(dataset: "Dataset", region: Regions = None) -> "Dataset":
-    return dataset.select(region) if region else dataset
-
-
-def settings(
+def parse_settings(
     method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = DEFAULTS.method,
     disease: Annotated[
-        str | None, Option(metavar="NAME", help=f"Sets D and the serial interval. One of {', '.join(DISEASES)}.")
+        str | None,
+        Option(metavar="NAME", help=f"Sets D and the serial interval. One of {', '.join(DISEASES)}."),
     ] = None,
     duration: Annotated[
         float | None,
         Option("-D", "--duration", help="Days that a case is infectious.  [default: 14, or the disease's]"),
     ] = None,
     duration_range: Annotated[
-        str | None, Option(metavar="LOW:HIGH", help="Widen the interval to hold every D in this range.")
+        str | None,
+        Option(metavar="LOW:HIGH", help="Widen the interval to hold every D in this range."),
     ] = None,
-    window: Annotated[str, Option("-w", "--window", metavar="DAYS|auto", help="Days in each estimate.")] = str(
-        DEFAULTS.window
-    ),
+    window: Annotated[
+        str,
+        Option("-w", "--window", metavar="DAYS|auto", help="Days in each estimate."),
+    ] = str(DEFAULTS.window),
     smoothing: Annotated[int, Option(metavar="1|3|5", help="Days to average; 1 is off.")] = DEFAULTS.smoothing,
     interval: Annotated[str, Option(metavar="calibrated|published", help="The 95% interval.")] = DEFAULTS.interval,
     recoveries: Annotated[
@@ -130,10 +185,12 @@ def settings(
         Option(metavar="cases|r", help="Judge by the chance that new cases rise, or by R's interval as in the paper."),
     ] = DEFAULTS.verdict,
     incomplete: Annotated[
-        str, Option(metavar="DAYS|auto", help="The last days to leave out. auto nowcasts them where it can.")
+        str,
+        Option(metavar="DAYS|auto", help="The last days to leave out. auto nowcasts them where it can."),
     ] = str(DEFAULTS.incomplete),
     imports: Annotated[
-        str, Option(metavar="apart|local", help="vsir, trend: keep imported cases out of R, or count them as local.")
+        str,
+        Option(metavar="apart|local", help="vsir, trend: keep imported cases out of R, or count them as local."),
     ] = DEFAULTS.imports,
     draws: Annotated[int, Option(help="Bootstrap draws.")] = DEFAULTS.draws,
     seed: Annotated[int, Option(help="The same seed gives the same draws.")] = DEFAULTS.seed,
@@ -145,94 +202,73 @@ def settings(
     knots: Annotated[str, Option(metavar="SIZE|auto", help="spline: the size of each basis.")] = str(DEFAULTS.knots),
     onset: Annotated[str | None, Option(metavar="DATE", help="growth: the day on which t is 0.")] = None,
 ) -> Settings:
+    """Build the option group `settings`.
+
+    Parameters
+    ----------
+    method, disease, duration, duration_range, window, smoothing, interval, recoveries, verdict, incomplete, imports
+        The fields of `Settings` with these names. Those that may be "auto" or a range arrive as text.
+    draws, seed, si_mean, si_sd, si_mean_sd, alpha, ratio, knots, onset
+        Likewise. A duration or a serial interval that is None comes from the disease.
+
+    Returns
+    -------
+    Settings
+        The checked settings.
+    """
+    # The only local names are the parameters, and each is a field of Settings.
     return Settings(**locals())
 
 
-@dataclass(frozen=True)
-class Output:
-    path: Path | None
+def parse_map_pairs(texts: Repeated) -> dict[str, str]:
+    """Read the values of --pair.
 
-    def notes(self, notes: Iterable[object]) -> None:
-        texts = list(dict.fromkeys(map(str, notes)))
-        for text in texts[:_MOST_NOTES]:
-            print(text, file=sys.stderr)
-        if len(texts) > _MOST_NOTES:
-            print(f"... and {len(texts) - _MOST_NOTES} more notes. See a region's with --region.", file=sys.stderr)
+    Parameters
+    ----------
+    texts
+        Each of the form REGION=SHAPE.
 
-    def reasons(self, reasons: dict[str, str]) -> None:
-        self.notes(f"{region}: {reason}" for region, reason in reasons.items())
-
-    def table(self, table: "pd.DataFrame") -> None:
-        from vsir_core.reports.table_files import csv_chunks, save_table
-
-        if self.path:
-            save_table(table, self.path)
-        else:
-            sys.stdout.buffer.writelines(csv_chunks(table))
-            sys.stdout.buffer.flush()
+    Returns
+    -------
+    dict
+        The name of each region's shape.
+    """
+    return _parse_assignments("--pair", "REGION=SHAPE", texts)
 
 
-def assumed_disease(dataset: "Dataset", settings: Settings) -> list[str]:
-    """A note for those who gave their own file and left the durations unchosen."""
-    unchosen = settings.disease is None and (settings.duration, settings.si_mean) == (
-        DEFAULTS.duration,
-        DEFAULTS.si_mean,
-    )
-    if dataset.disease or not unchosen:
-        return []
-    return [f"R assumes {settings.preset.label}'s durations. For another disease, give --disease or -D."]
+def parse_region_and_day(flag: str, text: str) -> tuple[str, str]:
+    """Split a value of the form REGION:DATE at its last colon.
+
+    Parameters
+    ----------
+    flag
+        The option that was given the value, to name in an error.
+    text
+        The value.
+
+    Returns
+    -------
+    tuple
+        The region and the date, both as unchecked text.
+
+    Raises
+    ------
+    InputError
+        If there is no colon.
+    """
+    region, colon, day = text.rpartition(":")
+    if not colon:
+        raise InputError(f'{flag} takes REGION:DATE, such as Hubei:2020-02-12, not "{text}".')
+    return region, day
 
 
-def check_output(path: Path, formats: tuple[str, ...]) -> None:
-    if path.suffix.lower() not in formats:
-        raise InputError(f"{path}: the name after -o must end in {' or '.join(formats)}.")
-
-
-def output(
-    path: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="A .csv, .xlsx or .json file.")] = None,
-) -> Output:
-    if path:
-        check_output(path, (".csv", ".xlsx", ".json"))
-    return Output(path)
-
-
-# Cheap checks come first, so that a bad option is refused before a large file is read.
-_GROUPS: dict[str, Callable[..., Any]] = {g.__name__: g for g in (output, settings, choices, dataset, selection)}
-
-
-def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
-    found = []
-    for name, parameter in inspect.signature(function).parameters.items():
-        found += _parameters(_GROUPS[name]) if name in _GROUPS else [parameter.replace(kind=parameter.KEYWORD_ONLY)]
-    return found
-
-
-def _call(function: Callable[..., Any], given: dict[str, Any]) -> Any:
-    names = inspect.signature(function).parameters
-    groups = {name: _call(group, given) for name, group in _GROUPS.items() if name in names}
-    return function(**{name: groups[name] if name in groups else given[name] for name in names})
-
-
-def _refuse_overwrite(given: dict[str, Any]) -> None:
-    target = given.get("path")
-    for source in given.get("sources") or []:
-        if target and target.exists() and Path(source).exists() and target.samefile(source):
-            raise InputError(f"{target} is also the source, and would be overwritten. Choose another name with -o.")
-
-
-def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The command as typer should see it, with each group spelled out as its options."""
-
-    @functools.wraps(command)
-    def run(**given: Any) -> None:
-        _refuse_overwrite(given)
-        # Settings are checked before any data is loaded, so this built-in dataset's disease is named here.
-        if given.get("sources") == ["dengue"]:
-            given["disease"] = given.get("disease") or "dengue"
-        _call(command, given)
-
-    parameters = _parameters(command)
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    del run.__wrapped__
-    return run
+def _parse_assignments(flag: str, expected_form: str, texts: Repeated) -> dict[str, str]:
+    assignments = {}
+    for text in texts or []:
+        # The search skips the first character, since a name may itself begin with "=".
+        equals_sign = text.find("=", 1)
+        if equals_sign < 0:
+            raise InputError(f'{flag} takes {expected_form}, not "{text}".')
+        name = text[:equals_sign].strip()
+        assignments[name] = text[equals_sign + 1 :].strip()
+    return assignments

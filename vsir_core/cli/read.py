@@ -1,6 +1,9 @@
+"""`vsir read`: the counts as the reader understood them, and its warnings about their quality."""
+
 from typing import TYPE_CHECKING
 
-from vsir_core.cli.options import Output
+from vsir_core.cli.output import Output, print_notes
+from vsir_core.settings import DEFAULTS
 
 if TYPE_CHECKING:
     from vsir_core.datasets.dataset import Dataset
@@ -10,8 +13,8 @@ def read(selection: "Dataset", output: Output) -> None:
     """Show the counts as read: cumulative, one row a day, before corrections."""
     from vsir_core.counts.prepare import prepare
     from vsir_core.counts.quality import quality_notes
-    from vsir_core.settings import DEFAULTS
 
     notes = quality_notes(prepare(selection, DEFAULTS.duration))
-    output.notes(note for note in notes if note.kind != "spread")
-    output.table(selection.to_df())
+    # The table shows spikes as they were reported, so a note that one was spread would mislead.
+    print_notes(note for note in notes if note.kind != "spread")
+    output.write(selection.to_df())

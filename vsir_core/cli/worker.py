@@ -1,3 +1,5 @@
+"""`vsir worker`: a process that takes the dashboard's slow jobs from a shared queue."""
+
 import sys
 from typing import Annotated
 
@@ -14,8 +16,9 @@ def worker(
     from vsir_core.serving.celery_queue import CeleryQueue
     from vsir_core.serving.config import from_environment
 
-    if not (config := from_environment()).queue_url:
+    config = from_environment()
+    if not config.queue_url:
         raise InputError("Set VSIR_QUEUE_URL to the dashboard's queue, such as redis://queue:6379/0.")
-    # Jobs name the dashboard's functions.
+    # Jobs name the dashboard's functions, so its modules must be importable.
     sys.path.insert(0, str(APP_FOLDER))
     CeleryQueue(config).work(processes or config.job_processes)
