@@ -7,20 +7,24 @@ from pathlib import Path
 from vsir_core.counts.hooks import Keep, Track
 from vsir_core.errors import InputError
 
+_SECONDS_A_STEP = 0.05
+
 
 def slowly(log: Path, steps: int, _: Keep, track: Track) -> int:
-    """Note the start and the end, and say which process did it."""
+    """Sleep through the steps between writing "start" and "end" to the log, and return the id of this process."""
     with log.open("a", buffering=1) as file:
         print("start", file=file)
         for _step in track(range(steps)):
-            time.sleep(0.05)
+            time.sleep(_SECONDS_A_STEP)
         print("end", file=file)
     return os.getpid()
 
 
 def refuse(*_: object) -> None:
+    """Fail as a job does on bad input."""
     raise InputError("Not like that.")
 
 
 def die(*_: object) -> None:
+    """End the process without a result, as when it runs out of memory."""
     os._exit(1)

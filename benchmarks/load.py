@@ -1,4 +1,4 @@
-"""100 viewers on loopback, each moving a slider every 3 s for a minute; then the same behind six slow downloads.
+"""100 viewers on loopback, each moving a slider every 3 s for a minute; then one viewer behind six slow downloads.
 
 Chromium records what each page sends after a move, and the viewers send that again with their own links.
 Give another number of viewers as the argument.
@@ -9,12 +9,14 @@ import random
 import socket
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 from urllib.parse import urlencode, urlsplit
 
 import numpy as np
@@ -24,165 +26,231 @@ from playwright.sync_api import Browser, Request, sync_playwright
 import vsir_core as vsir
 from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, Server, serving, show, wait_until_settled
 
-VIEWERS, PAUSE, DURATION = 100, 3.0, 60.0
-PAGES = ("overview",) * 4 + ("compare",) * 2 + ("region", "forecast", "forecast", "scenarios")
-RECORDED = "?D=21"
-SLOW_DOWNLOADS = 6
+_DEFAULT_VIEWERS = 100
+_SECONDS_BETWEEN_MOVES = 3.0
+_CROWD_SECONDS = 60.0
+_MEMORY_SAMPLES = 4
+_SLOW_DOWNLOADS = 6
+_SECONDS_BEHIND_DOWNLOADS = 30
+_CONNECTIONS_A_VIEWER = 6
+# The page that each of ten viewers has open.
+_PAGE_OF_VIEWER = (
+    "overview",
+    "overview",
+    "overview",
+    "overview",
+    "compare",
+    "compare",
+    "region",
+    "forecast",
+    "forecast",
+    "scenarios",
+)
+# Viewers look at one each of this many provinces, those with most cases.
+_VIEWED_REGIONS = 25
+# The query string under which requests are recorded. A viewer puts its own in that place.
+_RECORDED_QUERY = "?D=21"
+# All requests for one callback begin with this many characters in common.
+_CALLBACK_PREFIX_LENGTH = 80
 
-Post = tuple[str, str]  # the path and the body
+# The parameters of a link, by name.
+_Link = dict[str, Any]
+
+
+class _Post(NamedTuple):
+    path: str
+    body: str
 
 
 @dataclass
-class Recording:
-    at_once: list[Post] = field(default_factory=list)
-    polls: list[Post] = field(default_factory=list)  # the first asking again for each job
+class _Recording:
+    """What a page sends after a move: each callback's first request, and the second of each that waits for a job."""
+
+    first_requests: list[_Post] = field(default_factory=list)
+    polls: list[_Post] = field(default_factory=list)
 
 
 @dataclass
-class Tally:
-    times: list[float] = field(default_factory=list)
+class _Tally:
+    """What the viewers saw. `curves` holds each response that has R curves, with the link that asked for it."""
+
+    response_seconds: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-    curves: list[tuple[dict[str, Any], bytes]] = field(default_factory=list)
+    curves: list[tuple[_Link, bytes]] = field(default_factory=list)
 
 
-def record(browser: Browser, server: Server, name: str) -> Recording:
-    page, recording = browser.new_page(viewport={"width": 1366, "height": 768}), Recording()
-    page.goto(f"{server.url}/{name}?as_of=2020-02-07")
+def _record_a_move(browser: Browser, server: Server, page_name: str) -> _Recording:
+    posts: list[_Post] = []
+
+    def note_post(request: Request) -> None:
+        if request.post_data:
+            posts.append(_Post(urlsplit(request.url).path, request.post_data))
+
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.goto(f"{server.url}/{page_name}?as_of=2020-02-07")
     wait_until_settled(page, jobs=True)
-    sent: list[Request] = []
-    page.on("request", lambda request: sent.append(request) if request.post_data else None)
-    page.evaluate("(search) => vsir.go({ search })", RECORDED)
+    page.on("request", note_post)
+    page.evaluate("(search) => vsir.go({ search })", _RECORDED_QUERY)
     wait_until_settled(page, jobs=True)
-    seen: dict[str, int] = {}
-    for request in sent:
-        post = (urlsplit(request.url).path, request.post_data or "")
-        # A callback's requests all begin alike.
-        seen[post[1][:80]] = times = seen.get(post[1][:80], 0) + 1
-        if times <= 2:
-            (recording.at_once if times == 1 else recording.polls).append(post)
+
+    recording = _Recording()
+    requests_of_callback: Counter[str] = Counter()
+    for post in posts:
+        callback = post.body[:_CALLBACK_PREFIX_LENGTH]
+        requests_of_callback[callback] += 1
+        if requests_of_callback[callback] == 1:
+            recording.first_requests.append(post)
+        elif requests_of_callback[callback] == 2:
+            recording.polls.append(post)
     page.close()
     return recording
 
 
-def links(number: int) -> Iterator[dict[str, Any]]:
-    chance = random.Random(number)
-    link = {"region": vsir.load("china").largest(25)[number % 25], "D": 14, "w": 5, "as_of": "2020-02-19", "gamma": 0.1}
+def _links_of_viewer(viewer: int) -> Iterator[_Link]:
+    """Endless links, each with one slider moved at random since the last."""
+    generator = random.Random(viewer)
+    region = vsir.load("china").largest(_VIEWED_REGIONS)[viewer % _VIEWED_REGIONS]
+    link = {"region": region, "D": 14, "w": 5, "as_of": "2020-02-19", "gamma": 0.1}
     while True:
-        moves = {
-            "D": chance.randint(6, 42) / 2,
-            "w": chance.randint(3, 10),
-            "as_of": str(date(2020, 2, 8) + timedelta(days=chance.randint(0, 16))),
-            "gamma": chance.randint(75, 200) / 1000,
-        }
-        yield (link := link | dict([chance.choice(list(moves.items()))]))
-
-
-def viewer(server: Server, recording: Recording, tally: Tally, number: int, start: float, duration: float) -> None:
-    def send(post: Post, link: dict[str, Any]) -> None:
-        body = post[1].replace(RECORDED, f"?{urlencode(link)}").encode()
-        try:
-            status, answer = server.request("POST", post[0], body, {"Content-Type": "application/json"})
-        except OSError as error:
-            status, answer = 0, str(error).encode()
-        if status not in (200, 204):
-            tally.errors.append(f"{status} {answer[:100]!r}")
-        elif b'"r-curves"' in answer:
-            tally.curves.append((link, answer))
-
-    moments = np.arange(start + random.Random(number).uniform(0, PAUSE), start + duration, PAUSE)
-    with ThreadPoolExecutor(6) as connections:
-        for due, link in zip(moments, links(number), strict=False):
-            time.sleep(max(due - time.perf_counter(), 0))
-            list(connections.map(send, recording.at_once, [link] * len(recording.at_once)))
-            # From when the slider was moved until the page's last answer, so that a backlog counts too.
-            tally.times.append(time.perf_counter() - due)
-            for post in recording.polls:
-                send(post, link)
-
-
-def _values_named(name: str, content: Any) -> Iterator[list[float]]:
-    if isinstance(content, dict) and content.get("name") == name:
-        yield content["y"]
-    for part in content.values() if isinstance(content, dict) else content if isinstance(content, list) else ():
-        yield from _values_named(name, part)
-
-
-def wrong_curves(tally: Tally) -> int:
-    wrong = 0
-    for link, answer in tally.curves:
-        dataset = vsir.load("china").until(link["as_of"])[link["region"]]
-        expected = vsir.estimate(dataset, duration=link["D"], window=link["w"])["r"][0]
-        curve = next(_values_named(link["region"], json.loads(answer)))
-        wrong += not np.allclose(np.array(curve, dtype=float), expected, equal_nan=True)
-    return wrong
-
-
-def _megabytes(server: Server) -> float:
-    total = 0
-    for process in psutil.Process(server.process.pid).children():
-        with suppress(psutil.NoSuchProcess):
-            total += process.memory_info().rss
-    return total / 1e6
-
-
-def _report(name: str, seconds: list[float], target: str = "") -> None:
-    times = 1000 * np.array(seconds)
-    show(
-        f"{name} (n = {len(times)}), median / 95th",
-        f"{np.median(times):.0f} / {np.percentile(times, 95):.0f} ms",
-        target,
-    )
-
-
-def crowd(server: Server, recordings: dict[str, Recording], viewers: int) -> Tally:
-    tally, memory, start = Tally(), [], time.perf_counter()
-    with ThreadPoolExecutor(viewers) as pool:
-        pages = [recordings[PAGES[number % len(PAGES)]] for number in range(viewers)]
-        running = [
-            pool.submit(viewer, server, page, tally, number, start, DURATION) for number, page in enumerate(pages)
+        moves = [
+            ("D", generator.randint(6, 42) / 2),
+            ("w", generator.randint(3, 10)),
+            ("as_of", str(date(2020, 2, 8) + timedelta(days=generator.randint(0, 16)))),
+            ("gamma", generator.randint(75, 200) / 1000),
         ]
-        for _ in range(4):
-            time.sleep(DURATION / 4)
-            memory.append(_megabytes(server))
-        for one in running:
-            one.result()
-    _report(f"A slider, {viewers} viewers", tally.times, "500 ms")
-    show("Web workers' memory every 15 s, MB", " ".join(f"{size:.0f}" for size in memory), "flat")
+        slider, value = generator.choice(moves)
+        link = link | {slider: value}
+        yield link
+
+
+def _send(server: Server, tally: _Tally, link: _Link, post: _Post) -> None:
+    body = post.body.replace(_RECORDED_QUERY, f"?{urlencode(link)}").encode()
+    try:
+        status, response = server.request("POST", post.path, body, {"Content-Type": "application/json"})
+    except OSError as error:
+        status = 0
+        response = str(error).encode()
+    if status not in (200, 204):
+        tally.errors.append(f"{status} {response[:100]!r}")
+    elif b'"r-curves"' in response:
+        tally.curves.append((link, response))
+
+
+def _act_as_viewer(
+    server: Server,
+    recording: _Recording,
+    tally: _Tally,
+    viewer: int,
+    start: float,
+    duration: float,
+) -> None:
+    first_move = start + random.Random(viewer).uniform(0, _SECONDS_BETWEEN_MOVES)
+    move_times = np.arange(first_move, start + duration, _SECONDS_BETWEEN_MOVES)
+    with ThreadPoolExecutor(_CONNECTIONS_A_VIEWER) as connections:
+        for move_time, link in zip(move_times, _links_of_viewer(viewer), strict=False):
+            time.sleep(max(move_time - time.perf_counter(), 0))
+            send = partial(_send, server, tally, link)
+            list(connections.map(send, recording.first_requests))
+            # From when the slider was to be moved until the page's last response, so that a backlog counts too.
+            tally.response_seconds.append(time.perf_counter() - move_time)
+            for post in recording.polls:
+                send(post)
+
+
+def _run_crowd(server: Server, recordings: dict[str, _Recording], viewers: int) -> _Tally:
+    tally = _Tally()
+    memory_mb = []
+    start = time.perf_counter()
+    with ThreadPoolExecutor(viewers) as pool:
+        futures = []
+        for viewer in range(viewers):
+            page_name = _PAGE_OF_VIEWER[viewer % len(_PAGE_OF_VIEWER)]
+            recording = recordings[page_name]
+            futures.append(pool.submit(_act_as_viewer, server, recording, tally, viewer, start, _CROWD_SECONDS))
+        for _ in range(_MEMORY_SAMPLES):
+            time.sleep(_CROWD_SECONDS / _MEMORY_SAMPLES)
+            memory_mb.append(_workers_memory_mb(server))
+        for future in futures:
+            future.result()
+    _show_times(f"A slider, {viewers} viewers", tally.response_seconds, "500 ms")
+    show("Web workers' memory every 15 s, MB", " ".join(f"{size:.0f}" for size in memory_mb), "flat")
     return tally
 
 
-def behind_slow_downloads(server: Server, recording: Recording) -> Tally:
-    waiting = [socket.create_connection(("127.0.0.1", server.port)) for _ in range(SLOW_DOWNLOADS)]
-    for day, connection in enumerate(waiting, 20):
+def _run_behind_slow_downloads(server: Server, recording: _Recording) -> _Tally:
+    connections = [socket.create_connection(("127.0.0.1", server.port)) for _ in range(_SLOW_DOWNLOADS)]
+    # Each asks for another date, so that none can be served another's result.
+    for day, connection in enumerate(connections, start=20):
         path = f"/download/briefing.html?data=world&method=spline&as_of=2020-05-{day}"
         connection.sendall(f"GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
-    tally, downloads = Tally(), []
-    viewer(server, recording, tally, 0, time.perf_counter(), 30)
-    for days in range(5, 20):
+
+    tally = _Tally()
+    _act_as_viewer(server, recording, tally, viewer=0, start=time.perf_counter(), duration=_SECONDS_BEHIND_DOWNLOADS)
+    download_seconds = []
+    for infectious_days in range(5, 20):
         start = time.perf_counter()
-        server.download("status.csv", f"D={days}")
-        downloads.append(time.perf_counter() - start)
-    for connection in waiting:
+        server.download("status.csv", f"D={infectious_days}")
+        download_seconds.append(time.perf_counter() - start)
+    for connection in connections:
         connection.close()
-    _report(f"A slider, behind {SLOW_DOWNLOADS} slow downloads", tally.times)
-    _report(f"status.csv, behind {SLOW_DOWNLOADS} slow downloads", downloads)
+
+    _show_times(f"A slider, behind {_SLOW_DOWNLOADS} slow downloads", tally.response_seconds)
+    _show_times(f"status.csv, behind {_SLOW_DOWNLOADS} slow downloads", download_seconds)
     return tally
+
+
+def _is_the_engines_curve(link: _Link, response: bytes) -> bool:
+    dataset = vsir.load("china").until(link["as_of"])[link["region"]]
+    expected = vsir.estimate(dataset, duration=link["D"], window=link["w"])["r"][0]
+    plotted = next(_find_traces(link["region"], json.loads(response)))
+    return np.allclose(np.array(plotted, dtype=float), expected, equal_nan=True)
+
+
+def _find_traces(name: str, content: object) -> Iterator[list[float]]:
+    """The y values of each trace of this name, however deep it lies in decoded JSON."""
+    if isinstance(content, dict):
+        if content.get("name") == name:
+            yield content["y"]
+        for value in content.values():
+            yield from _find_traces(name, value)
+    elif isinstance(content, list):
+        for item in content:
+            yield from _find_traces(name, item)
+
+
+def _workers_memory_mb(server: Server) -> float:
+    total_bytes = 0
+    for process in psutil.Process(server.process.pid).children():
+        with suppress(psutil.NoSuchProcess):
+            total_bytes += process.memory_info().rss
+    return total_bytes / 1e6
+
+
+def _show_times(name: str, seconds: list[float], target: str = "") -> None:
+    milliseconds = 1000 * np.array(seconds)
+    median = np.median(milliseconds)
+    percentile_95 = np.percentile(milliseconds, 95)
+    show(f"{name} (n = {len(milliseconds)}), median / 95th", f"{median:.0f} / {percentile_95:.0f} ms", target)
 
 
 def main() -> None:
+    """Run both loads, and exit with 1 if any request failed or any curve differs from the engine's."""
     if not CHROMIUM:
         sys.exit("Skipped: there is no Chromium on PATH.")
+    viewers = int(sys.argv[1]) if len(sys.argv) > 1 else _DEFAULT_VIEWERS
     with serving() as server:
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
-            recordings = {name: record(browser, server, name) for name in set(PAGES)}
-        viewers = int(sys.argv[1]) if sys.argv[1:] else VIEWERS
-        tallies = [crowd(server, recordings, viewers), behind_slow_downloads(server, recordings["overview"])]
-        errors = [line for line in server.log.read_text().splitlines() if " ERROR " in line]
-    errors += [error for tally in tallies for error in tally.errors]
-    wrong, curves = sum(map(wrong_curves, tallies)), sum(len(tally.curves) for tally in tallies)
-    show(f"Errors / curves unlike the engine's (of {curves})", f"{len(errors)} / {wrong}", "0 / 0")
-    sys.exit(bool(errors or wrong))
+            recordings = {name: _record_a_move(browser, server, name) for name in set(_PAGE_OF_VIEWER)}
+        crowd = _run_crowd(server, recordings, viewers)
+        behind_downloads = _run_behind_slow_downloads(server, recordings["overview"])
+        logged_errors = [line for line in server.log.read_text().splitlines() if " ERROR " in line]
+
+    errors = logged_errors + crowd.errors + behind_downloads.errors
+    curves = crowd.curves + behind_downloads.curves
+    wrong_links = [link for link, response in curves if not _is_the_engines_curve(link, response)]
+    show(f"Errors / curves unlike the engine's (of {len(curves)})", f"{len(errors)} / {len(wrong_links)}", "0 / 0")
+    sys.exit(1 if errors or wrong_links else 0)
 
 
 if __name__ == "__main__":

@@ -13,54 +13,83 @@ import vsir_core as vsir
 from benchmarks.harness import ROOT, VSIR, seconds, show
 from benchmarks.outbreaks import waves
 
-# In a process of its own, since a child's peak memory starts from its parent's.
-WRITE = """
+# Input files are written by a process of their own, since a child's peak memory starts from its parent's.
+_WRITE_COUNTS_SCRIPT = """
 import sys, pathlib
 from benchmarks.outbreaks import waves
 from vsir_core.reports.table_files import save_table
-table = waves(int(sys.argv[1]), int(sys.argv[2])).to_df().drop(columns="filled").fillna(0)
-save_table(table, pathlib.Path(sys.argv[3]))
+regions, days, path = sys.argv[1:]
+table = waves(int(regions), int(days)).to_df().drop(columns="filled").fillna(0)
+save_table(table, pathlib.Path(path))
 """
-WRITE_LINE_LIST = """
+_WRITE_LINE_LIST_SCRIPT = """
 import sys
 from benchmarks.outbreaks import line_list
-line_list(int(sys.argv[1])).to_csv(sys.argv[2], index=False)
+rows, path = sys.argv[1:]
+line_list(int(rows)).to_csv(path, index=False)
 """
+# Each is a command, with the regions and the days in its file.
+_RUNS_ON_COUNTS = (
+    ("status", 300, 1000),
+    ("status", 3000, 100),
+    ("status", 3000, 1000),
+    ("estimate", 3000, 1000),
+)
+# Only files of at least this many rows have a target.
+_LARGE_FILE_ROWS = 1_000_000
+# macOS gives the peak memory in bytes, and Linux in kilobytes.
+_MAXRSS_UNITS_A_GB = 1e9 if sys.platform == "darwin" else 1e6
 
 
-def whole_command(command: str, about: str, writer: str, *sizes: int) -> None:
+def _measure_command(command: str, description: str, writer_script: str, *sizes: int) -> None:
+    """Print a command's time and peak memory, on the file that `writer_script` makes from `sizes`."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "counts.csv")
-        subprocess.run([sys.executable, "-c", writer, *map(str, sizes), path], cwd=ROOT, check=True)
+        subprocess.run([sys.executable, "-c", writer_script, *map(str, sizes), path], cwd=ROOT, check=True)
+        file_mb = path.stat().st_size / 1e6
+
         start = time.perf_counter()
         process = subprocess.Popen([*VSIR, command, path], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit(f"vsir {command} failed.")
-        name = f"vsir {command}, {about.format(*sizes)} ({path.stat().st_size / 1e6:.0f} MB)"
-        peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-        show(name, f"{time.perf_counter() - start:.1f} s, {peak:.2f} GB", "10 s, 2 GB" if prod(sizes) >= 1e6 else "")
+        _, exit_status, usage = os.wait4(process.pid, 0)
+        elapsed = time.perf_counter() - start
+    if exit_status:
+        sys.exit(f"vsir {command} failed.")
+
+    peak_gb = usage.ru_maxrss / _MAXRSS_UNITS_A_GB
+    target = "10 s, 2 GB" if prod(sizes) >= _LARGE_FILE_ROWS else ""
+    show(f"vsir {command}, {description} ({file_mb:.0f} MB)", f"{elapsed:.1f} s, {peak_gb:.2f} GB", target)
+
+
+def _measure_growth_with_regions_and_days() -> None:
+    small = waves(regions=100, days=100)
+    wide = waves(regions=1000, days=100)
+    long = waves(regions=100, days=1000)
+    for name, function in (("Estimates", vsir.estimate), ("Outlook", vsir.outlook)):
+        small_seconds = seconds(partial(function, small), 3)
+        wide_ratio = seconds(partial(function, wide), 3) / small_seconds
+        long_ratio = seconds(partial(function, long), 3) / small_seconds
+        show(
+            f"{name}, 100 by 100; ten times the regions / the days",
+            f"{1000 * small_seconds:.0f} ms; x{wide_ratio:.1f} / x{long_ratio:.1f}",
+        )
+
+
+def _measure_growth_with_draws() -> None:
+    hubei = vsir.load("china").until("2020-02-19")["Hubei"]
+    forecast = partial(vsir.forecast, hubei, gamma=0.1)
+    usual_seconds = seconds(partial(forecast, draws=1000), 3)
+    ratio = seconds(partial(forecast, draws=10_000), 3) / usual_seconds
+    show("Forecast, 1,000 draws; ten times the draws", f"{1000 * usual_seconds:.0f} ms; x{ratio:.1f}")
 
 
 def main() -> None:
-    whole_command("read", "a line list of {:,} rows", WRITE_LINE_LIST, 1_000_000)
-    for command, regions, days in (
-        ("status", 300, 1000),
-        ("status", 3000, 100),
-        ("status", 3000, 1000),
-        ("estimate", 3000, 1000),
-    ):
-        whole_command(command, "{:,} regions by {:,} days", WRITE, regions, days)
-    sizes = (waves(100, 100), waves(1000, 100), waves(100, 1000))
-    for name, work in (("Estimates", vsir.estimate), ("Outlook", vsir.outlook)):
-        base, wide, long = (seconds(partial(work, dataset), 3) for dataset in sizes)
-        show(
-            f"{name}, 100 by 100; ten times the regions / the days",
-            f"{1000 * base:.0f} ms; x{wide / base:.1f} / x{long / base:.1f}",
-        )
-    hubei = vsir.load("china").until("2020-02-19")["Hubei"]
-    base, more = (seconds(partial(vsir.forecast, hubei, gamma=0.1, draws=draws), 3) for draws in (1000, 10_000))
-    show("Forecast, 1,000 draws; ten times the draws", f"{1000 * base:.0f} ms; x{more / base:.1f}")
+    """Measure whole commands on large files, and then the library at ten times each size."""
+    rows = 1_000_000
+    _measure_command("read", f"a line list of {rows:,} rows", _WRITE_LINE_LIST_SCRIPT, rows)
+    for command, regions, days in _RUNS_ON_COUNTS:
+        _measure_command(command, f"{regions:,} regions by {days:,} days", _WRITE_COUNTS_SCRIPT, regions, days)
+    _measure_growth_with_regions_and_days()
+    _measure_growth_with_draws()
 
 
 if __name__ == "__main__":
