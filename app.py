@@ -10,6 +10,7 @@ from dash import Dash
 import callbacks
 import hosting
 from callbacks.job_box import on_error
+from hosting.guards import create_guarded_server
 from layouts import register_pages
 from layouts.frame import INDEX, frame
 from vsir_core.errors import InputError
@@ -23,6 +24,7 @@ def create_app(config: Config | None = None) -> Dash:
     base_path = services.config.base_path
     app = Dash(
         "vsir",
+        server=create_guarded_server(services.config),
         title="vsir",
         update_title="",
         url_base_pathname=base_path,

@@ -28,4 +28,4 @@ def register(app: Dash, services: Services) -> None:
     uploads.register(routes, services)
     downloads.register(routes, services)
     app.server.register_blueprint(routes, url_prefix=services.config.base_path.rstrip("/"))
-    guards.register(app, services.config)
+    guards.register(app)

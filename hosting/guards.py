@@ -7,7 +7,7 @@ import time
 from urllib.parse import quote
 
 from dash import Dash
-from flask import Response, g, request
+from flask import Flask, Response, g, request
 from flask_compress import Compress
 from limits import RateLimitItemPerMinute
 from limits.storage import MemoryStorage
@@ -82,8 +82,13 @@ def _failed(error: Exception) -> Response | HTTPException:
     return InternalServerError()
 
 
-def register(app: Dash, config: Config) -> None:
-    server, attempts = app.server, MovingWindowRateLimiter(MemoryStorage())
+def create_guarded_server(config: Config) -> Flask:
+    """Make the Flask server that Dash is to be given.
+
+    Flask calls its hooks in the order of their registration. The host's name and the password are therefore checked
+    before any hook that Dash adds.
+    """
+    server = Flask("vsir")
     server.config |= {
         "MAX_CONTENT_LENGTH": MAX_REQUEST_BYTES,
         "SEND_FILE_MAX_AGE_DEFAULT": 24 * 3600,  # Dash puts each asset's time of change in its address
@@ -93,12 +98,22 @@ def register(app: Dash, config: Config) -> None:
     }
     if hops := config.proxy_count:
         # Proxies add to the list of addresses, but pass on one name and one scheme.
-        server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops, x_proto=1, x_host=1, x_port=1)
+        server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops, x_proto=1, x_host=1, x_port=1)  # type: ignore[method-assign]
+    attempts = MovingWindowRateLimiter(MemoryStorage())
 
+    @server.before_request
     def admit() -> Response | None:
         g.started = time.perf_counter()
         return _check_host(config) or _check_password(config, attempts)
 
+    server.register_error_handler(Exception, _failed)
+    return server
+
+
+def register(app: Dash) -> None:
+    """Have every response compressed, given its security headers and logged."""
+
+    @app.server.after_request
     def finish(response: Response) -> Response:
         response.headers.update(HEADERS)
         response.headers["Content-Security-Policy"] = POLICY.format(" ".join(app.csp_hashes()))
@@ -108,7 +123,4 @@ def register(app: Dash, config: Config) -> None:
         _log.info("%s %s %s %d %.0f ms", request.remote_addr, request.method, path, response.status_code, took)
         return response
 
-    server.before_request_funcs.setdefault(None, []).insert(0, admit)
-    server.after_request(finish)
-    server.register_error_handler(Exception, _failed)
-    Compress(server)
+    Compress(app.server)

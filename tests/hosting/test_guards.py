@@ -2,9 +2,11 @@ import logging
 import mimetypes
 
 import pytest
+from dash import html
 
+from hosting.guards import create_guarded_server
 from vsir_core import InputError
-from vsir_core.serving.config import from_environment
+from vsir_core.serving.config import Config, from_environment
 
 
 def test_the_password_protects_every_route_but_health(visit):
@@ -20,6 +22,31 @@ def test_the_password_protects_every_route_but_health(visit):
                 ), rule
     assert visitor.client.get("/health").status_code == 200
     assert visitor.client.get("/download/status.csv", auth=("", "sésame")).status_code == 200
+
+
+def test_the_server_is_guarded_before_dash_is_given_it():
+    client = create_guarded_server(Config(password="sésame")).test_client()
+    assert client.get("/").status_code == 401
+    assert client.get("/", auth=("", "sésame")).status_code == 404
+
+
+def test_a_refused_request_reaches_none_of_dashs_hooks(visit):
+    visitor = visit(password="sésame", trusted_hosts=("epi.example",))
+    layouts_built = []
+
+    def layout():
+        layouts_built.append(True)
+        return html.Div()
+
+    # Dash builds the layout in a hook, before the first request that gets as far.
+    visitor.app.layout = layout
+    layouts_built.clear()
+    assert visitor.client.get("/overview").status_code == 401
+    assert visitor.client.get("/health", headers={"Host": "other.example"}).status_code == 400
+    assert not layouts_built
+
+    assert visitor.client.get("/health").status_code == 200
+    assert layouts_built
 
 
 def test_security_headers_and_a_log_without_ids(visit, caplog):
