@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from cachelib import BaseCache, FileSystemCache, NullCache, RedisCache
+from flask import Flask
+from flask_caching import Cache
 
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
@@ -70,18 +71,22 @@ class ResultCache:
         folder = config.data_dir / "cache"
         self._folder = folder if not self._redis and private_folder(folder) else None
         self._resting_until = self._unmeasured = 0.0
-        self._backend: BaseCache = NullCache()
+        backend: dict[str, Any] = {"CACHE_TYPE": "NullCache", "CACHE_NO_NULL_WARNING": True}
         if self._redis:
-            self._backend = RedisCache(self._redis, default_timeout=LIFETIME, key_prefix="vsir:")
+            backend = {"CACHE_TYPE": "RedisCache", "CACHE_REDIS_HOST": self._redis, "CACHE_KEY_PREFIX": "vsir:"}
         elif self._folder:
-            self._backend = FileSystemCache(str(self._folder), threshold=0, default_timeout=LIFETIME)
+            backend = {"CACHE_TYPE": "FileSystemCache", "CACHE_DIR": str(self._folder), "CACHE_THRESHOLD": 0}
+        # Flask-Caching finds its backend through the current Flask app. Jobs have none, so the cache has its own.
+        self._app = Flask(__name__, static_folder=None)
+        self._backend = Cache(self._app, with_jinja2_ext=False, config={**backend, "CACHE_DEFAULT_TIMEOUT": LIFETIME})
         engine_version()
 
     def _try(self, action: Callable[[], T]) -> T | None:
         if time.monotonic() < self._resting_until:
             return None
         try:
-            return action()
+            with self._app.app_context():
+                return action()
         except Exception as error:
             _log.warning("The cache failed (%s); computing without it.", type(error).__name__)
             # Waiting for a dead Redis on every request would be worse than having none.
