@@ -28,6 +28,29 @@ def test_csv_keeps_text_as_text_and_numbers_whole():
     ]
 
 
+@pytest.mark.parametrize(
+    ("text", "written"),
+    [
+        ("=1+1", "'=1+1"),
+        ("  @a", "'  @a"),
+        ("a;=1+1", '"a;=1+1"'),
+        ("a\t=1+1", '"a\t=1+1"'),
+        ("\r=1+1", '"\'\r=1+1"'),
+        ("a;\t\r\nb", '"a;\t\r\nb"'),
+    ],
+)
+def test_csv_guards_headers_and_cells_against_formulas(text, written):
+    table = pd.DataFrame({text: [text], "cases": [-1]})
+    assert b"".join(csv_chunks(table)).decode() == f"{written},cases\n{written},-1\n"
+
+
+def test_a_long_csv_has_one_header_and_every_row():
+    table = pd.DataFrame({"day": range(50_000), "filled": True, "rate": np.inf})
+    header, *rows = b"".join(csv_chunks(table)).decode().splitlines()
+    assert header == "day,filled,rate"
+    assert rows == [f"{day},true," for day in range(50_000)]
+
+
 def test_a_workbook_holds_no_formula():
     sheet = openpyxl.load_workbook(io.BytesIO(workbook({"Table": TABLE}))).active
     assert [(cell.value, cell.data_type) for cell in sheet[2]] == [

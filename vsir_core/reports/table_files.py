@@ -2,9 +2,7 @@
 
 import io
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -16,37 +14,76 @@ from vsir_core.files import replace_patiently
 
 FORMATS = (".csv", ".json", ".xlsx")
 SHEET_ROWS = 1_048_575
-_CHUNK = 100_000
+_ROWS_PER_CHUNK = 20_000
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Some spreadsheets split cells at a semicolon or a tab, and would run what follows, so text with these must be quoted.
+# pandas has no option for that, but it quotes text with any character of the line ending. So it writes this ending,
+# which is then replaced by a newline. Valid text cannot hold the last character, a lone surrogate.
+_QUOTING_LINE_END = ";\t\r\n\ud800"
 
 
-def _csv_text(value: object) -> bytes:
+def _cell_text(value: object) -> str:
     if isinstance(value, bool | np.bool_):
-        return b"true" if value else b"false"
-    text = value.date().isoformat() if isinstance(value, pd.Timestamp) else str(value)
-    # A spreadsheet would run these as formulas; the apostrophe marks them as text.
-    if isinstance(value, str) and text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
-        text = "'" + text
-    return ('"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text).encode()
+        return "true" if value else "false"
+    if isinstance(value, pd.Timestamp):
+        return value.date().isoformat()
+    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
+        # A spreadsheet would run this as a formula. The apostrophe marks it as text.
+        return "'" + value
+    return str(value)
 
 
-def _csv_columns(chunk: pd.DataFrame) -> Iterator[Iterable[bytes]]:
-    """Runs of numeric columns go through orjson, which prints floats many times faster than pandas."""
-    for numeric, run in groupby(chunk.columns, key=lambda name: chunk[name].dtype.kind in "iuf"):
-        if numeric:
-            block = np.ascontiguousarray(chunk[list(run)].to_numpy(dtype=float))
-            text = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)
-            yield text.replace(b"null", b"").replace(b".0,", b",").replace(b".0]", b"]")[2:-2].split(b"],[")
-        else:
-            for name in run:
-                codes, values = pd.factorize(chunk[name])
-                yield np.array([*map(_csv_text, values), b""], dtype=object)[codes].tolist()
+def _text_cells(column: pd.Series) -> np.ndarray:
+    """Format each distinct value once, since regions and dates repeat."""
+    codes, distinct_values = pd.factorize(column)
+    texts = [_cell_text(value) for value in distinct_values]
+    # A missing value has the code -1, which picks this last text.
+    texts.append("")
+    return np.array(texts, dtype=object)[codes]
+
+
+def _number_cells(column: pd.Series) -> list[str]:
+    """Format numbers in full, whole ones without ".0", and leave NaN and infinities empty."""
+    numbers = np.ascontiguousarray(column.to_numpy(dtype=float))
+    # orjson finds the shortest exact digits many times faster than Python does.
+    json_list = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    cells = json_list.strip("[]").replace("null", "").replace(".0,", ",").removesuffix(".0")
+    return cells.split(",")
+
+
+def _formatted_cells(table: pd.DataFrame) -> pd.DataFrame:
+    cells = np.empty(table.shape, dtype=object)
+    for position, (_, column) in enumerate(table.items()):
+        is_numeric = column.dtype.kind in "iuf"
+        cells[:, position] = _number_cells(column) if is_numeric else _text_cells(column)
+    return pd.DataFrame(cells, dtype=object, copy=False)
+
+
+def _to_csv(cells: pd.DataFrame, header: bool) -> bytes:
+    text = cells.to_csv(index=False, header=header, lineterminator=_QUOTING_LINE_END)
+    return text.replace(_QUOTING_LINE_END, "\n").encode()
 
 
 def csv_chunks(table: pd.DataFrame) -> Iterator[bytes]:
-    yield b",".join(map(_csv_text, table.columns)) + b"\n"
-    for start in range(0, len(table), _CHUNK):
-        columns = _csv_columns(table.iloc[start : start + _CHUNK])
-        yield b"\n".join(map(b",".join, zip(*columns, strict=True))) + b"\n"
+    """Write a table as CSV in pieces, so that a long one is never held whole as text.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe, in the header too.
+
+    Parameters
+    ----------
+    table
+        Any table. Its index is left out.
+
+    Yields
+    ------
+    bytes
+        The header, and then runs of whole rows, in UTF-8. Dates are ISO dates, and undefined values are empty.
+    """
+    names = [_cell_text(name) for name in table.columns]
+    yield _to_csv(pd.DataFrame(columns=names), header=True)
+    for start in range(0, len(table), _ROWS_PER_CHUNK):
+        chunk = table.iloc[start : start + _ROWS_PER_CHUNK]
+        yield _to_csv(_formatted_cells(chunk), header=False)
 
 
 def records(table: pd.DataFrame) -> list[dict[str, object]]:
