@@ -1,3 +1,5 @@
+"""The briefing's page and slides, and what a user adds to them."""
+
 import io
 
 import numpy as np
@@ -8,20 +10,40 @@ from pptx import Presentation
 import vsir_core as vsir
 from vsir_core.figures.annotate import mark_events
 from vsir_core.figures.r_curves import r_curves
-from vsir_core.reports.remarks import as_event
+from vsir_core.reports.remarks import parse_event
+
+
+def shapes_of(deck):
+    for slide in deck.slides:
+        yield from slide.shapes
 
 
 def charts_of(deck):
-    return [shape.chart for slide in deck.slides for shape in slide.shapes if shape.has_chart]
+    return [shape.chart for shape in shapes_of(deck) if shape.has_chart]
+
+
+def values_by_series(chart):
+    return {series.name: series.values for series in chart.plots[0].series}
+
+
+def table_rows_of(deck):
+    for shape in shapes_of(deck):
+        if shape.has_table:
+            for row in shape.table.rows:
+                yield [cell.text for cell in row.cells]
 
 
 def words_of(slide):
-    cells = [cell.text for shape in slide.shapes if shape.has_table for cell in shape.table.iter_cells()]
-    return " ".join([*(shape.text for shape in slide.shapes if shape.has_text_frame), *cells])
+    texts = [shape.text for shape in slide.shapes if shape.has_text_frame]
+    for shape in slide.shapes:
+        if shape.has_table:
+            texts += [cell.text for cell in shape.table.iter_cells()]
+    return " ".join(texts)
 
 
 def test_the_deck_has_the_briefings_words_and_numbers(tmp_path, geojson):
-    (path := tmp_path / "map.geojson").write_bytes(geojson({"name": "Hubei"}, {"name": "Hunan"}))
+    path = tmp_path / "map.geojson"
+    path.write_bytes(geojson({"name": "Hubei"}, {"name": "Hunan"}))
     china = vsir.load("china", map=path).until("2020-02-19")
     briefing = vsir.report(
         china, title="Week 8", organisation="Health office", remarks="Tests changed.", events=["2020-01-23:Lockdown"]
@@ -29,35 +51,40 @@ def test_the_deck_has_the_briefings_words_and_numbers(tmp_path, geojson):
     briefing.save(tmp_path / "deck.pptx")
     deck = Presentation(tmp_path / "deck.pptx")
     assert deck.slide_width / deck.slide_height == pytest.approx(16 / 9)
-    first, where, *others, last = map(words_of, deck.slides)
+    first, map_slide, *others, last = map(words_of, deck.slides)
     assert all(part in first for part in ("Week 8", "Health office", "Tests changed.", "declining in 18 of 34"))
-    assert "Not on the map: Guangdong" in where
+    assert "Not on the map: Guangdong" in map_slide
     assert {"Hubei", "Hunan"} <= {shape.name for shape in deck.slides[1].shapes}
     assert all(region in " ".join(others) for region in china.regions)
     assert any("Next week in Hubei" in text and "past outcomes" in text for text in others)
     assert "never found" in last
 
-    cases, r, outlook, *_ = ({one.name: one.values for one in chart.plots[0].series} for chart in charts_of(deck))
+    cases, r, outlook, *_ = map(values_by_series, charts_of(deck))
     assert cases["New cases"][-1] == np.nansum(np.diff(china.confirmed)[:, -1])
     np.testing.assert_allclose(r["Hubei"][-9:], vsir.estimate(china["Hubei"])["r"][0, -9:])
-    assert [value is not None for value in r["Lockdown, 23 Jan"]].index(True) == china.index_of("2020-01-23")
+    is_marked = [value is not None for value in r["Lockdown, 23 Jan"]]
+    assert is_marked.index(True) == china.index_of("2020-01-23")
     np.testing.assert_allclose(outlook["Outlook"][-4:], vsir.outlook(china).select("Hubei").summary()["median"])
-    for slide in deck.slides:
-        assert all(shape.top + shape.height <= deck.slide_height for shape in slide.shapes)
+    assert all(shape.top + shape.height <= deck.slide_height for shape in shapes_of(deck))
 
 
 def test_names_stay_text_in_the_charts_workbooks(read, hostile_csv):
-    deck = Presentation(io.BytesIO(vsir.report(read(hostile_csv), events=["2021-03-20:=2+2"]).slides()))
-    sheets = (
-        openpyxl.load_workbook(io.BytesIO(chart.part.chart_workbook.xlsx_part.blob)).active for chart in charts_of(deck)
-    )
-    kinds = {cell.value: cell.data_type for sheet in sheets for row in sheet for cell in row}
-    assert (kinds["=1+1"], kinds["=2+2, 20 Mar"], kinds["<b>x</b>"]) == ("s", "s", "s")
-    assert "f" not in kinds.values()
+    briefing = vsir.report(read(hostile_csv), events=["2021-03-20:=2+2"])
+    deck = Presentation(io.BytesIO(briefing.slides()))
+    cell_types = {}
+    for chart in charts_of(deck):
+        workbook = openpyxl.load_workbook(io.BytesIO(chart.part.chart_workbook.xlsx_part.blob))
+        for row in workbook.active:
+            cell_types |= {cell.value: cell.data_type for cell in row}
+    # openpyxl calls a string "s" and a formula "f".
+    for name in ("=1+1", "=2+2, 20 Mar", "<b>x</b>"):
+        assert cell_types[name] == "s"
+    assert "f" not in cell_types.values()
 
 
 def test_remarks_stay_text_on_the_first_page(china):
-    page = vsir.report(china.until("2020-01-30"), regions="Hubei", title="<i>A</i>", remarks="<b>B</b>").html().decode()
+    briefing = vsir.report(china.until("2020-01-30"), regions="Hubei", title="<i>A</i>", remarks="<b>B</b>")
+    page = briefing.html().decode()
     front = page[page.index('<article class="front">') : page.index("</article>")]
     assert "&lt;i&gt;A&lt;/i&gt;" in front
     assert "&lt;b&gt;B&lt;/b&gt;" in front
@@ -80,8 +107,9 @@ def test_bad_additions_are_refused(china, given, message):
 
 def test_only_events_within_a_chart_are_marked(china):
     figure = r_curves(vsir.estimate(china.until("2020-02-19")), ["Hubei"]).figure()
-    layout = mark_events(figure, [as_event("2020-01-23:<b>Shut</b>"), as_event("2020-04-08:Open")])["layout"]
-    assert [(one["x"], one["text"]) for one in layout["annotations"]] == [("2020-01-23", "&lt;b&gt;Shut&lt;/b&gt;")]
+    events = [parse_event("2020-01-23:<b>Shut</b>"), parse_event("2020-04-08:Open")]
+    labels = mark_events(figure, events)["layout"]["annotations"]
+    assert [(label["x"], label["text"]) for label in labels] == [("2020-01-23", "&lt;b&gt;Shut&lt;/b&gt;")]
 
 
 def test_the_whole_r_curve_is_shown_with_one_band_and_names(china):
@@ -90,7 +118,7 @@ def test_the_whole_r_curve_is_shown_with_one_band_and_names(china):
     chart = r_curves(estimates, regions, focus="Beijing")
     assert chart.layout["yaxis2"]["range"][1] > np.nanmax(estimates["r"]) > 4
     assert {trace["name"].split(",")[0] for trace in chart.data if "fill" in trace} == {"Beijing"}
-    assert {one["text"] for one in chart.layout["annotations"]} == set(regions)
+    assert {label["text"] for label in chart.layout["annotations"]} == set(regions)
 
 
 def test_a_long_series_is_briefed_by_its_recent_cases():
@@ -99,9 +127,8 @@ def test_a_long_series_is_briefed_by_its_recent_cases():
 
     deck = Presentation(io.BytesIO(briefing.slides()))
     assert "needs a column of populations" in words_of(deck.slides[1])
-    tables = (shape.table for slide in deck.slides for shape in slide.shapes if shape.has_table)
-    rows = [[cell.text for cell in row.cells] for table in tables for row in table.rows]
-    assert {row[2] for row in rows if "no recent cases" in row[1]} == {"–"}
+    chances_after_the_end = {row[2] for row in table_rows_of(deck) if "no recent cases" in row[1]}
+    assert chances_after_the_end == {"–"}
 
 
 def test_both_hand_outs_say_what_the_tiles_show(china):
