@@ -1,3 +1,5 @@
+"""Tables as CSV, JSON and workbooks: text stays text, and a failed write does no harm."""
+
 import io
 import json
 
@@ -7,7 +9,7 @@ import pandas as pd
 import pytest
 
 from vsir_core import InputError
-from vsir_core.reports.table_files import csv_chunks, save, save_table, workbook
+from vsir_core.reports.table_files import csv_chunks, save_table, workbook, write_atomically
 
 TABLE = pd.DataFrame(
     {
@@ -61,17 +63,18 @@ def test_a_workbook_holds_no_formula():
     assert [cell.value for cell in sheet[3]] == ["<b>x</b>", None, None]
 
 
-def test_json(tmp_path):
+def test_json_has_null_for_what_is_undefined(tmp_path):
     save_table(TABLE, tmp_path / "t.json")
     assert json.loads((tmp_path / "t.json").read_text())[1] == {"region": "<b>x</b>", "date": None, "value": None}
 
 
 def test_a_failed_write_leaves_the_older_file(tmp_path):
-    def failing():
+    def chunks_until_the_disk_is_full():
         yield b"half"
         raise OSError(28, "No space left on device")
 
-    (path := tmp_path / "t.csv").write_text("older")
+    path = tmp_path / "t.csv"
+    path.write_text("older")
     with pytest.raises(InputError, match="No space left"):
-        save(path, failing())
+        write_atomically(path, chunks_until_the_disk_is_full())
     assert [file.read_text() for file in tmp_path.iterdir()] == ["older"]

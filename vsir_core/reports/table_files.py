@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import orjson
@@ -12,8 +13,17 @@ import pandas as pd
 from vsir_core.errors import InputError
 from vsir_core.files import replace_patiently
 
-FORMATS = (".csv", ".json", ".xlsx")
-SHEET_ROWS = 1_048_575
+if TYPE_CHECKING:
+    from xlsxwriter.format import Format
+    from xlsxwriter.worksheet import Worksheet
+
+# Excel's limit, less one row for the header.
+_MAX_SHEET_ROWS = 1_048_575
+_MIN_COLUMN_LETTERS = 10
+_MAX_COLUMN_LETTERS = 90
+_COLUMN_PADDING_LETTERS = 2
+_ROWS_SAMPLED_FOR_WIDTH = 200
+
 _ROWS_PER_CHUNK = 20_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # Some spreadsheets split cells at a semicolon or a tab, and would run what follows, so text with these must be quoted.
@@ -86,46 +96,91 @@ def csv_chunks(table: pd.DataFrame) -> Iterator[bytes]:
         yield _to_csv(_formatted_cells(chunk), header=False)
 
 
-def records(table: pd.DataFrame) -> list[dict[str, object]]:
-    """Rows of plain values: ISO dates, and None for what is undefined."""
-    columns = [
-        (column.dt.strftime("%Y-%m-%d") if column.dtype.kind == "M" else column).tolist() for _, column in table.items()
-    ]
-    names = list(map(str, table.columns))
-    return [
-        {name: value if value == value else None for name, value in zip(names, row, strict=True)}
-        for row in zip(*columns, strict=True)
-    ]
+def _json_values(column: pd.Series) -> list[object]:
+    """Convert a column to plain values: ISO dates, and None for what is undefined."""
+    if column.dtype.kind == "M":
+        column = column.dt.strftime("%Y-%m-%d")
+    # Only NaN differs from itself, and this test is safe for text too.
+    return [value if value == value else None for value in column.tolist()]
+
+
+def _json_records(table: pd.DataFrame) -> bytes:
+    names = [str(name) for name in table.columns]
+    columns = [_json_values(column) for _, column in table.items()]
+    records = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+    return orjson.dumps(records, option=orjson.OPT_APPEND_NEWLINE)
+
+
+def _column_width(name: str, column: pd.Series) -> int:
+    lengths = [len(value) for value in column.head(_ROWS_SAMPLED_FOR_WIDTH) if isinstance(value, str)]
+    longest = max(_MIN_COLUMN_LETTERS, len(name), *lengths)
+    return min(longest + _COLUMN_PADDING_LETTERS, _MAX_COLUMN_LETTERS)
+
+
+def _write_cells(sheet: "Worksheet", position: int, column: pd.Series, date_format: "Format") -> None:
+    """Write a column's values under its header, and leave undefined ones empty."""
+    for row, value in enumerate(column.tolist(), start=1):
+        if isinstance(value, str):
+            # The general `write` would store text that starts with = as a formula.
+            sheet.write_string(row, position, value)
+        elif isinstance(value, pd.Timestamp):
+            sheet.write_datetime(row, position, value.to_pydatetime(), date_format)
+        elif not pd.isna(value) and np.isfinite(value):
+            sheet.write(row, position, value)
 
 
 def workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    """An xlsx file with one sheet for each table."""
+    """Make an xlsx file in which no cell is a formula.
+
+    Parameters
+    ----------
+    tables
+        The table for each sheet, by the sheet's title. Their indexes are left out.
+
+    Returns
+    -------
+    bytes
+        The file.
+
+    Raises
+    ------
+    InputError
+        If a table has more rows than a sheet holds.
+    """
+    # Imported here, so that writing CSV does not wait for it.
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        bold, day = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
+        header_format = book.add_format({"bold": True})
+        date_format = book.add_format({"num_format": "yyyy-mm-dd"})
         for title, table in tables.items():
-            if len(table) > SHEET_ROWS:
+            if len(table) > _MAX_SHEET_ROWS:
                 raise InputError(f"{len(table):,} rows are more than a sheet holds. Write a .csv file instead.")
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)
-            for place, (name, column) in enumerate(table.items()):
-                sheet.write_string(0, place, str(name), bold)
-                longest = max((len(value) for value in column.head(200) if isinstance(value, str)), default=0)
-                sheet.set_column(place, place, min(max(len(str(name)), longest, 10) + 2, 90))
-                for row, value in enumerate(column.tolist(), start=1):
-                    if isinstance(value, str):
-                        sheet.write_string(row, place, value)
-                    elif isinstance(value, pd.Timestamp):
-                        sheet.write_datetime(row, place, value.to_pydatetime(), day)
-                    elif not pd.isna(value) and np.isfinite(value):
-                        sheet.write(row, place, value)
+            for position, (name, column) in enumerate(table.items()):
+                sheet.write_string(0, position, str(name), header_format)
+                sheet.set_column(position, position, _column_width(str(name), column))
+                _write_cells(sheet, position, column, date_format)
     return content.getvalue()
 
 
-def save(path: Path, chunks: Iterable[bytes]) -> None:
-    """Write a file whole or not at all, so that a failure leaves any older one as it was."""
+def write_atomically(path: Path, chunks: Iterable[bytes]) -> None:
+    """Write a file whole or not at all, so that a failure leaves any older one as it was.
+
+    Parameters
+    ----------
+    path
+        The file to create or replace.
+    chunks
+        Its content, in pieces.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+    """
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         try:
@@ -139,10 +194,24 @@ def save(path: Path, chunks: Iterable[bytes]) -> None:
 
 
 def save_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a table to a file, in the format that the file's name asks for.
+
+    Parameters
+    ----------
+    table
+        Any table. Its index is left out.
+    path
+        An ending of .xlsx gives a workbook, .json a list of records, and any other CSV.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the table is too long for a workbook.
+    """
     match path.suffix.lower():
         case ".xlsx":
-            save(path, [workbook({"vsir": table})])
+            write_atomically(path, [workbook({"vsir": table})])
         case ".json":
-            save(path, [orjson.dumps(records(table), option=orjson.OPT_APPEND_NEWLINE)])
+            write_atomically(path, [_json_records(table)])
         case _:
-            save(path, csv_chunks(table))
+            write_atomically(path, csv_chunks(table))

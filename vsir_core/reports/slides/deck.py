@@ -1,190 +1,334 @@
-"""The slides, one function each."""
+"""The slides, one function each. Lengths are in inches, and font sizes in points."""
 
 import io
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from pptx import Presentation
+import pptx
 from pptx.enum.text import MSO_ANCHOR
+from pptx.presentation import Presentation
+from pptx.slide import Slide
 from pptx.util import Inches
 
+from vsir_core.arrays import Array
 from vsir_core.figures.chart import r_ceiling
 from vsir_core.figures.epidemic_curve import epidemic_curve
-from vsir_core.figures.map_classes import MEASURES, Class
+from vsir_core.figures.map_classes import MEASURES
 from vsir_core.figures.outlook import WEEKLY, weekly_fan
 from vsir_core.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PALETTE, R_TITLE, VERDICTS
+from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports import text_tables
 from vsir_core.reports.contents import Contents
-from vsir_core.reports.slides import charts, parts
-from vsir_core.reports.slides.charts import Series, by_day
-from vsir_core.reports.slides.parts import Box
-from vsir_core.reports.words import about_forecasts, about_late_reports, headlines, phrases
+from vsir_core.reports.slides.charts import ChartSeries, add_column_chart, add_line_chart
+from vsir_core.reports.slides.elements import Box, add_table, add_text, add_tile, write_lines
+from vsir_core.reports.slides.maps import MAX_TILES, add_map
+from vsir_core.reports.words import about_a_region, about_forecasts, about_late_reports, headlines, phrases
+from vsir_core.reports.words.formatting import r_text
 
-_BODY, _FOOT = Box(0.5, 1.5, 12.33, 4.9), Box(0.5, 6.45, 12.33, 0.6)
-_TITLE_ONLY, _ROWS, _MOST_TABLES, _MOST_OUTLOOKS = 5, 12, 3, 3
+# A slide is 16 by 9.
+_SLIDE_WIDTH = 40 / 3
+_SLIDE_HEIGHT = 7.5
+# The place of the layout "Title Only" in python-pptx's default template.
+_TITLE_ONLY_LAYOUT = 5
+
+# On every slide.
+_TITLE_BOX = Box(left=0.5, top=0.3, width=12.33, height=1.1)
+_BODY_BOX = Box(left=0.5, top=1.5, width=12.33, height=4.9)
+_FOOTNOTE_BOX = Box(left=0.5, top=6.45, width=12.33, height=0.6)
+_FOOTER_BOX = Box(left=0.5, top=7.05, width=12.33, height=0.3)
+# On the first slide.
+_HEADLINE_BOX = Box(left=0.5, top=1.35, width=12.33, height=1.1)
+_LEAD_BOX = Box(left=0.5, top=3.9, width=12.33, height=3)
+_MAX_COUNT_TILE_WIDTH = 3
+_COUNT_TILE_GAP = 0.1
+# On an outlook's slide. A table is as high as its rows make it.
+_OUTLOOK_CHART_BOX = _BODY_BOX._replace(width=7.6)
+_OUTLOOK_TABLE_BOX = Box(left=8.3, top=1.6, width=4.55, height=0)
+_RECORD_TABLE_BOX = Box(left=8.3, top=4.1, width=4.55, height=0)
+
+# The columns that a slide has room for, by their headers in `text_tables`, each with its relative width.
+_STATUS_COLUMNS = {
+    "Region": 2.7,
+    "Verdict": 2.1,
+    "Chance of a rise": 1.3,
+    "New cases, weekly change": 3,
+    "R (95% interval)": 2.4,
+    "7-day cases": 1.2,
+    "Per 100,000": 1.2,
+}
+_OUTLOOK_COLUMNS = {"Week ending": 1.3, "New cases": 1.1, "Likely": 1.9}
+_RECORD_COLUMNS = {"Model": 1.7, "Inside the 95% range": 1.3, "Relative error": 1.4}
+
+# From these amounts on, text is set smaller so that it fits.
+_LONG_TITLE_LETTERS = 130
+_LONG_LEAD_LETTERS = 550
+_LONG_CAUTIONS_LETTERS = 800
+_MANY_COUNT_TILES = 7
+
+_REGIONS_PER_TABLE = 12
+_MAX_STATUS_SLIDES = 3
+_MAX_OUTLOOK_SLIDES = 3
+_MAX_CAUTIONS = 7
+
+# A native axis cannot fold as the page's does, so it reaches this quantile of R, up to a limit.
+_R_AXIS_QUANTILE = 0.98
+_R_AXIS_QUANTILE_LIMIT = 8
 
 
-def _slide(deck: Any, contents: Contents, title: str, *foot: str) -> Any:
-    slide = deck.slides.add_slide(deck.slide_layouts[_TITLE_ONLY])
-    heading, remarks = slide.shapes.title, contents.remarks
-    heading.left, heading.top, heading.width, heading.height = Box(0.5, 0.3, 12.33, 1.1).emu
+def _join_nonempty(separator: str, texts: Sequence[str]) -> str:
+    return separator.join(text for text in texts if text)
+
+
+def _count_letters(lines: Sequence[str]) -> int:
+    return sum(len(line) for line in lines)
+
+
+def _title_size(title: str) -> int:
+    return 26 if len(title) < _LONG_TITLE_LETTERS else 21
+
+
+def _new_slide(deck: Presentation, contents: Contents, title: str, footnotes: Sequence[str] = ()) -> Slide:
+    """Add a slide with its title, its footnotes and the footer, and leave its body empty."""
+    slide = deck.slides.add_slide(deck.slide_layouts[_TITLE_ONLY_LAYOUT])
+    heading = slide.shapes.title
+    assert heading is not None
+    heading.left, heading.top, heading.width, heading.height = _TITLE_BOX.emu
     heading.text_frame.vertical_anchor = MSO_ANCHOR.MIDDLE
-    parts.write(heading.text_frame, [title], 26 if len(title) < 130 else 21, bold=True)
-    parts.text(slide, _FOOT, [" ".join(filter(None, foot))], 13, MUTED)
-    source = [remarks.heading, remarks.organisation, f"counts known on {contents.day}", str(len(deck.slides))]
-    parts.text(slide, Box(0.5, 7.05, 12.33, 0.3), [" · ".join(filter(None, source))], 10, MUTED)
+    write_lines(heading.text_frame, [title], _title_size(title), bold=True)
+
+    add_text(slide, _FOOTNOTE_BOX, [_join_nonempty(" ", footnotes)], size=13, ink=MUTED)
+    remarks = contents.remarks
+    slide_number = str(len(deck.slides))
+    footer = [remarks.heading, remarks.organisation, f"counts known on {contents.day}", slide_number]
+    add_text(slide, _FOOTER_BOX, [_join_nonempty(" · ", footer)], size=10, ink=MUTED)
     return slide
 
 
-def _headline(deck: Any, contents: Contents) -> None:
-    (headline, *lead), remarks = contents.lead, contents.remarks
-    slide = _slide(deck, contents, " · ".join(filter(None, [remarks.heading, remarks.organisation, contents.day])))
-    parts.text(slide, Box(0.5, 1.35, 12.33, 1.1), [headline], 26 if len(headline) < 130 else 21)
-    counts = {word: count for word, count in headlines.counted(contents.parts).items() if count}
-    width = min(_BODY.width / len(counts), 3)
-    for place, (word, count) in enumerate(counts.items()):
-        fill, ink, mark = VERDICTS[word]
-        box = Box(0.6 + place * width, 2.6, width - 0.1, 1.1)
-        parts.tile(slide, box, [f"{mark} {count}", word], Class(0, word, fill, ink), 18 if len(counts) < 7 else 14)
-    lines = [*lead, headlines.caveat(contents.parts), remarks.remarks]
-    parts.text(slide, Box(0.5, 3.9, 12.33, 3), lines, 18 if sum(map(len, lines)) < 550 else 14)
+def _add_columns_of(slide: Slide, box: Box, rows: text_tables.Rows, widths: dict[str, float]) -> None:
+    """Add a table of only those columns whose headers have a width."""
+    header = rows[0]
+    positions = [header.index(name) for name in widths]
+    narrowed = []
+    for row in rows:
+        narrowed.append([row[position] for position in positions])
+    add_table(slide, box, narrowed, list(widths.values()))
 
 
-def _where(deck: Any, contents: Contents) -> None:
-    dataset, measure, status = contents.estimates.dataset, contents.measure, contents.parts
-    foot = ["" if measure == "verdict" else f"{MEASURES[measure]}.", contents.map_note(parts.MOST_TILES)]
-    parts.where(_slide(deck, contents, headlines.tally(status, contents.noun), *foot), _BODY, status, dataset, measure)
-
-
-def _drawn(table: pd.DataFrame, name: str, column: str = "value") -> pd.Series:
+def _series_values(table: pd.DataFrame, name: str, column: str = "value") -> pd.Series:
+    """Take one series, indexed by date, from the table of a dashboard chart's numbers."""
     rows = table[table["series"] == name]
-    return pd.Series(rows[column].to_numpy(), pd.DatetimeIndex(rows["date"]))
+    return pd.Series(rows[column].to_numpy(), index=pd.DatetimeIndex(rows["date"]))
 
 
-def _cases(deck: Any, contents: Contents) -> None:
+def _add_verdict_counts(slide: Slide, status: pd.DataFrame) -> None:
+    counts = {verdict: count for verdict, count in headlines.count_verdicts(status).items() if count}
+    width = min(_BODY_BOX.width / len(counts), _MAX_COUNT_TILE_WIDTH)
+    size = 18 if len(counts) < _MANY_COUNT_TILES else 14
+    for number, (verdict, count) in enumerate(counts.items()):
+        fill, ink, mark = VERDICTS[verdict]
+        box = Box(left=0.6 + number * width, top=2.6, width=width - _COUNT_TILE_GAP, height=1.1)
+        add_tile(slide, box, [f"{mark} {count}", verdict], size, fill, ink)
+
+
+def _add_headline_slide(deck: Presentation, contents: Contents) -> None:
+    remarks = contents.remarks
+    title = _join_nonempty(" · ", [remarks.heading, remarks.organisation, contents.day])
+    slide = _new_slide(deck, contents, title)
+
+    headline, *details = contents.lead
+    add_text(slide, _HEADLINE_BOX, [headline], _title_size(headline))
+    _add_verdict_counts(slide, contents.parts)
+    lines = [*details, headlines.caveat(contents.parts), remarks.remarks]
+    size = 18 if _count_letters(lines) < _LONG_LEAD_LETTERS else 14
+    add_text(slide, _LEAD_BOX, lines, size)
+
+
+def _add_map_slide(deck: Presentation, contents: Contents) -> None:
+    footnotes = []
+    if contents.measure != "verdict":
+        footnotes.append(f"{MEASURES[contents.measure]}.")
+    footnotes.append(contents.map_note(MAX_TILES))
+    slide = _new_slide(deck, contents, headlines.tally(contents.parts, contents.noun), footnotes)
+    add_map(slide, _BODY_BOX, contents.parts, contents.estimates.dataset, contents.measure)
+
+
+def _add_epidemic_curve_slide(deck: Presentation, contents: Contents) -> None:
     dataset = contents.estimates.dataset
     curve = epidemic_curve(dataset, days=contents.days)
-    if len(table := curve.table()):
-        series = {
-            name: Series(_drawn(table, name), fill)
-            for name, fill in zip(table["series"].unique(), (BLUE, ORANGE), strict=False)
-        }
-        week = about_late_reports.last_week(*contents.parts[["new_cases_7d", "expected_late_7d"]].sum())
-        notes = phrases.spikes(dataset), about_late_reports.incomplete(contents.parts, dataset)
-        slide = _slide(deck, contents, week, "All regions together.", *notes)
-        charts.columns(slide, _BODY, curve.layout["yaxis"]["title"]["text"], series, contents.remarks.events)
+    table = curve.table()
+    if table.empty:
+        return
+    series = {}
+    for name, colour in zip(table["series"].unique(), (BLUE, ORANGE), strict=False):
+        series[name] = ChartSeries(_series_values(table, name), colour)
+
+    cases, late = contents.parts[["new_cases_7d", "expected_late_7d"]].sum()
+    footnotes = [
+        "All regions together.",
+        phrases.spike_note(dataset),
+        about_late_reports.incomplete_days_note(contents.parts, dataset),
+    ]
+    slide = _new_slide(deck, contents, about_late_reports.last_week_sentence(cases, late), footnotes)
+    axis_title = curve.layout["yaxis"]["title"]["text"]
+    add_column_chart(slide, _BODY_BOX, axis_title, series, contents.remarks.events)
 
 
-def _usual_top(r: np.ndarray) -> float:
-    """A native axis cannot fold, so it holds all but the highest few values."""
-    return min(float(np.ceil(np.quantile(np.nan_to_num(r), 0.98))), 8)
+def _recent_values(contents: Contents, name: str, region: str) -> pd.Series:
+    """Take a region's estimates of one quantity on the days that the charts show, indexed by date."""
+    dataset = contents.estimates.dataset
+    days = min(contents.days, dataset.days) if contents.days else dataset.days
+    values = contents.estimates[name][dataset.rows[region], -days:]
+    return pd.Series(values, index=pd.date_range(end=dataset.end, periods=days))
 
 
-def _r(deck: Any, contents: Contents) -> None:
-    estimates = contents.estimates
-    regions = [region for region in contents.regions[: len(PALETTE)] if region not in estimates.reasons]
+def _r_series(contents: Contents, regions: Sequence[str]) -> dict[str, ChartSeries]:
+    """Make a line for each region's R, the first region's 95% interval, and the threshold of 1."""
+    series = {}
+    for region in regions:
+        colour = PALETTE[contents.regions.index(region)]
+        series[region] = ChartSeries(_recent_values(contents, "r", region), colour)
+
+    focus = regions[0]
+    focus_line = series[focus]
+    for end in ("low", "high"):
+        bound = _recent_values(contents, f"r_{end}", focus)
+        series[f"{focus}, 95% {end}"] = ChartSeries(bound, focus_line.colour, width=1, dashed=True)
+    threshold = pd.Series(1.0, index=focus_line.values.index)
+    series["R = 1"] = ChartSeries(threshold, INK, width=1.25)
+    return series
+
+
+def _r_axis_maximum(r: Array) -> float:
+    """Choose an axis that holds the latest R and all but the highest few, given R shaped (regions, days)."""
+    quantile = np.quantile(np.nan_to_num(r), _R_AXIS_QUANTILE)
+    usual_maximum = min(float(np.ceil(quantile)), _R_AXIS_QUANTILE_LIMIT)
+    return max(r_ceiling(r), usual_maximum)
+
+
+def _r_title(status: pd.DataFrame, region: str) -> str:
+    row = status[status["region"] == region].iloc[0]
+    if np.isnan(row["r"]):
+        return "The reproduction number R"
+    return f"R is {r_text(row['r'], row['r_low'], row['r_high'])} in {region}."
+
+
+def _add_r_slide(deck: Presentation, contents: Contents) -> None:
+    regions_with_colour = contents.regions[: len(PALETTE)]
+    regions = [region for region in regions_with_colour if region not in contents.estimates.reasons]
     if not regions:
         return
-    days = min(contents.days or estimates.dataset.days, estimates.dataset.days)
-    start, rows = estimates.dataset.date_of(estimates.dataset.days - days), estimates.dataset.rows
+    series = _r_series(contents, regions)
+    r = np.array([_recent_values(contents, "r", region) for region in regions])
+    axis_maximum = _r_axis_maximum(r)
 
-    def curve(name: str, region: str) -> pd.Series:
-        return by_day(start, estimates[name][rows[region], -days:])
+    footnotes = ["Above 1, each case infects more than one other."]
+    if any((line.values > axis_maximum).any() for line in series.values()):
+        footnotes.append(f"The axis is cut at {axis_maximum:g}.")
+    footnotes.append(headlines.caveat(contents.parts))
+    slide = _new_slide(deck, contents, _r_title(contents.status, regions[0]), footnotes)
+    add_line_chart(slide, _BODY_BOX, R_TITLE, series, contents.remarks.events, axis_maximum)
 
-    series = {region: Series(curve("r", region), PALETTE[list(contents.regions).index(region)]) for region in regions}
-    series |= {
-        f"{regions[0]}, 95% {end}": Series(curve(f"r_{end}", regions[0]), series[regions[0]].colour, 1, True)
-        for end in ("low", "high")
+
+def _add_status_slides(deck: Presentation, contents: Contents) -> None:
+    widths = dict(_STATUS_COLUMNS)
+    if contents.status["new_per_100k_7d"].isna().all():
+        del widths["Per 100,000"]
+    header, *rows = text_tables.status_rows(contents.status, about_a_region.growth_with_range)
+    total = len(rows)
+    shown = min(total, _REGIONS_PER_TABLE * _MAX_STATUS_SLIDES)
+
+    for start in range(0, shown, _REGIONS_PER_TABLE):
+        stop = min(start + _REGIONS_PER_TABLE, shown)
+        title = "Every region"
+        if total > _REGIONS_PER_TABLE:
+            title += f", the most urgent first ({start + 1} to {stop} of {total})"
+        footnotes = []
+        if stop == shown and shown < total:
+            footnotes.append("The workbook has them all.")
+        slide = _new_slide(deck, contents, title, footnotes)
+        _add_columns_of(slide, _BODY_BOX, [header, *rows[start:stop]], widths)
+
+
+def _outlook_series(outlook: WeeklyForecast, region: str) -> dict[str, ChartSeries]:
+    table = weekly_fan(outlook, region).table()
+    observed = _series_values(table, "Observed")
+    series = {
+        "Observed": ChartSeries(observed, BLUE, width=2.5),
+        "Outlook": ChartSeries(_series_values(table, "Outlook"), GREEN, width=2.5),
     }
-    series["R = 1"] = Series(by_day(start, np.ones(days)), INK, 1.25)
-    values, row = (
-        estimates["r"][[rows[region] for region in regions], -days:],
-        contents.status.set_index("region").loc[regions[0]],
-    )
-    top, latest = max(r_ceiling(values), _usual_top(values)), phrases.r_text(*row[["r", "r_low", "r_high"]])
-    cut = f"The axis is cut at {top:g}." if any((one.values > top).any() for one in series.values()) else ""
-    title = f"R is {latest} in {regions[0]}." if latest != "–" else "The reproduction number R"
-    slide = _slide(
-        deck, contents, title, "Above 1, each case infects more than one other.", cut, headlines.caveat(contents.parts)
-    )
-    charts.lines(slide, _BODY, R_TITLE, series, contents.remarks.events, top)
+    for end in ("high", "low"):
+        bound = _series_values(table, "Likely (80%)", end)
+        series[f"Likely, {end}"] = ChartSeries(bound, GREEN, width=1, dashed=True)
+
+    nowcast = _series_values(table, "With late reports")
+    if not nowcast.empty:
+        # Start a week earlier, so that this line branches off the observed one.
+        last_observed = observed.iloc[-len(nowcast) - 1 :]
+        series["With late reports"] = ChartSeries(nowcast.combine_first(last_observed), ORANGE, width=2.5)
+    return series
 
 
-def _tables(deck: Any, contents: Contents) -> None:
-    # The warnings have no room here, and the last column is empty without populations.
-    columns = 7 if contents.status["new_per_100k_7d"].notna().any() else 6
-    header, *rows = (row[:columns] for row in text_tables.status_rows(contents.status, headlines.growth_with_range))
-    shown = rows[: _ROWS * _MOST_TABLES]
-    for first in range(0, len(shown), _ROWS):
-        last = min(first + _ROWS, len(shown))
-        title = (
-            f"Every region, the most urgent first ({first + 1} to {last} of {len(rows)})"
-            if len(rows) > _ROWS
-            else "Every region"
-        )
-        slide = _slide(deck, contents, title, "The workbook has them all." if last == len(shown) < len(rows) else "")
-        parts.table(slide, _BODY, [header, *shown[first:last]], (2.7, 2.1, 1.3, 3, 2.4, 1.2, 1.2)[:columns], 12)
-
-
-def _outlook(deck: Any, contents: Contents, region: str) -> None:
-    outlook, record = contents.outlook, about_forecasts.how_often_right(contents.record, "outlook")
-    slide = _slide(
-        deck,
-        contents,
-        about_forecasts.next_week(outlook, region),
+def _add_outlook_slide(deck: Presentation, contents: Contents, region: str) -> None:
+    outlook = contents.outlook
+    footnotes = [
         about_forecasts.chance_of_rise(outlook, region),
-        record,
-    )
+        about_forecasts.how_often_right(contents.record, "outlook"),
+    ]
+    slide = _new_slide(deck, contents, about_forecasts.next_week(outlook, region), footnotes)
     if region in outlook.reasons:
         return
-    table = weekly_fan(outlook, region).table()
-    series = {
-        "Observed": Series(_drawn(table, "Observed"), BLUE, 2.5),
-        "Outlook": Series(_drawn(table, "Outlook"), GREEN, 2.5),
-    }
-    series |= {f"Likely, {end}": Series(_drawn(table, "Likely (80%)", end), GREEN, 1, True) for end in ("high", "low")}
-    if len(late := _drawn(table, "With late reports")):
-        series["With late reports"] = Series(
-            late.combine_first(series["Observed"].values.iloc[-len(late) - 1 :]), ORANGE, 2.5
-        )
-    charts.lines(slide, _BODY._replace(width=7.6), WEEKLY, series, contents.remarks.events)
-    parts.table(
-        slide,
-        Box(8.3, 1.6, 4.55, 0),
-        [row[:3] for row in text_tables.outlook_rows(outlook, region)],
-        (1.3, 1.1, 1.9),
-        12,
-    )
+    add_line_chart(slide, _OUTLOOK_CHART_BOX, WEEKLY, _outlook_series(outlook, region), contents.remarks.events)
+    _add_columns_of(slide, _OUTLOOK_TABLE_BOX, text_tables.outlook_rows(outlook, region), _OUTLOOK_COLUMNS)
     if contents.record:
-        scores = [[row[0], row[2], row[4]] for row in text_tables.record_rows(contents.record)]
-        parts.table(slide, Box(8.3, 4.1, 4.55, 0), scores, (1.7, 1.3, 1.4), 12)
+        _add_columns_of(slide, _RECORD_TABLE_BOX, text_tables.record_rows(contents.record), _RECORD_COLUMNS)
 
 
-def _caveats(deck: Any, contents: Contents) -> None:
+def _add_cautions_slide(deck: Presentation, contents: Contents) -> None:
     about = dict(contents.about())
-    lines: Sequence[str] = [
-        *contents.cautions[:7],
-        f"{about['Disease']}; {about['Method']}. Source: {about['Source']}. {about['Version']}.",
-    ]
-    parts.text(_slide(deck, contents, "What to keep in mind"), _BODY, lines, 18 if sum(map(len, lines)) < 800 else 15)
+    source = f"{about['Disease']}; {about['Method']}. Source: {about['Source']}. {about['Version']}."
+    lines = [*contents.cautions[:_MAX_CAUTIONS], source]
+    size = 18 if _count_letters(lines) < _LONG_CAUTIONS_LETTERS else 15
+    slide = _new_slide(deck, contents, "What to keep in mind")
+    add_text(slide, _BODY_BOX, lines, size)
 
 
-def deck_of(contents: Contents) -> bytes:
-    deck, content = Presentation(), io.BytesIO()
-    deck.slide_width, deck.slide_height = Inches(40 / 3), Inches(7.5)
-    about = deck.core_properties
-    about.title, about.author, about.last_modified_by, about.comments = (
-        contents.remarks.heading,
-        contents.remarks.organisation,
-        "",
-        "",
-    )
-    for add in (_headline, _where, _cases, _r, _tables):
-        add(deck, contents)
-    for region in contents.projection.estimates.regions[:_MOST_OUTLOOKS]:
-        _outlook(deck, contents, region)
-    _caveats(deck, contents)
-    deck.save(content)
-    return content.getvalue()
+def _empty_deck(contents: Contents) -> Presentation:
+    deck = pptx.Presentation()
+    deck.slide_width = Inches(_SLIDE_WIDTH)
+    deck.slide_height = Inches(_SLIDE_HEIGHT)
+    properties = deck.core_properties
+    properties.title = contents.remarks.heading
+    properties.author = contents.remarks.organisation
+    # The default template comes with these two filled in.
+    properties.last_modified_by = ""
+    properties.comments = ""
+    return deck
+
+
+def build_deck(contents: Contents) -> bytes:
+    """Make the briefing's slides.
+
+    Parameters
+    ----------
+    contents
+        What the slides say and show.
+
+    Returns
+    -------
+    bytes
+        A pptx file: the headline, the map, new cases, R, the regions' status, the outlooks and the cautions.
+    """
+    deck = _empty_deck(contents)
+    _add_headline_slide(deck, contents)
+    _add_map_slide(deck, contents)
+    _add_epidemic_curve_slide(deck, contents)
+    _add_r_slide(deck, contents)
+    _add_status_slides(deck, contents)
+    for region in contents.projection.estimates.regions[:_MAX_OUTLOOK_SLIDES]:
+        _add_outlook_slide(deck, contents, region)
+    _add_cautions_slide(deck, contents)
+
+    file = io.BytesIO()
+    deck.save(file)
+    return file.getvalue()

@@ -1,88 +1,205 @@
-"""Forecasts and their record in plain words."""
+"""Forecasts, their track record and what-if scenarios in plain words."""
 
 from math import isnan
 
 from vsir_core.forecasts.backtest import Backtest
-from vsir_core.forecasts.scenarios.simulation import SimulatedScenario
+from vsir_core.forecasts.scenarios.course import MEASURES
+from vsir_core.forecasts.scenarios.simulation import SimulatedScenario, WhatIf
 from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast, level
-from vsir_core.reports.words.phrases import about, day_name, percent, with_day_names
+from vsir_core.reports.words.formatting import NO_VALUE, chance_text, day_name, rounded_count, with_day_names
 from vsir_core.settings import as_day
 from vsir_core.verdict.from_cases import REVISED
 
+# A track record pools the horizons from one week to this many.
 SCORED_WEEKS = 2
 # With fewer scored forecasts than this, a share means little.
-_FEW = 20
+_MIN_FORECASTS_TO_JUDGE = 20
+# A 95% range that held a smaller share of the outcomes is called too narrow.
+_MIN_COVERAGE = 0.85
+# An error within this share of the baseline's is called about the same.
+_SAME_ERROR_MARGIN = 0.05
 
 
 def next_week(forecast: WeeklyForecast, region: str) -> str:
+    """Give a region's forecast of new cases for the coming week.
+
+    Parameters
+    ----------
+    forecast
+        The outlook.
+    region
+        One of its regions.
+
+    Returns
+    -------
+    str
+        The median and the 80% range, or why the region has no outlook.
+    """
     if region in forecast.reasons:
         return f"{region} has no outlook. {with_day_names(forecast.reasons[region])}"
-    low, median, high = (
-        about(round(forecast.quantiles[forecast.dataset.rows[region], 0, level(p)])) for p in (0.1, 0.5, 0.9)
-    )
-    return f"Next week in {region}: about {median} new case{'s' * (median != '1')}, likely {low} to {high}."
+    quantiles = forecast.quantiles[forecast.dataset.rows[region], 0]
+    low = rounded_count(round(quantiles[level(0.1)]))
+    median = rounded_count(round(quantiles[level(0.5)]))
+    high = rounded_count(round(quantiles[level(0.9)]))
+    noun = "case" if median == "1" else "cases"
+    return f"Next week in {region}: about {median} new {noun}, likely {low} to {high}."
 
 
 def chance_of_rise(forecast: WeeklyForecast, region: str) -> str:
+    """Give last week's new cases in a region, and the chance that next week has more.
+
+    Parameters
+    ----------
+    forecast
+        The outlook.
+    region
+        One of its regions.
+
+    Returns
+    -------
+    str
+        Two sentences, or why a revision leaves no chance to give; "" if the region has no outlook.
+    """
     if region in forecast.reasons:
         return ""
-    own = forecast.select([region])
-    if isnan(rise := own.chance_of_rise()[0, 0]):
+    regional = forecast.select([region])
+    chance = regional.chance_of_rise()[0, 0]
+    if isnan(chance):
         return REVISED
-    chance = percent(rise)
-    cases = own.last_week()[0]
-    if any(note.kind == "nowcast" for note in own.dataset.notes):
-        return f"Last week is expected to come to about {about(cases)}. The chance that next week has more is {chance}."
-    complete = "The last complete week" if any(note.kind == "incomplete" for note in own.dataset.notes) else "Last week"
-    return f"{complete} had {cases:,.0f}. The chance that next week has more is {chance}."
+
+    cases = regional.last_week()[0]
+    note_kinds = {note.kind for note in regional.dataset.notes}
+    if "nowcast" in note_kinds:
+        last_week = f"Last week is expected to come to about {rounded_count(cases)}."
+    elif "incomplete" in note_kinds:
+        last_week = f"The last complete week had {cases:,.0f}."
+    else:
+        last_week = f"Last week had {cases:,.0f}."
+    return f"{last_week} The chance that next week has more is {chance_text(chance)}."
 
 
-def held(what: str, count: int, share: float) -> str:
+def coverage_sentence(range_name: str, count: int, coverage: float) -> str:
+    """Say how often a 95% range held the outcome, and whether to trust it.
+
+    Parameters
+    ----------
+    range_name
+        What the sentence calls the range.
+    count
+        How many past forecasts were scored.
+    coverage
+        The share of their outcomes that lay in the range, from 0 to 1.
+
+    Returns
+    -------
+    str
+        The coverage, with a warning if it is low or rests on few forecasts.
+    """
     if not count:
         return "There is no record on this dataset yet."
-    doubt = " That is too few to judge by." if count < _FEW else " Treat the range as too narrow." * bool(share < 0.85)
-    return f"On this dataset {what} held {share:.0%} of {count:,} past outcomes.{doubt}"
+    summary = f"On this dataset {range_name} held {coverage:.0%} of {count:,} past outcomes."
+    if count < _MIN_FORECASTS_TO_JUDGE:
+        return f"{summary} That is too few to judge by."
+    if coverage < _MIN_COVERAGE:
+        return f"{summary} Treat the range as too narrow."
+    return summary
 
 
 def how_often_right(record: Backtest | None, model: str) -> str:
-    scores = record.scores(SCORED_WEEKS).set_index("model") if record else None
-    count, share = (0, 0) if scores is None else (scores["n"][model], scores["coverage_95"][model])
-    return held("its 95% range for weekly new cases", count, share)
+    """Say how often a model's 95% range for weekly new cases held the outcome on this dataset.
+
+    Parameters
+    ----------
+    record
+        The backtest, or None if there is none.
+    model
+        One of its models, such as "outlook" or "vsir".
+
+    Returns
+    -------
+    str
+        As from `coverage_sentence`, over the first `SCORED_WEEKS` horizons.
+    """
+    range_name = "its 95% range for weekly new cases"
+    if not record:
+        return coverage_sentence(range_name, count=0, coverage=0)
+    scores = record.scores(SCORED_WEEKS).set_index("model")
+    return coverage_sentence(range_name, scores["n"][model], scores["coverage_95"][model])
 
 
-def skill(relative: float) -> str:
-    if isnan(relative):
-        return "–"
-    return (
-        "about the same"
-        if abs(relative - 1) < 0.05
-        else f"{abs(relative - 1):.0%} {'smaller' if relative < 1 else 'larger'}"
-    )
+def relative_error_text(relative_error: float) -> str:
+    """Compare a model's error with the baseline's.
+
+    Parameters
+    ----------
+    relative_error
+        The model's weighted interval score divided by the baseline's, or NaN.
+
+    Returns
+    -------
+    str
+        Such as "20% smaller" or "about the same", or a dash for NaN.
+    """
+    if isnan(relative_error):
+        return NO_VALUE
+    gap = abs(relative_error - 1)
+    if gap < _SAME_ERROR_MARGIN:
+        return "about the same"
+    direction = "smaller" if relative_error < 1 else "larger"
+    return f"{gap:.0%} {direction}"
+
+
+def _premise(what_if: WhatIf) -> str:
+    since = day_name(as_day(what_if.since)) if what_if.since else "now"
+    if what_if.kind == "contact":
+        direction = "less" if what_if.factor < 1 else "more"
+        return f"With {abs(what_if.factor - 1):.0%} {direction} contact from {since}"
+    if what_if.kind == "travel":
+        return f"With no travel from {what_if.reference} from {since}"
+    if what_if.kind == "response":
+        return f"Following {what_if.reference} from day {what_if.day}"
+    # The remaining kind changes the removal rates.
+    if what_if.reference:
+        return f"With the recovery and death rates of {what_if.reference}"
+    if what_if.floor:
+        return f"With recovery at 1/{1 / what_if.floor:.3g} a day or more"
+    return "With unchanged recovery and death rates"
 
 
 def scenario_sentence(scenario: SimulatedScenario, region: str) -> str:
-    what_if, outcome = scenario.what_if, scenario.outcomes.get(region)
+    """Say what a scenario assumes, and what follows from it in a region.
+
+    Parameters
+    ----------
+    scenario
+        The simulated scenario.
+    region
+        One of its regions, or `TOTAL` for their sum.
+
+    Returns
+    -------
+    str
+        The cumulative cases on the last day, with and without the change, or why there is no scenario.
+        A change of the removal rates is told in deaths, where those are known.
+    """
+    outcome = scenario.outcomes.get(region)
     if outcome is None:
         return f"{region} has no scenario. {scenario.reasons.get(region, '')}"
-    since = day_name(as_day(what_if.since)) if what_if.since else "now"
-    floor = (
-        f"recovery at 1/{1 / what_if.floor:.3g} a day or more"
-        if what_if.floor
-        else "unchanged recovery and death rates"
-    )
-    direction = "less" if what_if.factor < 1 else "more"
-    premise = {
-        "contact": f"With {abs(what_if.factor - 1):.0%} {direction} contact from {since}",
-        "travel": f"With no travel from {what_if.reference} from {since}",
-        "response": f"Following {what_if.reference} from day {what_if.day}",
-        "removal": f"With the recovery and death rates of {what_if.reference}"
-        if what_if.reference
-        else f"With {floor}",
-    }[what_if.kind]
-    row, noun = (1, "deaths") if what_if.kind == "removal" and not isnan(outcome.would_be[1, -1]) else (0, "cases")
-    end = day_name(scenario.dataset.date_of(outcome.would_be.shape[1] - 1))
-    would, unchanged = (f"{float(f'{part[row, -1]:.3g}'):,.0f}" for part in (outcome.would_be, outcome.unchanged))
-    noun = noun.removesuffix("s") if would == "1" else noun
+
+    has_deaths = not isnan(outcome.would_be[MEASURES.index("deaths"), -1])
+    measure = "deaths" if scenario.what_if.kind == "removal" and has_deaths else "cases"
+    row = MEASURES.index(measure)
+    would_be = rounded_count(outcome.would_be[row, -1], significant_figures=3)
+    unchanged = rounded_count(outcome.unchanged[row, -1], significant_figures=3)
+
+    noun = measure.removesuffix("s") if would_be == "1" else measure
     place = "the chosen regions" if region == TOTAL else region
-    return f"{premise}, the model gives {place} about {would} {noun} by {end}, against {unchanged} unchanged."
+    last_day = scenario.dataset.date_of(outcome.would_be.shape[1] - 1)
+    return (
+        f"{_premise(scenario.what_if)}, the model gives {place} about {would_be} {noun} "
+        f"by {day_name(last_day)}, against {unchanged} unchanged."
+    )
+
+
+held = coverage_sentence  # RENAMED

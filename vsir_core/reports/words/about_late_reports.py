@@ -1,48 +1,130 @@
 """Incomplete days and the nowcast in plain words."""
 
+from math import isnan
+
 import pandas as pd
 
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.forecasts.nowcast_record import FEWEST_CASES, NowcastRecord
-from vsir_core.reports.words.phrases import about, counted, day_name, listed
+from vsir_core.reports.words.formatting import count_with_noun, day_name, join_names, rounded_count
 
-_FEW_WEEKS = 20
+# With fewer scored weeks than this, a share means little.
+_MIN_WEEKS_TO_JUDGE = 20
+_MAX_REGIONS_NAMED = 3
 
 
-def last_week(cases: float, late: float, region: str = "") -> str:
-    """`cases` includes the `late` ones that are expected."""
-    where = f" in {region}" if region else ""
+def last_week_sentence(cases: float, late: float, region: str = "") -> str:
+    """Give last week's new cases, and how many are expected once the late reports are in.
+
+    Parameters
+    ----------
+    cases
+        The week's new cases, including those still to be reported.
+    late
+        How many of them are still to be reported, by the nowcast.
+    region
+        The region to name, if any.
+
+    Returns
+    -------
+    str
+        One sentence. It mentions late reports only if they come to half a case or more.
+    """
+    week = f"The last week in {region}" if region else "The last week"
     if abs(late) < 0.5:
-        return f"The last week{where} had {counted(round(cases), 'new case')}."
-    so_far = counted(round(cases - late), "case")
-    return f"The last week{where} has {so_far} so far, and about {about(cases)} are expected once all reports are in."
+        return f"{week} had {count_with_noun(round(cases), 'new case')}."
+    reported = count_with_noun(round(cases - late), "case")
+    return f"{week} has {reported} so far, and about {rounded_count(cases)} are expected once all reports are in."
 
 
-def incomplete(status: pd.DataFrame, dataset: Dataset) -> str:
-    """What was done about the last days, for the regions of a status table."""
-    late, regions = status["expected_late_7d"].abs(), set(status["region"])
-    if late.max() >= FEW_CASES:
-        most = status.iloc[int(late.to_numpy().argmax())]
-        week = last_week(most["new_cases_7d"], most["expected_late_7d"], most["region"])
-        return f"{week if len(status) > 1 else ''} The verdict and R allow for late reports.".strip()
-    if not (notes := [note for note in dataset.notes if note.kind == "incomplete" and note.region in regions]):
+def _nowcast_note(status: pd.DataFrame) -> str:
+    allowance = "The verdict and R allow for late reports."
+    if len(status) == 1:
+        # A single region's last week is given with its verdict.
+        return allowance
+    late = status["expected_late_7d"].abs().to_numpy()
+    most_affected = status.iloc[int(late.argmax())]
+    week = last_week_sentence(most_affected["new_cases_7d"], most_affected["expected_late_7d"], most_affected["region"])
+    return f"{week} {allowance}"
+
+
+def _left_out_days_note(regions: set[str], dataset: Dataset) -> str:
+    notes = [note for note in dataset.notes if note.kind == "incomplete" and note.region in regions]
+    if not notes:
         return ""
-    where = "" if len(notes) == len(regions) else f" in {listed([str(note.region) for note in notes], 3)}"
+    places = ""
+    if len(notes) != len(regions):
+        affected = [str(note.region) for note in notes]
+        places = f" in {join_names(affected, _MAX_REGIONS_NAMED)}"
     since = day_name(min(note.dates[0] for note in notes))
-    return f"The counts from {since} on are taken as incomplete{where}, and are left out of the verdict and R."
+    return f"The counts from {since} on are taken as incomplete{places}, and are left out of the verdict and R."
 
 
-def updates(dataset: Dataset) -> list[str]:
+def incomplete_days_note(status: pd.DataFrame, dataset: Dataset) -> str:
+    """Say whether the last days' counts were completed by a nowcast or left out.
+
+    Parameters
+    ----------
+    status
+        A table from `Estimates.status`, for the regions to speak of.
+    dataset
+        The counts as completed for the estimates, whose notes say which days were left out.
+
+    Returns
+    -------
+    str
+        What was done, or "" if no day was left out and the nowcast changes only a few cases.
+    """
+    if status["expected_late_7d"].abs().max() >= FEW_CASES:
+        return _nowcast_note(status)
+    return _left_out_days_note(set(status["region"]), dataset)
+
+
+def update_notes(dataset: Dataset) -> list[str]:
+    """List the notes about newer data that was added to a dataset.
+
+    Parameters
+    ----------
+    dataset
+        The counts.
+
+    Returns
+    -------
+    list
+        The text of each such note.
+    """
     return [note.text for note in dataset.notes if note.kind == "update"]
 
 
 def how_often_right(record: NowcastRecord | None) -> str:
-    count, error, held = record.scores() if record else (0, 0.0, 0.0)
-    if not count:
-        return f"The nowcast has no record here yet. That takes past weeks with {FEWEST_CASES} cases or more."
-    against = "" if error != error else f" Its error was {error:.0%} of that of the count as first reported."
-    doubt = " That is too few to judge by." if count < _FEW_WEEKS else ""
-    return (
-        f"The 95% range held the outcome in {held:.0%} of {counted(count, 'past week')} of all regions.{doubt}{against}"
-    )
+    """Say how well past nowcasts of a week's cases did on this dataset.
+
+    Parameters
+    ----------
+    record
+        The replayed nowcasts, or None if there are none.
+
+    Returns
+    -------
+    str
+        The coverage of the 95% range, and the error against that of the uncorrected count; or that there is no record.
+    """
+    no_record = f"The nowcast has no record here yet. That takes past weeks with {FEWEST_CASES} cases or more."
+    if not record:
+        return no_record
+    weeks, relative_error, coverage = record.scores()
+    if not weeks:
+        return no_record
+
+    scored = count_with_noun(weeks, "past week")
+    sentences = [f"The 95% range held the outcome in {coverage:.0%} of {scored} of all regions."]
+    if weeks < _MIN_WEEKS_TO_JUDGE:
+        sentences.append("That is too few to judge by.")
+    if not isnan(relative_error):
+        sentences.append(f"Its error was {relative_error:.0%} of that of the count as first reported.")
+    return " ".join(sentences)
+
+
+incomplete = incomplete_days_note  # RENAMED
+updates = update_notes  # RENAMED

@@ -2,47 +2,82 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.estimators.registry import get_method
-from vsir_core.reports.words.phrases import listed
+from vsir_core.reports.words.formatting import join_names
 
-_ON_THE_BOOKS = "the cases not yet reported as recovered or dead"
+_REPORTED_ACTIVE = "the cases not yet reported as recovered or dead"
+_MAX_REGIONS_NAMED = 3
 
 
-def _basis(estimates: DailyEstimates, row: int) -> tuple[str, str]:
-    """Who, and why, on the region's last day."""
-    basis, settings, day = estimates.basis, estimates.settings, estimates.counts.last[row]
-    recent = f"the cases of the last {settings.duration:g} days"
+class _Explanation(NamedTuple):
+    who: str
+    why: str
+
+
+def _explain_last_day(estimates: DailyEstimates, row: int) -> _Explanation | None:
+    """Explain a region's basis on its last day. None means that reported recoveries were chosen but are lacking."""
+    settings = estimates.settings
+    day = estimates.counts.last[row]
+    recoveries_inferred = estimates.counts.inferred[row, day]
+    recent_cases = f"the cases of the last {settings.duration:g} days"
+
     if settings.recoveries == "reported":
-        return (_ON_THE_BOOKS, "as chosen") if not estimates.counts.inferred[row, day] else ("", "")
+        return None if recoveries_inferred else _Explanation(_REPORTED_ACTIVE, "as chosen")
     if settings.recoveries == "duration":
-        return recent, "as chosen"
-    if basis.paper[row, day] == 1:
-        return _ON_THE_BOOKS, "as in the paper, because the outbreak is young"
-    if basis.paper[row, day] > 0:
-        return f"more and more {recent}", "because the outbreak is no longer young; that is no change in transmission"
-    if basis.on_books[row, day] > 0.5:
-        return _ON_THE_BOOKS, "because they stay so for about D days"
+        return _Explanation(recent_cases, "as chosen")
+
+    paper_share = estimates.basis.paper[row, day]
+    if paper_share == 1:
+        return _Explanation(_REPORTED_ACTIVE, "as in the paper, because the outbreak is young")
+    if paper_share > 0:
+        why = "because the outbreak is no longer young; that is no change in transmission"
+        return _Explanation(f"more and more {recent_cases}", why)
+
+    reported_active_share = estimates.basis.on_books[row, day]
+    if reported_active_share > 0.5:
+        return _Explanation(_REPORTED_ACTIVE, "because they stay so for about D days")
     if np.isnan(estimates.dataset.recovered[row]).all():
-        return recent, "because no recoveries are reported"
-    if estimates.counts.inferred[row, day]:
-        return recent, "because the reported recoveries cannot be believed"
-    return recent, "because the time to a reported recovery is not steadily near D"
+        return _Explanation(recent_cases, "because no recoveries are reported")
+    if recoveries_inferred:
+        return _Explanation(recent_cases, "because the reported recoveries cannot be believed")
+    return _Explanation(recent_cases, "because the time to a reported recovery is not steadily near D")
 
 
 def who_is_infectious(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
-    """One sentence for each basis among these regions."""
+    """Say whom the latest R counts as infectious, and why.
+
+    Parameters
+    ----------
+    estimates
+        The estimates of R.
+    regions
+        The regions to speak of. Those without an estimate are skipped.
+
+    Returns
+    -------
+    list
+        One sentence for each explanation, naming its regions if they differ in this.
+        Empty for a method that has no choice of recoveries.
+    """
     if "recoveries" not in get_method(estimates.settings.method).options:
         return []
-    groups = defaultdict(list)
+
+    regions_by_explanation = defaultdict(list)
     for region in regions:
         if region not in estimates.reasons:
-            groups[_basis(estimates, estimates.dataset.rows[region])].append(region)
-    return [
-        f"{f'In {listed(names, 3)}, R' if len(groups) > 1 else 'R'} counts as infectious {who}, {why}."
-        for (who, why), names in groups.items()
-        if who
-    ]
+            explanation = _explain_last_day(estimates, estimates.dataset.rows[region])
+            regions_by_explanation[explanation].append(region)
+
+    regions_differ = len(regions_by_explanation) > 1
+    sentences = []
+    for explanation, names in regions_by_explanation.items():
+        if explanation is None:
+            continue
+        subject = f"In {join_names(names, _MAX_REGIONS_NAMED)}, R" if regions_differ else "R"
+        sentences.append(f"{subject} counts as infectious {explanation.who}, {explanation.why}.")
+    return sentences

@@ -2,6 +2,7 @@
 
 from vsir_core.diseases import DISEASES
 
+# The paragraphs under each title. The briefing prints only the first few entries, so their order matters.
 GLOSSARY = {
     "The verdict": (
         "Every headline and colour follows one number: the chance that next week has more new cases than the last. "
