@@ -1,3 +1,5 @@
+"""The sentences say what the numbers show, and no more."""
+
 from datetime import date
 
 import numpy as np
@@ -57,39 +59,52 @@ def test_the_headline_never_says_more_than_the_verdicts(verdicts, expected):
 )
 def test_who_was_counted_as_infectious_and_why(reported, days, stay, expected):
     growth = 0 if stay == 14 else 0.02
-    (sentence,) = who_is_infectious(vsir.estimate(reported(50 * np.exp(growth * np.arange(days)), stay=stay)), ["A"])
+    incidence = 50 * np.exp(growth * np.arange(days))
+    estimates = vsir.estimate(reported(incidence, stay=stay))
+    (sentence,) = who_is_infectious(estimates, ["A"])
     assert expected in sentence
 
 
 def test_changes_since_last_week():
-    turning = sir(np.r_[np.full(25, 0.03), np.full(5, 0.2)], regions=1, days=30, active=50_000)
-    assert (
-        headlines.weekly_changes(vsir.estimate(turning, verdict="r").status())
-        == "Since last week: Region 0 is now growing."
-    )
-    assert "No region has clearly changed" in headlines.weekly_changes(
-        vsir.estimate(turning, verdict="r").status("2020-01-22")
-    )
+    beta = np.concatenate([np.full(25, 0.03), np.full(5, 0.2)])
+    estimates = vsir.estimate(sir(beta, regions=1, days=30, active=50_000), verdict="r")
+    assert headlines.weekly_changes(estimates.status()) == "Since last week: Region 0 is now growing."
+    assert "No region has clearly changed" in headlines.weekly_changes(estimates.status("2020-01-22"))
 
 
-def one(r, width=0.1, region="A"):
-    return ROnDay(region, date(2020, 1, 1), r, r - width, r + width)
+def r_on_day(r, half_width=0.1, region="A"):
+    return ROnDay(region, date(2020, 1, 1), r, r - half_width, r + half_width)
 
 
-def test_comparisons():
-    assert phrases.comparison(one(1.2), one(1.0, region="B")).startswith("The first is clearly higher")
-    assert phrases.comparison(one(1.2, 0.3), one(1.0, region="B")).startswith("No clear difference")
-    assert phrases.comparison(one(np.nan), one(1.0, region="B")).startswith("There is no estimate for A")
+@pytest.mark.parametrize(
+    ("first", "expected"),
+    [
+        (r_on_day(1.2), "The first is clearly higher"),
+        (r_on_day(1.2, half_width=0.3), "No clear difference"),
+        (r_on_day(np.nan), "There is no estimate for A"),
+    ],
+)
+def test_comparisons(first, expected):
+    second = r_on_day(1.0, region="B")
+    assert phrases.r_comparison(first, second).startswith(expected)
 
 
-def test_agreement_of_methods():
-    assert "agree that R is above 1" in phrases.agreement({"x": one(1.5), "y": one(2), "z": one(0.5, np.nan)})
-    assert "disagree" in phrases.agreement({"x": one(1.5), "y": one(0.5)})
-    assert "1 of 2 find R below 1" in phrases.agreement({"x": one(1.05), "y": one(0.5)})
+@pytest.mark.parametrize(
+    ("r_by_method", "expected"),
+    [
+        ({"x": r_on_day(1.5), "y": r_on_day(2), "z": r_on_day(0.5, half_width=np.nan)}, "agree that R is above 1"),
+        ({"x": r_on_day(1.5), "y": r_on_day(0.5)}, "disagree"),
+        ({"x": r_on_day(1.05), "y": r_on_day(0.5)}, "1 of 2 find R below 1"),
+    ],
+)
+def test_agreement_of_methods(r_by_method, expected):
+    assert expected in phrases.method_agreement(r_by_method)
 
 
 def test_next_week_is_rounded(china):
-    quantiles = np.broadcast_to(np.interp(np.arange(23), [3, 11, 19], [263, 418, 704]), (1, 4, 23))
+    # Of the 23 quantile levels, these three are 10%, 50% and 90%.
+    one_week = np.interp(np.arange(23), [3, 11, 19], [263, 418, 704])
+    quantiles = np.broadcast_to(one_week, (1, 4, 23))
     forecast = vsir.WeeklyForecast("outlook", china["Hubei"], quantiles)
     assert about_forecasts.next_week(forecast, "Hubei") == "Next week in Hubei: about 420 new cases, likely 260 to 700."
 
