@@ -1,120 +1,158 @@
-"""What is added to a finished chart: names at the ends of lines, an axis that folds, events, and a fixed heading."""
+"""What is written on a finished chart: names at the ends of its lines, and the user's events."""
 
 from collections.abc import Sequence
-from copy import deepcopy
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.figures.chart import DAY_MS, Chart
-from vsir_core.figures.theme import INK, MUTED, Style, axis, short, text
+from vsir_core.figures.chart import MS_PER_DAY, Chart, vertical_line
+from vsir_core.figures.theme import INK, Style, escape_label, shorten
 
+# A day and its label, such as the start of a lockdown.
 Event = tuple[date, str]
-# R up to the fold takes this share of the height, and all above it the rest.
-_FOLD, _BELOW = 3, 0.68
-_NAME_LETTERS, _LINE = 14, 0.058
+
+_MAX_NAME_LETTERS = 14
+_LETTER_WIDTH_PX = 7.5
+_NAME_PADDING_PX = 14
+
+# Heights are shares of the plot, from 0 at its foot to 1 at its top.
+_NAME_HEIGHT = 0.058
+_FIRST_EVENT_HEIGHT = 0.93
+_EVENT_ROW_HEIGHT = 0.07
+# The labels of events step down through so many rows, to keep clear of their neighbours.
+_EVENT_ROWS = 4
 
 
-def fold_r_axis(chart: Chart, highest: float) -> None:
-    """Show the whole of a curve that starts very high. Above the fold it is drawn again, on a tighter scale."""
-    lower = chart.layout["yaxis"]
-    if lower["type"] == "log" or highest <= 1.35 * _FOLD:
-        return
-    lower |= {"range": [-0.06, _FOLD], "domain": [0, _BELOW], "dtick": 1}
-    lower["title"]["text"] = "R"
-    ticks = np.unique(np.round(np.linspace(_FOLD, highest, 3)[1:]))
-    chart.layout["yaxis2"] = axis(
-        "tighter scale",
-        range=[_FOLD, 1.05 * max(highest, ticks[-1])],
-        domain=[_BELOW, 1],
-        tickvals=ticks.tolist(),
-        anchor="x",
-    )
-    fold = {"type": "line", "xref": "paper", "yref": "paper", "x0": 0, "x1": 1, "y0": _BELOW, "y1": _BELOW}
-    chart.layout["shapes"].append({**fold, "line": {"color": MUTED, "width": 1, "dash": "dot"}})
-    for trace in list(chart.data):
-        if len(above := np.flatnonzero(np.array(trace["y"], dtype=float) > _FOLD)):
-            part = (
-                {"y": trace["y"][: above[-1] + 2], "mode": "lines"}
-                if "x0" in trace and trace["mode"] != "markers"
-                else {}
-            )
-            chart.data.append(
-                trace | part | {"yaxis": "y2", "showlegend": False, "name": f"{trace['name']} (above {_FOLD})"}
-            )
+class LineEnd(NamedTuple):
+    """Where a line ends, and what to write there.
+
+    Attributes
+    ----------
+    name
+        The line's name, neither shortened nor escaped.
+    value
+        Its last value, in the units of the y axis.
+    colour
+        Its colour, which the name takes.
+    """
+
+    name: str
+    value: float
+    colour: str
 
 
-def _height_of(chart: Chart, value: float) -> float:
-    """From 0 at the foot of the plot to 1 at its top."""
-    scale, upper = chart.layout["yaxis"], chart.layout.get("yaxis2")
-    if upper:
-        return float(np.interp(value, [*scale["range"], upper["range"][1]], [0, _BELOW, 1]))
-    return float(np.interp(np.log10(max(value, 1e-9)) if scale["type"] == "log" else value, scale["range"], [0, 1]))
+def name_the_lines(chart: Chart, line_ends: Sequence[LineEnd]) -> None:
+    """Write each line's name to the right of the plot, in the place of a legend.
+
+    Parameters
+    ----------
+    chart
+        A chart whose y range is fixed already. It is changed in place.
+    line_ends
+        The lines to name. One without a finite value is skipped, and names that would overlap move apart.
+    """
+    known = [end for end in line_ends if np.isfinite(end.value)]
+    from_bottom = sorted((_height_in_plot(chart, end.value), end.name, end.colour) for end in known)
+    heights = _spread_apart([height for height, _, _ in from_bottom])
+
+    longest_name = 0
+    for height, (_, name, colour) in zip(heights, from_bottom, strict=True):
+        short_name = shorten(name, _MAX_NAME_LETTERS)
+        longest_name = max(longest_name, len(short_name))
+        chart.add_label(
+            escape_label(short_name),
+            font={"color": colour},
+            x=1,
+            xref="paper",
+            xanchor="left",
+            y=height,
+            yref="paper",
+            yanchor="middle",
+        )
+    chart.layout["showlegend"] = False
+    chart.layout["margin"]["r"] = _NAME_PADDING_PX + _LETTER_WIDTH_PX * longest_name
 
 
-def name_the_lines(chart: Chart, lines: Sequence[tuple[str, float, str]]) -> None:
-    """In the place of a legend. Each line is its name, last value and colour; names that would overlap move apart."""
-    placed = sorted((_height_of(chart, value), name, colour) for name, value, colour in lines if np.isfinite(value))
-    steps = _LINE * np.arange(len(placed))
-    heights = np.maximum.accumulate(np.array([height for height, _, _ in placed]) - steps)
-    for height, (_, name, colour) in zip(np.minimum(heights, 1 - steps.max(initial=0)) + steps, placed, strict=True):
-        place = {"x": 1, "xref": "paper", "xanchor": "left", "y": height, "yref": "paper", "yanchor": "middle"}
-        chart.label(text(short(name, _NAME_LETTERS)), font={"color": colour}, **place)
-    letters = max((min(len(name), _NAME_LETTERS) for _, name, _ in placed), default=0)
-    chart.layout["showlegend"], chart.layout["margin"]["r"] = False, 14 + 7.5 * letters
+def _height_in_plot(chart: Chart, value: float) -> float:
+    bottom, top = chart.layout["yaxis"]["range"]
+    above_fold = chart.layout.get("yaxis2")
+    if above_fold:
+        fold_height = above_fold["domain"][0]
+        top_above_fold = above_fold["range"][1]
+        return float(np.interp(value, [bottom, top, top_above_fold], [0, fold_height, 1]))
+    if chart.is_log:
+        value = np.log10(max(value, 1e-9))
+    return float(np.interp(value, [bottom, top], [0, 1]))
 
 
-def _days_drawn(figure: Style) -> list[np.datetime64]:
-    days = []
-    for trace in figure["data"]:
-        if "x0" in trace:
-            count = len(trace["y"]) if "y" in trace else np.shape(trace["z"])[-1]
-            days += [first := np.datetime64(trace["x0"], "D"), first + (count - 1) * trace["dx"] // DAY_MS]
-        else:
-            days += [np.datetime64(day[:10]) for day in trace.get("x", ()) if isinstance(day, str)]
-    return days
+def _spread_apart(rising_heights: list[float]) -> np.ndarray:
+    """Move each name up until it clears the one below, and then down as far as keeps the top one in the plot."""
+    room_for_names_below = _NAME_HEIGHT * np.arange(len(rising_heights))
+    # With that room taken out, names are clear of each other wherever their heights do not fall.
+    heights = np.maximum.accumulate(np.array(rising_heights) - room_for_names_below)
+    heights = np.minimum(heights, 1 - room_for_names_below.max(initial=0))
+    return heights + room_for_names_below
 
 
 def mark_events(figure: Style, events: Sequence[Event]) -> Style:
-    """On a figure over time, those that fall within it."""
+    """Mark each event with a dashed line and its label.
+
+    Parameters
+    ----------
+    figure
+        The figure, which is changed in place. One without a date axis is left as it is.
+    events
+        The events, in any order. Those outside the dates that the figure shows are skipped.
+
+    Returns
+    -------
+    Style
+        The same figure.
+    """
     layout = figure["layout"]
-    if not events or layout.get("xaxis", {}).get("type") != "date" or not (days := _days_drawn(figure)):
+    if not events or layout.get("xaxis", {}).get("type") != "date":
         return figure
-    first, last = min(days), max(days)
-    for number, (day, label) in enumerate(
-        event for event in sorted(events) if first <= np.datetime64(event[0]) <= last
-    ):
-        at, late = day.isoformat(), 2 * (np.datetime64(day) - first) > last - first
-        for name in (name for name in layout if name.startswith("xaxis")):
-            across = {
-                "xref": name.replace("axis", ""),
-                "yref": f"{name.replace('xaxis', 'y')} domain" if "xaxis2" in layout else "paper",
-            }
-            layout["shapes"].append(
-                {
-                    "type": "line",
-                    **across,
-                    "x0": at,
-                    "x1": at,
-                    "y0": 0,
-                    "y1": 1,
-                    "line": {"color": INK, "width": 1, "dash": "dash"},
-                }
-            )
-        place = {"x": at, "xanchor": "right" if late else "left", "y": 0.93 - 0.07 * (number % 4), "yref": "paper"}
+    dates = _dates_spanning(figure["data"])
+    if not dates:
+        return figure
+
+    first = min(dates)
+    last = max(dates)
+    events_in_view = [(day, label) for day, label in sorted(events) if first <= np.datetime64(day) <= last]
+    for number, (day, label) in enumerate(events_in_view):
+        line = vertical_line(day.isoformat(), {"color": INK, "width": 1, "dash": "dash"})
+        layout["shapes"].append(line | {"xref": "x"})
+        # A label runs towards the middle, so that it stays inside the plot.
+        in_right_half = 2 * (np.datetime64(day) - first) > last - first
         layout["annotations"].append(
-            {"text": text(label), "showarrow": False, "bgcolor": "rgba(255,255,255,0.8)", **place}
+            {
+                "text": escape_label(label),
+                "showarrow": False,
+                "bgcolor": "rgba(255,255,255,0.8)",
+                "x": day.isoformat(),
+                "xanchor": "right" if in_right_half else "left",
+                "y": _FIRST_EVENT_HEIGHT - _EVENT_ROW_HEIGHT * (number % _EVENT_ROWS),
+                "yref": "paper",
+            }
         )
     return figure
 
 
-def heading_of(chart: Chart) -> Style:
-    """Only the top of a long chart, with its axis and legend, to stay in view while the rest scrolls."""
-    layout = deepcopy(chart.layout)
-    layout["margin"]["b"], layout["yaxis"] = 0, {"visible": False, "fixedrange": True}
-    # Plotly needs 10 pixels of plot. They are clear, and the page paints only the margin above them.
-    clear = "rgba(0,0,0,0)"
-    layout |= {"height": layout["margin"]["t"] + 10, "annotations": [], "shapes": []}
-    layout |= {"plot_bgcolor": clear, "paper_bgcolor": clear}
-    keys = [trace | {"x": [None], "y": [None]} for trace in chart.data if trace["type"] == "scatter"]
-    return {"data": keys or [{"type": "scatter", "x": [None], "y": [None]}], "layout": layout}
+def _dates_spanning(traces: list[Style]) -> list[np.datetime64]:
+    """Dates on which something is drawn, among them the first and the last of every trace."""
+    dates = []
+    for trace in traces:
+        if "x0" in trace:
+            # A heat map has its values in "z".
+            points = len(trace["y"]) if "y" in trace else np.shape(trace["z"])[-1]
+            first = np.datetime64(trace["x0"], "D")
+            last = first + (points - 1) * trace["dx"] // MS_PER_DAY
+            dates += [first, last]
+        else:
+            times = [x for x in trace.get("x", ()) if isinstance(x, str)]
+            dates += [np.datetime64(time[: len("YYYY-MM-DD")]) for time in times]
+    return dates
+
+
+from vsir_core.figures.output import heading_of as heading_of  # MOVED  # noqa: E402

@@ -1,200 +1,448 @@
-"""A figure as plain data, with the numbers that it shows.
-
-Plotly's own objects validate every value, which costs more than the estimates do.
-"""
+"""`Chart`: a plotly figure as plain data, with the numbers that it shows."""
 
 import textwrap
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import orjson
 import pandas as pd
 
 from vsir_core.arrays import Array
-from vsir_core.figures.theme import INK, MUTED, R_TITLE, Style, axis, base_layout, text, tint
+from vsir_core.figures.theme import INK, MUTED, Style, axis, base_layout, escape_label, tint
 
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+# Plotly measures a date axis in milliseconds.
+MS_PER_DAY = 86_400_000
 
-DAY_MS = 86_400_000
-COUNT, RATE, RATIO = ",.0f", ".3f", ".2f"
+# How a value is written under the pointer, in plotly's d3 notation.
+COUNT_FORMAT = ",.0f"
+RATE_FORMAT = ".3f"
+_RATIO_FORMAT = ".2f"
 
+# The message of any chart that is given no regions to draw.
+NO_REGIONS = "Choose one or more regions."
 
-def iso_days(start: date, count: int, step: int = 1) -> np.ndarray:
-    return (np.datetime64(start, "D") + step * np.arange(count)).astype(str)
+# Ticks further apart than this are labelled by the month, and closer ones by the day.
+_MONTHLY_TICKS_MS = 27 * MS_PER_DAY
+_MESSAGE_LINE_LETTERS = 44
 
+# A bound of 0 has no place on a log axis. It is raised to one of these, which lie below the usual plot.
+_LOG_FLOOR_OF_COUNTS = 0.5
+_LOG_FLOOR_OF_RATES = 1e-4
 
-def encode(value: Any) -> str:
-    """JSON for the browser, from figures, arrays and anything with plotly's `to_plotly_json`."""
-
-    def plain(other: Any) -> Any:
-        return other.tolist() if isinstance(other, np.ndarray) else other.to_plotly_json()
-
-    return orjson.dumps(value, default=plain, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_SORT_KEYS).decode()
+# A fixed y axis ends at this multiple of the highest value that it must show.
+LINEAR_HEADROOM = 1.05
+_LOG_HEADROOM = 1.3
+# A linear axis starts this share of its top below 0, so that a line along 0 shows whole.
+_LINEAR_FOOTROOM = 0.02
 
 
 @dataclass
 class Chart:
+    """A plotly figure as plain dicts and lists, with the numbers that it shows.
+
+    Plotly's own objects validate every value, which costs more than the estimates do. The keys here are
+    plotly's all the same, so its figure reference applies to `data`, `layout` and every `**style`.
+
+    To draw a new chart, write a function that takes results and returns a `Chart`:
+
+    1. If there is nothing to draw, return `Chart.message` with the reason.
+    2. Start from `Chart.over_time`. For any other x axis start from `Chart()`, and set `layout["xaxis"]` and
+       `layout["yaxis"]` with `theme.axis`, or with `region_axis.region_axis` for a row a region.
+    3. Draw with `add_band`, `add_line` and `add_bars`. What is added later lies on top. NaN leaves a gap.
+       Take the colours from `theme`, and vary the dash or the symbol too, so that colour is not the only cue.
+    4. For any other kind of trace, append its dict to `data` and its values to `numbers`. Pass every name
+       from a user's file through `theme.escape_label`, as the methods in step 3 do for you.
+    5. Plotly fits the axes to the traces, unless you call `fix_y_range` or `r_axis.fit_r_axis`.
+
+    A page then shows `figure()`, and its CSV button gives `table()`. To put the chart on a page, see "Adding a
+    chart" in docs/architecture.md. To look at it in a notebook, call `output.to_plotly(chart)`.
+
+    Attributes
+    ----------
+    data
+        Plotly's traces, in the order in which they are drawn.
+    layout
+        Plotly's layout. Its "shapes" and "annotations" are always there to append to. A page takes the
+        chart's height in pixels from "height", where that is set.
+    numbers
+        What the CSV holds: for each series, a dict from the name of a column to its values. "series" names
+        the series, "date" or the like places each row, and "value", "low" and "high" have what is drawn.
+        A single value is repeated down its column.
+    number_format
+        How `add_line` and `add_bars` write a value under the pointer.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> from vsir_core.figures.theme import BLUE, R_TITLE
+    >>> estimates = vsir.estimate(vsir.load("china")["Hubei"])
+    >>> start = estimates.dataset.start
+    >>> chart = Chart.over_time(R_TITLE)
+    >>> chart.add_band("95% interval", start, estimates["r_low"][0], estimates["r_high"][0], BLUE, opacity=0.2)
+    >>> chart.add_line("Hubei", start, estimates["r"][0], line={"color": BLUE, "width": 2})
+    >>> chart.add_threshold(1)
+    >>> chart.fix_y_range(top=4)
+    >>> [trace["name"] for trace in chart.figure()["data"]]
+    ['95% interval', 'Hubei']
+    >>> list(chart.table().columns)
+    ['series', 'date', 'value', 'low', 'high']
+    """
+
     data: list[Style] = field(default_factory=list)
     layout: Style = field(default_factory=base_layout)
-    numbers: list[dict[str, Any]] = field(default_factory=list)  # the columns of each series
-    digits: str = RATIO
+    numbers: list[dict[str, Any]] = field(default_factory=list)
+    number_format: str = _RATIO_FORMAT
 
     @classmethod
-    def over_time(cls, title: str, digits: str = RATIO, log: bool = False) -> "Chart":
-        chart = cls(digits=digits)
-        chart.layout["xaxis"] = axis("", type="date", showgrid=False, ticks="outside", hoverformat="%-d %b %Y")
-        chart.layout["xaxis"]["tickformatstops"] = [
-            {"dtickrange": [None, 27 * DAY_MS], "value": "%-d %b"},
-            {"dtickrange": [27 * DAY_MS, None], "value": "%b %Y"},
-        ]
-        scale = (
-            {"type": "log", "minorloglabels": "complete", "nticks": 6}
-            if log
-            else {"type": "linear", "rangemode": "tozero"}
+    def over_time(cls, y_title: str, number_format: str = _RATIO_FORMAT, log: bool = False) -> "Chart":
+        """Start an empty chart with dates along the x axis.
+
+        Parameters
+        ----------
+        y_title
+            What the y axis measures, with its unit.
+        number_format
+            `COUNT_FORMAT` for people, or `RATE_FORMAT` for rates a day. The default suits a ratio such as R.
+        log
+            Whether the y axis is logarithmic. A linear one includes 0.
+
+        Returns
+        -------
+        Chart
+            A chart with both axes and no traces.
+        """
+        chart = cls(number_format=number_format)
+        chart.layout["xaxis"] = axis(
+            type="date",
+            showgrid=False,
+            ticks="outside",
+            hoverformat="%-d %b %Y",
+            tickformatstops=[
+                {"dtickrange": [None, _MONTHLY_TICKS_MS], "value": "%-d %b"},
+                {"dtickrange": [_MONTHLY_TICKS_MS, None], "value": "%b %Y"},
+            ],
         )
-        chart.layout["yaxis"] = axis(title, **scale)
+        if log:
+            chart.layout["yaxis"] = axis(y_title, type="log", minorloglabels="complete", nticks=6)
+        else:
+            chart.layout["yaxis"] = axis(y_title, type="linear", rangemode="tozero")
         return chart
 
     @classmethod
     def message(cls, reason: str) -> "Chart":
-        """The reason in place of a plot."""
+        """Show why there is nothing to draw, in the place of a plot.
+
+        Parameters
+        ----------
+        reason
+            A sentence or two for the user. It is wrapped and escaped here.
+
+        Returns
+        -------
+        Chart
+            A chart with the text at its centre, no visible axes and an empty table.
+        """
         chart = cls()
-        chart.layout |= {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
-        lines = "<br>".join(map(text, textwrap.wrap(reason, 44)))
-        chart.label(lines, x=0.5, y=0.5, xref="paper", yref="paper")
+        chart.layout["xaxis"] = {"visible": False}
+        chart.layout["yaxis"] = {"visible": False}
+        lines = [escape_label(line) for line in textwrap.wrap(reason, _MESSAGE_LINE_LETTERS)]
+        chart.add_label("<br>".join(lines), x=0.5, y=0.5, xref="paper", yref="paper")
         return chart
 
-    def label(self, words: str, **place: Any) -> None:
-        self.layout["annotations"].append({"text": words, "showarrow": False, "font": {"color": MUTED}, **place})
+    @property
+    def is_log(self) -> bool:
+        """Whether the y axis is logarithmic."""
+        return self.layout["yaxis"].get("type") == "log"
 
-    def line(self, name: str, start: date, values: Array, step: int = 1, **style: Any) -> None:
-        self.numbers.append({"series": name, "date": iso_days(start, len(values), step), "value": values})
-        hover = f"%{{x}}: %{{y:{self.digits}}}<extra>%{{fullData.name}}</extra>"
-        placed = {"x0": start.isoformat(), "dx": step * DAY_MS, "y": np.ascontiguousarray(values)}
-        mode = {} if style.get("type") == "bar" else {"type": "scatter", "mode": "lines"}
-        self.data.append({"name": text(name), **mode, **placed, "hovertemplate": hover, **style})
+    def add_line(self, name: str, start: date, values: Array, step_days: int = 1, **style: Any) -> None:
+        """Draw a series as a line, or with `mode="markers"` as points, and add it to the table.
 
-    def band(
-        self, name: str, start: date, low: Array, high: Array, colour: str, opacity: float, step: int = 1, **style: Any
-    ) -> None:
-        days = iso_days(start, len(low), step)
-        self.numbers.append({"series": name, "date": days, "low": low, "high": high})
-        if self.layout["yaxis"].get("type") == "log":
-            # A bound of 0 has no place on a log axis; this sends it off the bottom instead.
-            low = np.maximum(low, 0.5 if self.digits == COUNT else 1e-4)
-            high = np.maximum(high, low)
-        x: list[str | None] = []
-        y: list[float | None] = []
-        known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
-        for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
-            x += [*days[run].tolist(), *days[run[::-1]].tolist(), None]
-            y += [*high[run].tolist(), *low[run[::-1]].tolist(), None]
-        shape = {"type": "scatter", "mode": "none", "fill": "toself", "fillcolor": tint(colour, opacity)}
+        Parameters
+        ----------
+        name
+            The series' name in the legend and the table.
+        start
+            The date of the first value.
+        values
+            Shaped (dates,).
+        step_days
+            The days from one value to the next.
+        **style
+            Attributes of plotly's scatter trace, such as `line={"color": BLUE, "dash": "dot"}`.
+        """
+        self._add_series(name, start, values, step_days, {"type": "scatter", "mode": "lines", **style})
+
+    def add_bars(self, name: str, start: date, values: Array, **style: Any) -> None:
+        """Draw a daily series as bars, and add it to the table.
+
+        Parameters
+        ----------
+        name
+            The series' name in the legend and the table.
+        start
+            The date of the first value.
+        values
+            Shaped (days,).
+        **style
+            Attributes of plotly's bar trace, such as `marker={"color": BLUE}`.
+        """
+        self._add_series(name, start, values, 1, {"type": "bar", **style})
+
+    def _add_series(self, name: str, start: date, values: Array, step_days: int, style: Style) -> None:
+        self.numbers.append({"series": name, "date": iso_days(start, len(values), step_days), "value": values})
         self.data.append(
-            {"name": text(name), "x": x, "y": y, **shape, "hoverinfo": "skip", "showlegend": False, **style}
+            {
+                "name": escape_label(name),
+                # A start and a step are much less to send than every date.
+                "x0": start.isoformat(),
+                "dx": step_days * MS_PER_DAY,
+                # Only a contiguous array takes the quick way to JSON.
+                "y": np.ascontiguousarray(values),
+                "hovertemplate": "%{x}: %{y:" + self.number_format + "}<extra>%{fullData.name}</extra>",
+                **style,
+            }
         )
 
-    def rule(self, y: float = 1) -> None:
-        shape = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
-        self.layout["shapes"].append({**shape, "line": {"color": INK, "width": 1.5}})
+    def add_band(
+        self,
+        name: str,
+        start: date,
+        low: Array,
+        high: Array,
+        colour: str,
+        opacity: float,
+        step_days: int = 1,
+        **style: Any,
+    ) -> None:
+        """Shade an interval over time, and add it to the table.
 
-    def divider(self, day: date) -> None:
-        shape = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": day.isoformat(), "x1": day.isoformat()}
-        self.layout["shapes"].append({**shape, "line": {"color": MUTED, "width": 1, "dash": "dot"}})
+        Parameters
+        ----------
+        name
+            The band's name in the table, and with `showlegend=True` in the legend.
+        start
+            The date of the first bounds.
+        low, high
+            The bounds, each shaped (dates,). The band has a gap wherever either is not finite.
+        colour
+            A colour written as "#rrggbb".
+        opacity
+            From 0, which is clear, to 1.
+        step_days
+            The days from one pair of bounds to the next.
+        **style
+            Attributes of plotly's scatter trace. A `legendgroup` shared with a line hides the two together.
+        """
+        dates = iso_days(start, len(low), step_days)
+        self.numbers.append({"series": name, "date": dates, "low": low, "high": high})
+        if self.is_log:
+            floor = _LOG_FLOOR_OF_COUNTS if self.number_format == COUNT_FORMAT else _LOG_FLOOR_OF_RATES
+            low = np.maximum(low, floor)
+            high = np.maximum(high, low)
+        x, y = _band_outline(dates, low, high)
+        self.data.append(
+            {
+                "type": "scatter",
+                "mode": "none",
+                "name": escape_label(name),
+                "x": x,
+                "y": y,
+                "fill": "toself",
+                "fillcolor": tint(colour, opacity),
+                "hoverinfo": "skip",
+                "showlegend": False,
+                **style,
+            }
+        )
 
-    def y_up_to(self, top: float, bottom: float = 1) -> None:
-        """Fix the y axis; `bottom` matters on a log scale only."""
-        log = self.layout["yaxis"].get("type") == "log"
-        top = max(top, 2 * bottom if log else 1e-6)
-        self.layout["yaxis"]["range"] = np.log10([bottom, 1.3 * top]).tolist() if log else [-0.02 * top, 1.05 * top]
+    def add_label(self, text: str, **attributes: Any) -> None:
+        """Write a remark on the plot.
 
-    def r_axis(self, r: Array) -> None:
-        """R = 1 in black, on an axis that early huge values cannot flatten."""
-        self.rule()
-        highest = float(np.fmax.reduce(r, axis=None, initial=1.5))
-        if self.layout["yaxis"]["type"] == "log":
-            self.y_up_to(highest, 0.04)
-            return
-        top = r_ceiling(r)
-        self.y_up_to(top)
-        if highest > 1.05 * top:
-            self.layout["yaxis"]["title"]["text"] = f"{R_TITLE}, cut at {top:.2g}"
+        Parameters
+        ----------
+        text
+            It may hold plotly's tags, such as `<br>`, so any name from a file must be escaped already.
+        **attributes
+            Attributes of plotly's annotation, `x` and `y` at least. They are in the units of the axes, or with
+            `xref="paper"` and `yref="paper"` run from 0 to 1 across the plot.
+        """
+        self.layout["annotations"].append({"text": text, "showarrow": False, "font": {"color": MUTED}, **attributes})
+
+    def add_threshold(self, value: float) -> None:
+        """Draw a dark line across the plot, as at R = 1.
+
+        Parameters
+        ----------
+        value
+            Where it meets the y axis.
+        """
+        self.layout["shapes"].append(
+            {
+                "type": "line",
+                "xref": "paper",
+                "x0": 0,
+                "x1": 1,
+                "y0": value,
+                "y1": value,
+                "line": {"color": INK, "width": 1.5},
+            }
+        )
+
+    def add_divider(self, day: date) -> None:
+        """Draw a dotted line up the plot, as between the data and a forecast.
+
+        Parameters
+        ----------
+        day
+            Where it meets the x axis.
+        """
+        line = {"color": MUTED, "width": 1, "dash": "dot"}
+        self.layout["shapes"].append(vertical_line(day.isoformat(), line))
+
+    def shade_period(self, start: str, end: str, colour: str) -> None:
+        """Colour the plot's background between two times.
+
+        Parameters
+        ----------
+        start, end
+            Dates or times in ISO form. `outer_edges` gives those that enclose the bars of whole days.
+        colour
+            Any colour that plotly knows.
+        """
+        self.layout["shapes"].append(
+            {
+                "type": "rect",
+                "x0": start,
+                "x1": end,
+                "yref": "paper",
+                "y0": 0,
+                "y1": 1,
+                "layer": "below",
+                "fillcolor": colour,
+                "line": {"width": 0},
+            }
+        )
+
+    def set_x_title(self, title: str) -> None:
+        """Title the x axis, where its dates need explaining.
+
+        Parameters
+        ----------
+        title
+            For example "Week ending".
+        """
+        self.layout["xaxis"]["title"]["text"] = title
+
+    def fix_y_range(self, top: float, log_bottom: float = 1) -> None:
+        """Fix the y axis, so that a wide band cannot flatten the lines.
+
+        Parameters
+        ----------
+        top
+            The highest value to show. A little room is left above it.
+        log_bottom
+            Where a logarithmic axis starts. A linear one starts at 0.
+        """
+        if self.is_log:
+            top = max(top, 2 * log_bottom)
+            # Plotly takes the range of a log axis as powers of ten.
+            y_range = np.log10([log_bottom, _LOG_HEADROOM * top]).tolist()
+        else:
+            top = max(top, 1e-6)  # a series of zeros still needs an axis of some length
+            y_range = [-_LINEAR_FOOTROOM * top, LINEAR_HEADROOM * top]
+        self.layout["yaxis"]["range"] = y_range
 
     def figure(self) -> Style:
+        """Give the figure for a Dash graph or for plotly.js, which shares its data and layout with the chart."""
         return {"data": self.data, "layout": self.layout}
 
     def table(self) -> pd.DataFrame:
+        """Give the numbers that the chart shows, with a row for each point of each series."""
         if not self.numbers:
             return pd.DataFrame(columns=["series", "date", "value"])
-        table = pd.concat(map(pd.DataFrame, self.numbers), ignore_index=True)
+        table = pd.concat([pd.DataFrame(series) for series in self.numbers], ignore_index=True)
         if "state" in table:
+            # This is a map's table, where a region without an R still has a verdict.
             return table
-        values = [name for name in ("value", "low", "high") if name in table]
-        return table[[*table.columns.drop(values), *values]].dropna(subset=values, how="all")
+        value_columns = [name for name in ("value", "low", "high") if name in table]
+        other_columns = table.columns.drop(value_columns)
+        return table[[*other_columns, *value_columns]].dropna(subset=value_columns, how="all")
 
 
-def r_ceiling(r: Array) -> float:
-    """High enough for the latest values, and no higher than 4 for the sake of old ones."""
-    highest = float(np.fmax.reduce(r, axis=None, initial=1.5))
-    recent = float(np.fmax.reduce(r[..., -3:], axis=None, initial=0))
-    return float(np.ceil(2 * min(1.1 * highest, max(4, min(1.1 * recent, 12)))) / 2)
+def _band_outline(dates: np.ndarray, low: Array, high: Array) -> tuple[list[str | None], list[float | None]]:
+    """The x and y of a polygon for each unbroken run of dates: out along the top and back along the bottom."""
+    known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
+    run_starts = np.flatnonzero(np.diff(known) > 1) + 1
+    x: list[str | None] = []
+    y: list[float | None] = []
+    for forwards in np.split(known, run_starts):
+        backwards = forwards[::-1]
+        # None ends a polygon.
+        x += [*dates[forwards].tolist(), *dates[backwards].tolist(), None]
+        y += [*high[forwards].tolist(), *low[backwards].tolist(), None]
+    return x, y
 
 
-def resized(chart: Chart, size: int) -> Chart:
-    """With type and marks for a projector or for print, in whatever room it is given."""
-    scale = size / 13
-    chart.layout.pop("height", None)
-    chart.layout["font"]["size"] = size
-    for name in ("xaxis", "yaxis", "yaxis2"):
-        chart.layout.get(name, {}).get("title", {})["font"] = {"size": size}
-    chart.layout["margin"] = {side: scale * room for side, room in chart.layout["margin"].items()}
-    for trace in chart.data:
-        for part, measure in (("line", "width"), ("marker", "size")):
-            if measure in trace.get(part, {}):
-                trace[part] = {**trace[part], measure: scale * trace[part][measure]}
-    return chart
+def iso_days(start: date, count: int, step_days: int = 1) -> np.ndarray:
+    """List evenly spaced dates as text.
+
+    Parameters
+    ----------
+    start
+        The first date.
+    count
+        How many dates to list.
+    step_days
+        The days from one to the next.
+
+    Returns
+    -------
+    np.ndarray
+        Strings such as "2020-02-19", shaped (count,).
+    """
+    dates = np.datetime64(start, "D") + step_days * np.arange(count)
+    return dates.astype(str)
 
 
-def as_picture(chart: Chart, title: str, subtitle: str = "") -> Style:
-    """The figure with a heading and a size of its own, and room for its whole legend."""
-    layout, room = chart.layout, 70
-    at_the_top = {"x": 0.01, "y": 1, "yref": "container", "yanchor": "top", "pad": {"t": 12}}
-    layout["title"] = {"text": text(title), "font": {"size": 16}, "subtitle": {"text": text(subtitle)}, **at_the_top}
-    if layout.get("xaxis", {}).get("side") == "top":
-        layout["legend"] |= {"x": 1, "xanchor": "right", "y": 0.995}
-    elif layout["legend"].get("yref") == "container":
-        layout["legend"] |= {"xref": "paper", "y": 1.01, "yref": "paper", "yanchor": "bottom"}
-    listed = 0 if layout["legend"].get("orientation") == "h" else 20 * len(chart.data) + 80
-    layout["margin"]["t"] += room
-    layout |= {"width": 1000, "height": max(layout.get("height", 460), listed) + room}
-    return chart.figure()
+def outer_edges(first: date, last: date) -> tuple[str, str]:
+    """Find where a run of days starts and ends on a date axis, which centres each day's bar or cell on midnight.
+
+    Parameters
+    ----------
+    first, last
+        The first and last day of the run.
+
+    Returns
+    -------
+    tuple
+        Noon on the day before `first` and noon on `last`, in ISO form.
+    """
+    day_before = np.datetime64(first) - 1
+    return f"{day_before}T12:00", f"{last}T12:00"
 
 
-def to_plotly(chart: Chart) -> "Figure":
-    from plotly.graph_objects import Figure
+def vertical_line(x: str | float, line: Style) -> Style:
+    """Make a line from the bottom of a plot to its top.
 
-    return Figure(chart.figure()).update_layout(template="none")
+    Parameters
+    ----------
+    x
+        Where it meets the x axis: a number, or a date in ISO form.
+    line
+        Its colour, width and dash, under plotly's names.
+
+    Returns
+    -------
+    Style
+        One of a layout's "shapes".
+    """
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
 
 
-def last_days_only(chart: Chart, end: date, days: int) -> Chart:
-    """Lines and bands from `days` before `end` on; with 0, whole. The numbers to download stay whole."""
-    first = np.datetime64(end, "D") - days + 1
-    for trace in chart.data if days and chart.layout["xaxis"].get("type") == "date" else ():
-        if "x0" in trace:
-            skipped = max(int((first - np.datetime64(trace["x0"], "D")).astype(int)), 0)
-            trace |= {"x0": str(np.datetime64(trace["x0"], "D") + skipped), "y": trace["y"][skipped:]}
-        else:
-            kept = [place for place, day in enumerate(trace["x"]) if day is None or day >= str(first)]
-            trace |= {"x": [trace["x"][place] for place in kept], "y": [trace["y"][place] for place in kept]}
-    chart.layout["shapes"] = [
-        one for one in chart.layout["shapes"] if not days or not isinstance(one["x0"], str) or one["x0"] >= str(first)
-    ]
-    chart.layout["annotations"] = [
-        one
-        for one in chart.layout["annotations"]
-        if not days or not isinstance(one["x"], str) or one["x"] >= str(first)
-    ]
-    return chart
+from vsir_core.figures.output import as_picture as as_picture  # MOVED  # noqa: E402
+from vsir_core.figures.output import encode as encode  # MOVED  # noqa: E402
+from vsir_core.figures.output import last_days_only as last_days_only  # MOVED  # noqa: E402
+from vsir_core.figures.output import resized as resized  # MOVED  # noqa: E402
+from vsir_core.figures.output import to_plotly as to_plotly  # MOVED  # noqa: E402
+from vsir_core.figures.r_axis import r_ceiling as r_ceiling  # MOVED  # noqa: E402

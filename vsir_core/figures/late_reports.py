@@ -1,75 +1,109 @@
-"""Incomplete days, reporting delays, and the nowcast's track record."""
-
-from collections.abc import Collection
+"""Reporting delays, and the track record of the nowcast that corrects for them."""
 
 import numpy as np
 
+from vsir_core.arrays import Array
 from vsir_core.counts.late.triangle import reporting_triangle
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.figures.chart import COUNT, Chart
-from vsir_core.figures.theme import BLUE, INK, ORANGE, Style, axis, tint
+from vsir_core.figures.chart import COUNT_FORMAT, Chart
+from vsir_core.figures.theme import BLUE, INK, ORANGE, Style, axis, error_bars
 from vsir_core.forecasts.nowcast_record import NowcastRecord
 from vsir_core.forecasts.weekly_quantiles import level
 
-OPEN_KINDS = ("nowcast", "incomplete")
-EXPECTED: Style = {"color": tint(ORANGE, 0.35), "line": {"color": ORANGE, "width": 0.5}}
-NO_DELAYS = "This data does not say when each case became known."
+# The bars of delays stop once they hold this share of the distribution, but there are at least so many.
 _SHOWN_SHARE = 0.995
-
-
-def shade_incomplete(chart: Chart, dataset: Dataset, regions: Collection[str]) -> None:
-    notes = [note for note in dataset.notes if note.kind in OPEN_KINDS and note.region in regions]
-    if notes:
-        start, end = min(note.dates[0] for note in notes), max(note.dates[-1] for note in notes)
-        span = {"x0": f"{np.datetime64(start) - 1}T12:00", "x1": f"{end}T12:00", "yref": "paper", "y0": 0, "y1": 1}
-        chart.layout["shapes"].append(
-            {"type": "rect", **span, "layer": "below", "fillcolor": tint(ORANGE, 0.12), "line": {"width": 0}}
-        )
-        chart.label("Incomplete", x=span["x1"], xanchor="right", y=1, yref="paper", yanchor="top")
+_MIN_DELAYS_SHOWN = 4
 
 
 def delay_distribution(dataset: Dataset) -> Chart:
-    if not (triangle := reporting_triangle(dataset)):
-        return Chart.message(NO_DELAYS)
-    shares, chart = triangle.delay_shares(), Chart()
-    shares = 100 * shares[: max(int(np.argmax(np.abs(shares).cumsum() >= _SHOWN_SHARE * np.abs(shares).sum())) + 1, 4)]
-    unit = "Versions" if dataset.arrivals and dataset.arrivals.versions else "Days" if triangle.step == 1 else "Weeks"
-    delays = np.arange(len(shares))
+    """Draw how long cases take to be reported, in all regions together.
+
+    Parameters
+    ----------
+    dataset
+        The data as reported.
+
+    Returns
+    -------
+    Chart
+        A bar for each delay, with its percentage of the cases. A delay is counted in days, weeks or versions
+        of the file, as the data has it. If the data has no delays, a message.
+    """
+    triangle = reporting_triangle(dataset)
+    if not triangle:
+        return Chart.message("This data does not say when each case became known.")
+    if dataset.arrivals and dataset.arrivals.versions:
+        unit = "Versions"
+    elif triangle.step == 1:
+        unit = "Days"
+    else:
+        unit = "Weeks"
+    percent = 100 * _without_tail(triangle.delay_shares())
+    delays = np.arange(len(percent))
+
+    chart = Chart()
     chart.layout["xaxis"] = axis(f"{unit} until a case is known", showgrid=False, tickformat="d")
     chart.layout["yaxis"] = axis("Share of cases", ticksuffix="%")
-    chart.numbers.append({"series": f"Percent of cases, by {unit.lower()} of delay", "delay": delays, "value": shares})
     chart.data.append(
         {
             "type": "bar",
             "name": "Cases",
             "x": delays,
-            "y": shares,
+            "y": percent,
             "marker": {"color": BLUE},
             "hovertemplate": "%{x}: %{y:.1f}%<extra></extra>",
         }
     )
+    chart.numbers.append({"series": f"Percent of cases, by {unit.lower()} of delay", "delay": delays, "value": percent})
     return chart
 
 
+def _without_tail(shares: Array) -> Array:
+    # A share is negative where counts are revised down.
+    sizes = np.abs(shares)
+    last_needed = int(np.argmax(sizes.cumsum() >= _SHOWN_SHARE * sizes.sum()))
+    return shares[: max(last_needed + 1, _MIN_DELAYS_SHOWN)]
+
+
 def past_nowcasts(record: NowcastRecord | None, row: int, log: bool = False) -> Chart:
-    """One region's last week, as first reported, as nowcast, and as it turned out."""
+    """Draw one region's last week on each past date: as first reported, as nowcast, and as it turned out.
+
+    Parameters
+    ----------
+    record
+        The past nowcasts, or None if there are none to score.
+    row
+        The region's row in the record.
+    log
+        Whether the y axis is logarithmic.
+
+    Returns
+    -------
+    Chart
+        Cases a week, with each nowcast's median and 95% range. Without a record, a message.
+    """
     if record is None:
         return Chart.message("There is no past nowcast whose counts have settled yet.")
-    chart, days = Chart.over_time("Cases in the week", COUNT, log), [day.isoformat() for day in record.dates]
-    low, median, high = (record.quantiles[:, row, level(probability)] for probability in (0.025, 0.5, 0.975))
-    bars = {"array": high - median, "arrayminus": median - low, "symmetric": False, "width": 0, "color": ORANGE}
-    series: dict[str, tuple[np.ndarray, Style]] = {
-        "What it came to": (record.final[:, row], {"mode": "lines", "line": {"color": INK, "width": 2}}),
-        "Reported by then": (record.reported[:, row], {"mode": "markers", "marker": {"color": BLUE, "size": 6}}),
-        "Nowcast, 95% range": (
-            median,
-            {"mode": "markers", "marker": {"color": ORANGE, "symbol": "diamond", "size": 8}, "error_y": bars},
-        ),
+    dates = [day.isoformat() for day in record.dates]
+    low = record.quantiles[:, row, level(0.025)]
+    median = record.quantiles[:, row, level(0.5)]
+    high = record.quantiles[:, row, level(0.975)]
+
+    chart = Chart.over_time("Cases in the week", COUNT_FORMAT, log)
+    chart.set_x_title("Week ending")
+
+    def add_series(name: str, cases: Array, style: Style, **interval: Array) -> None:
+        chart.data.append({"type": "scatter", "name": name, "x": dates, "y": np.ascontiguousarray(cases), **style})
+        chart.numbers.append({"series": name, "date": dates, "value": cases, **interval})
+
+    final_style = {"mode": "lines", "line": {"color": INK, "width": 2}}
+    reported_style = {"mode": "markers", "marker": {"color": BLUE, "size": 6}}
+    nowcast_style = {
+        "mode": "markers",
+        "marker": {"color": ORANGE, "symbol": "diamond", "size": 8},
+        "error_y": error_bars(low, median, high, ORANGE),
     }
-    for name, (values, style) in series.items():
-        chart.numbers.append(
-            {"series": name, "date": days, "value": values} | ({"low": low, "high": high} if "error_y" in style else {})
-        )
-        chart.data.append({"type": "scatter", "name": name, "x": days, "y": np.ascontiguousarray(values), **style})
-    chart.layout["xaxis"]["title"]["text"] = "Week ending"
+    add_series("What it came to", record.final[:, row], final_style)
+    add_series("Reported by then", record.reported[:, row], reported_style)
+    add_series("Nowcast, 95% range", median, nowcast_style, low=low, high=high)
     return chart

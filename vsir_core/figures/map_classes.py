@@ -1,21 +1,51 @@
-"""The colour classes of a map or of tiles: by verdict, by R, or by cases per 100,000."""
+"""The colour classes of a map or of tiles, and what is written on each region.
 
-from collections.abc import Hashable, Mapping
+A map is coloured by one of `MAP_MEASURES`: the verdict, R, or the incidence in the last 7 days.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vsir_core.figures.theme import INK, VERDICTS
+from vsir_core.arrays import Array
+from vsir_core.figures.theme import INK, VERDICT_STYLES, WHITE
 from vsir_core.verdict import words
 from vsir_core.verdict.warnings import CONFLICTS
 
-MEASURES = {"verdict": "The verdict", "r": "R", "rate": "Cases per 100,000 in 7 days"}
-Row = Mapping[Hashable, Any]
+# Each measure's name in a link or an option, and its label.
+MAP_MEASURES = {"verdict": "The verdict", "r": "R", "rate": "Cases per 100,000 in 7 days"}
+
+# One region's row of the status table, by column.
+StatusRow = Mapping[Hashable, Any]
+
+_R_EDGES = (0.7, 0.9, 1.1, 1.5)
+# From the lowest class to the highest.
+_R_FILLS = ("#2b72b3", "#bcdaf1", "#ddd8cc", "#f4b183", "#b3261e")
+_INCIDENCE_FILLS = ("#f2eef7", "#cbbde0", "#9e86c4", "#6f4ba0", "#3f1d70")
+# Those of them that need white text.
+_DARK_FILLS = ("#2b72b3", "#b3261e", "#6f4ba0", "#3f1d70")
 
 
-class Class(NamedTuple):
+class MapClass(NamedTuple):
+    """One entry of a map's legend. Classes sort in the legend's order.
+
+    Attributes
+    ----------
+    order
+        Its position in the legend, where the lowest comes first.
+    label
+        Its name in the legend.
+    fill
+        The colour of its regions.
+    ink
+        The colour of text that can be read on `fill`.
+    mark
+        The symbol on its regions, which only a verdict has.
+    """
+
     order: int
     label: str
     fill: str
@@ -23,63 +53,177 @@ class Class(NamedTuple):
     mark: str = ""
 
 
-NO_DATA = Class(99, "no data", "#f6f7f8")
-_OF_R = (0.7, 0.9, 1.1, 1.5)
-_R_FILLS = ("#2b72b3", "#bcdaf1", "#ddd8cc", "#f4b183", "#b3261e")
-_RATE_FILLS = ("#f2eef7", "#cbbde0", "#9e86c4", "#6f4ba0", "#3f1d70")
-_DARK = ("#2b72b3", "#b3261e", "#6f4ba0", "#3f1d70")
+NO_DATA = MapClass(order=99, label="no data", fill="#f6f7f8")
 
 
-def _banded(values: np.ndarray, edges: list[float], fills: tuple[str, ...]) -> list[Class]:
-    names = [f"{edge:,.10g}" for edge in edges]
-    labels = [f"under {names[0]}", *(f"{low} to {high}" for low, high in pairwise(names)), f"{names[-1]} or more"]
-    classes = [Class(-k, label, fills[k], "#ffffff" if fills[k] in _DARK else INK) for k, label in enumerate(labels)]
-    return [NO_DATA if np.isnan(value) else classes[np.searchsorted(edges, value, side="right")] for value in values]
+def classify(status: pd.DataFrame, measure: str) -> dict[str, MapClass]:
+    """Put each region in a colour class.
 
+    Parameters
+    ----------
+    status
+        The status table, with a row for each region.
+    measure
+        A key of `MAP_MEASURES`. The classes of R are fixed, and those of incidence follow the highest region.
 
-def classify(status: pd.DataFrame, measure: str) -> dict[str, Class]:
+    Returns
+    -------
+    dict
+        Each region's class, in the table's order. It is `NO_DATA` where R or the incidence is missing.
+    """
     if measure == "r":
-        classes = _banded(status["r"].to_numpy(), list(_OF_R), _R_FILLS)
+        classes = _classes_by_value(status["r"].to_numpy(), _R_EDGES, _R_FILLS)
     elif measure == "rate":
-        rates = status["new_per_100k_7d"].to_numpy()
-        # Round steps of about three, up to the highest.
-        top = int(np.floor(2 * np.log10(np.fmax.reduce(rates, initial=1e-3))))
-        classes = _banded(
-            rates, [(3 if step % 2 else 1) * 10.0 ** (step // 2) for step in range(top - 3, top + 1)], _RATE_FILLS
-        )
+        incidence = status["new_per_100k_7d"].to_numpy()
+        classes = _classes_by_value(incidence, _incidence_edges(incidence), _INCIDENCE_FILLS)
     else:
-        known = {
-            word: Class(k, f"{mark} {word}", fill, ink, mark)
-            for k, (word, (fill, ink, mark)) in enumerate(VERDICTS.items())
-        }
-        classes = [known[word] for word in status["verdict"]]
+        class_of_verdict = _verdict_classes()
+        classes = [class_of_verdict[verdict] for verdict in status["verdict"]]
     return dict(zip(status["region"], classes, strict=True))
 
 
-def is_disputed(row: Row) -> bool:
+def _verdict_classes() -> dict[str, MapClass]:
+    classes = {}
+    for order, (verdict, style) in enumerate(VERDICT_STYLES.items()):
+        classes[verdict] = MapClass(order, f"{style.mark} {verdict}", style.fill, style.ink, style.mark)
+    return classes
+
+
+def _incidence_edges(incidence: Array) -> list[float]:
+    """Neighbours in the series 0.1, 0.3, 1, 3, 10, 30 and so on, the last of which the highest region reaches."""
+    highest = np.fmax.reduce(incidence, initial=1e-3)
+    # A step is half a power of ten, which is rounded to a factor of 3.
+    last_step = int(np.floor(2 * np.log10(highest)))
+    edge_count = len(_INCIDENCE_FILLS) - 1
+    edges = []
+    for step in range(last_step - edge_count + 1, last_step + 1):
+        power, is_half_step = divmod(step, 2)
+        leading_digit = 3 if is_half_step else 1
+        edges.append(leading_digit * 10.0**power)
+    return edges
+
+
+def _classes_by_value(values: Array, edges: Sequence[float], fills: Sequence[str]) -> list[MapClass]:
+    """The class of each value. One that lies on an edge belongs to the class above it."""
+    edge_names = [f"{edge:,.10g}" for edge in edges]
+    labels = [f"under {edge_names[0]}"]
+    labels += [f"{low} to {high}" for low, high in pairwise(edge_names)]
+    labels += [f"{edge_names[-1]} or more"]
+
+    classes = []
+    for rank, (label, fill) in enumerate(zip(labels, fills, strict=True)):
+        ink = WHITE if fill in _DARK_FILLS else INK
+        # The legend starts with the highest class.
+        classes.append(MapClass(-rank, label, fill, ink))
+
+    ranks = np.searchsorted(edges, values, side="right")
+    return [NO_DATA if np.isnan(value) else classes[rank] for value, rank in zip(values, ranks, strict=True)]
+
+
+def is_disputed(row: StatusRow) -> bool:
+    """Tell whether a region's counts point the other way from its verdict.
+
+    Parameters
+    ----------
+    row
+        The region's row of the status table.
+
+    Returns
+    -------
+    bool
+        True if the verdict follows R, and carries a warning that new or active cases disagree.
+    """
     return row["verdict_from"] == "r" and any(conflict in row["warning"] for conflict in CONFLICTS)
 
 
-def figure_of(row: Row, measure: str) -> str:
-    """The number that a region's class follows."""
-    if measure != "verdict":
-        value = row["r" if measure == "r" else "new_per_100k_7d"]
-        return "–" if np.isnan(value) else f"{value:,.2f}" if value < 10 else f"{value:,.0f}"
+def value_label(row: StatusRow, measure: str) -> str:
+    """Write the number that a region's class follows, for its tile.
+
+    Parameters
+    ----------
+    row
+        The region's row of the status table.
+    measure
+        A key of `MAP_MEASURES`.
+
+    Returns
+    -------
+    str
+        R, or the cases per 100,000, or what the verdict rests on: the chance of growth, or R with "!" where it
+        is disputed. It is empty for a verdict that rests on neither.
+    """
+    if measure == "verdict":
+        return _verdict_value_label(row)
+    value = row["r"] if measure == "r" else row["new_per_100k_7d"]
+    if np.isnan(value):
+        return "–"
+    return f"{value:,.2f}" if value < 10 else f"{value:,.0f}"
+
+
+def _verdict_value_label(row: StatusRow) -> str:
     if row["verdict"] in (words.FEW, words.ENDED, words.NO_ESTIMATE):
         return ""
     if row["verdict_from"] == "r":
         return f"{row['r']:.2f} !" if is_disputed(row) else f"{row['r']:.2f}"
-    chance = row["p_growing"]
-    return "<5%" if chance < 0.05 else ">95%" if chance > 0.95 else f"{words.whole_percent(chance)}%"
+    chance_of_growth = row["p_growing"]
+    if chance_of_growth < 0.05:
+        return "<5%"
+    if chance_of_growth > 0.95:
+        return ">95%"
+    return f"{words.whole_percent(chance_of_growth)}%"
 
 
-def hover_text(row: Row) -> str:
-    r = "" if np.isnan(row["r"]) else f", R {row['r']:.2f} ({row['r_low']:.2f} to {row['r_high']:.2f})"
-    rate = "" if np.isnan(row["new_per_100k_7d"]) else f", {figure_of(row, 'rate')} per 100,000"
-    return f"{row['region']}: {row['verdict_reason'] or row['verdict'] + r + rate}"
+def hover_text(row: StatusRow) -> str:
+    """Write what a region shows under the pointer.
+
+    Parameters
+    ----------
+    row
+        The region's row of the status table.
+
+    Returns
+    -------
+    str
+        Its name, with the reason for its verdict if the table gives one. Otherwise with the verdict, and R and
+        the incidence where they are known. It is not escaped.
+    """
+    if row["verdict_reason"]:
+        return f"{row['region']}: {row['verdict_reason']}"
+    facts = [row["verdict"]]
+    if not np.isnan(row["r"]):
+        facts.append(f"R {row['r']:.2f} ({row['r_low']:.2f} to {row['r_high']:.2f})")
+    if not np.isnan(row["new_per_100k_7d"]):
+        facts.append(f"{value_label(row, 'rate')} per 100,000")
+    return f"{row['region']}: {', '.join(facts)}"
 
 
-def numbers_of(status: pd.DataFrame) -> dict[str, np.ndarray]:
-    shown = {"region": "series", "date": "date", "state": "state", "r": "value", "r_low": "low", "r_high": "high"}
-    shown |= {name: name for name in ("verdict", "p_growing", "new_per_100k_7d")}
-    return {name: status[column].to_numpy() for column, name in shown.items()}
+def map_numbers(status: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Pick the columns of a map's CSV, which are the same for every measure.
+
+    Parameters
+    ----------
+    status
+        The status table of the regions on the map.
+
+    Returns
+    -------
+    dict
+        An entry for `Chart.numbers`, in which "series" is the region and "value" is R.
+    """
+    status_columns = {
+        "series": "region",
+        "date": "date",
+        "state": "state",
+        "value": "r",
+        "low": "r_low",
+        "high": "r_high",
+        "verdict": "verdict",
+        "p_growing": "p_growing",
+        "new_per_100k_7d": "new_per_100k_7d",
+    }
+    return {name: status[column].to_numpy() for name, column in status_columns.items()}
+
+
+MEASURES = MAP_MEASURES  # RENAMED
+Class = MapClass  # RENAMED
+figure_of = value_label  # RENAMED

@@ -1,69 +1,83 @@
-"""R and the active cases over time, for several regions."""
+"""R and the active cases over time, with a line for each of several regions."""
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from vsir_core.arrays import Array, carry_forward
 from vsir_core.estimators.estimates import DailyEstimates
-from vsir_core.figures.annotate import fold_r_axis, name_the_lines
-from vsir_core.figures.chart import COUNT, Chart
-from vsir_core.figures.late_reports import shade_incomplete
-from vsir_core.figures.theme import PALETTE, R_TITLE, series_style
+from vsir_core.figures.annotate import LineEnd, name_the_lines
+from vsir_core.figures.chart import COUNT_FORMAT, NO_REGIONS, Chart
+from vsir_core.figures.data_notes import shade_incomplete
+from vsir_core.figures.r_axis import fit_r_axis, fold_r_axis
+from vsir_core.figures.theme import PALETTE, R_TITLE, Style, series_style
 
-# More bands than this hide each other.
-MOST_BANDS = 8
+# What the pages and the hand-outs mean by recent: twelve weeks.
 RECENT_DAYS = 84
-NO_REGIONS = "Choose one or more regions."
-# A region this many times the size of the middle one flattens the others.
-_FLATTENS = 10
 
-
-def _start(estimates: DailyEstimates, days: int) -> date:
-    return estimates.dataset.date_of(max(estimates.dataset.days - days, 0) if days else 0)
-
-
-def _draw(chart: Chart, start: date, regions: Sequence[str], curves: dict[str, Array], focus: str | None) -> None:
-    for region, values in curves.items():
-        style = series_style(regions.index(region), len(regions))
-        style["line"]["width"] *= 1.7 if region == focus else 1
-        chart.line(region, start, values, **style)
-
-
-def _name(chart: Chart, regions: Sequence[str], curves: dict[str, Array], focus: str | None) -> None:
-    """With more lines than colours there is room for one name only, so a legend stays."""
-    few = len(regions) <= len(PALETTE)
-    colours = {region: PALETTE[regions.index(region) % len(PALETTE)] for region in curves if few or region == focus}
-    name_the_lines(chart, [(region, carry_forward(curves[region])[-1], colour) for region, colour in colours.items()])
-    if not few:
-        chart.layout |= {"showlegend": True, "legend": {"font": {"size": 11}, "x": 1.2}}
+# More bands than this hide each other, so none is drawn.
+_MAX_BANDS = 8
+_FOCUS_WIDTH_FACTOR = 1.7
+# A region whose peak is more than this many times the median peak flattens the others on a linear axis.
+_DWARFING_RATIO = 10
+# A log axis of active cases starts this many times below the lowest of them.
+_LOG_FOOTROOM = 1.3
 
 
 def r_curves(
     estimates: DailyEstimates, regions: Sequence[str], log: bool = False, days: int = 0, focus: str | None = None
 ) -> Chart:
-    """The last `days` days, or with 0 all. With a region in `focus`, only it has a band, and the lines are named."""
-    rows, start = estimates.dataset.rows, _start(estimates, days)
-    curves = {region: estimates["r"][rows[region], -days:] for region in regions if region not in estimates.reasons}
-    if not curves:
-        return Chart.message(f"{regions[0]}: {estimates.reasons[regions[0]]}" if regions else NO_REGIONS)
+    """Draw R over time for several regions.
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the regions.
+    regions
+        The regions to draw, whose order sets their colours. One without an estimate is left out.
+    log
+        Whether the y axis is logarithmic.
+    days
+        How many of the last days to show, or 0 for all.
+    focus
+        The region to draw in bold, and alone with its 95% interval. If it has no line, the first that has one
+        takes its place. With a focus, the lines are named at their ends and a high axis is folded. Without
+        one, there is a legend, and all regions have their intervals if there are no more than eight.
+
+    Returns
+    -------
+    Chart
+        A line for each region. If none has an estimate, a message that says why for the first.
+    """
+    if not regions:
+        return Chart.message(NO_REGIONS)
+    estimated = [region for region in regions if region not in estimates.reasons]
+    if not estimated:
+        return Chart.message(f"{regions[0]}: {estimates.reasons[regions[0]]}")
+    if focus and focus not in estimated:
+        focus = estimated[0]
+
+    dataset = estimates.dataset
+    first_day = _first_day_shown(dataset.days, days)
+    start = dataset.date_of(first_day)
+    curves = {region: estimates["r"][dataset.rows[region], first_day:] for region in estimated}
+
     chart = Chart.over_time(R_TITLE, log=log)
-    banded = (
-        [focus if focus in curves else next(iter(curves))]
-        if focus
-        else list(curves)[: MOST_BANDS * (len(curves) <= MOST_BANDS)]
-    )
-    for region in banded:
-        low, high = (estimates[name][rows[region], -days:] for name in ("r_low", "r_high"))
-        colour = PALETTE[regions.index(region) % len(PALETTE)]
-        chart.band(f"{region}, 95% interval", start, low, high, colour, 0.2 if len(banded) < 3 else 0.11)
-    _draw(chart, start, regions, curves, banded[0] if focus else None)
-    shade_incomplete(chart, estimates.dataset, regions)
-    chart.r_axis(values := np.array(list(curves.values())))
+    with_bands = _regions_with_bands(list(curves), focus)
+    opacity = 0.2 if len(with_bands) < 3 else 0.11
+    for region in with_bands:
+        low = estimates["r_low"][dataset.rows[region], first_day:]
+        high = estimates["r_high"][dataset.rows[region], first_day:]
+        chart.add_band(f"{region}, 95% interval", start, low, high, _colour(region, regions), opacity)
+    for region, r in curves.items():
+        chart.add_line(region, start, r, **_line_style(region, regions, focus))
+    shade_incomplete(chart, dataset, regions)
+
+    all_r = np.array(list(curves.values()))
+    fit_r_axis(chart, all_r)
     if focus:
-        fold_r_axis(chart, float(np.fmax.reduce(values, axis=None, initial=0)))
-        _name(chart, regions, curves, banded[0])
+        fold_r_axis(chart, all_r)
+        _name_regions(chart, curves, regions, focus)
     else:
         chart.layout["showlegend"] = True
     return chart
@@ -72,21 +86,95 @@ def r_curves(
 def active_curves(
     estimates: DailyEstimates, regions: Sequence[str], log: bool = False, days: int = 0, focus: str | None = None
 ) -> Chart:
-    """On a log scale anyway where one region dwarfs the others."""
+    """Draw the active cases over time for several regions.
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the regions.
+    regions
+        The regions to draw, whose order sets their colours.
+    log
+        Whether the y axis is logarithmic. It is anyway where one region dwarfs the others.
+    days
+        How many of the last days to show, or 0 for all.
+    focus
+        The region to draw in bold.
+
+    Returns
+    -------
+    Chart
+        A line for each region, in people, named at its end. Without regions, a message.
+    """
     if not regions:
         return Chart.message(NO_REGIONS)
-    counts, rows = estimates.counts, [estimates.dataset.rows[region] for region in regions]
-    curves = dict(zip(regions, estimates.active[rows, -days:], strict=True))
-    peaks = np.sort([np.fmax.reduce(values, initial=1) for values in curves.values()])
-    log = log or peaks[-1] > _FLATTENS * peaks[(len(peaks) - 1) // 2]
-    chart = Chart.over_time(f"Active cases ({'log scale' if log else 'people'})", COUNT, log)
-    _draw(chart, _start(estimates, days), regions, curves, focus)
-    for row, trace, numbers in zip(rows, chart.data, chart.numbers, strict=True):
-        if counts.inferred[row, counts.last[row]] or estimates.active is not counts.active:
-            trace["name"], numbers["series"] = f"{trace['name']} (inferred)", f"{numbers['series']} (inferred)"
-    lowest = np.fmin.reduce(
-        [np.where(values >= 1, values, np.nan) for values in curves.values()], axis=None, initial=peaks[-1]
-    )
-    chart.y_up_to(float(peaks[-1]), float(lowest) / 1.3)
-    _name(chart, regions, curves, focus)
+    dataset = estimates.dataset
+    first_day = _first_day_shown(dataset.days, days)
+    start = dataset.date_of(first_day)
+    rows = [dataset.rows[region] for region in regions]
+    active = estimates.active[rows, first_day:]
+    curves = dict(zip(regions, active, strict=True))
+
+    peaks = np.sort(np.fmax.reduce(active, axis=-1, initial=1))
+    highest = float(peaks[-1])
+    median_peak = peaks[(len(peaks) - 1) // 2]  # the lower of the middle two, so that one region can dwarf one other
+    if highest > _DWARFING_RATIO * median_peak:
+        log = True
+
+    unit = "log scale" if log else "people"
+    chart = Chart.over_time(f"Active cases ({unit})", COUNT_FORMAT, log)
+    for region, values in curves.items():
+        name = f"{region} (inferred)" if _active_is_inferred(estimates, region) else region
+        chart.add_line(name, start, values, **_line_style(region, regions, focus))
+
+    lowest_with_a_case = float(active[active >= 1].min(initial=highest))
+    chart.fix_y_range(highest, log_bottom=lowest_with_a_case / _LOG_FOOTROOM)
+    _name_regions(chart, curves, regions, focus)
     return chart
+
+
+def _first_day_shown(days_of_data: int, days_asked_for: int) -> int:
+    if not days_asked_for:
+        return 0
+    return max(days_of_data - days_asked_for, 0)
+
+
+def _regions_with_bands(regions: list[str], focus: str | None) -> list[str]:
+    if focus:
+        return [focus]
+    if len(regions) > _MAX_BANDS:
+        return []
+    return regions
+
+
+def _active_is_inferred(estimates: DailyEstimates, region: str) -> bool:
+    """Whether the latest active cases rest on the infectious duration, and not on reported recoveries."""
+    counts = estimates.counts
+    row = estimates.dataset.rows[region]
+    all_are_by_duration = estimates.active is not counts.active
+    return all_are_by_duration or bool(counts.inferred[row, counts.last[row]])
+
+
+def _colour(region: str, regions: Sequence[str]) -> str:
+    return PALETTE[regions.index(region) % len(PALETTE)]
+
+
+def _line_style(region: str, regions: Sequence[str], focus: str | None) -> Style:
+    style = series_style(regions.index(region), len(regions))
+    if region == focus:
+        style["line"]["width"] *= _FOCUS_WIDTH_FACTOR
+    return style
+
+
+def _name_regions(chart: Chart, curves: Mapping[str, Array], regions: Sequence[str], focus: str | None) -> None:
+    """With more lines than colours there is room to name only the focus, so a legend stays."""
+    is_crowded = len(regions) > len(PALETTE)
+    line_ends = []
+    for region, values in curves.items():
+        if region == focus or not is_crowded:
+            last_value = carry_forward(values)[-1]
+            line_ends.append(LineEnd(region, last_value, _colour(region, regions)))
+    name_the_lines(chart, line_ends)
+    if is_crowded:
+        chart.layout["showlegend"] = True
+        chart.layout["legend"] = {"font": {"size": 11}, "x": 1.2}

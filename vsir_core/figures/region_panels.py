@@ -1,224 +1,381 @@
-"""One region's counts and rates, as in Hong and Li's app: blue dots, dashed red curves, yellow bands."""
+"""One region's counts and rates over time, with a panel for each, as in the app of Hong and Li (2020).
+
+Every panel is a `Panel`. Where it has nothing to draw, it returns a message that says why.
+"""
 
 from collections.abc import Callable
-from functools import wraps
 
 import numpy as np
 
 from vsir_core.arrays import Array, change, interpolate
-from vsir_core.counts.prepare import Counts
-from vsir_core.counts.quality import LABELS
 from vsir_core.counts.smoothing import smooth
 from vsir_core.estimators.estimates import DailyEstimates
-from vsir_core.figures.annotate import fold_r_axis
-from vsir_core.figures.chart import COUNT, RATE, Chart, iso_days
-from vsir_core.figures.late_reports import EXPECTED, OPEN_KINDS, shade_incomplete
-from vsir_core.figures.theme import BLUE, GREEN, GRID, INK, ORANGE, PURPLE, R_TITLE, RED, YELLOW, Style, text
+from vsir_core.figures.chart import COUNT_FORMAT, RATE_FORMAT, Chart
+from vsir_core.figures.data_notes import EXPECTED_MARKER, EXPECTED_NAME, mark_notes
+from vsir_core.figures.observed import MODEL_BAND_OPACITY, MODEL_STYLE, OBSERVED_STYLE, counts_name
+from vsir_core.figures.r_axis import fit_r_axis, fold_r_axis
+from vsir_core.figures.theme import (
+    ACTIVE_TITLE,
+    BETA_TITLE,
+    BLUE,
+    GAMMA_TITLE,
+    GREEN,
+    GRID,
+    INK,
+    PURPLE,
+    R_TITLE,
+    RED,
+    YELLOW,
+)
 
+# It takes the estimates, the region, and whether the y axis is logarithmic.
 Panel = Callable[[DailyEstimates, str, bool], Chart]
-OBSERVED: Style = {"mode": "markers", "marker": {"color": BLUE, "size": 5}}
-MODEL: Style = {"line": {"color": RED, "width": 2, "dash": "dash"}}
-_MARKS = {
-    "spike": "triangle-up",
-    "spread": "star",
-    "revision": "triangle-down",
-    "filled": "circle-open",
-    "inferred": "line-ns-open",
-}
+
+_NO_INFECTION_RATE = "This method does not estimate an infection rate."
+
+# A y axis reaches this multiple of its curve's highest value, whatever the band does.
+_FITTED_HEADROOM = 1.4
+_RATE_HEADROOM = 1.25
+# An axis of rates a day covers the first of these at least. A logarithmic one starts at the second.
+_LEAST_RATE_SHOWN = 0.01
+_LOG_RATE_BOTTOM = 1e-3
+# A day's reported count is marked where a correction moved it by more cases than this.
+_NOTABLE_CORRECTION = 0.5
 
 
-def _needs(series: str, otherwise: str) -> Callable[[Panel], Panel]:
-    def decorate(panel: Panel) -> Panel:
-        @wraps(panel)
-        def checked(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-            if np.isnan(estimates[series][estimates.dataset.rows[region]]).all():
-                return Chart.message(estimates.reasons.get(region, otherwise))
-            return panel(estimates, region, log)
+def new_cases_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    """Draw a region's new cases on each day.
 
-        return checked
+    Parameters
+    ----------
+    estimates
+        Estimates that include the region.
+    region
+        The region to draw.
+    log
+        Whether the y axis is logarithmic.
 
-    return decorate
-
-
-def _curve(chart: Chart, estimates: DailyEstimates, region: str, series: str, name: str) -> Array:
-    row, start = estimates.dataset.rows[region], estimates.dataset.start
-    if f"{series}_low" in estimates.fit.series and np.isfinite(estimates[f"{series}_low"][row]).any():
-        low, high = (estimates[f"{series}_{end}"][row] for end in ("low", "high"))
-        chart.band("95% interval", start, low, high, YELLOW, 0.35, showlegend=True)
-    chart.line(name, start, estimates[series][row], **MODEL, showlegend=True)
-    if series in estimates.fit.ahead:
-        low, middle, high = (estimates.fit.ahead[series + end][row] for end in ("_low", "", "_high"))
-        after = estimates.dataset.date_of(estimates.counts.last[row] + 1)
-        chart.band("Projected, 95% interval", after, low, high, YELLOW, 0.2)
-        chart.line("Projected", after, middle, line={"color": RED, "width": 2, "dash": "dot"})
-    return estimates[series][row]
-
-
-def counts_name(counts: Counts, region: str) -> str:
-    """Only what was reported may be called observed."""
-    row = counts.dataset.rows.get(region)
-    if counts.inferred[:, -1].any() if row is None else counts.inferred[row, counts.last[row]]:
-        return "Inferred from D"
-    if any(
-        note.kind == "nowcast" and row in (None, counts.dataset.rows[str(note.region)]) for note in counts.dataset.notes
-    ):
-        return "Observed and nowcast"
-    return (
-        "Observed, spike spread"
-        if any(row is None or name == region for name, _ in counts.dataset.spikes)
-        else "Observed"
-    )
-
-
-def mark_notes(chart: Chart, estimates: DailyEstimates, region: str, values: Array) -> None:
-    """Put each dated data note on the curve."""
+    Returns
+    -------
+    Chart
+        Stacked bars of local cases, imported cases and those that a nowcast expects. Where a day's count was
+        corrected, a marker shows it as reported.
+    """
     dataset = estimates.dataset
-    shade_incomplete(chart, dataset, [region])
-    for note in (note for note in estimates.notes if note.kind not in OPEN_KINDS):
-        days = [
-            day for day in map(dataset.index_of, note.dates if note.region == region else ()) if 0 <= day < len(values)
-        ]
-        if days:
-            label = LABELS.get(note.kind, note.kind).capitalize()
-            place = {"x": iso_days(dataset.start, len(values))[days].tolist(), "y": values[days]}
-            marker = {
-                "symbol": _MARKS.get(note.kind, "x"),
-                "size": 11 if len(days) < 10 else 6,
-                "color": ORANGE,
-                "line": {"color": INK, "width": 1},
-            }
-            hover = f"%{{x}}: {text(label)}<extra></extra>"
-            chart.data.append(
-                {"type": "scatter", "mode": "markers", "name": label, **place, "marker": marker, "hovertemplate": hover}
-            )
-
-
-def _mark_change_over(chart: Chart, estimates: DailyEstimates, region: str) -> None:
-    """Shade the days on which R moves from one basis to the other, lest that be read as a change in transmission."""
-    paper = estimates.basis.paper[estimates.dataset.rows[region]]
-    if len(days := np.flatnonzero((paper > 0) & (paper < 1))):
-        start, end = (estimates.dataset.date_of(day).isoformat() for day in (days[0] - 1, days[-1]))
-        span = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "x0": start, "x1": end, "layer": "below"}
-        chart.layout["shapes"].append({**span, "fillcolor": GRID, "line": {"width": 0}})
-        chart.label("Change of<br>basis", x=start, xanchor="left", y=1, yref="paper", align="left")
-
-
-def _compartment(estimates: DailyEstimates, region: str, log: bool, name: str, title: str) -> Chart:
-    counts, row, start = estimates.counts, estimates.dataset.rows[region], estimates.dataset.start
-    if not counts.length[row]:
+    counts = estimates.counts
+    row = dataset.rows[region]
+    if counts.length[row] < 2:
         return Chart.message(estimates.why_not(row))
-    chart, values = Chart.over_time(title, COUNT, log), getattr(counts, name)[row]
-    if f"fitted_{name}" in estimates.fit.series:
-        fitted = _curve(chart, estimates, region, f"fitted_{name}", "Fitted")
-        chart.y_up_to(1.4 * float(np.fmax.reduce([values, fitted], axis=None)))
-    else:
-        chart.line("Smoothed", start, smooth(values, estimates.settings.smoothing), **MODEL)
-    chart.line(counts_name(counts, region), start, values, **OBSERVED)
-    if name == "active" and estimates.basis.reported[row, counts.last[row]] < 1:
-        recent = f"Cases of the last {estimates.settings.duration:g} days"
-        chart.line(recent, start, estimates["cases_within_duration"][row], line={"color": GREEN, "width": 2})
-    if name == "active" and "exposed" in estimates.fit.series:
-        chart.line(
-            "Infected, not yet diagnosed: E(t)", start, estimates["exposed"][row], line={"color": PURPLE, "width": 2}
-        )
-    mark_notes(chart, estimates, region, values)
-    return chart
 
+    new, expected = _new_and_expected_cases(estimates, row)
+    known = new - expected
+    imported = counts.new[row] - counts.local[row]
+    # Imported cases are a part of those known, and are 0 on a day without a count.
+    imported = np.fmax(np.minimum(imported, known), 0)
 
-def active(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-    return _compartment(estimates, region, log, "active", "Active cases (people)")
-
-
-def removed(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-    return _compartment(estimates, region, log, "removed", "Recovered or died (people)")
-
-
-def new_cases(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-    row = estimates.dataset.rows[region]
-    if estimates.counts.length[row] < 2:
-        return Chart.message(estimates.why_not(row))
-    chart, new = Chart.over_time("New cases (people a day)", COUNT, log), estimates.counts.new[row]
-    dataset = estimates.dataset
-    reported, late = change(dataset.confirmed[row]), np.zeros(dataset.days)
-    if dataset.completion:
-        so_far = interpolate(dataset.completion.reported[row])
-        late = np.nan_to_num(change(interpolate(dataset.confirmed[row]) - so_far))
-        new = np.where(np.arange(dataset.days) > estimates.counts.last[row], change(so_far), new)
-    imported = np.fmax(np.minimum(estimates.counts.new[row] - estimates.counts.local[row], new - late), 0)
-    name, chart.layout["barmode"] = "Local" if imported.any() else "New cases", "stack"
-    chart.line(name, dataset.start, new - late - imported, type="bar", marker={"color": BLUE}, showlegend=True)
+    chart = Chart.over_time("New cases (people a day)", COUNT_FORMAT, log)
+    chart.layout["barmode"] = "stack"
+    local_name = "Local" if imported.any() else "New cases"
+    chart.add_bars(local_name, dataset.start, known - imported, marker={"color": BLUE}, showlegend=True)
     if imported.any():
-        guessed = any(note.kind == "travel" and note.region == region for note in dataset.notes)
-        chart.line(
-            "Imported, estimated" if guessed else "Imported",
+        is_from_travel = any(note.kind == "travel" and note.region == region for note in dataset.notes)
+        imported_name = "Imported, estimated" if is_from_travel else "Imported"
+        chart.add_bars(imported_name, dataset.start, imported, marker={"color": PURPLE})
+    if expected.any():
+        chart.add_bars(EXPECTED_NAME, dataset.start, np.where(expected != 0, expected, np.nan), marker=EXPECTED_MARKER)
+
+    uncorrected = change(dataset.confirmed[row])
+    is_marked = (np.abs(uncorrected - new) > _NOTABLE_CORRECTION) & (uncorrected >= 0)
+    if is_marked.any():
+        chart.add_line(
+            "As reported",
             dataset.start,
-            imported,
-            type="bar",
-            marker={"color": PURPLE},
-        )
-    if late.any():
-        chart.line(
-            "Expected, not yet reported", dataset.start, np.where(late != 0, late, np.nan), type="bar", marker=EXPECTED
-        )
-    if (corrected := (np.abs(reported - new) > 0.5) & (reported >= 0)).any():
-        marker = {"color": INK, "symbol": "line-ew-open", "size": 10}
-        chart.line(
-            "As reported", estimates.dataset.start, np.where(corrected, reported, np.nan), mode="markers", marker=marker
+            np.where(is_marked, uncorrected, np.nan),
+            mode="markers",
+            marker={"color": INK, "symbol": "line-ew-open", "size": 10},
         )
     mark_notes(chart, estimates, region, new)
     return chart
 
 
-@_needs("r", "There is no estimate.")
-def reproduction(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+def _new_and_expected_cases(estimates: DailyEstimates, row: int) -> tuple[Array, Array]:
+    """Each day's new cases, and the part of them that a nowcast expects but nobody has reported yet."""
+    dataset = estimates.dataset
+    new = estimates.counts.new[row]
+    if not dataset.completion:
+        return new, np.zeros(dataset.days)
+    reported_total = interpolate(dataset.completion.reported[row])
+    completed_total = interpolate(dataset.confirmed[row])
+    expected = np.nan_to_num(change(completed_total - reported_total))
+    # Days too incomplete to estimate from are still drawn, with what has been reported so far.
+    is_left_out = np.arange(dataset.days) > estimates.counts.last[row]
+    return np.where(is_left_out, change(reported_total), new), expected
+
+
+def active_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    """Draw a region's active cases, I(t).
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the region.
+    region
+        The region to draw.
+    log
+        Whether the y axis is logarithmic.
+
+    Returns
+    -------
+    Chart
+        The counts in people, with the method's fit or else their smoothed curve. Where the estimate also rests
+        on the cases of the last D days, or on undiagnosed cases, each of those has a line too.
+    """
+    counts = estimates.counts
+    start = estimates.dataset.start
+    row = estimates.dataset.rows[region]
+    if not counts.length[row]:
+        return Chart.message(estimates.why_not(row))
+
+    chart = Chart.over_time(ACTIVE_TITLE, COUNT_FORMAT, log)
+    _add_compartment(chart, estimates, region, counts.active[row], "fitted_active")
+    share_from_reported_recoveries = estimates.basis.reported[row, counts.last[row]]
+    if share_from_reported_recoveries < 1:
+        name = f"Cases of the last {estimates.settings.duration:g} days"
+        chart.add_line(name, start, estimates["cases_within_duration"][row], line={"color": GREEN, "width": 2})
+    if "exposed" in estimates.fit.series:
+        name = "Infected, not yet diagnosed: E(t)"
+        chart.add_line(name, start, estimates["exposed"][row], line={"color": PURPLE, "width": 2})
+    mark_notes(chart, estimates, region, counts.active[row])
+    return chart
+
+
+def removed_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    """Draw a region's removed cases, R(t): all who have recovered or died so far.
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the region.
+    region
+        The region to draw.
+    log
+        Whether the y axis is logarithmic.
+
+    Returns
+    -------
+    Chart
+        The counts in people, with the method's fit or else their smoothed curve.
+    """
+    counts = estimates.counts
+    row = estimates.dataset.rows[region]
+    if not counts.length[row]:
+        return Chart.message(estimates.why_not(row))
+    chart = Chart.over_time("Recovered or died (people)", COUNT_FORMAT, log)
+    _add_compartment(chart, estimates, region, counts.removed[row], "fitted_removed")
+    mark_notes(chart, estimates, region, counts.removed[row])
+    return chart
+
+
+def _add_compartment(chart: Chart, estimates: DailyEstimates, region: str, people: Array, fitted_series: str) -> None:
+    start = estimates.dataset.start
+    if fitted_series in estimates.fit.series:
+        fitted = _add_estimate(chart, estimates, region, fitted_series, "Fitted")
+        highest = float(np.fmax.reduce([people, fitted], axis=None))
+        chart.fix_y_range(_FITTED_HEADROOM * highest)
+    else:
+        chart.add_line("Smoothed", start, smooth(people, estimates.settings.smoothing), **MODEL_STYLE)
+    chart.add_line(counts_name(estimates.counts, region), start, people, **OBSERVED_STYLE)
+
+
+def reproduction_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    """Draw a region's reproduction number R.
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the region.
+    region
+        The region to draw.
+    log
+        Whether the y axis is logarithmic.
+
+    Returns
+    -------
+    Chart
+        R with its 95% interval, the method's projection if it makes one, and the notes on the data.
+    """
+    if _is_missing(estimates, region, "r"):
+        return _why_missing(estimates, region, "There is no estimate.")
     chart = Chart.over_time(R_TITLE, log=log)
-    r = _curve(chart, estimates, region, "r", "R")
-    chart.r_axis(r)
-    _mark_change_over(chart, estimates, region)
+    r = _add_estimate(chart, estimates, region, "r", "R")
+    fit_r_axis(chart, r)
+    _shade_change_of_basis(chart, estimates, region)
     mark_notes(chart, estimates, region, r)
-    fold_r_axis(chart, float(np.fmax.reduce(r, initial=0)))
+    fold_r_axis(chart, r)
     return chart
 
 
-def _rate_axis(chart: Chart, values: Array) -> Chart:
-    chart.y_up_to(1.25 * float(np.fmax.reduce(values, initial=0.01)), 1e-3)
+def _shade_change_of_basis(chart: Chart, estimates: DailyEstimates, region: str) -> None:
+    """Shade the days on which R moves from one basis to the other, lest that be read as a change in transmission."""
+    dataset = estimates.dataset
+    share_of_papers_estimate = estimates.basis.paper[dataset.rows[region]]
+    blended_days = np.flatnonzero((share_of_papers_estimate > 0) & (share_of_papers_estimate < 1))
+    if not len(blended_days):
+        return
+    start = dataset.date_of(blended_days[0] - 1).isoformat()
+    end = dataset.date_of(blended_days[-1]).isoformat()
+    chart.shade_period(start, end, GRID)
+    chart.add_label("Change of<br>basis", x=start, xanchor="left", y=1, yref="paper", align="left")
+
+
+def infection_rate_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    """Draw a region's infection rate β.
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the region.
+    region
+        The region to draw.
+    log
+        Whether the y axis is logarithmic.
+
+    Returns
+    -------
+    Chart
+        The rate a day, with its 95% interval if the method gives one.
+    """
+    if _is_missing(estimates, region, "beta"):
+        return _why_missing(estimates, region, _NO_INFECTION_RATE)
+    chart = Chart.over_time(BETA_TITLE, RATE_FORMAT, log)
+    beta = _add_estimate(chart, estimates, region, "beta", "β")
+    _fit_rate_axis(chart, beta)
     return chart
 
 
-@_needs("beta", "This method does not estimate an infection rate.")
-def infection_rate(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-    chart = Chart.over_time("Infection rate β (per day)", RATE, log)
-    return _rate_axis(chart, _curve(chart, estimates, region, "beta", "β"))
+def removal_rate_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    """Draw a region's removal rate γ.
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the region.
+    region
+        The region to draw.
+    log
+        Whether the y axis is logarithmic.
+
+    Returns
+    -------
+    Chart
+        The rate a day. Where deaths are reported, its two parts have lines too: recovery and death.
+    """
+    if _is_missing(estimates, region, "gamma"):
+        return _why_missing(estimates, region, "This method does not estimate a removal rate.")
+    start = estimates.dataset.start
+    row = estimates.dataset.rows[region]
+    is_assumed = estimates.counts.inferred[row, estimates.counts.last[row]]
+
+    chart = Chart.over_time(GAMMA_TITLE, RATE_FORMAT, log)
+    gamma = _add_estimate(chart, estimates, region, "gamma", "γ (assumed from D)" if is_assumed else "γ")
+    if not _is_missing(estimates, region, "death_rate"):
+        chart.add_line("Recovery", start, estimates["recovery_rate"][row], line={"color": GREEN, "width": 1.5})
+        chart.add_line("Death", start, estimates["death_rate"][row], line={"color": INK, "width": 1.5, "dash": "dot"})
+    _fit_rate_axis(chart, gamma)
+    return chart
 
 
-@_needs("gamma", "This method does not estimate a removal rate.")
-def removal_rate(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-    chart, row = Chart.over_time("Removal rate γ (per day)", RATE, log), estimates.dataset.rows[region]
-    assumed = estimates.counts.inferred[row, estimates.counts.last[row]]
-    gamma = _curve(chart, estimates, region, "gamma", "γ (assumed from D)" if assumed else "γ")
-    if not np.isnan(estimates["death_rate"][row]).all():
-        chart.line(
-            "Recovery", estimates.dataset.start, estimates["recovery_rate"][row], line={"color": GREEN, "width": 1.5}
-        )
-        chart.line(
-            "Death",
-            estimates.dataset.start,
-            estimates["death_rate"][row],
-            line={"color": INK, "width": 1.5, "dash": "dot"},
-        )
-    return _rate_axis(chart, gamma)
+def _fit_rate_axis(chart: Chart, rate: Array) -> None:
+    highest = float(np.fmax.reduce(rate, initial=_LEAST_RATE_SHOWN))
+    chart.fix_y_range(_RATE_HEADROOM * highest, _LOG_RATE_BOTTOM)
 
 
-@_needs("r_effective", "This needs an infection rate and a removal rate above zero.")
-def rate_ratio(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-    # This ratio starts in the tens, so only a log scale shows all of it.
+def rate_ratio_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    """Draw a region's infections per removal, βs / γ, where s is the susceptible share.
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the region.
+    region
+        The region to draw.
+    log
+        Ignored. The ratio starts in the tens, so only a logarithmic axis shows all of it.
+
+    Returns
+    -------
+    Chart
+        The ratio, with a line at 1.
+    """
+    if _is_missing(estimates, region, "r_effective"):
+        return _why_missing(estimates, region, "This needs an infection rate and a removal rate above zero.")
     chart = Chart.over_time("Infections per removal (log scale)", log=True)
-    chart.r_axis(_curve(chart, estimates, region, "r_effective", "βs / γ"))
+    ratio = _add_estimate(chart, estimates, region, "r_effective", "βs / γ")
+    fit_r_axis(chart, ratio)
     return chart
 
 
-@_needs("contact_modifier", "This method does not estimate an infection rate.")
-def contact_modifier(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+def contact_modifier_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    """Draw a region's contact modifier π(t).
+
+    Parameters
+    ----------
+    estimates
+        Estimates that include the region.
+    region
+        The region to draw.
+    log
+        Whether the y axis is logarithmic.
+
+    Returns
+    -------
+    Chart
+        The infection rate on each day, as a share of the first that is above 0.
+    """
+    if _is_missing(estimates, region, "contact_modifier"):
+        return _why_missing(estimates, region, _NO_INFECTION_RATE)
     chart = Chart.over_time("Share of the first β", log=log)
-    _curve(chart, estimates, region, "contact_modifier", "π")
+    _add_estimate(chart, estimates, region, "contact_modifier", "π")
     return chart
+
+
+def _is_missing(estimates: DailyEstimates, region: str, series: str) -> bool:
+    return bool(np.isnan(estimates[series][estimates.dataset.rows[region]]).all())
+
+
+def _why_missing(estimates: DailyEstimates, region: str, general_reason: str) -> Chart:
+    return Chart.message(estimates.reasons.get(region, general_reason))
+
+
+def _add_estimate(chart: Chart, estimates: DailyEstimates, region: str, series: str, name: str) -> Array:
+    """Draw one of the estimates' series, with whatever interval and projection it has, and return its values."""
+    start = estimates.dataset.start
+    row = estimates.dataset.rows[region]
+    low_series = f"{series}_low"
+    high_series = f"{series}_high"
+
+    if low_series in estimates.fit.series and np.isfinite(estimates[low_series][row]).any():
+        low = estimates[low_series][row]
+        high = estimates[high_series][row]
+        chart.add_band("95% interval", start, low, high, YELLOW, MODEL_BAND_OPACITY, showlegend=True)
+    values = estimates[series][row]
+    chart.add_line(name, start, values, **MODEL_STYLE, showlegend=True)
+
+    projected = estimates.fit.ahead
+    if series in projected:
+        next_day = estimates.dataset.date_of(estimates.counts.last[row] + 1)
+        low = projected[low_series][row]
+        high = projected[high_series][row]
+        chart.add_band("Projected, 95% interval", next_day, low, high, YELLOW, opacity=0.2)
+        chart.add_line("Projected", next_day, projected[series][row], line={"color": RED, "width": 2, "dash": "dot"})
+    return values
+
+
+active = active_panel  # RENAMED
+removed = removed_panel  # RENAMED
+new_cases = new_cases_panel  # RENAMED
+reproduction = reproduction_panel  # RENAMED
+infection_rate = infection_rate_panel  # RENAMED
+removal_rate = removal_rate_panel  # RENAMED
+rate_ratio = rate_ratio_panel  # RENAMED
+contact_modifier = contact_modifier_panel  # RENAMED

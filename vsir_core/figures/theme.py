@@ -1,79 +1,229 @@
 """Colours, type and axes, shared by every figure."""
 
 import html
-from typing import Any
+from typing import Any, NamedTuple
 
+from vsir_core.arrays import Array
 from vsir_core.verdict import words
 
+# Any part of a plotly figure as a plain dict: a trace, a layout, an axis or a marker.
 Style = dict[str, Any]
 
-INK, MUTED, GRID = "#1b2733", "#566573", "#e6eaee"
-BLUE, ORANGE, RED, PURPLE, GREEN, YELLOW = "#1565b0", "#d97a00", "#c62828", "#7b3fa0", "#13795b", "#f2c500"
-FONT = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif'
+INK = "#1b2733"  # text, and the lines that others are read against
+MUTED = "#566573"  # axes and remarks
+GRID = "#e6eaee"
+WHITE = "#ffffff"
+BLUE = "#1565b0"
+ORANGE = "#d97a00"
+RED = "#c62828"
+PURPLE = "#7b3fa0"
+GREEN = "#13795b"
+YELLOW = "#f2c500"
+
+# Series that share a chart take these in turn.
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, "#0e9fb5", "#8c564b", "#d6549e", "#7a8500", "#4d5a66")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star", "pentagon", "bowtie")
 DASHES = ("solid", "dash", "dot", "dashdot")
-# Fill, the ink that reads on it, and a mark so that colour is never the only cue.
-VERDICTS = {
-    words.GROWING: ("#b3261e", "#ffffff", "▲"),
-    words.LIKELY_GROWING: ("#f4b183", INK, "△"),
-    words.UNCERTAIN: ("#f6dd95", INK, "?"),
-    words.STEADY: ("#ddd8cc", INK, "="),
-    words.LIKELY_DECLINING: ("#bcdaf1", INK, "▽"),
-    words.DECLINING: ("#2b72b3", "#ffffff", "▼"),
-    words.PAST: ("#14406b", "#ffffff", "▼▼"),
-    words.FEW: ("#e3eee6", INK, "·"),
-    words.ENDED: ("#bfe0c9", INK, "○"),
-    words.NO_ESTIMATE: ("#eef0f3", INK, "–"),
-}
+
+FONT_SIZE_PX = 13
+_FONT_FAMILY = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif'
+
 R_TITLE = "R (new cases per case)"
+ACTIVE_TITLE = "Active cases (people)"
+BETA_TITLE = "Infection rate β (per day)"
+GAMMA_TITLE = "Removal rate γ (per day)"
 
 
-def text(name: str) -> str:
-    """A name from a file, safe in a label: plotly would render its tags."""
-    return html.escape(name, quote=False).replace("%{", "%&#123;")
+class VerdictStyle(NamedTuple):
+    """How a verdict looks on a map, a tile or a badge.
+
+    Attributes
+    ----------
+    fill
+        The colour of the background.
+    ink
+        The colour of text that can be read on `fill`.
+    mark
+        A symbol, so that colour is never the only cue.
+    """
+
+    fill: str
+    ink: str
+    mark: str
 
 
-def short(name: str, room: int) -> str:
-    return name if len(name) <= room else name[: room - 1] + "…"
+# In the order of a legend.
+VERDICT_STYLES = {
+    words.GROWING: VerdictStyle("#b3261e", WHITE, "▲"),
+    words.LIKELY_GROWING: VerdictStyle("#f4b183", INK, "△"),
+    words.UNCERTAIN: VerdictStyle("#f6dd95", INK, "?"),
+    words.STEADY: VerdictStyle("#ddd8cc", INK, "="),
+    words.LIKELY_DECLINING: VerdictStyle("#bcdaf1", INK, "▽"),
+    words.DECLINING: VerdictStyle("#2b72b3", WHITE, "▼"),
+    words.PAST: VerdictStyle("#14406b", WHITE, "▼▼"),
+    words.FEW: VerdictStyle("#e3eee6", INK, "·"),
+    words.ENDED: VerdictStyle("#bfe0c9", INK, "○"),
+    words.NO_ESTIMATE: VerdictStyle("#eef0f3", INK, "–"),
+}
+
+
+def escape_label(label: str) -> str:
+    """Make text safe to show in a figure. Every name that comes from a user's file must pass through here.
+
+    Parameters
+    ----------
+    label
+        Any text.
+
+    Returns
+    -------
+    str
+        The text with its HTML tags and `%{...}` templates escaped, since plotly would render them.
+    """
+    return html.escape(label, quote=False).replace("%{", "%&#123;")
+
+
+def shorten(name: str, max_letters: int) -> str:
+    """Cut a name to the room that it has.
+
+    Parameters
+    ----------
+    name
+        The name, before it is escaped.
+    max_letters
+        The greatest length of the result.
+
+    Returns
+    -------
+    str
+        The whole name if it fits, and otherwise its start and an ellipsis.
+    """
+    if len(name) <= max_letters:
+        return name
+    return name[: max_letters - 1] + "…"
 
 
 def tint(colour: str, opacity: float) -> str:
+    """Make a colour translucent.
+
+    Parameters
+    ----------
+    colour
+        A colour written as "#rrggbb".
+    opacity
+        From 0, which is clear, to 1.
+
+    Returns
+    -------
+    str
+        The colour written as "rgba(...)".
+    """
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def series_style(place: int, count: int) -> Style:
-    """By a region's place in the selection, so that it looks the same on every page."""
-    colour = PALETTE[place % len(PALETTE)]
+def series_style(position: int, count: int) -> Style:
+    """Style one line among several by its position, so that a chosen region looks the same on every page.
+
+    Parameters
+    ----------
+    position
+        The line's position among them, from 0.
+    count
+        How many lines there are.
+
+    Returns
+    -------
+    Style
+        Trace attributes, always with a "line". While the palette lasts, each line has its own colour and
+        symbol. With more lines the colours repeat, and each round of them has another dash.
+    """
+    palette_round, colour_index = divmod(position, len(PALETTE))
+    colour = PALETTE[colour_index]
     if count > len(PALETTE):
-        return {"line": {"color": colour, "width": 1.5, "dash": DASHES[place // len(PALETTE) % len(DASHES)]}}
-    marker = {"symbol": SYMBOLS[place], "size": 7, "maxdisplayed": 6}
-    return {"mode": "lines+markers", "line": {"color": colour, "width": 2}, "marker": marker}
-
-
-def axis(title: str = "", **more: Any) -> Style:
+        dash = DASHES[palette_round % len(DASHES)]
+        return {"line": {"color": colour, "width": 1.5, "dash": dash}}
     return {
-        "title": {"text": title, "standoff": 8, "font": {"size": 13}},
+        "mode": "lines+markers",
+        "line": {"color": colour, "width": 2},
+        "marker": {"symbol": SYMBOLS[position], "size": 7, "maxdisplayed": 6},
+    }
+
+
+def error_bars(low: Array, median: Array, high: Array, colour: str) -> Style:
+    """Draw an interval through each point of a trace.
+
+    Parameters
+    ----------
+    low, median, high
+        The lower ends, the points and the upper ends, each shaped (points,).
+    colour
+        The colour of the bars.
+
+    Returns
+    -------
+    Style
+        The trace's "error_y".
+    """
+    return {
+        "array": high - median,
+        "arrayminus": median - low,
+        "symmetric": False,
+        "width": 0,
+        "color": colour,
+    }
+
+
+def axis(title: str = "", **attributes: Any) -> Style:
+    """Make an axis in the project's style.
+
+    Parameters
+    ----------
+    title
+        What the axis measures, with its unit.
+    **attributes
+        Plotly's axis attributes, which take precedence.
+
+    Returns
+    -------
+    Style
+        A layout's "xaxis" or "yaxis".
+    """
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"size": FONT_SIZE_PX}},
         "gridcolor": GRID,
         "zeroline": False,
         "ticklabeloverflow": "allow",
         "linecolor": MUTED,
-        **more,
+        **attributes,
     }
 
 
 def base_layout() -> Style:
+    """Make the layout that every chart starts from, which has no axes yet."""
     return {
-        "font": {"family": FONT, "size": 13, "color": INK},
-        "paper_bgcolor": "#ffffff",
-        "plot_bgcolor": "#ffffff",
+        "font": {"family": _FONT_FAMILY, "size": FONT_SIZE_PX, "color": INK},
+        "paper_bgcolor": WHITE,
+        "plot_bgcolor": WHITE,
         "margin": {"l": 64, "r": 24, "t": 12, "b": 48},
-        # Tied to the plot's top, a legend of several rows can land inside it when the graph is resized.
-        "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
-        | {"tracegroupgap": 0},
+        # Tied to the plot's top instead of the container's, a legend of several rows can land inside the plot
+        # when the graph is resized.
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "xref": "container",
+            "y": 1,
+            "yref": "container",
+            "yanchor": "top",
+            "tracegroupgap": 0,
+        },
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},
         "shapes": [],
         "annotations": [],
     }
+
+
+VERDICTS = VERDICT_STYLES  # RENAMED
+text = escape_label  # RENAMED
+short = shorten  # RENAMED

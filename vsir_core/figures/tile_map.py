@@ -1,73 +1,160 @@
-"""Regions as equal tiles. No borders are drawn."""
+"""A map of regions as equal tiles, on which no borders are drawn."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from vsir_core.arrays import Index
 from vsir_core.figures.chart import Chart
-from vsir_core.figures.map_classes import classify, figure_of, hover_text, is_disputed, numbers_of
-from vsir_core.figures.theme import Style, short, text
+from vsir_core.figures.map_classes import (
+    MapClass,
+    StatusRow,
+    classify,
+    hover_text,
+    is_disputed,
+    map_numbers,
+    value_label,
+)
+from vsir_core.figures.theme import WHITE, Style, escape_label, shorten
 from vsir_core.verdict.status import by_urgency
 
+_FRAME_HEIGHT_PX = 50
+_TILE_HEIGHT_PX = 52
+_TILE_GAP_PX = 4
 
-def _key(name: str, fill: str) -> Style:
-    marker = {"symbol": "square", "size": 14, "color": fill}
-    return {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": name, "marker": marker}
 
+def tile_positions(regions: list[str], tiles: Mapping[str, tuple[int, int]], columns: int) -> tuple[Index, Index]:
+    """Lay regions out on a grid: geographically if `tiles` has them all, and otherwise in reading order.
 
-def places(regions: list[str], tiles: Mapping[str, tuple[int, int]], columns: int) -> tuple[np.ndarray, np.ndarray]:
-    """Rows and columns: geographic where `tiles` has them all, and otherwise in the order given."""
+    Parameters
+    ----------
+    regions
+        The regions to lay out.
+    tiles
+        The geographic row and column of each region that has them.
+    columns
+        The width of a grid in reading order.
+
+    Returns
+    -------
+    tuple
+        Each region's row and its column, from 0 at the top left, each shaped (regions,).
+    """
     if not all(region in tiles for region in regions):
         return np.divmod(np.arange(len(regions)), columns)
-    y, x = np.array([tiles[region] for region in regions]).T
-    return y - y.min(), x - x.min()
+    row, column = np.array([tiles[region] for region in regions]).T
+    return row - row.min(), column - column.min()
 
 
 def tile_map(
     status: pd.DataFrame,
     tiles: Mapping[str, tuple[int, int]],
-    columns: int = 8,
-    room: int = 16,
     measure: str = "verdict",
+    columns: int = 8,
+    max_name_letters: int = 16,
 ) -> Chart:
+    """Draw a coloured tile for each region, with its name and its value.
+
+    Parameters
+    ----------
+    status
+        The status table of the regions to draw, with one row at least.
+    tiles
+        The geographic row and column of each region. If any is missing, the most urgent regions come first.
+    measure
+        What the colours show: a key of `MAP_MEASURES`.
+    columns
+        How many tiles make a row, where they are not geographic.
+    max_name_letters
+        A longer name is shortened.
+
+    Returns
+    -------
+    Chart
+        A chart as tall as its tiles need, on which a click names the region.
+    """
     status = by_urgency(status)
-    (y, x), classes = places(list(status["region"]), tiles, columns), list(classify(status, measure).values())
-    present, cells = sorted(set(classes)), np.full((y.max() + 1, x.max() + 1), np.nan)
-    cells[y, x] = [present.index(one) for one in classes]
-    scale = [[(place + edge) / len(present), one.fill] for place, one in enumerate(present) for edge in (0, 1)]
-    chart, rows = Chart(), status.to_dict("records")
-    tiling = {"xgap": 4, "ygap": 4, "showscale": False, "hoverinfo": "skip", "zmin": -0.5, "zmax": len(present) - 0.5}
-    chart.data.append({"type": "heatmap", "z": cells, "colorscale": scale, **tiling})
-    chart.data += [_key(one.label, one.fill) for one in present]
-    figures = (text(f"{one.mark} {figure_of(row, measure)}".strip()) for one, row in zip(classes, rows, strict=True))
+    status_rows = status.to_dict("records")
+    y, x = tile_positions(list(status["region"]), tiles, columns)
+    classes = list(classify(status, measure).values())
+    legend_classes = sorted(set(classes))
+
+    # Each cell holds the position of its class in the legend, or NaN if it has no region.
+    cells = np.full((y.max() + 1, x.max() + 1), np.nan)
+    cells[y, x] = [legend_classes.index(map_class) for map_class in classes]
+
+    chart = Chart()
+    chart.data.append(_coloured_cells(cells, legend_classes))
+    for map_class in legend_classes:
+        chart.data.append(_legend_entry(map_class.label, map_class.fill))
     chart.data.append(
         {
             "type": "scatter",
             "mode": "text",
             "x": x.tolist(),
             "y": y.tolist(),
-            "text": [
-                f"{text(short(row['region'], room))}<br><b>{one}</b>" for row, one in zip(rows, figures, strict=True)
-            ],
-            "textfont": {"color": [one.ink for one in classes]},
-            "hovertext": [text(hover_text(row)) for row in rows],
+            "text": _tile_texts(status_rows, classes, measure, max_name_letters),
+            "textfont": {"color": [map_class.ink for map_class in classes]},
+            "hovertext": [escape_label(hover_text(row)) for row in status_rows],
             "hoverinfo": "text",
-            "customdata": [row["region"] for row in rows],
+            "customdata": [row["region"] for row in status_rows],  # a click opens the region
             "showlegend": False,
         }
     )
-    if measure == "verdict" and any(map(is_disputed, rows)):
-        chart.data.append(_key("! the counts point the other way", "#ffffff"))
-    chart.numbers.append(numbers_of(status))
+    if measure == "verdict" and any(is_disputed(row) for row in status_rows):
+        chart.data.append(_legend_entry("! the counts point the other way", WHITE))
+    chart.numbers.append(map_numbers(status))
+
+    grid_rows, grid_columns = cells.shape
     chart.layout["legend"] |= {"itemclick": False, "itemdoubleclick": False}
     chart.layout["font"]["size"] = 12
     chart.layout |= {
-        "xaxis": {"visible": False, "fixedrange": True, "range": [-0.5, cells.shape[1] - 0.5]},
-        "yaxis": {"visible": False, "fixedrange": True, "range": [cells.shape[0] - 0.5, -0.5]},
+        "xaxis": {"visible": False, "fixedrange": True, "range": [-0.5, grid_columns - 0.5]},
+        "yaxis": {"visible": False, "fixedrange": True, "range": [grid_rows - 0.5, -0.5]},
         "margin": {"l": 0, "r": 0, "t": 30, "b": 0},
-        "height": 50 + 52 * cells.shape[0],
+        "height": _FRAME_HEIGHT_PX + _TILE_HEIGHT_PX * grid_rows,
         "hoverdistance": 40,
         "showlegend": True,
     }
     return chart
+
+
+def _coloured_cells(cells: np.ndarray, legend_classes: list[MapClass]) -> Style:
+    """A heat map whose colour scale has a flat step for each class."""
+    count = len(legend_classes)
+    colour_scale = []
+    for position, map_class in enumerate(legend_classes):
+        colour_scale.append([position / count, map_class.fill])
+        colour_scale.append([(position + 1) / count, map_class.fill])
+    return {
+        "type": "heatmap",
+        "z": cells,
+        "zmin": -0.5,
+        "zmax": count - 0.5,
+        "colorscale": colour_scale,
+        "showscale": False,
+        "xgap": _TILE_GAP_PX,
+        "ygap": _TILE_GAP_PX,
+        "hoverinfo": "skip",
+    }
+
+
+def _legend_entry(label: str, fill: str) -> Style:
+    """A trace without points, since a heat map puts no classes in the legend."""
+    marker = {"symbol": "square", "size": 14, "color": fill}
+    return {"type": "scatter", "mode": "markers", "name": label, "x": [None], "y": [None], "marker": marker}
+
+
+def _tile_texts(
+    status_rows: Sequence[StatusRow], classes: list[MapClass], measure: str, max_name_letters: int
+) -> list[str]:
+    texts = []
+    for row, map_class in zip(status_rows, classes, strict=True):
+        name = shorten(row["region"], max_name_letters)
+        value = f"{map_class.mark} {value_label(row, measure)}".strip()
+        texts.append(f"{escape_label(name)}<br><b>{escape_label(value)}</b>")
+    return texts
+
+
+places = tile_positions  # RENAMED
