@@ -1,112 +1,109 @@
-"""The posterior density of eSIR.
+"""The equations of eSIR, and how its unknowns are laid out in a position of the sampler.
 
-A position holds the logarithms of gamma, R0, kappa and both lambdas, and then log(I/S) and log(R/S) for each day
-from the eve of the first count. On that scale, shares near 0 are no edge.
+A position holds the logarithms of gamma, R0, kappa and both lambdas. Then come log(I/S) for each day from the eve
+of the first count, and log(R/S) for the same days. On that scale, shares near 0 are no edge.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import digamma, gammaln
 
 from vsir_core.arrays import Array
 
-PARAMETERS = 5
-LEAST_SHARE = 1e-10
-# The priors: lognormal gamma and R0 by their means and sds, and Gamma(2, 0.0001) for the three precisions.
-_MEANS, _SDS, _SHAPE, _RATE = np.array([0.0821, 3.15]), np.array([0.1, 1.0]), 2, 1e-4
-_LOG_VARIANCE = np.log1p((_SDS / _MEANS) ** 2)
-_LOG_MEAN = np.log(_MEANS) - _LOG_VARIANCE / 2
-# The prior of the first removed share is flat in its logarithm without end. It is cut off softly where it is so far
-# below the first active share that it no longer matters.
-_NEGLIGIBLE = 1e-4
+# Where in a position each kind of unknown lies.
+RATES = slice(0, 2)  # gamma and R0
+PRECISIONS = slice(2, 5)  # kappa and the lambdas
+PARAMETER_COUNT = 5
+
+# For each stage of a Runge-Kutta step: its weight, and how far into the day the next stage is evaluated.
+_RUNGE_KUTTA_STAGES = ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0))
 
 
-def step(shares: Array, beta: Array | float, gamma: Array | float) -> Array:
-    """One fourth-order Runge-Kutta step. S, I and R are on the first axis."""
+class Parameters(NamedTuple):
+    """The parameters at several positions. Each has a last axis of length 1, to broadcast over days.
+
+    Attributes
+    ----------
+    beta
+        The infection rate per day where the modifier is 1, shaped (positions, 1).
+    gamma
+        The removal rate per day, shaped (positions, 1).
+    kappa
+        The precision of the Dirichlet distribution of a day's true shares, shaped (positions, 1).
+    lambdas
+        The precisions of the Beta distributions of the observed shares active and removed, shaped (2, positions, 1).
+    """
+
+    beta: Array
+    gamma: Array
+    kappa: Array
+    lambdas: Array
+
+
+def parameters_at(position: Array) -> Parameters:
+    """Read the parameters from positions.
+
+    Parameters
+    ----------
+    position
+        Shaped (positions, dimensions).
+
+    Returns
+    -------
+    Parameters
+        On their natural scale.
+    """
+    values = np.exp(position[:, :PARAMETER_COUNT].T[..., None])
+    gamma = values[0]
+    r0 = values[1]
+    return Parameters(beta=gamma * r0, gamma=gamma, kappa=values[2], lambdas=values[3:])
+
+
+def log_shares_at(position: Array) -> Array:
+    """Read the true shares of the population in S, I and R from positions.
+
+    Parameters
+    ----------
+    position
+        Shaped (positions, dimensions).
+
+    Returns
+    -------
+    Array
+        Their logarithms, shaped (3, positions, days + 1). Day 0 is the eve of the first count.
+    """
+    log_ratios = position[:, PARAMETER_COUNT:].reshape(len(position), 2, -1).swapaxes(0, 1)
+    log_susceptible = -np.log1p(np.exp(log_ratios).sum(axis=0))
+    return np.concatenate([log_susceptible[None], log_ratios + log_susceptible])
+
+
+def sir_step(shares: Array, beta: Array | float, gamma: Array | float) -> Array:
+    """Advance the SIR equations by one day, with a fourth-order Runge-Kutta step.
+
+    Parameters
+    ----------
+    shares
+        The shares of the population in S, I and R, shaped (3, ...).
+    beta
+        The day's infection rate, with the modifier applied. It broadcasts to (...).
+    gamma
+        The removal rate per day. It broadcasts likewise.
+
+    Returns
+    -------
+    Array
+        The shares a day later, shaped (3, ...).
+    """
     susceptible, infectious, removed = shares
-    s, i, new, gone = susceptible, infectious, 0.0, 0.0
-    for weight, onward in ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0)):
-        infections, removals = beta * s * i, gamma * i
-        new, gone = new + weight * infections, gone + weight * removals
-        s, i = susceptible - onward * infections, infectious + onward * (infections - removals)
-    return np.array([susceptible - new, infectious + new - gone, removed + gone])
-
-
-def log_shares(position: Array) -> Array:
-    """Shaped (3, positions, days + 1)."""
-    ratios = position[:, PARAMETERS:].reshape(len(position), 2, -1).swapaxes(0, 1)
-    log_susceptible = -np.log1p(np.exp(ratios).sum(axis=0))
-    return np.concatenate([log_susceptible[None], ratios + log_susceptible])
-
-
-def parameters(position: Array) -> tuple[Array, Array, Array, Array]:
-    """beta, gamma and kappa, shaped (positions, 1), and the lambdas, shaped (2, positions, 1)."""
-    values = np.exp(position[:, :PARAMETERS].T[..., None])
-    return values[0] * values[1], values[0], values[2], values[3:]
-
-
-@dataclass(frozen=True, eq=False)
-class Posterior:
-    observed: Array  # (2, days): the shares active and removed
-    modifier: Array  # (days,)
-
-    @cached_property
-    def _logs(self) -> tuple[Array, Array]:
-        return np.log(self.observed)[:, None], np.log1p(-self.observed)[:, None]
-
-    @cached_property
-    def _first(self) -> Array:
-        return np.r_[1 - self.observed[:, 0].sum(), self.observed[:, 0]][:, None]
-
-    def start(self) -> tuple[Array, Array]:
-        """A position near the counts, and a guess at each dimension's sd."""
-        precision = 1e5
-        shares = np.pad(np.maximum(self.observed, 0.05 / precision), [(0, 0), (1, 0)], "edge")
-        position = np.r_[_LOG_MEAN, np.full(3, np.log(precision)), np.log(shares / (1 - shares.sum(axis=0))).ravel()]
-        return position, np.r_[np.full(PARAMETERS, 0.2), 0.7 / np.sqrt(1 + precision * shares.ravel())]
-
-    def log_density(self, position: Array) -> Array:
-        (beta, gamma, kappa, lambdas), logs = parameters(position), log_shares(position)
-        shares, (log_seen, log_unseen) = np.exp(logs), self._logs
-        shapes = kappa * step(shares[..., :-1], beta * self.modifier, gamma)
-        states = gammaln(kappa) + (shapes * logs[..., 1:] - gammaln(np.where(shapes > 0, shapes, np.nan))).sum(axis=0)
-        seen, unseen = lambdas * shares[1:, :, 1:], lambdas * (1 - shares[1:, :, 1:])
-        counts = gammaln(lambdas) - gammaln(seen) - gammaln(unseen) + seen * log_seen + unseen * log_unseen
-        first = (self._first * logs[..., 0]).sum(axis=0) - np.log1p(_NEGLIGIBLE * self.observed[0, 0] / shares[2, :, 0])
-        rates, precisions = position[:, :2], position[:, 2:PARAMETERS]
-        priors = (_SHAPE * precisions - _RATE * np.exp(precisions)).sum(axis=-1)
-        priors -= ((rates - _LOG_MEAN) ** 2 / (2 * _LOG_VARIANCE)).sum(axis=-1)
-        return np.asarray(states.sum(axis=-1) + counts.sum(axis=(0, 2)) + first + priors)
-
-    def gradient(self, position: Array) -> Array:
-        """The step is differentiated as if S stayed the same through the day."""
-        (beta, gamma, kappa, lambdas), logs = parameters(position), log_shares(position)
-        shares, (log_seen, log_unseen) = np.exp(logs), self._logs
-        (susceptible, _, removed), later = shares[..., :-1], shares[1:, :, 1:]
-        force = beta * self.modifier * susceptible
-        means = step(shares[..., :-1], beta * self.modifier, gamma)
-        pull = kappa * (logs[..., 1:] - digamma(kappa * means))
-        by_infectious, by_removed, closed = pull[1] - pull[0], pull[2] - pull[0], means[2] - removed
-        by_growth = by_infectious * means[1] + by_removed * closed * (0.5 + (force - gamma) / 12)
-        by_force = by_growth * force
-        of_seen, of_unseen = (
-            lambdas * (log - digamma(lambdas * part)) for log, part in ((log_seen, later), (log_unseen, 1 - later))
-        )
-
-        by_logs = np.zeros(logs.shape)
-        by_logs[..., 1:] = kappa * means
-        by_logs[1:, :, 1:] += later * (of_seen - of_unseen)
-        by_logs[..., :-1] += [by_force, by_infectious * means[1] + by_removed * closed, by_removed * removed]
-        by_logs[..., 0] += self._first
-        by_logs[2, :, 0] += 1 / (1 + shares[2, :, 0] / (_NEGLIGIBLE * self.observed[0, 0]))
-        by_ratios = by_logs[1:] - shares[1:] * by_logs.sum(axis=0)
-
-        by_gamma = by_force - by_growth * gamma + by_removed * closed
-        by_kappa = kappa * digamma(kappa) + (means * pull).sum(axis=0)
-        by_lambdas = lambdas * digamma(lambdas) + later * of_seen + (1 - later) * of_unseen
-        by_parameters = np.array([by_gamma, by_force, by_kappa, *by_lambdas]).sum(axis=-1).T
-        by_parameters[:, :2] -= (position[:, :2] - _LOG_MEAN) / _LOG_VARIANCE
-        by_parameters[:, 2:] += _SHAPE - _RATE * np.exp(position[:, 2:PARAMETERS])
-        return np.concatenate([by_parameters, by_ratios[0], by_ratios[1]], axis=-1)
+    stage_susceptible = susceptible
+    stage_infectious = infectious
+    infections = 0.0
+    removals = 0.0
+    for weight, next_stage_time in _RUNGE_KUTTA_STAGES:
+        infection_flow = beta * stage_susceptible * stage_infectious
+        removal_flow = gamma * stage_infectious
+        infections = infections + weight * infection_flow
+        removals = removals + weight * removal_flow
+        stage_susceptible = susceptible - next_stage_time * infection_flow
+        stage_infectious = infectious + next_stage_time * (infection_flow - removal_flow)
+    return np.array([susceptible - infections, infectious + infections - removals, removed + removals])

@@ -68,3 +68,19 @@ def fit_trend(beta: Array, last: int) -> ReciprocalTrend:
         size += shape * shape
     eta, rows = (overlap**2 / size).argmax(axis=-1), np.arange(curves)
     return ReciprocalTrend(first, last, eta, fall[rows, eta], np.maximum(overlap / size, 0)[rows, eta])
+
+
+def days_from_first_estimate(beta: Array) -> int:
+    """Give t on the last day of a series, where t is 1 on the day of its first estimate.
+
+    Parameters
+    ----------
+    beta
+        One region's daily estimates, NaN where there is none.
+
+    Returns
+    -------
+    int
+        The days from the first estimate to the series' end, both included.
+    """
+    return len(beta) - int(np.argmax(~np.isnan(beta)))
