@@ -8,78 +8,145 @@ import pandas as pd
 
 from vsir_core.arrays import Array
 from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.forecasts.intervals import LOW_MEDIAN_HIGH
 from vsir_core.forecasts.vsir.projection import ESTIMATED, FAN_COLUMNS, Gamma, parse_gamma, scenario_name
-from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVEL_SCORES, LEVELS, WeeklyForecast, level
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVEL_Z_SCORES, LEVELS, WeeklyForecast, level_index
 
-# The sd of log gamma a week ahead, tuned on China's provinces; and where gamma is only assumed from D.
-_GAMMA_SD, _ASSUMED_SD, _LEAST_RATE, _GAMMAS = 0.7, 0.2, 0.01, 41
-
-
-def daily_cases(weekly: Array, last_week: float) -> Array:
-    """A smooth daily path for each level, shaped (days, LEVELS), whose weeks add up to the forecast."""
-    middles, days = 7 * np.r_[0, HORIZONS] - 3, np.arange(1, 7 * len(HORIZONS) + 1)
-    shape = np.exp([np.interp(days, middles, np.log1p(np.r_[last_week, path])) for path in weekly.T]).T
-    shape = shape.reshape(len(HORIZONS), 7, -1)
-    return (shape * (weekly / shape.sum(axis=1))[:, None]).reshape(len(days), -1)
-
-
-def _paths(now: float, new: Array, rates: Array | float) -> Array:
-    path = [np.full(np.broadcast_shapes(new.shape, np.shape(rates))[1:], now)]
-    for cases, rate in zip(new, np.broadcast_to(rates, (len(new), *path[0].shape)), strict=True):
-        path.append((1 - rate) * path[-1] + cases)
-    return np.array(path)
-
-
-def _with_doubt_about_gamma(now: float, new: Array, rate: float, assumed: bool) -> Array:
-    """Every level of new cases under every level of gamma, with the chance in who is closed when."""
-    days = np.arange(1, len(new) + 1)[:, None, None]
-    scores = np.array([NormalDist().inv_cdf((place + 0.5) / _GAMMAS) for place in range(_GAMMAS)])[:, None]
-    sd = _ASSUMED_SD if assumed else _GAMMA_SD * np.sqrt(days / 7)
-    # An estimate near 0 rests on few removals, and is no ground to expect none.
-    rates = np.clip((rate + _LEAST_RATE) * np.exp(sd * scores) - _LEAST_RATE, 0, 1)
-    paths = _paths(now, new[:, None], rates).reshape(len(new) + 1, -1)
-    weights = np.tile(np.diff(np.r_[0, (LEVELS[1:] + LEVELS[:-1]) / 2, 1]), _GAMMAS)
-    quantiles = np.quantile(paths, LEVELS, axis=-1, method="inverted_cdf", weights=weights).T
-    median = quantiles[:, [level(0.5)]]
-    closed = np.minimum(now - now * (1 - rate) ** np.arange(len(paths))[:, None], median)
-    return np.maximum(median + np.sign(LEVEL_SCORES) * np.sqrt((quantiles - median) ** 2 + closed * LEVEL_SCORES**2), 0)
+# The sd of log gamma a week ahead, where gamma is estimated from reported removals. Tuned on China's provinces.
+_ESTIMATED_GAMMA_LOG_SD = 0.7
+# The sd of log gamma on any day, where removals are only inferred from the infectious duration D.
+_INFERRED_GAMMA_LOG_SD = 0.2
+# Per day, added to gamma before it is scaled. An estimate near 0 rests on few removals, and is no ground to
+# expect none.
+_GAMMA_OFFSET = 0.01
+# Gamma's distribution is stood in for by this many equally likely values.
+_GAMMA_GRID_SIZE = 41
 
 
 def active_cases(
     forecast: WeeklyForecast, estimates: DailyEstimates, region: str, gamma: Gamma = ESTIMATED
 ) -> tuple[Array, float]:
-    """I(t+1) = (1 - gamma) I(t) + new cases from the as-of date, shaped (days + 1, LEVELS), and that gamma.
+    """Project one region's active cases by I(t + 1) = (1 - gamma) I(t) + new cases.
 
-    Each level follows its own quantile in every week, since a forecast that errs high tends to stay high.
+    A path keeps to one quantile of new cases in every week, since a forecast that errs high tends to stay high.
+
+    Parameters
+    ----------
+    forecast
+        The weekly new cases.
+    estimates
+        They give the active cases at the last report, and the estimated gamma.
+    region
+        A region that has a forecast.
+    gamma
+        The removal rate per day, which is taken as certain, or "estimated", whose uncertainty widens the range.
+
+    Returns
+    -------
+    quantiles
+        Active cases on the as-of date and each of the 28 days after it, shaped (29, LEVELS).
+    rate
+        The removal rate that was used, per day.
     """
-    counts, row, place = estimates.counts, estimates.dataset.rows[region], forecast.dataset.rows[region]
-    last, chosen = counts.last[row], parse_gamma(gamma)
-    rate = float(estimates["gamma"][row, last]) if isinstance(chosen, str) else chosen
-    rate = 1 / estimates.settings.duration if np.isnan(rate) else min(max(rate, 0), 1)
+    counts = estimates.counts
+    row = estimates.dataset.rows[region]
+    last_report = counts.last[row]
+    gamma = parse_gamma(gamma)
+    rate = _removal_rate(estimates, row, gamma)
     last_week = forecast.select([region]).last_week()[0]
-    now = counts.active[row, last]
-    for _ in range(last, estimates.dataset.days - 1):
-        now = (1 - rate) * now + last_week / 7
-    new = daily_cases(forecast.quantiles[place], last_week)
-    if not isinstance(chosen, str):
-        return np.sort(_paths(now, new, rate), axis=-1), rate
-    return _with_doubt_about_gamma(now, new, rate, counts.inferred[row, last]), rate
+
+    # A region whose reports lag is carried to the as-of date at its last week's incidence.
+    active_today = counts.active[row, last_report]
+    for _ in range(last_report, estimates.dataset.days - 1):
+        active_today = (1 - rate) * active_today + last_week / 7
+
+    incidence = _daily_incidence(forecast.quantiles[forecast.dataset.rows[region]], last_week)
+    if isinstance(gamma, str):
+        is_inferred = counts.inferred[row, last_report]
+        return _quantiles_with_uncertain_gamma(active_today, incidence, rate, is_inferred), rate
+    return np.sort(_active_paths(active_today, incidence, rate), axis=-1), rate
 
 
 def active_table(forecast: WeeklyForecast, estimates: DailyEstimates, gammas: Iterable[Gamma]) -> pd.DataFrame:
-    """The median and the 95% range of active cases, for each region, gamma and day."""
-    rows = [
-        (
-            region,
-            scenario_name(parse_gamma(gamma)),
-            pd.Timestamp(forecast.dataset.end) + pd.Timedelta(days=day),
-            *triple,
-        )
-        for region in estimates.regions
-        if region not in forecast.reasons
-        for gamma in gammas
-        for day, triple in enumerate(
-            active_cases(forecast, estimates, region, gamma)[0][:, [level(p) for p in (0.025, 0.5, 0.975)]]
-        )
-    ]
+    """Tabulate the median and the 95% range of active cases.
+
+    Parameters
+    ----------
+    forecast
+        The weekly new cases. Regions without a forecast are left out.
+    estimates
+        The estimates of the regions to tabulate.
+    gammas
+        The removal rates, each as `active_cases` takes it.
+
+    Returns
+    -------
+    DataFrame
+        One row for each region, gamma and day from the as-of date, with the columns FAN_COLUMNS.
+    """
+    as_of = pd.Timestamp(forecast.dataset.end)
+    shown_levels = [level_index(probability) for probability in LOW_MEDIAN_HIGH]
+    rows = []
+    for region in estimates.regions:
+        if region in forecast.reasons:
+            continue
+        for gamma in gammas:
+            quantiles, _ = active_cases(forecast, estimates, region, gamma)
+            scenario = scenario_name(parse_gamma(gamma))
+            for day, (low, median, high) in enumerate(quantiles[:, shown_levels]):
+                rows.append((region, scenario, as_of + pd.Timedelta(days=day), low, median, high))
     return pd.DataFrame(rows, columns=FAN_COLUMNS)
+
+
+def _removal_rate(estimates: DailyEstimates, row: int, gamma: Gamma) -> float:
+    """Gamma as a number from 0 to 1. Without an estimate it is 1 / D."""
+    rate = float(estimates["gamma"][row, estimates.counts.last[row]]) if isinstance(gamma, str) else gamma
+    if np.isnan(rate):
+        return 1 / estimates.settings.duration
+    return min(max(rate, 0), 1)
+
+
+def _daily_incidence(weekly: Array, last_week: float) -> Array:
+    """Spread (HORIZONS, LEVELS) weekly cases over (days, LEVELS), smoothly, and so that each week keeps its sum."""
+    days = np.arange(1, 7 * len(HORIZONS) + 1)
+    week_middles = 7 * np.r_[0, HORIZONS] - 3
+    log_profiles = [np.interp(days, week_middles, np.log1p(np.r_[last_week, path])) for path in weekly.T]
+    profile = np.exp(log_profiles).T.reshape(len(HORIZONS), 7, -1)
+    scale = weekly / profile.sum(axis=1)
+    return (profile * scale[:, None]).reshape(len(days), -1)
+
+
+def _active_paths(active_today: float, incidence: Array, gamma: Array | float) -> Array:
+    """Active cases today and after each day. Days are on the first axis, and the other axes broadcast."""
+    shape = np.broadcast_shapes(incidence.shape, np.shape(gamma))
+    path = [np.full(shape[1:], active_today)]
+    for new_cases, rate in zip(incidence, np.broadcast_to(gamma, shape), strict=True):
+        path.append((1 - rate) * path[-1] + new_cases)
+    return np.array(path)
+
+
+def _gamma_grid(rate: float, days: int, is_inferred: bool) -> Array:
+    """Equally likely courses of gamma around `rate`, which broadcast to (days, grid, LEVELS)."""
+    probabilities = (np.arange(_GAMMA_GRID_SIZE) + 0.5) / _GAMMA_GRID_SIZE
+    z_scores = np.array([NormalDist().inv_cdf(probability) for probability in probabilities])[:, None]
+    days_ahead = np.arange(1, days + 1)[:, None, None]
+    log_sd = _INFERRED_GAMMA_LOG_SD if is_inferred else _ESTIMATED_GAMMA_LOG_SD * np.sqrt(days_ahead / 7)
+    return np.clip((rate + _GAMMA_OFFSET) * np.exp(log_sd * z_scores) - _GAMMA_OFFSET, 0, 1)
+
+
+def _quantiles_with_uncertain_gamma(active_today: float, incidence: Array, rate: float, is_inferred: bool) -> Array:
+    """Pool the paths of every quantile of incidence under every gamma, and add Poisson noise in the removals."""
+    days = len(incidence)
+    paths = _active_paths(active_today, incidence[:, None], _gamma_grid(rate, days, is_inferred))
+    paths = paths.reshape(days + 1, -1)
+
+    # A quantile stands for the probability that is nearer to its level than to any other.
+    level_edges = np.r_[0, (LEVELS[1:] + LEVELS[:-1]) / 2, 1]
+    path_weights = np.tile(np.diff(level_edges), _GAMMA_GRID_SIZE)
+    quantiles = np.quantile(paths, LEVELS, axis=-1, method="inverted_cdf", weights=path_weights).T
+    median = quantiles[:, [level_index(0.5)]]
+
+    expected_removals = active_today - active_today * (1 - rate) ** np.arange(days + 1)[:, None]
+    removal_variance = np.minimum(expected_removals, median)
+    distance_from_median = np.sqrt((quantiles - median) ** 2 + removal_variance * LEVEL_Z_SCORES**2)
+    return np.maximum(median + np.sign(LEVEL_Z_SCORES) * distance_from_median, 0)

@@ -1,58 +1,25 @@
-"""The three models of weekly new cases."""
+"""The three models of weekly new cases: the outlook, the vSIR scenario and the baseline."""
 
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from vsir_core.arrays import Array
 from vsir_core.counts.late.completion import complete
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError, unknown
 from vsir_core.estimators.estimates import estimate
 from vsir_core.estimators.method import region_generator
 from vsir_core.forecasts.outlook.ensemble import outlook
-from vsir_core.forecasts.sir import CEILING
-from vsir_core.forecasts.vsir.bootstrap import STALE_DAYS, bootstrap
-from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma, on_the_books, parse_gamma, paths
+from vsir_core.forecasts.sir import MOST_CASES
+from vsir_core.forecasts.stale_reports import STALE_DAYS
+from vsir_core.forecasts.vsir.bootstrap import bootstrap
+from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma, parse_gamma, projected_paths, projection_settings
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast, reported_totals, weekly_cases
 from vsir_core.settings import DEFAULTS, MODELS, Settings
 
-
-def _blank(model: str, dataset: Dataset) -> WeeklyForecast:
-    return WeeklyForecast(model, dataset, np.full((len(dataset.regions), len(HORIZONS), len(LEVELS)), np.nan))
-
-
-def _baseline(dataset: Dataset, settings: Settings) -> WeeklyForecast:
-    """Last week's count, plus the sum of h past week-on-week changes with either sign."""
-    result = _blank("baseline", dataset)
-    for row, (region, totals) in enumerate(zip(dataset.regions, reported_totals(dataset), strict=True)):
-        known = totals[~np.isnan(totals)]
-        weeks = weekly_cases(known, np.arange(len(known) - 1, 6, -7))
-        weeks = weeks[known[len(known) - 1 : 6 : -7] > 0]
-        if len(weeks) < 2 or dataset.days - len(known) > STALE_DAYS:
-            result.reasons[region] = "Too little data: the baseline needs two whole weeks, with a recent report."
-            continue
-        steps = region_generator(settings.seed, region).choice(np.diff(weeks), (len(HORIZONS), settings.draws))
-        signs = region_generator(settings.seed + 1, region).choice([-1, 1], steps.shape)
-        sums = np.cumsum(steps * signs, axis=0)
-        # Each draw has its mirror image, so the median is exactly last week's count.
-        result.quantiles[row] = np.maximum(weeks[0] + np.quantile(np.hstack([sums, -sums]), LEVELS, axis=1).T, 0)
-    return result
-
-
-def _vsir(dataset: Dataset, settings: Settings, gamma: Gamma) -> WeeklyForecast:
-    result, estimates = _blank("vsir", dataset), estimate(dataset, on_the_books(settings))
-    for row, region in enumerate(dataset.regions):
-        try:
-            _, confirmed = paths(estimates, region, bootstrap(estimates, region), gamma, 7 * HORIZONS[-1])
-        except InputError as reason:
-            result.reasons[region] = str(reason)
-            continue
-        weekly = np.maximum(np.diff(confirmed[::7], axis=0), 0)
-        if settings.interval == "calibrated":
-            weekly = 1.0 * region_generator(settings.seed, region).poisson(np.minimum(weekly, CEILING))
-        result.quantiles[row] = np.quantile(weekly, LEVELS, axis=1).T
-    return result
+_NO_BASELINE = "Too little data: the baseline needs two whole weeks, with a recent report."
 
 
 def weekly_forecast(
@@ -64,15 +31,112 @@ def weekly_forecast(
     gamma: Gamma = ESTIMATED,
     **options: Any,
 ) -> WeeklyForecast:
-    """New cases one to four weeks ahead. The result for `regions` does not depend on which are asked for."""
-    settings, gamma = settings.but(**options), parse_gamma(gamma)
-    completed = complete(dataset, settings.incomplete) if model != "outlook" else dataset
+    """Forecast new cases one to four weeks ahead.
+
+    Parameters
+    ----------
+    dataset
+        The counts. The forecast starts after their last day.
+    model
+        "outlook" is the ensemble of `outlook`. "vsir" is the scenario of Sun et al. (2020), in which the infection
+        rate goes on falling. "baseline" has last week's count as its median, and is what the others are scored
+        against.
+    settings
+        The settings of the model. The outlook reads only `incomplete`.
+    regions
+        The regions to forecast; by default all. A region's result does not depend on which others are asked for.
+    gamma
+        For "vsir", the removal rate per day, such as 0.1 or "1/14", or "estimated".
+    **options
+        Fields of `Settings` to change, such as `draws=200`.
+
+    Returns
+    -------
+    WeeklyForecast
+        The quantiles of each region, or the reason why it has none.
+
+    Raises
+    ------
+    InputError
+        If the model, a region, gamma or an option is not valid.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> china = vsir.load("china").until("2020-02-19")
+    >>> forecast = vsir.weekly_forecast(china, "baseline", regions="Hunan")
+    >>> forecast.summary()[["horizon", "median", "last_week"]]
+       horizon  median  last_week
+    0        1    42.0       42.0
+    1        2    42.0       42.0
+    2        3    42.0       42.0
+    3        4    42.0       42.0
+    """
+    settings = settings.but(**options)
+    gamma = parse_gamma(gamma)
+    if model == "outlook":
+        chosen = dataset.select(regions) if regions else dataset
+        return outlook(dataset, incomplete=settings.incomplete).select(chosen.regions)
+
+    completed = complete(dataset, settings.incomplete)
     chosen = completed.select(regions) if regions else completed
-    match model:
-        case "outlook":
-            return outlook(dataset, incomplete=settings.incomplete).select(chosen.regions)
-        case "baseline":
-            return _baseline(chosen, settings)
-        case "vsir":
-            return _vsir(chosen, settings, gamma)
+    if model == "baseline":
+        return _baseline_forecast(chosen, settings)
+    if model == "vsir":
+        return _vsir_forecast(chosen, settings, gamma)
     raise unknown("model", model, MODELS)
+
+
+def _empty_forecast(model: str, dataset: Dataset) -> WeeklyForecast:
+    quantiles = np.full((len(dataset.regions), len(HORIZONS), len(LEVELS)), np.nan)
+    return WeeklyForecast(model, dataset, quantiles)
+
+
+def _baseline_forecast(dataset: Dataset, settings: Settings) -> WeeklyForecast:
+    forecast = _empty_forecast("baseline", dataset)
+    for row, totals in enumerate(reported_totals(dataset)):
+        region = dataset.regions[row]
+        known_totals = totals[~np.isnan(totals)]
+        weeks = _weeks_back_to_first_case(known_totals)
+        days_behind = dataset.days - len(known_totals)
+        if len(weeks) < 2 or days_behind > STALE_DAYS:
+            forecast.reasons[region] = _NO_BASELINE
+        else:
+            forecast.quantiles[row] = _random_walk_quantiles(weeks, region, settings)
+    return forecast
+
+
+def _weeks_back_to_first_case(totals: Array) -> Array:
+    """The cases of each whole week, the latest first."""
+    week_ends = np.arange(len(totals) - 1, 6, -7)
+    return weekly_cases(totals, week_ends)[totals[week_ends] > 0]
+
+
+def _random_walk_quantiles(weeks: Array, region: str, settings: Settings) -> Array:
+    """At horizon h, the latest week's count plus h past week-on-week changes, each with either sign."""
+    shape = (len(HORIZONS), settings.draws)
+    steps = region_generator(settings.seed, region).choice(np.diff(weeks), shape)
+    signs = region_generator(settings.seed + 1, region).choice([-1, 1], shape)
+    walks = np.cumsum(steps * signs, axis=0)
+    # Each draw has its mirror image, so the median is exactly last week's count.
+    mirrored = np.hstack([walks, -walks])
+    return np.maximum(weeks[0] + np.quantile(mirrored, LEVELS, axis=1).T, 0)
+
+
+def _vsir_forecast(dataset: Dataset, settings: Settings, gamma: Gamma) -> WeeklyForecast:
+    forecast = _empty_forecast("vsir", dataset)
+    estimates = estimate(dataset, projection_settings(settings))
+    for row, region in enumerate(dataset.regions):
+        try:
+            draws = bootstrap(estimates, region)
+        except InputError as reason:
+            forecast.reasons[region] = str(reason)
+            continue
+        _, confirmed = projected_paths(estimates, region, draws, gamma, days=7 * HORIZONS[-1])
+        weekly = np.maximum(np.diff(confirmed[::7], axis=0), 0)
+        if settings.interval == "calibrated":
+            # The equations give a week's expected cases, and its count scatters around those.
+            generator = region_generator(settings.seed, region)
+            weekly = generator.poisson(np.minimum(weekly, MOST_CASES)).astype(float)
+        forecast.quantiles[row] = np.quantile(weekly, LEVELS, axis=1).T
+    return forecast

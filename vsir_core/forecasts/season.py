@@ -12,120 +12,293 @@ from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.counts.late.completion import complete
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
-from vsir_core.forecasts.outlook.analogues import OFFSET, nearest, traits
-from vsir_core.forecasts.seasonality import FEWEST_WEEKS, Weeks, as_weeks
+from vsir_core.forecasts.outlook.analogues import log_with_offset, nearest_analogues, week_features
+from vsir_core.forecasts.seasonality import DAYS_A_YEAR, FEWEST_WEEKS_FOR_A_SEASON, WEEKS_A_YEAR, Weeks, as_weeks
 
 TOO_SHORT = "The season needs more than a year of daily or weekly counts."
 NO_SEASON = "These counts show no yearly season, so there is no peak to wait for."
-LOW, USUAL, HIGH = "low", "usual", "high"
-# The endemic channel: the quartiles of the same week, and the two beside it, in so many earlier years.
-YEARS = 7
-_YEAR = 365.25
-_FEWEST_CASES, _RECORD_WEEKS, _RECORD_STEP = 10, 260, 3
+# The endemic channel looks back over this many years at most.
+CHANNEL_YEARS = 7
+
+_FEWEST_WEEKS = 54
+# The quietest time of year is found by a sum over this many weeks on either side.
+_TROUGH_REACH_WEEKS = 4
+# In choosing analogues for the peak, the weight of how much of its season a week had behind it.
+_SEASON_PROGRESS_WEIGHT = 8
+# Weeks of finished seasons, over all regions, that the chance of the peak needs.
+_FEWEST_CANDIDATE_WEEKS = 30
+# No chance is given as surer than these.
+_LOWEST_CHANCE = 0.01
+_HIGHEST_CHANCE = 0.99
+
+# The track record replays every third week of five years, in regions with enough cases that week.
+_RECORD_WEEKS = 260
+_RECORD_STEP_WEEKS = 3
+_RECORD_FEWEST_CASES = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Season:
+    """The current season of each region, beside its earlier ones.
+
+    A season lasts a year, and starts at the time of year that usually has fewest cases in all regions together.
+
+    Attributes
+    ----------
+    dataset
+        The counts.
+    weeks
+        The same as weekly new cases, counted back from the last report.
+    """
+
     dataset: Dataset
     weeks: Weeks
 
     def __repr__(self) -> str:
         return f"<Season of {self.dataset!r}>"
 
-    @cached_property
-    def _start(self) -> float:
-        """A season starts at the time of year that usually has fewest cases."""
-        week = (self.weeks.ends % _YEAR // 7).astype(int) % 52
-        usual = np.bincount(week, np.log1p(self.weeks.together), 52) / np.maximum(np.bincount(week, minlength=52), 1)
-        return 7.0 * int(loose_sum(np.tile(usual, 3), 4, 4)[52:104].argmin())
-
     @property
     def number(self) -> Index:
-        """Of each week's season."""
-        return ((self.weeks.ends - self._start) // _YEAR).astype(np.intp)
+        """The number of each week's season, which rises by one from each season to the next."""
+        return ((self.weeks.ends - self._start_offset) // DAYS_A_YEAR).astype(np.intp)
 
     def first_day(self, number: int) -> date:
-        return date.fromordinal(int(np.ceil(self._start + number * _YEAR)))
+        """Give the start of a season.
+
+        Parameters
+        ----------
+        number
+            The season, as the property `number` counts them.
+
+        Returns
+        -------
+        date
+            Its first day.
+        """
+        return date.fromordinal(int(np.ceil(self._start_offset + number * DAYS_A_YEAR)))
 
     def channel(self, ahead: np.ndarray) -> Array:
-        """The quartiles for the weeks that lie so many from the last, shaped (2, regions, weeks); NaN if unknown."""
-        cases, back = self.weeks.cases, np.round(np.arange(1, YEARS + 1) * _YEAR / 7).astype(int)
-        weeks = cases.shape[1] - 1 + ahead[:, None] + (np.arange(-1, 2) - back[:, None]).ravel()
-        earlier = np.ma.masked_invalid(np.where(weeks >= 0, cases[:, np.clip(weeks, 0, cases.shape[1] - 1)], np.nan))
-        unknown = earlier.count(axis=-1) == 0
-        return np.where(
-            unknown,
-            np.nan,
-            np.nanpercentile(np.where(unknown[..., None], 0, earlier.filled(np.nan)), [25, 75], axis=-1),
-        )
+        """The usual range of weekly cases, by the endemic channel of Bortman (1999).
 
-    def _highest(self, later: bool) -> Array:
-        """For each week, the most cases in its season up to it, or else after it."""
-        cases, highest = np.nan_to_num(self.weeks.cases), np.zeros(self.weeks.cases.shape)
-        for number in np.unique(self.number):
-            own = cases[:, self.number == number]
-            running = np.maximum.accumulate(own[:, ::-1] if later else own, axis=-1)
-            highest[:, self.number == number] = lag(running[:, ::-1], -1, 0) if later else running
-        return highest
+        It runs between the quartiles of the same week, and the week on either side, in up to seven earlier years.
+
+        Parameters
+        ----------
+        ahead
+            The weeks to give it for, as whole numbers counted from the last: 0 is that week, and -1 the one before.
+
+        Returns
+        -------
+        Array
+            The lower and the upper quartile, shaped (2, regions, weeks). NaN where no earlier year is known.
+        """
+        cases = self.weeks.cases
+        last_week = cases.shape[1] - 1
+        weeks_back = np.round(np.arange(1, CHANNEL_YEARS + 1) * DAYS_A_YEAR / 7).astype(int)
+        offsets = (np.array([-1, 0, 1]) - weeks_back[:, None]).ravel()
+        earlier_weeks = last_week + ahead[:, None] + offsets
+
+        earlier_cases = cases[:, np.clip(earlier_weeks, 0, last_week)]
+        known = (earlier_weeks >= 0) & np.isfinite(earlier_cases)
+        any_known = known.any(axis=-1)
+        earlier_cases = np.where(known, earlier_cases, np.nan)
+        # nanpercentile warns of a week that is all NaN.
+        earlier_cases[~any_known] = 0
+        return np.where(any_known, np.nanpercentile(earlier_cases, [25, 75], axis=-1), np.nan)
 
     def peak_had_passed(self) -> Mask:
-        """Whether no later week of the season had more cases than the highest so far."""
-        return self._highest(later=True) <= self._highest(later=False)
+        """Say in hindsight whether each week came at or after its season's peak.
+
+        Returns
+        -------
+        Mask
+            Shaped (regions, weeks). True where no later week of the season had more cases than the highest so far.
+            For the current season that can still change.
+        """
+        return self._highest_to_come() <= self._highest_so_far()
 
     def chance_peak_passed(self) -> Array:
-        """The share of this week's analogues after which cases did not rise that far again in their season."""
-        weeks, logs = self.weeks, np.log(self.weeks.cases + OFFSET)
-        if not weeks.season_share:
-            return np.full(len(logs), np.nan)
-        described, weights = traits(weeks)
-        into_season = np.broadcast_to((weeks.ends - self._start) % _YEAR / _YEAR, logs.shape)
-        described, weights = np.dstack([described, into_season]), np.r_[weights, 8]
-        usable = np.isfinite(described).all(axis=-1) & weeks.parts[:, None] & (self.number < self.number[-1])
-        if usable.sum() < FEWEST_WEEKS // 2:
-            return np.full(len(logs), np.nan)
-        rise_to_come = (np.log(self._highest(later=True) + OFFSET) - logs)[usable]
-        alike = nearest(np.nan_to_num(described[:, -1]) * weights, described[usable] * weights)
-        room = np.log(self._highest(later=False)[:, -1] + OFFSET) - logs[:, -1]
-        return np.where(
-            np.isnan(room), np.nan, np.clip((rise_to_come[alike] <= room[:, None]).mean(axis=-1), 0.01, 0.99)
-        )
+        """Estimate the chance that no later week of this season will exceed its highest so far.
+
+        It is the share of the last week's analogues, from finished seasons, after which cases did not rise by as
+        much as separates the last week from this season's highest.
+
+        Returns
+        -------
+        Array
+            From 0.01 to 0.99, shaped (regions,). NaN if the counts have no season or too few finished weeks, and
+            for a region whose last week is not known.
+        """
+        weeks = self.weeks
+        unknown = np.full(len(weeks.cases), np.nan)
+        if not weeks.seasonality:
+            return unknown
+
+        features, weights = self._features_with_progress()
+        in_finished_season = self.number < self.number[-1]
+        candidates = np.isfinite(features).all(axis=-1) & weeks.parts[:, None] & in_finished_season
+        if candidates.sum() < _FEWEST_CANDIDATE_WEEKS:
+            return unknown
+        analogues = nearest_analogues(np.nan_to_num(features[:, -1]) * weights, features[candidates] * weights)
+
+        log_cases = log_with_offset(weeks.cases)
+        rise_that_followed = (log_with_offset(self._highest_to_come()) - log_cases)[candidates]
+        rise_to_new_peak = log_with_offset(self._highest_so_far()[:, -1]) - log_cases[:, -1]
+        fell_short = rise_that_followed[analogues] <= rise_to_new_peak[:, None]
+        chance = np.clip(fell_short.mean(axis=-1), _LOWEST_CHANCE, _HIGHEST_CHANCE)
+        return np.where(np.isnan(rise_to_new_peak), np.nan, chance)
 
     def summary(self) -> pd.DataFrame:
-        """One row a region: last week against the usual range, and the chance that the peak has passed."""
-        cases, (low, high) = self.weeks.cases[:, -1], self.channel(np.zeros(1, dtype=int))[..., 0]
-        level = np.select([np.isnan(cases + low), cases < low, cases > high], ["", LOW, HIGH], USUAL)
+        """The last week against the usual range, and the chance that the peak has passed.
+
+        Returns
+        -------
+        DataFrame
+            One row a `region`. `date` and `cases` are the last week's. Its `level` is "low", "usual" or "high" by
+            the range from `usual_low` to `usual_high`, which rests on so many earlier `years`, and is empty if
+            unknown. `highest_so_far` is the season's largest weekly count, and `p_peak_passed` the chance that it
+            stays so.
+        """
+        cases = self.weeks.cases[:, -1]
+        usual_low, usual_high = self.channel(ahead=np.array([0]))[..., 0]
+        level = np.full(len(cases), "usual")
+        level[cases < usual_low] = "low"
+        level[cases > usual_high] = "high"
+        level[np.isnan(cases) | np.isnan(usual_low)] = ""
+        whole_years = int(len(self.weeks.ends) * 7 / DAYS_A_YEAR)
         return pd.DataFrame(
             {
                 "region": self.dataset.regions,
                 "date": pd.Timestamp(self.weeks.end_of(-1)),
                 "cases": cases,
-                "usual_low": low,
-                "usual_high": high,
+                "usual_low": usual_low,
+                "usual_high": usual_high,
                 "level": level,
-                "years": min(int(len(self.weeks.ends) * 7 / _YEAR), YEARS),
-                "highest_so_far": self._highest(later=False)[:, -1],
+                "years": min(whole_years, CHANNEL_YEARS),
+                "highest_so_far": self._highest_so_far()[:, -1],
                 "p_peak_passed": self.chance_peak_passed(),
             }
         )
 
     def record(self, track: Track = track_nothing) -> pd.DataFrame:
-        """Each chance that would have been given in a finished season, and whether the peak had passed."""
-        passed, ended = self.peak_had_passed(), np.flatnonzero(self.number < self.number[-1])
-        rows = [pd.DataFrame({"chance": np.zeros(0), "passed": np.zeros(0, dtype=bool)})]
-        for week in track(ended[ended >= FEWEST_WEEKS][-_RECORD_WEEKS::_RECORD_STEP].tolist()):
+        """Replay the chance that the peak has passed, on every third week of five years before this season.
+
+        Parameters
+        ----------
+        track
+            It is given the weeks to replay and must yield them, so a progress bar serves.
+
+        Returns
+        -------
+        DataFrame
+            One row for each replayed week and each region with 10 cases or more in it: the `chance` that would have
+            been given, and whether the peak had `passed`.
+        """
+        passed = self.peak_had_passed()
+        finished_weeks = np.flatnonzero(self.number < self.number[-1])
+        late_enough = finished_weeks[finished_weeks >= FEWEST_WEEKS_FOR_A_SEASON]
+        replayed_weeks = late_enough[-_RECORD_WEEKS::_RECORD_STEP_WEEKS].tolist()
+
+        # An empty table first, so that a record without weeks has its columns too.
+        tables = [pd.DataFrame({"chance": np.zeros(0), "passed": np.zeros(0, dtype=bool)})]
+        for week in track(replayed_weeks):
             chance = Season(self.dataset, self.weeks.until(week)).chance_peak_passed()
-            scored = np.isfinite(chance) & (self.weeks.cases[:, week] >= _FEWEST_CASES) & self.weeks.parts
-            rows.append(pd.DataFrame({"chance": chance[scored], "passed": passed[scored, week]}))
-        return pd.concat(rows, ignore_index=True)
+            scored = np.isfinite(chance) & (self.weeks.cases[:, week] >= _RECORD_FEWEST_CASES) & self.weeks.parts
+            tables.append(pd.DataFrame({"chance": chance[scored], "passed": passed[scored, week]}))
+        return pd.concat(tables, ignore_index=True)
+
+    @cached_property
+    def _start_offset(self) -> float:
+        """The days into the year at which a season starts."""
+        week_of_year = (self.weeks.ends % DAYS_A_YEAR // 7).astype(int) % WEEKS_A_YEAR
+        log_sums = np.bincount(week_of_year, weights=np.log1p(self.weeks.total_cases), minlength=WEEKS_A_YEAR)
+        years_seen = np.bincount(week_of_year, minlength=WEEKS_A_YEAR)
+        usual_log_cases = log_sums / np.maximum(years_seen, 1)
+
+        # The middle one of three years in a row is smoothed across both of its New Years.
+        smoothed = loose_sum(np.tile(usual_log_cases, 3), _TROUGH_REACH_WEEKS, _TROUGH_REACH_WEEKS)
+        quietest_week = int(smoothed[WEEKS_A_YEAR : 2 * WEEKS_A_YEAR].argmin())
+        return 7.0 * quietest_week
+
+    def _features_with_progress(self) -> tuple[Array, Array]:
+        """The outlook's features and weights, with one more: the share of its season that a week has behind it."""
+        features, weights = week_features(self.weeks)
+        progress = (self.weeks.ends - self._start_offset) % DAYS_A_YEAR / DAYS_A_YEAR
+        features = np.dstack([features, np.broadcast_to(progress, self.weeks.cases.shape)])
+        return features, np.r_[weights, _SEASON_PROGRESS_WEIGHT]
+
+    def _weeks_of_each_season(self) -> list[Mask]:
+        numbers = self.number
+        return [numbers == number for number in np.unique(numbers)]
+
+    def _highest_so_far(self) -> Array:
+        """For each region and week, the largest weekly count of its season up to and including it."""
+        highest = np.nan_to_num(self.weeks.cases)
+        for in_season in self._weeks_of_each_season():
+            highest[:, in_season] = np.maximum.accumulate(highest[:, in_season], axis=-1)
+        return highest
+
+    def _highest_to_come(self) -> Array:
+        """For each region and week, the largest weekly count of its season after it; 0 in a season's last week."""
+        highest = np.nan_to_num(self.weeks.cases)
+        for in_season in self._weeks_of_each_season():
+            latest_first = highest[:, in_season][:, ::-1]
+            from_this_week_on = np.maximum.accumulate(latest_first, axis=-1)[:, ::-1]
+            highest[:, in_season] = lag(from_this_week_on, -1, fill=0)
+        return highest
 
 
 def season_of(dataset: Dataset, completed: Dataset) -> Season | None:
+    """Make the season from counts whose last days have already been completed.
+
+    Parameters
+    ----------
+    dataset
+        The whole past, as reported.
+    completed
+        At least its last years, with their incomplete days nowcast or left out.
+
+    Returns
+    -------
+    Season or None
+        None unless there are over 53 weeks of daily or weekly counts.
+    """
     weeks = as_weeks(dataset, completed)
-    return Season(dataset, weeks) if len(weeks.ends) > 53 else None
+    if len(weeks.ends) < _FEWEST_WEEKS:
+        return None
+    return Season(dataset, weeks)
 
 
 def season(dataset: Dataset) -> Season:
-    """This season against the earlier ones. Regions learn from each other, so pass them all."""
-    if not (found := season_of(dataset, complete(dataset.recent()))):
+    """Set the current season against the earlier ones.
+
+    Parameters
+    ----------
+    dataset
+        Over 53 weeks of daily or weekly counts. Regions learn from each other, so pass them all.
+
+    Returns
+    -------
+    Season
+        Its `summary` gives each region's level for the time of year, and the chance that its peak has passed.
+
+    Raises
+    ------
+    InputError
+        If the counts are too short or too coarse.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> dengue = vsir.load("dengue").until("2015-09-01")
+    >>> tainan = vsir.season(dengue).summary().set_index("region").loc["Tainan City"]
+    >>> print(tainan["level"], tainan["years"])
+    high 7
+    """
+    result = season_of(dataset, complete(dataset.recent()))
+    if result is None:
         raise InputError(TOO_SHORT)
-    return found
+    return result
+
+
+YEARS = CHANNEL_YEARS  # RENAMED

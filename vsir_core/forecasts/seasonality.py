@@ -9,54 +9,124 @@ import numpy as np
 from vsir_core.arrays import Array, Index, Mask, interpolate
 from vsir_core.datasets.dataset import Dataset
 
-FEWEST_WEEKS = 60
-# With a correlation between these, from one year to the next, a dataset goes from having no season to having one.
-_SEASONAL = (0.1, 0.3)
-_LONGEST_GAP = 21
+DAYS_A_YEAR = 365.25
+WEEKS_A_YEAR = 52
+FEWEST_WEEKS_FOR_A_SEASON = 60
+# Between these correlations of one year with the next, a dataset goes from having no season to having one.
+_NO_SEASON_CORRELATION = 0.1
+_FULL_SEASON_CORRELATION = 0.3
+# Reports that are usually further apart than this say nothing about single weeks.
+_LONGEST_REPORT_GAP_DAYS = 21
 
 
 @dataclass(frozen=True, eq=False)
 class Weeks:
-    cases: Array  # (regions, weeks); NaN where unknown
-    ends: Index  # each week's last day, as an ordinal
-    parts: Mask  # the regions that are no totals
+    """New cases in consecutive weeks.
+
+    Attributes
+    ----------
+    cases
+        Shaped (regions, weeks), and NaN where unknown.
+    ends
+        Each week's last day, as `date.toordinal` numbers it.
+    parts
+        Which regions are not totals of others. If every region is a total, all count as parts.
+    """
+
+    cases: Array
+    ends: Index
+    parts: Mask
 
     def until(self, week: int) -> "Weeks":
+        """Cut off the later weeks.
+
+        Parameters
+        ----------
+        week
+            The index of the last week to keep.
+
+        Returns
+        -------
+        Weeks
+            The weeks up to and including that one.
+        """
         return Weeks(self.cases[:, : week + 1], self.ends[: week + 1], self.parts)
 
     def end_of(self, week: int | np.integer) -> date:
+        """Give a week's date.
+
+        Parameters
+        ----------
+        week
+            The week's index. -1 is the latest.
+
+        Returns
+        -------
+        date
+            Its last day.
+        """
         return date.fromordinal(int(self.ends[week]))
 
     @cached_property
-    def together(self) -> Array:
+    def total_cases(self) -> Array:
+        """Each week's cases in all regions together."""
         return np.nansum(self.cases[self.parts], axis=0)
 
     @cached_property
-    def season_share(self) -> float:
+    def seasonality(self) -> float:
         """From 0 to 1: how far all regions together repeat their course of a year before, beyond any trend."""
-        if len(self.ends) < FEWEST_WEEKS:
+        if len(self.ends) < FEWEST_WEEKS_FOR_A_SEASON:
             return 0.0
-        logs = np.log1p(self.together)
-        if not (np.ptp(logs[52:]) and np.ptp(logs[:-52])):
+        log_cases = np.log1p(self.total_cases)
+        if np.ptp(log_cases[WEEKS_A_YEAR:]) == 0 or np.ptp(log_cases[:-WEEKS_A_YEAR]) == 0:
             return 0.0
+
+        yearly = _autocorrelation(log_cases, WEEKS_A_YEAR)
+        standard_error = 1 / np.sqrt(len(log_cases) - WEEKS_A_YEAR)
+        beyond_chance = yearly - standard_error
         # A steady rise resembles itself after half a year too, and a season does not.
-        year, half = (float(np.corrcoef(logs[lag:], logs[:-lag])[0, 1]) for lag in (52, 26))
-        beyond_chance = year - 1 / np.sqrt(len(logs) - 52)
-        return float(np.interp(min(beyond_chance, year - half), _SEASONAL, (0, 1)))
+        beyond_trend = yearly - _autocorrelation(log_cases, WEEKS_A_YEAR // 2)
+        correlation = min(beyond_chance, beyond_trend)
+        return float(np.interp(correlation, (_NO_SEASON_CORRELATION, _FULL_SEASON_CORRELATION), (0, 1)))
+
+
+def _autocorrelation(series: Array, lag: int) -> float:
+    return float(np.corrcoef(series[lag:], series[:-lag])[0, 1])
 
 
 def as_weeks(dataset: Dataset, completed: Dataset) -> Weeks:
-    """Back from the last report. `completed` may hold only the last years, which it gives in place of the dataset's."""
-    reported = np.flatnonzero(np.isfinite(completed.confirmed).any(axis=0))
-    last = completed.start.toordinal() + (int(reported[-1]) if len(reported) else 0)
-    ends = np.arange(last, dataset.start.toordinal() - 1, -7)[::-1]
-    cases = np.full((len(dataset.regions), max(len(ends) - 1, 0)), np.nan)
-    for source in (dataset, completed) if completed.days < dataset.days else (completed,):
-        days = ends[ends >= source.start.toordinal()] - source.start.toordinal()
-        own = np.diff(interpolate(source.confirmed)[:, days])
-        cases[:, cases.shape[1] - own.shape[1] :] = np.maximum(own, 0)
+    """Sum a dataset's cases into weeks, counted back from its last report.
+
+    Parameters
+    ----------
+    dataset
+        The whole past, as reported.
+    completed
+        The same regions with their incomplete days nowcast or left out. It may hold only the last years, and its
+        counts replace the dataset's as far as it goes.
+
+    Returns
+    -------
+    Weeks
+        Every whole week. There are none if the counts are too coarse, as monthly ones are.
+    """
+    report_days = np.flatnonzero(np.isfinite(completed.confirmed).any(axis=0))
+    last_report = int(report_days[-1]) if len(report_days) else 0
+    # A week lies between two boundaries, so the first boundary ends no week.
+    boundaries = np.arange(completed.start.toordinal() + last_report, dataset.start.toordinal() - 1, -7)[::-1]
+    week_count = max(len(boundaries) - 1, 0)
+
+    cases = np.full((len(dataset.regions), week_count), np.nan)
+    sources = [dataset, completed] if completed.days < dataset.days else [completed]
+    for source in sources:
+        days = boundaries - source.start.toordinal()
+        weekly = np.diff(interpolate(source.confirmed)[:, days[days >= 0]])
+        cases[:, week_count - weekly.shape[1] :] = np.maximum(weekly, 0)
+
     parts = np.array([region not in dataset.totals for region in dataset.regions])
-    too_coarse = len(reported) > 1 and np.median(np.diff(reported)) > _LONGEST_GAP
-    return Weeks(
-        cases[:, :0] if too_coarse else cases, ends[:0] if too_coarse else ends[1:], parts if parts.any() else ~parts
-    )
+    if not parts.any():
+        parts = ~parts
+    too_coarse = len(report_days) > 1 and np.median(np.diff(report_days)) > _LONGEST_REPORT_GAP_DAYS
+    if too_coarse:
+        return Weeks(cases[:, :0], boundaries[:0], parts)
+    return Weeks(cases, boundaries[1:], parts)

@@ -4,29 +4,61 @@ import numpy as np
 
 from vsir_core.arrays import Array
 
-# Without a population nothing ends growth, so it is stopped short of overflow.
-CEILING = 1e13
+# In cases. Without a population nothing ends growth, so it is stopped short of overflow.
+MOST_CASES = 1e13
+# Added to the growth rate, since a day's new cases are 0/0 where that is exactly 0.
+_NUDGE = 1e-150
 
 
-def solve(
-    beta: Array, gamma: Array | float, active: Array | float, confirmed: Array | float, population: float
+def solve_sir(
+    beta: Array,
+    gamma: Array | float,
+    first_active: Array | float,
+    first_confirmed: Array | float,
+    population: float,
 ) -> tuple[Array, Array]:
-    """Active and confirmed cases at the start and after each day, shaped (days + 1, draws).
+    """Solve dI/dt = (beta s - gamma) I and dN/dt = beta s I, where s = 1 - N / population.
 
-    `beta` is shaped (days, draws) and holds each day's mean; `gamma` may be too. A step is
-    exponential, with s taken at midday: Euler steps would end an epidemic days early.
+    Each day is one exponential step, with s taken at midday. Euler steps would end an epidemic days early.
+
+    Parameters
+    ----------
+    beta
+        Each day's mean infection rate, per day, shaped (days, draws).
+    gamma
+        The removal rate, per day, in any shape that broadcasts to that of `beta`.
+    first_active
+        I at the start: one number, or one for each draw.
+    first_confirmed
+        N, the cumulative cases, at the start: one number, or one for each draw.
+    population
+        The number of people. If it is NaN, or no larger than N at the start, s stays 1.
+
+    Returns
+    -------
+    active, confirmed
+        I and N at the start and after each day, each shaped (days + 1, draws).
     """
     days, draws = beta.shape
-    removal = np.broadcast_to(gamma, beta.shape)
-    inverse = 1 / population if population > np.max(confirmed) else 0.0
-    infectious, cases = np.empty((2, days + 1, draws))
-    infectious[0], cases[0] = active, confirmed
+    daily_gamma = np.broadcast_to(gamma, beta.shape)
+    has_population = population > np.max(first_confirmed)
+    share_per_case = 1 / population if has_population else 0.0
+
+    active, confirmed = np.empty((2, days + 1, draws))
+    active[0] = first_active
+    confirmed[0] = first_confirmed
     for day in range(days):
-        now = infectious[day]
-        share = 1 - cases[day] * inverse
-        force = beta[day] * share * np.exp(beta[day] * now * (-0.5 * inverse))
-        rate = force - removal[day] + 1e-150  # never exactly 0, where the mean below is 0/0
-        rise = np.expm1(rate) * now
-        np.minimum(now + rise, CEILING, out=infectious[day + 1])
-        np.add(cases[day], force * rise / rate, out=cases[day + 1])
-    return infectious, np.minimum(cases, population, out=cases) if inverse else cases
+        infectious = active[day]
+        susceptible_share = 1 - confirmed[day] * share_per_case
+        left_by_midday = np.exp(beta[day] * infectious * (-0.5 * share_per_case))
+        transmission_rate = beta[day] * susceptible_share * left_by_midday
+        growth_rate = transmission_rate - daily_gamma[day] + _NUDGE
+        active_change = np.expm1(growth_rate) * infectious
+        # The day's mean of I is its change over its growth rate.
+        incidence = transmission_rate * active_change / growth_rate
+        np.minimum(infectious + active_change, MOST_CASES, out=active[day + 1])
+        np.add(confirmed[day], incidence, out=confirmed[day + 1])
+
+    if has_population:
+        np.minimum(confirmed, population, out=confirmed)
+    return active, confirmed

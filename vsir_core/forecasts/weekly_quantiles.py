@@ -11,90 +11,227 @@ from vsir_core.arrays import Array, carry_forward, interpolate
 from vsir_core.counts.gaps import restore_lost
 from vsir_core.datasets.dataset import Dataset
 
+# The probabilities of the hubs' 23 quantiles.
 LEVELS = np.r_[0.01, 0.025, np.arange(5, 100, 5) / 100, 0.975, 0.99]
-LEVEL_SCORES = np.array([NormalDist().inv_cdf(probability) for probability in LEVELS])
-HORIZONS = np.arange(1, 5)
-RANGES = {"median": 0.5, "low_80": 0.1, "high_80": 0.9, "low_95": 0.025, "high_95": 0.975}
-TARGET = "wk inc cases"
+LEVEL_Z_SCORES = np.array([NormalDist().inv_cdf(probability) for probability in LEVELS])
+HORIZONS = np.arange(1, 5)  # weeks ahead
+
+_SUMMARY_LEVELS = {"median": 0.5, "low_80": 0.1, "high_80": 0.9, "low_95": 0.025, "high_95": 0.975}
+_HUB_TARGET = "wk inc cases"
+# A week that downward revisions cut below this share of its cases is no yardstick for a rise.
+_LEAST_SHARE_AFTER_REVISIONS = 0.9
 
 
-def level(probability: float) -> int:
-    """The place of a quantile in LEVELS."""
+def level_index(probability: float) -> int:
+    """Find a quantile on the last axis of a forecast.
+
+    Parameters
+    ----------
+    probability
+        The quantile's level, such as 0.5 for the median.
+
+    Returns
+    -------
+    int
+        The index of the nearest of LEVELS.
+    """
     return int(np.abs(LEVELS - probability).argmin())
 
 
+def summary_columns(quantiles: Array) -> dict[str, Array]:
+    """Pick the median and the ends of the 80% and 95% ranges, as the columns of a table.
+
+    Parameters
+    ----------
+    quantiles
+        Shaped (..., LEVELS).
+
+    Returns
+    -------
+    dict
+        `median`, `low_80`, `high_80`, `low_95` and `high_95`, each flattened.
+    """
+    return {name: quantiles[..., level_index(probability)].ravel() for name, probability in _SUMMARY_LEVELS.items()}
+
+
 def reported_totals(dataset: Dataset) -> Array:
-    """Cumulative cases before any correction: 0 up to the first report, NaN after the last."""
+    """Cumulative cases before any correction, with the days between reports interpolated.
+
+    Parameters
+    ----------
+    dataset
+        The counts.
+
+    Returns
+    -------
+    Array
+        Shaped (regions, days): 0 up to a region's first report, and NaN after its last.
+    """
     totals = interpolate(dataset.confirmed)
-    return np.where(np.isnan(carry_forward(totals)), 0, totals)
+    before_first_report = np.isnan(carry_forward(totals))
+    return np.where(before_first_report, 0, totals)
 
 
 def weekly_cases(totals: Array, ends: np.ndarray) -> Array:
-    """New cases in the weeks that end on these days, never negative; NaN for a week not fully known."""
-    inside = (ends >= 7) & (ends < totals.shape[-1])
-    days = np.where(inside, ends, 0)
-    return np.where(inside, np.maximum(totals[..., days] - totals[..., np.maximum(days - 7, 0)], 0), np.nan)
+    """New cases in the weeks that end on the given days.
+
+    Parameters
+    ----------
+    totals
+        Cumulative cases, shaped (..., days).
+    ends
+        Each week's last day, as an index into the days. It may lie outside them.
+
+    Returns
+    -------
+    Array
+        Shaped (..., *ends.shape). A week that a revision made negative is 0, and one not fully known is NaN.
+    """
+    within_data = (ends >= 7) & (ends < totals.shape[-1])
+    last_day = np.where(within_data, ends, 0)
+    week_before = np.maximum(last_day - 7, 0)
+    cases = np.maximum(totals[..., last_day] - totals[..., week_before], 0)
+    return np.where(within_data, cases, np.nan)
 
 
-def last_days(dataset: Dataset) -> Array:
-    """Each region's new cases on the 7 days up to its last report, revisions included."""
+def last_week_by_day(dataset: Dataset) -> Array:
+    """Each region's new cases on the 7 days up to its last report.
+
+    Parameters
+    ----------
+    dataset
+        The counts.
+
+    Returns
+    -------
+    Array
+        Shaped (regions, 7). A downward revision is a negative count.
+    """
     totals = reported_totals(replace(dataset, confirmed=restore_lost(dataset)[0]))
-    days = (~np.isnan(totals)).sum(axis=-1)[:, None] + np.arange(8)
-    return np.diff(np.take_along_axis(np.pad(totals, [(0, 0), (8, 0)]), days, axis=-1), axis=-1)
+    days_known = (~np.isnan(totals)).sum(axis=-1)
+    # Seven daily counts take eight totals, and those from before the dataset are 0.
+    padded = np.pad(totals, [(0, 0), (8, 0)])
+    last_totals = np.take_along_axis(padded, days_known[:, None] + np.arange(8), axis=-1)
+    return np.diff(last_totals, axis=-1)
+
+
+def last_week_cases(dataset: Dataset) -> Array:
+    """Each region's new cases in the 7 days up to its last report.
+
+    Parameters
+    ----------
+    dataset
+        The counts.
+
+    Returns
+    -------
+    Array
+        Shaped (regions,), and never negative.
+    """
+    return np.maximum(last_week_by_day(dataset).sum(axis=-1), 0)
+
+
+def rise_threshold(last_week: Array) -> Array:
+    """The value that a forecast must exceed to be a rise. It lies half a case up, so that a tie is none.
+
+    Parameters
+    ----------
+    last_week
+        Each region's cases in the last week.
+
+    Returns
+    -------
+    Array
+        As log(cases + 1), in the same shape.
+    """
+    return np.log1p(last_week + 0.5)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WeeklyForecast:
-    """`quantiles` is shaped (regions, HORIZONS, LEVELS), and is NaN for the regions in `reasons`."""
+    """New cases in each of the four weeks after a dataset's last day.
+
+    Attributes
+    ----------
+    model
+        The name of the model that made the forecast.
+    dataset
+        The counts that it was made from.
+    quantiles
+        Cases a week, shaped (regions, 4 horizons, 23 levels). NaN for the regions in `reasons`.
+    reasons
+        For each region without a forecast, a sentence that says why.
+    chances
+        The chance of a rise, shaped (regions, 4 horizons), where it cannot be read off the quantiles, as when last
+        week's count is itself a nowcast. Use `chance_of_rise`, which serves either way.
+    """
 
     model: str
     dataset: Dataset
     quantiles: Array
     reasons: dict[str, str] = field(default_factory=dict)
-    chances: Array | None = None  # of a rise, where last week's count is itself in doubt
+    chances: Array | None = None
 
     def __repr__(self) -> str:
         return f"<WeeklyForecast by {self.model} of {self.dataset!r}>"
 
     def select(self, regions: str | list[str] | tuple[str, ...]) -> "WeeklyForecast":
+        """Keep only some regions.
+
+        Parameters
+        ----------
+        regions
+            One name or several, as `Dataset.select` takes them.
+
+        Returns
+        -------
+        WeeklyForecast
+            The same forecasts, for those regions alone.
+        """
         dataset = self.dataset.select(regions)
-        reasons = {region: reason for region, reason in self.reasons.items() if region in dataset.rows}
         rows = [self.dataset.rows[region] for region in dataset.regions]
+        reasons = {region: reason for region, reason in self.reasons.items() if region in dataset.rows}
         chances = None if self.chances is None else self.chances[rows]
         return replace(self, dataset=dataset, quantiles=self.quantiles[rows], reasons=reasons, chances=chances)
 
     def last_week(self) -> Array:
         """Each region's new cases in the 7 days up to its last report."""
-        return np.maximum(last_days(self.dataset).sum(axis=-1), 0)
+        return last_week_cases(self.dataset)
 
     def chance_of_rise(self) -> Array:
-        """The chance that a week has more cases than the last one, from 0.01 to 0.99; shaped (regions, HORIZONS).
+        """The chance that each week ahead has more cases than the last week had.
 
-        NaN where a downward revision took a tenth or more from the last week's count.
+        Returns
+        -------
+        Array
+            From 0.01 to 0.99, shaped (regions, 4 horizons). NaN for a region without a forecast, and where a
+            downward revision took more than a tenth from the last week's count.
         """
         if self.chances is not None:
             return self.chances
-        days, logs = last_days(self.dataset), np.log1p(self.quantiles)
-        bars = np.log1p(self.last_week() + 0.5)
-        chance = np.array(
-            [[1 - np.interp(bar, week, LEVELS) for week in weeks] for bar, weeks in zip(bars, logs, strict=True)]
-        )
-        revised = days.sum(axis=-1) < 0.9 * np.maximum(days, 0).sum(axis=-1)
-        return np.where(revised[:, None] | np.isnan(logs[..., 0]), np.nan, chance)
 
-    def _index(self, repeat: int) -> dict[str, np.ndarray]:
-        horizon = np.tile(np.repeat(HORIZONS, repeat), len(self.dataset.regions))
-        return {
-            "region": np.repeat(np.array(self.dataset.regions, dtype=object), len(HORIZONS) * repeat),
-            "horizon": horizon,
-            "target_end_date": np.datetime64(self.dataset.end, "s") + horizon * np.timedelta64(timedelta(weeks=1)),
-        }
+        log_quantiles = np.log1p(self.quantiles)
+        thresholds = rise_threshold(self.last_week())
+        chances = np.empty(log_quantiles.shape[:2])
+        for row, threshold in enumerate(thresholds):
+            chances[row] = [1 - np.interp(threshold, week, LEVELS) for week in log_quantiles[row]]
+
+        daily = last_week_by_day(self.dataset)
+        before_revisions = np.maximum(daily, 0).sum(axis=-1)
+        revised_down = daily.sum(axis=-1) < _LEAST_SHARE_AFTER_REVISIONS * before_revisions
+        no_forecast = np.isnan(log_quantiles[..., 0])
+        return np.where(revised_down[:, None] | no_forecast, np.nan, chances)
 
     def summary(self) -> pd.DataFrame:
-        """One row for each region and week ahead: the median, and the 80% and 95% ranges."""
-        table = pd.DataFrame(
-            self._index(1) | {name: self.quantiles[..., level(p)].ravel() for name, p in RANGES.items()}
-        )
+        """The forecast as a table, with one row for each region and week ahead.
+
+        Returns
+        -------
+        DataFrame
+            `region`, `horizon`, `target_end_date`, the `median`, the ranges `low_80` to `high_80` and `low_95` to
+            `high_95`, the cases of the `last_week`, the `chance_of_rise`, and a `note` where there is no forecast.
+        """
+        table = pd.DataFrame(self._key_columns(rows_per_week=1) | summary_columns(self.quantiles))
         return table.assign(
             last_week=np.repeat(self.last_week(), len(HORIZONS)),
             chance_of_rise=self.chance_of_rise().ravel(),
@@ -102,18 +239,37 @@ class WeeklyForecast:
         )
 
     def to_hub(self) -> pd.DataFrame:
-        """The hubverse quantile format."""
-        index = self._index(len(LEVELS))
+        """The forecast in the hubverse quantile format. For one hub's own names and codes, see `hub_submission`.
+
+        Returns
+        -------
+        DataFrame
+            One row for each region, week ahead and quantile. Regions without a forecast are left out.
+        """
+        keys = self._key_columns(rows_per_week=len(LEVELS))
         table = pd.DataFrame(
             {
                 "reference_date": pd.Timestamp(self.dataset.end),
-                "target": TARGET,
-                "horizon": index["horizon"],
-                "target_end_date": index["target_end_date"],
-                "location": index["region"],
+                "target": _HUB_TARGET,
+                "horizon": keys["horizon"],
+                "target_end_date": keys["target_end_date"],
+                "location": keys["region"],
                 "output_type": "quantile",
                 "output_type_id": np.resize(LEVELS, self.quantiles.size),
                 "value": self.quantiles.ravel(),
             }
         )
         return table.dropna(subset="value", ignore_index=True)
+
+    def _key_columns(self, rows_per_week: int) -> dict[str, np.ndarray]:
+        regions = np.array(self.dataset.regions, dtype=object)
+        horizon = np.tile(np.repeat(HORIZONS, rows_per_week), len(regions))
+        as_of = np.datetime64(self.dataset.end, "s")
+        return {
+            "region": np.repeat(regions, len(HORIZONS) * rows_per_week),
+            "horizon": horizon,
+            "target_end_date": as_of + horizon * np.timedelta64(timedelta(weeks=1)),
+        }
+
+
+level = level_index  # RENAMED

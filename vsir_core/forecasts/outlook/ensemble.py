@@ -1,240 +1,226 @@
-"""The outlook: simple models combined by their recent record, with a spread from their past errors.
+"""The outlook from start to end: the combined members, the season's analogues, and the error of a nowcast.
 
-Everything is on the scale log(cases + 1), and uses nothing after the dataset's last day.
+Nothing after the dataset's last day is used. Until the last step, quantiles are of log(cases + 1), and their weeks
+are counted from each region's last report.
 """
 
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index
+from vsir_core.arrays import Array
 from vsir_core.counts.late.completion import SCORES, WEIGHTS, complete, variants
 from vsir_core.counts.prepare import Counts, as_reported
 from vsir_core.counts.reporting_pattern import batches_as_weeks
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.method import FEW_CASES
 from vsir_core.estimators.trend_filter import FilteredTrend, recent_trend
 from vsir_core.forecasts.outlook.analogues import analogue_quantiles
-from vsir_core.forecasts.outlook.history import SCORED_WEEKS, History, past_origins, why_no_outlook
-from vsir_core.forecasts.outlook.members import Members, run_members
-from vsir_core.forecasts.outlook.rise import chance_of_more
+from vsir_core.forecasts.outlook.combination import combine_members
+from vsir_core.forecasts.outlook.distribution import GrowthDistribution
+from vsir_core.forecasts.outlook.history import history_at_origins, why_no_outlook
+from vsir_core.forecasts.outlook.members import WEEKS_AHEAD, run_members
+from vsir_core.forecasts.outlook.rise import quantiles_with_chance_of_rise
 from vsir_core.forecasts.seasonality import Weeks, as_weeks
-from vsir_core.forecasts.vsir.bootstrap import STALE_DAYS
-from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVEL_SCORES, LEVELS, WeeklyForecast, last_days, level
+from vsir_core.forecasts.stale_reports import STALE_DAYS
+from vsir_core.forecasts.weekly_quantiles import (
+    HORIZONS,
+    LEVEL_Z_SCORES,
+    LEVELS,
+    WeeklyForecast,
+    last_week_by_day,
+    last_week_cases,
+    level_index,
+    rise_threshold,
+)
 from vsir_core.settings import Incomplete, Settings
 
-# The constants of this module were tuned on 2020's countries to August, and on China's provinces.
-# How many weeks of record it takes to move halfway from equal weights, from a wide spread
-# (twice the nominal), and from the spread of all regions to a region's own.
-_TO_WEIGHTS, _TO_POOLED, _TO_OWN = 40, 2, 4
-_WIDE = 2.0
-_LARGEST_ERROR = 6  # in nominal spreads
-# The nominal spread: drift in a week, and its shares of the latest growth and of the members' disagreement;
-# the doubt of a short history, over its days; the weights of uneven reporting and of chance in the counts.
-_DRIFT, _OF_PACE, _OF_DISAGREEMENT, _OF_YOUTH, _OF_ROUGHNESS, _OF_CHANCE = 0.25, 0.15, 0.3, 3.5, 2, 12
-# A region whose reports lag needs weeks beyond the last horizon.
-_WEEKS = np.arange(1.0, HORIZONS[-1] + STALE_DAYS // 7 + 1)
-_OF_ANALOGUES = 0.65  # tuned as in analogues.py
-# With no season to foretell a turn, the spread grows by this further power of the horizon, for daily counts and for
-# weekly ones, which show a turn late. Upwards only weekly counts get more, and this much at most.
-# Tuned on the countries and on influenza.
-_OF_UNSEEN_TURNS, _MOST_ADDED = (0.03, 0.4), 0.2
-_FINE_LEVELS = np.linspace(0, 1, 2001)[1:-1]
+# The analogues' share in the quantiles of a fully seasonal dataset.
+# Tuned on US influenza in 2023-24 and German influenza from 2014 to 2019.
+ANALOGUE_WEIGHT = 0.65
 
-
-@dataclass(frozen=True)
-class Distribution:
-    """Of growth over last week's evened count. Each array is shaped (regions, weeks)."""
-
-    centre: Array
-    downward: Array  # the spread below the centre
-    upward: Array
-
-    def quantiles(self, levels: Array) -> Array:
-        unit = np.interp(levels, _FINE_LEVELS, _unit_quantiles())
-        return self.centre[..., None] + np.where(unit > 0, self.upward[..., None], self.downward[..., None]) * unit
-
-    def widened(self, factor: Array, most_added: Array) -> "Distribution":
-        return Distribution(
-            self.centre, factor * self.downward, np.minimum(factor * self.upward, self.upward + most_added)
-        )
-
-    def share_below(self, growth: Array) -> Array:
-        """In the first week."""
-        gap = growth - self.centre[:, 0]
-        return np.interp(
-            gap / np.where(gap > 0, self.upward[:, 0], self.downward[:, 0]), _unit_quantiles(), _FINE_LEVELS
-        )
-
-
-@cache
-def _unit_quantiles() -> Array:
-    """Student's t with a mean absolute value of 1. Cases collapse more abruptly than they soar."""
-    from scipy.special import beta, stdtrit
-
-    freedom = np.where(_FINE_LEVELS > 0.5, 12, 4)
-    mean_size = 2 * np.sqrt(freedom) / ((freedom - 1) * beta(freedom / 2, 0.5))
-    return np.asarray(stdtrit(freedom, _FINE_LEVELS) / mean_size)
-
-
-def _nominal_spread(members: Members, age: Index) -> Array:
-    """Larger with the horizon, fast change, disagreement, a short history, rough reporting and few cases."""
-    cases, pace = members.last_week[..., None], members.pace[..., None]
-    expected = (cases + 1) * np.exp(members.growth.mean(axis=-1))
-    drift = (_DRIFT**2 + (_OF_PACE * pace) ** 2) * _WEEKS**1.5
-    youth = (_OF_YOUTH / np.maximum(age, 7)[..., None] * _WEEKS) ** 2
-    disagreement = _OF_DISAGREEMENT**2 * members.growth.var(axis=-1)
-    noise = _OF_ROUGHNESS * members.roughness[..., None] + _OF_CHANCE * (1 / (cases + 2) + 1 / (expected + 1))
-    return np.maximum.accumulate(np.sqrt(drift + youth + disagreement + noise), axis=-1)
-
-
-def stack(forecasts: Array, outcomes: Array, weights: Array) -> Array:
-    """Member weights, none negative and summing to 1, with the least absolute error; shrunk to equal."""
-    from scipy.optimize import nnls
-
-    count = forecasts.shape[-1]
-    shares = equal = np.full(count, 1 / count)
-    for _ in range(3):
-        root = np.sqrt(weights / np.maximum(np.abs(outcomes - forecasts @ shares), 0.5))
-        rows = np.vstack([forecasts * root[:, None], _TO_WEIGHTS**0.5 * np.eye(count), np.full(count, 1e3)])
-        shares = nnls(rows, np.r_[outcomes * root, _TO_WEIGHTS**0.5 * equal, 1e3])[0]
-    return np.asarray(shares / shares.sum())
-
-
-def _widening(errors: Array, history: History) -> Array:
-    """Each region's past errors over the nominal spread, drawn towards those of all regions."""
-    weight = history.weight
-    errors = weight * np.minimum(np.abs(errors), _LARGEST_ERROR)
-    # Regions err together, so n of them count as the square root of n.
-    together = np.sqrt(np.maximum(history.informative.sum(axis=-1), 1))[:, None, None]
-    pooled = ((errors / together).sum() + _TO_POOLED * _WIDE) / ((weight / together).sum() + _TO_POOLED)
-    return np.asarray((errors.sum(axis=(0, 2)) + _TO_OWN * pooled) / (weight.sum(axis=(0, 2)) + _TO_OWN))
-
-
-def _bounded(centre: Array, spread: Array, members: Members) -> Distribution:
-    """A fading outbreak's median does not rise, and no upper tail runs away."""
-    fading, cases = members.fading[0, :, None], members.last_week[0, :, None]
-    centre = np.where(fading, np.minimum(centre, 0), centre)
-    ceiling = np.where(fading, 0.9 + 0.3 * _WEEKS, 1.5 + 1.0 * _WEEKS) + np.log((cases + 6) / (cases + 1))
-    reach = np.interp(0.975, _FINE_LEVELS, _unit_quantiles())
-    return Distribution(centre, spread, np.minimum(spread, np.maximum(ceiling - centre, 1) / reach))
-
-
-def _combine(members: Members, history: History) -> Distribution:
-    """Weigh the members by their record, and scale the spread by the combination's past errors."""
-    spread = _nominal_spread(members, history.age)
-    scale, scored = spread[..., :SCORED_WEEKS], history.weight > 0
-    outcomes = (np.log1p(history.followed) - np.log1p(members.last_week)[..., None]) / scale
-    forecasts = members.growth[:, :, :SCORED_WEEKS] / scale[..., None]
-    shares = stack(forecasts[scored], outcomes[scored], history.weight[scored])
-    widening = _widening(outcomes - forecasts @ shares, history)
-    return _bounded(members.growth[0] @ shares, widening[:, None] * spread[0], members)
-
-
-def _with_chance_of_rise(growth: Distribution, members: Members, trend: FilteredTrend, counts: Counts) -> Array:
-    """Quantiles of log(cases + 1), with the weight on either side of last week's count set by `chance_of_more`."""
-    base, last_week = np.log1p(members.last_week[0]), np.maximum(last_days(counts.dataset).sum(axis=-1), 0)
-    bar = np.log1p(last_week + 0.5)
-    low, median, high = growth.quantiles(np.array([0.16, 0.5, 0.84]))[:, 0].T
-    own = growth.share_below(bar - base)[:, None]
-    chance = chance_of_more(bar, base + median, (high - low) / 2, members, trend, counts)
-    # With a handful of cases the signs of a turn are chance, and the combination's own view stands.
-    below = np.where(last_week[:, None] >= FEW_CASES, 1 - chance[:, None], own)
-    levels = np.where(below > LEVELS, LEVELS * own / below, 1 - (1 - LEVELS) * (1 - own) / (1 - below))
-    return base[:, None, None] + growth.quantiles(levels[:, None, :])
-
-
-def _at_horizons(logs: Array, counts: Counts) -> Array:
-    """Cases in the weeks after the dataset's last day, which may be later than a region's last report."""
-    dataset, rows = counts.dataset, np.arange(len(logs))[:, None]
-    week = HORIZONS - 1 + np.clip(dataset.days - 1 - counts.last[:, None], 0, STALE_DAYS) / 7
-    early, late, share = np.floor(week).astype(int), np.ceil(week).astype(int), (week % 1)[..., None]
-    cases = np.expm1((1 - share) * logs[rows, early] + share * logs[rows, late])
-    room = np.where(dataset.population > last_days(dataset).sum(axis=-1), dataset.population, np.inf)
-    return np.clip(cases, 0, room[:, None, None])
-
-
-def _with_share_below(quantiles: Array, bar: float, share: float) -> Array:
-    """Reweighed on either side of the bar, so that the verdict's chance of a rise is also this forecast's."""
-    own = np.interp(bar, quantiles, LEVELS)
-    levels = np.interp(LEVELS, np.array([0, share, 1]), np.array([0, own, 1]))
-    return np.asarray(np.interp(levels, np.r_[0, LEVELS, 1], _with_ends(quantiles)))
-
-
-def _with_ends(quantiles: Array) -> Array:
-    return np.r_[max(2 * quantiles[0] - quantiles[1], 0), quantiles, 2 * quantiles[-1] - quantiles[-2]]
-
-
-def _with_analogues(logs: Array, past: Weeks, counts: Counts) -> Array:
-    """Quantiles averaged with those of the dataset's own past, as far as that has a season."""
-    behind = min(counts.dataset.end.toordinal() - past.ends[-1], STALE_DAYS)
-    ahead = HORIZONS[-1] + ceil(behind / 7)
-    analogues, blended = analogue_quantiles(past, ahead), logs.copy()
-    same_week = counts.dataset.start.toordinal() + counts.last == past.ends[-1]
-    weight = _OF_ANALOGUES * past.season_share * same_week[:, None, None]
-    blended[:, :ahead] += np.nan_to_num(weight * (analogues - logs[:, :ahead]))
-    bars = np.log1p(np.maximum(last_days(counts.dataset).sum(axis=-1), 0) + 0.5)
-    for row in np.flatnonzero((blended[:, 0] != logs[:, 0]).any(axis=-1)):
-        blended[row, 0] = _with_share_below(blended[row, 0], bars[row], np.interp(bars[row], logs[row, 0], LEVELS))
-    return blended
-
-
-def _allowing_for_turns(growth: Distribution, weekly: Counts, season_share: float) -> Distribution:
-    sparse = weekly.sparse[:, None]
-    power = np.take(_OF_UNSEEN_TURNS, sparse) * (1 - season_share)
-    return growth.widened(_WEEKS**power, _MOST_ADDED * sparse)
-
-
-def _as_forecast(logs: Array, counts: Counts, reasons: dict[str, str]) -> WeeklyForecast:
-    quantiles = _at_horizons(logs, counts)
-    quantiles[[counts.dataset.rows[region] for region in reasons]] = np.nan
-    return WeeklyForecast("outlook", counts.dataset, quantiles, reasons)
-
-
-def _of_known_counts(dataset: Dataset, whole: Dataset | None) -> tuple[WeeklyForecast, FilteredTrend]:
-    counts = as_reported(dataset)
-    reasons, weekly = why_no_outlook(counts), batches_as_weeks(counts)
-    history, trend = past_origins(weekly, reasons), recent_trend(weekly)
-    members = run_members(history, _WEEKS)
-    growth = _combine(members, history)
-    logs = _with_chance_of_rise(_allowing_for_turns(growth, weekly, 0), members, trend, weekly)
-    plain = _as_forecast(logs, counts, reasons)
-
-    past = as_weeks(whole, dataset) if whole else None
-    if not (past and past.season_share):
-        return plain, trend
-    logs = _with_chance_of_rise(_allowing_for_turns(growth, weekly, past.season_share), members, trend, weekly)
-    seasonal = _as_forecast(_with_analogues(logs, past, counts), counts, reasons)
-    return replace(seasonal, chances=np.c_[plain.chance_of_rise()[:, :1], seasonal.chance_of_rise()[:, 1:]]), trend
-
-
-def _with_error_of_nowcast(forecast: WeeklyForecast, lower: WeeklyForecast, upper: WeeklyForecast) -> WeeklyForecast:
-    logs, middle = np.log1p(forecast.quantiles), [level(0.5)]
-    shift = np.nan_to_num(np.log1p(upper.quantiles) - np.log1p(lower.quantiles))[..., middle] / np.ptp(SCORES)
-    widened = logs[..., middle] + np.sign(LEVEL_SCORES) * np.hypot(logs - logs[..., middle], shift * LEVEL_SCORES)
-    own = forecast.chance_of_rise()
-    chances = [
-        np.where(np.isnan(chance), own, chance) for chance in (lower.chance_of_rise(), own, upper.chance_of_rise())
-    ]
-    return replace(forecast, quantiles=np.maximum(np.expm1(widened), 0), chances=np.tensordot(WEIGHTS, chances, 1))
-
-
-def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple[WeeklyForecast, FilteredTrend]:
-    """Made again at either end of a nowcast, whose error then widens both.
-
-    With the `whole` dataset, a season is learnt from. Next week's chance of a rise is the same without it.
-    """
-    forecast, trend = _of_known_counts(completed, whole)
-    if not (ends := [_of_known_counts(variant, whole) for variant in variants(completed)]):
-        return forecast, trend
-    (lower, slower), (upper, faster) = ends
-    growth_error = np.nan_to_num(faster.growth - slower.growth) / np.ptp(SCORES)
-    widened_trend = replace(trend, growth_sd=np.hypot(trend.growth_sd, growth_error))
-    return _with_error_of_nowcast(forecast, lower, upper), widened_trend
+# With no season to foretell a turn, the spread grows by a further power of the horizon. Weekly counts show a turn
+# late, so theirs grows faster, and only theirs grows upwards. Tuned on 2020's countries and on influenza.
+_DAILY_TURN_POWER = 0.03
+_WEEKLY_TURN_POWER = 0.4
+_MOST_ADDED_UPPER_SPREAD = 0.2  # on the log scale
 
 
 def outlook(dataset: Dataset, *, incomplete: Incomplete = "auto") -> WeeklyForecast:
-    """New cases one to four weeks ahead. Regions learn from each other, so pass them all and select after."""
-    return outlook_and_trend(complete(dataset.recent(), Settings(incomplete=incomplete).incomplete), dataset)[0]
+    """Forecast new cases one to four weeks ahead, from cases alone.
+
+    Six simple models of growth are weighed by their record over the last ten weeks, and the spread comes from their
+    past errors. Where the counts have a yearly season, what followed similar weeks in the past is blended in.
+
+    Parameters
+    ----------
+    dataset
+        Daily or weekly counts. Regions learn from each other, so pass them all and `select` from the result.
+    incomplete
+        How many of the last days to leave out. With "auto", incomplete days are nowcast where the dataset has dates
+        of report, and are otherwise left out where they seem incomplete.
+
+    Returns
+    -------
+    WeeklyForecast
+        The quantiles of each region, or the reason why it has none.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> forecast = vsir.outlook(vsir.load("china").until("2020-02-19"))
+    >>> forecast.quantiles.shape  # regions, weeks ahead, levels
+    (34, 4, 23)
+    >>> next_week = forecast.select("Hunan").summary().iloc[0]
+    >>> bool(next_week["median"] < next_week["last_week"])
+    True
+    """
+    settings = Settings(incomplete=incomplete)
+    completed = complete(dataset.recent(), settings.incomplete)
+    forecast, _ = outlook_and_trend(completed, dataset)
+    return forecast
+
+
+def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple[WeeklyForecast, FilteredTrend]:
+    """Make the outlook, and the filtered trend that goes into it.
+
+    Where the last days are a nowcast, both are made again at either end of its range, and widened by the difference.
+
+    Parameters
+    ----------
+    completed
+        The recent counts, with their incomplete days nowcast or left out.
+    whole
+        The whole past, to learn a season from. Next week's chance of a rise is the same without it.
+
+    Returns
+    -------
+    forecast
+        The outlook of every region.
+    trend
+        Each region's daily growth rate, up to its last report.
+    """
+    forecast, trend = _outlook_of_fixed_counts(completed, whole)
+    nowcast_ends = variants(completed)
+    if not nowcast_ends:
+        return forecast, trend
+
+    lower_counts, upper_counts = nowcast_ends
+    lower_forecast, lower_trend = _outlook_of_fixed_counts(lower_counts, whole)
+    upper_forecast, upper_trend = _outlook_of_fixed_counts(upper_counts, whole)
+    nowcast_sd = _sd_from_nowcast(lower_trend.growth, upper_trend.growth)
+    widened_trend = replace(trend, growth_sd=np.hypot(trend.growth_sd, nowcast_sd))
+    return _with_nowcast_error(forecast, lower_forecast, upper_forecast), widened_trend
+
+
+def _outlook_of_fixed_counts(dataset: Dataset, whole: Dataset | None) -> tuple[WeeklyForecast, FilteredTrend]:
+    """The outlook and the trend if the counts are taken as final."""
+    counts = as_reported(dataset)
+    reasons = why_no_outlook(counts)
+    unbatched = batches_as_weeks(counts)
+    history = history_at_origins(unbatched, reasons)
+    trend = recent_trend(unbatched)
+    members = run_members(history)
+    growth = combine_members(members, history)
+
+    def combined_quantiles(seasonality: float) -> Array:
+        widened = _widened_for_turns(growth, unbatched, seasonality)
+        return quantiles_with_chance_of_rise(widened, members, trend, unbatched)
+
+    without_season = _as_forecast(combined_quantiles(seasonality=0), counts, reasons)
+    if whole is None:
+        return without_season, trend
+    weeks = as_weeks(whole, dataset)
+    if not weeks.seasonality:
+        return without_season, trend
+
+    blended = _blend_with_analogues(combined_quantiles(weeks.seasonality), weeks, counts)
+    with_season = _as_forecast(blended, counts, reasons)
+    # The verdict is made without the season, and next week's chance must be exactly the verdict's.
+    chances = np.hstack([without_season.chance_of_rise()[:, :1], with_season.chance_of_rise()[:, 1:]])
+    return replace(with_season, chances=chances), trend
+
+
+def _widened_for_turns(growth: GrowthDistribution, counts: Counts, seasonality: float) -> GrowthDistribution:
+    is_weekly = counts.sparse[:, None]
+    power = np.where(is_weekly, _WEEKLY_TURN_POWER, _DAILY_TURN_POWER) * (1 - seasonality)
+    most_added_above = np.where(is_weekly, _MOST_ADDED_UPPER_SPREAD, 0.0)
+    return growth.widened(WEEKS_AHEAD**power, most_added_above)
+
+
+def _blend_with_analogues(log_quantiles: Array, weeks: Weeks, counts: Counts) -> Array:
+    """Average the quantiles with those of the analogues, as far as the dataset has a season."""
+    dataset = counts.dataset
+    days_behind = min(dataset.end.toordinal() - weeks.ends[-1], STALE_DAYS)
+    weeks_ahead = HORIZONS[-1] + ceil(days_behind / 7)
+    analogues = analogue_quantiles(weeks, weeks_ahead)
+
+    # The analogues forecast other weeks than the members do in a region whose last report is on another day.
+    same_weeks = dataset.start.toordinal() + counts.last == weeks.ends[-1]
+    weight = np.where(same_weeks, ANALOGUE_WEIGHT * weeks.seasonality, 0.0)[:, None, None]
+    blended = log_quantiles.copy()
+    blended[:, :weeks_ahead] += np.nan_to_num(weight * (analogues - log_quantiles[:, :weeks_ahead]))
+
+    # Next week keeps its chance of a rise, so that the forecast agrees with the verdict.
+    thresholds = rise_threshold(last_week_cases(dataset))
+    changed = (blended[:, 0] != log_quantiles[:, 0]).any(axis=-1)
+    for row in np.flatnonzero(changed):
+        share_below = np.interp(thresholds[row], log_quantiles[row, 0], LEVELS)
+        blended[row, 0] = _with_share_below(blended[row, 0], thresholds[row], share_below)
+    return blended
+
+
+def _with_share_below(log_quantiles: Array, threshold: float, share_below: float) -> Array:
+    """Reweigh one week's distribution on either side of the threshold, so that this share lies below it."""
+    old_share_below = np.interp(threshold, log_quantiles, LEVELS)
+    shifted_levels = np.interp(LEVELS, np.array([0, share_below, 1]), np.array([0, old_share_below, 1]))
+    # Levels 0 and 1 are put one more step beyond the outermost quantiles.
+    lowest = max(2 * log_quantiles[0] - log_quantiles[1], 0)
+    highest = 2 * log_quantiles[-1] - log_quantiles[-2]
+    return np.asarray(np.interp(shifted_levels, np.r_[0, LEVELS, 1], np.r_[lowest, log_quantiles, highest]))
+
+
+def _as_forecast(log_quantiles: Array, counts: Counts, reasons: dict[str, str]) -> WeeklyForecast:
+    dataset = counts.dataset
+    cases = np.expm1(_at_horizons(log_quantiles, counts))
+    # A population that is unknown, or that one week's cases already reach, sets no limit.
+    has_population = dataset.population > last_week_by_day(dataset).sum(axis=-1)
+    most_cases = np.where(has_population, dataset.population, np.inf)
+    quantiles = np.clip(cases, 0, most_cases[:, None, None])
+    quantiles[[dataset.rows[region] for region in reasons]] = np.nan
+    return WeeklyForecast("outlook", dataset, quantiles, reasons)
+
+
+def _at_horizons(log_quantiles: Array, counts: Counts) -> Array:
+    """Interpolate from the weeks after each region's last report to the weeks after the dataset's last day."""
+    days_behind = np.clip(counts.dataset.days - 1 - counts.last[:, None], 0, STALE_DAYS)
+    week_index = HORIZONS - 1 + days_behind / 7
+    rows = np.arange(len(log_quantiles))[:, None]
+    earlier = log_quantiles[rows, np.floor(week_index).astype(int)]
+    later = log_quantiles[rows, np.ceil(week_index).astype(int)]
+    later_share = (week_index % 1)[..., None]
+    return (1 - later_share) * earlier + later_share * later
+
+
+def _sd_from_nowcast(at_lower_end: Array, at_upper_end: Array) -> Array:
+    """The sd that the nowcast's error gives a quantity, from its values at either end of the nowcast's range."""
+    return np.nan_to_num(at_upper_end - at_lower_end) / np.ptp(SCORES)
+
+
+def _with_nowcast_error(forecast: WeeklyForecast, lower: WeeklyForecast, upper: WeeklyForecast) -> WeeklyForecast:
+    """Widen the quantiles, and average the chance of a rise over the nowcast by Gauss-Hermite quadrature."""
+    at_median = [level_index(0.5)]
+    log_quantiles = np.log1p(forecast.quantiles)
+    log_median = log_quantiles[..., at_median]
+    nowcast_sd = _sd_from_nowcast(np.log1p(lower.quantiles[..., at_median]), np.log1p(upper.quantiles[..., at_median]))
+    distance_from_median = np.hypot(log_quantiles - log_median, nowcast_sd * LEVEL_Z_SCORES)
+    widened = log_median + np.sign(LEVEL_Z_SCORES) * distance_from_median
+
+    middle_chance = forecast.chance_of_rise()
+    chances = np.array([lower.chance_of_rise(), middle_chance, upper.chance_of_rise()])
+    chances = np.where(np.isnan(chances), middle_chance, chances)
+    return replace(
+        forecast,
+        quantiles=np.maximum(np.expm1(widened), 0),
+        chances=np.tensordot(WEIGHTS, chances, axes=1),
+    )

@@ -1,4 +1,7 @@
-"""What the outlook looks at: each region's last weeks, as they stood today and on past days."""
+"""What the outlook looks at: each region's last weeks, as they stood today and on past days.
+
+An origin is a day from which a forecast is made. The past origins give the record that the members are weighed by.
+"""
 
 from dataclasses import dataclass
 
@@ -7,65 +10,135 @@ import numpy as np
 from vsir_core.arrays import Array, Index, Mask, change
 from vsir_core.counts.beginnings import beginning, with_earlier_days
 from vsir_core.counts.prepare import TOO_COARSE, Counts, never_falling
-from vsir_core.forecasts.vsir.bootstrap import STALE_DAYS
+from vsir_core.forecasts.stale_reports import why_stale
 
-FEWEST_DAYS = 8
-PAST_DAYS = 42
-# The origins, in days before the last report: that day, and three days of each past week.
-_BACK = np.array([0, *(day for day in range(7, 71) if day % 7 in (0, 2, 5))])
-# This many regions teach enough with one origin a week, in a third of the time.
-_MANY_REGIONS = 500
+# The members see this many days up to an origin.
+WINDOW_DAYS = 42
+# Past forecasts are scored up to this many weeks ahead.
 SCORED_WEEKS = 2
-_HALF_LIFE = 18
-# A forecast teaches something once it had this many days behind it, and this many cases in the last week.
-_TEACHING_DAYS, _TEACHING_CASES = 12, 20
+
+_FEWEST_DAYS = 8  # from a region's first case
+
+# Origins are counted in days before a region's last report. They are that day, and these days of each past week.
+_ORIGIN_DAYS_OF_WEEK = (0, 2, 5)
+_OLDEST_ORIGIN_DAYS = 70
+# With this many regions, one origin a week is record enough, and takes a third of the time.
+_MANY_REGIONS = 500
+# An outcome's weight in the record halves with every so many days since it became known.
+_RECORD_HALF_LIFE_DAYS = 18
+# What a region needs at an origin for its forecast to count in the record.
+_INFORMATIVE_DAYS = 12  # from its first case
+_INFORMATIVE_CASES = 20  # in its last week
 
 
 @dataclass(frozen=True)
 class History:
-    """Arrays are shaped (origins, regions, ...). Origin 0 is the one to forecast from."""
+    """Each region at each origin. Origin 0 is the last report, from which the outlook is made.
 
-    daily: Array  # (..., PAST_DAYS): new cases up to the origin
-    age: Index  # days since the first case
+    Attributes
+    ----------
+    incidence
+        Daily new cases up to the origin, shaped (origins, regions, WINDOW_DAYS).
+    outbreak_days
+        The days from the first case to the origin, both included, shaped (origins, regions).
+    informative
+        Whether others may learn from the region at that origin, shaped (origins, regions).
+    outcomes
+        The cases in the weeks after the origin, shaped (origins, regions, SCORED_WEEKS).
+    outcome_weights
+        How much each of those counts in the record. It is 0 for one that is not informative or not yet known.
+    """
+
+    incidence: Array
+    outbreak_days: Index
     informative: Mask
-    followed: Array  # (..., SCORED_WEEKS): the cases in the weeks after the origin
-    weight: Array  # (..., SCORED_WEEKS): how much each of those counts in the record; 0 if not yet known
+    outcomes: Array
+    outcome_weights: Array
 
 
 def why_no_outlook(counts: Counts) -> dict[str, str]:
-    dataset, reasons = counts.dataset, {}
-    for region, length, last, monthly in zip(dataset.regions, counts.length, counts.last, counts.monthly, strict=True):
-        if not length:
-            reasons[region] = "No cases have been reported."
-        elif monthly:
-            reasons[region] = TOO_COARSE
-        elif dataset.days - 1 - last > STALE_DAYS:
-            reasons[region] = f"Nothing has been reported since {dataset.date_of(last)}."
-        elif length < FEWEST_DAYS:
-            reasons[region] = (
-                f"Too little data: the outlook needs {FEWEST_DAYS} days from the first case, not {length}."
-            )
+    """Find the regions that cannot be forecast.
+
+    Parameters
+    ----------
+    counts
+        The counts of all regions.
+
+    Returns
+    -------
+    dict
+        For each such region, a sentence that says why.
+    """
+    reasons = {}
+    for row, region in enumerate(counts.regions):
+        reason = _why_not(counts, row)
+        if reason:
+            reasons[region] = reason
     return reasons
 
 
-def past_origins(counts: Counts, reasons: dict[str, str]) -> History:
-    dataset, rows = counts.dataset, np.arange(len(counts.regions))[:, None]
-    once_a_week = counts.sparse | (len(rows) >= _MANY_REGIONS)
-    back = _BACK[_BACK % 7 == 0] if once_a_week.all() else _BACK
-    margin = back[-1] + PAST_DAYS + 1
-    daily = with_earlier_days(change(counts.confirmed), beginning(dataset, never_falling(counts.confirmed)), margin)
-    origin = counts.last - back[:, None]
-    windows = daily[rows, margin + origin[..., None] + np.arange(1 - PAST_DAYS, 1)]
+def _why_not(counts: Counts, row: int) -> str:
+    days = counts.length[row]
+    if not days:
+        return "No cases have been reported."
+    if counts.monthly[row]:
+        return TOO_COARSE
+    if stale := why_stale(counts.dataset, counts.last[row]):
+        return stale
+    if days < _FEWEST_DAYS:
+        return f"Too little data: the outlook needs {_FEWEST_DAYS} days from the first case, not {days}."
+    return ""
 
-    age = origin - counts.first + 1
-    on_a_report = counts.reported[rows.T, np.maximum(origin, 0)] | ~counts.sparse
-    part = np.array([region not in dataset.totals and region not in reasons for region in dataset.regions])
-    informative = (age >= _TEACHING_DAYS) & (windows[..., -7:].sum(axis=-1) >= _TEACHING_CASES) & on_a_report & part
 
-    ahead = 7 * np.arange(1, SCORED_WEEKS + 1)
-    totals, ends = np.cumsum(daily, axis=-1), margin + np.minimum(origin[..., None] + ahead, counts.last[:, None])
-    followed = np.maximum(totals[rows, ends] - totals[rows, ends - 7], 0)
-    days_known = (back[:, None] - ahead)[:, None]
-    origins_a_week = np.where(once_a_week, 1, 3)[:, None]
-    weight = (informative[..., None] & (days_known >= 0)) * 0.5 ** (days_known / _HALF_LIFE) / origins_a_week
-    return History(windows, age, informative, followed, weight)
+def history_at_origins(counts: Counts, reasons: dict[str, str]) -> History:
+    """Cut each region's counts at its last report, and at origins in the ten weeks before.
+
+    Parameters
+    ----------
+    counts
+        The counts of all regions.
+    reasons
+        The regions that have no outlook. Nothing is learnt from them, nor from totals of other regions.
+
+    Returns
+    -------
+    History
+        What was known at each origin, and what followed.
+    """
+    dataset = counts.dataset
+    rows = np.arange(len(counts.regions))[:, None]
+    one_origin_a_week = counts.sparse | (len(rows) >= _MANY_REGIONS)
+    days_back = _origin_days_back(only_weekly=bool(one_origin_a_week.all()))
+    origin_days = counts.last - days_back[:, None]
+
+    # The oldest windows reach back before the dataset, so day d of the dataset is day `padding + d` here.
+    padding = days_back[-1] + WINDOW_DAYS + 1
+    start = beginning(dataset, never_falling(counts.confirmed))
+    daily = with_earlier_days(change(counts.confirmed), start, padding)
+    incidence = daily[rows, padding + origin_days[..., None] + np.arange(1 - WINDOW_DAYS, 1)]
+
+    outbreak_days = origin_days - counts.first + 1
+    old_enough = outbreak_days >= _INFORMATIVE_DAYS
+    large_enough = incidence[..., -7:].sum(axis=-1) >= _INFORMATIVE_CASES
+    # Between weekly reports, a day's count is interpolated from the report after it.
+    known_at_origin = counts.reported[rows.T, np.maximum(origin_days, 0)] | ~counts.sparse
+    eligible = np.array([region not in dataset.totals and region not in reasons for region in dataset.regions])
+    informative = old_enough & large_enough & known_at_origin & eligible
+
+    days_ahead = 7 * np.arange(1, SCORED_WEEKS + 1)
+    totals = np.cumsum(daily, axis=-1)
+    week_ends = padding + np.minimum(origin_days[..., None] + days_ahead, counts.last[:, None])
+    outcomes = np.maximum(totals[rows, week_ends] - totals[rows, week_ends - 7], 0)
+
+    days_since_outcome = (days_back[:, None] - days_ahead)[:, None]
+    is_scored = informative[..., None] & (days_since_outcome >= 0)
+    recency = 0.5 ** (days_since_outcome / _RECORD_HALF_LIFE_DAYS)
+    origins_a_week = np.where(one_origin_a_week, 1, len(_ORIGIN_DAYS_OF_WEEK))[:, None]
+    outcome_weights = np.where(is_scored, recency / origins_a_week, 0.0)
+    return History(incidence, outbreak_days, informative, outcomes, outcome_weights)
+
+
+def _origin_days_back(only_weekly: bool) -> Index:
+    days_of_week = (0,) if only_weekly else _ORIGIN_DAYS_OF_WEEK
+    past_origins = [day for day in range(7, _OLDEST_ORIGIN_DAYS + 1) if day % 7 in days_of_week]
+    return np.array([0, *past_origins])

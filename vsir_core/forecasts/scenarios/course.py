@@ -8,7 +8,7 @@ import numpy as np
 from vsir_core.arrays import Array, change, divide, lag, loose_sum
 from vsir_core.counts.prepare import Counts, never_falling
 from vsir_core.estimators.noise import count_noise
-from vsir_core.forecasts.sir import CEILING
+from vsir_core.forecasts.sir import MOST_CASES
 from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, fit_trend
 
 # Cases and deaths are cumulative.
@@ -106,7 +106,7 @@ class Course:
 
     def _run(self, draws: int, noise: _Noise | None) -> Array:
         days = len(self.beta)
-        most_cases = min(self.population, CEILING)
+        most_cases = min(self.population, MOST_CASES)
         state = np.full((len(MEASURES), days, draws), np.nan)
         state[:, self.first] = self.observed[:, self.first, None]
         cases, deaths, active = state

@@ -1,4 +1,4 @@
-"""The parametric bootstrap of Sun et al. (2020), section 8."""
+"""The parametric bootstrap of Sun et al. (2020), section 8, and the errors that the calibrated fan adds to it."""
 
 from dataclasses import dataclass
 
@@ -11,60 +11,241 @@ from vsir_core.estimators.estimates import DailyEstimates
 from vsir_core.estimators.method import Z95, region_generator
 from vsir_core.estimators.regression import slope_weights
 from vsir_core.estimators.vsir import rates
-from vsir_core.forecasts.sir import CEILING
-from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, ReciprocalTrend, fit_trend
+from vsir_core.forecasts.sir import MOST_CASES
+from vsir_core.forecasts.stale_reports import why_stale
+from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, ReciprocalTrend, days_from_first_estimate, fit_trend
 
-FEWEST_ESTIMATES = 4
+_FEWEST_ESTIMATES = 4  # of beta, on consecutive days up to the last report
 # Histories simulated for longer drift away from the observed counts, and so does their noise.
-LONGEST_HISTORY = 42
-STALE_DAYS = 14
-# The sd of the trend's error in log beta after a week, and for how long it grows. Tuned on China's provinces.
-_TREND_SD, _DRIFT_DAYS, _GAMMA_SD = 1.0, 14, 0.3
-# An error in beta compounds, so it is held to this much a day, and upwards it fades.
-_MOST_ERROR, _FADING_DAYS = 0.1, 21
+_LONGEST_HISTORY_DAYS = 42
+# A rate, or a rate's daily change, that is 0 but for rounding.
+_NEGLIGIBLE_RATE = 1e-9
+
+# The errors of the calibrated fan. Tuned on China's provinces.
+_TREND_LOG_SD = 1.0  # of log beta, a week ahead
+_TREND_ERROR_GROWTH_DAYS = 14  # for how long that sd grows
+_GAMMA_LOG_SD = 0.3
+# An error in beta compounds, so it is held to this much a day, and upwards that limit fades.
+_LARGEST_BETA_ERROR = 0.1
+_UPWARD_ERROR_FADING_DAYS = 21
+# A beta whose interval reaches above this multiple of it is too near 0 for a ratio to move it there. The rest of
+# the way is an added error, which fades.
+_LARGEST_BETA_RATIO = 4
+_ADDED_ERROR_FADING_DAYS = 7
 
 
 @dataclass(frozen=True)
-class Errors:
-    """One value a draw."""
+class BetaErrors:
+    """The errors in beta beyond Poisson noise. Each has one value for each draw.
 
-    of_level: Array  # of log beta today, from its calibrated interval, which allows for overdispersion
-    above: Array  # added to a beta that is too near 0 for a ratio to move it
-    of_trend: Array  # a normal score
+    Attributes
+    ----------
+    log_level
+        The error of today's log beta, from its calibrated interval, which allows for overdispersion.
+    added_level
+        A rate per day, added to a beta that is too near 0 for a ratio to move it.
+    trend_z_score
+        The error of the trend, as a standard normal value.
+    """
+
+    log_level: Array
+    added_level: Array
+    trend_z_score: Array
 
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """One region's draws of the trend and of gamma. They serve every gamma scenario."""
+    """One region's draws of the trend of beta, and of gamma. They serve every gamma scenario.
+
+    Attributes
+    ----------
+    trend
+        One curve for each draw.
+    gamma
+        The removal rate per day, shaped (draws,).
+    rising
+        Whether the estimates of beta are rising, which the curves cannot follow.
+    errors
+        The further errors of the calibrated fan; None for the published one.
+    """
 
     trend: ReciprocalTrend
     gamma: Array
     rising: bool
-    errors: Errors | None = None  # beyond Poisson chance; None for the published fan
+    errors: BetaErrors | None = None
 
     def beta_at(self, middays: Array) -> Array:
-        """Shaped (times, draws)."""
-        beta, days = self.trend.beta(middays), (middays - self.trend.last)[:, None]
-        if not (errors := self.errors):
+        """Give each draw's infection rate on days ahead, with its errors.
+
+        Parameters
+        ----------
+        middays
+            The times, on the scale of the trend, and after its last day.
+
+        Returns
+        -------
+        Array
+            The rate per day, shaped (times, draws).
+        """
+        beta = self.trend.beta(middays)
+        errors = self.errors
+        if errors is None:
             return beta
-        drift = _TREND_SD * np.sqrt(np.minimum(days, _DRIFT_DAYS) / 7) * errors.of_trend
-        erring = (beta + errors.above * np.exp(-days / 7)) * np.exp(errors.of_level + drift)
-        most = _MOST_ERROR * np.exp(-days / _FADING_DAYS)
-        return np.asarray(beta + np.minimum(np.maximum(erring - beta, -_MOST_ERROR), most))
+
+        days_ahead = (middays - self.trend.last_day)[:, None]
+        trend_sd = _TREND_LOG_SD * np.sqrt(np.minimum(days_ahead, _TREND_ERROR_GROWTH_DAYS) / 7)
+        log_error = errors.log_level + trend_sd * errors.trend_z_score
+        added = errors.added_level * np.exp(-days_ahead / _ADDED_ERROR_FADING_DAYS)
+        error = (beta + added) * np.exp(log_error) - beta
+
+        largest_upward = _LARGEST_BETA_ERROR * np.exp(-days_ahead / _UPWARD_ERROR_FADING_DAYS)
+        return np.asarray(beta + np.minimum(np.maximum(error, -_LARGEST_BETA_ERROR), largest_upward))
 
 
-def simulate(
-    active: float, removed: float, beta: Array, gamma: Array, draws: int, generator: np.random.Generator
+def why_no_trend(estimates: DailyEstimates, row: int) -> str:
+    """Say why no trend can be fitted to a region's beta, if none can.
+
+    Parameters
+    ----------
+    estimates
+        vSIR estimates.
+    row
+        The region's row in them.
+
+    Returns
+    -------
+    str
+        A sentence to show, or "" if the region can be projected.
+    """
+    last_report = estimates.counts.last[row]
+    estimated_days = run_length(~np.isnan(estimates["beta"][row]))[last_report]
+    if not estimated_days:
+        return estimates.why_not(row)
+    if stale := why_stale(estimates.dataset, last_report):
+        return stale
+    if estimated_days < _FEWEST_ESTIMATES:
+        return f"Too little data: a trend needs {_FEWEST_ESTIMATES} daily estimates, not {estimated_days}."
+    return ""
+
+
+def bootstrap(estimates: DailyEstimates, region: str) -> Bootstrap:
+    """Draw one region's trend of beta, and its gamma.
+
+    Histories are simulated from the estimated rates. On each, the rates are estimated again and centred on the
+    real estimates, and the trend is fitted to the last of them.
+
+    Parameters
+    ----------
+    estimates
+        vSIR estimates. Their settings give the number of draws, the seed and the kind of interval.
+    region
+        The region's name.
+
+    Returns
+    -------
+    Bootstrap
+        The draws, which do not depend on which other regions were estimated.
+
+    Raises
+    ------
+    InputError
+        With the reason, if the region cannot be projected.
+    """
+    row = estimates.dataset.rows[region]
+    if reason := why_no_trend(estimates, row):
+        raise InputError(reason)
+
+    settings = estimates.settings
+    last_report = int(estimates.counts.last[row])
+    beta = estimates["beta"][row, : last_report + 1]
+    gamma = estimates["gamma"][row, : last_report + 1]
+    estimated_days = int(run_length(~np.isnan(beta))[-1])
+    history_days = min(estimated_days, _LONGEST_HISTORY_DAYS)
+    fitted_days = min(estimated_days, FITTED_DAYS)
+
+    generator = region_generator(settings.seed, region)
+    simulated_beta, simulated_gamma = _rates_of_simulated_histories(
+        estimates, row, history_days, fitted_days, generator
+    )
+    beta_draws = _centred(np.maximum(simulated_beta[:, -fitted_days:], 0), beta[-fitted_days:])
+    gamma_draws = _centred(simulated_gamma[:, -1:], gamma[-1:])[:, 0]
+    trend = fit_trend(beta_draws, days_from_first_estimate(beta))
+    rising = _is_rising(beta[-fitted_days:])
+    if settings.interval == "published":
+        return Bootstrap(trend, gamma_draws, rising)
+
+    level_z_score, trend_z_score, gamma_z_score = generator.standard_normal((3, settings.draws))
+    beta_high = float(np.nan_to_num(estimates["beta_high"][row, last_report]))
+    errors = _beta_errors(beta[-1], beta_high, level_z_score, trend_z_score)
+    return Bootstrap(trend, gamma_draws * np.exp(_GAMMA_LOG_SD * gamma_z_score), rising, errors)
+
+
+def simulate_histories(
+    first_active: float, first_removed: float, beta: Array, gamma: Array, draws: int, generator: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Histories of I and R with Poisson increments, shaped (draws, days + 1). `beta` includes s."""
-    infectious, gone = np.empty((2, len(beta) + 1, draws))
-    infectious[0], gone[0] = active, removed
-    for day, daily_rates in enumerate(np.stack([beta, np.maximum(gamma, 0)], axis=-1)):
-        now = infectious[day]
-        new, removals = generator.poisson(np.minimum(daily_rates[:, None] * now, CEILING))
-        removals = np.minimum(removals, now)
-        infectious[day + 1], gone[day + 1] = now + new - removals, gone[day] + removals
-    return infectious.T, gone.T
+    """Simulate the SIR model with Poisson numbers of new cases and removals.
+
+    Parameters
+    ----------
+    first_active
+        I at the start.
+    first_removed
+        R at the start.
+    beta
+        Each day's new cases for each active case, so with the susceptible share included. Shaped (days,).
+    gamma
+        Each day's removal rate, shaped (days,). A negative one counts as 0.
+    draws
+        The number of histories.
+    generator
+        The source of random numbers.
+
+    Returns
+    -------
+    active, removed
+        I and R at the start and after each day, each shaped (draws, days + 1).
+    """
+    active, removed = np.empty((2, len(beta) + 1, draws))
+    active[0] = first_active
+    removed[0] = first_removed
+    daily_rates = np.stack([beta, np.maximum(gamma, 0)], axis=-1)
+    for day, beta_and_gamma in enumerate(daily_rates):
+        expected = np.minimum(beta_and_gamma[:, None] * active[day], MOST_CASES)
+        new_cases, removals = generator.poisson(expected)
+        removals = np.minimum(removals, active[day])
+        active[day + 1] = active[day] + new_cases - removals
+        removed[day + 1] = removed[day] + removals
+    return active.T, removed.T
+
+
+def _rates_of_simulated_histories(
+    estimates: DailyEstimates, row: int, history_days: int, fitted_days: int, generator: np.random.Generator
+) -> tuple[Array, Array]:
+    """Beta and gamma as estimated on each history, shaped (draws, days), with at least the last `fitted_days`."""
+    counts = estimates.counts
+    settings = estimates.settings
+    window = int(estimates.windows[row])
+    last_report = int(counts.last[row])
+    start = last_report + 1 - history_days
+
+    simulated_active, simulated_removed = simulate_histories(
+        first_active=max(counts.active[row, start], 1),
+        first_removed=counts.removed[row, start],
+        beta=estimates["beta"][row, start:last_report],
+        gamma=estimates["gamma"][row, start:last_report],
+        draws=settings.draws,
+        generator=generator,
+    )
+
+    def smoothed_history(observed: Array, simulated: Array) -> Array:
+        # The first windows reach back before the simulation, to observed days that all draws share.
+        lead_in = np.tile(observed[max(start - window - 1, 0) : start], (settings.draws, 1))
+        days_needed = fitted_days + window + 1
+        return smooth(np.hstack([lead_in, simulated])[:, -days_needed:], settings.smoothing)
+
+    active = smoothed_history(counts.active[row], simulated_active)
+    removed = smoothed_history(counts.removed[row], simulated_removed)
+    return rates(active, removed, window)
 
 
 def _centred(draws: Array, estimate: Array) -> Array:
@@ -74,49 +255,22 @@ def _centred(draws: Array, estimate: Array) -> Array:
     return np.maximum(estimate + np.where(alive, draws - mean, 0), 0)
 
 
-def why_no_trend(estimates: DailyEstimates, row: int) -> str:
-    """The reason a region cannot be projected, or ''."""
-    last, dataset = estimates.counts.last[row], estimates.dataset
-    estimated = run_length(~np.isnan(estimates["beta"][row]))[last]
-    if not estimated:
-        return estimates.why_not(row)
-    if dataset.days - 1 - last > STALE_DAYS:
-        return f"Nothing has been reported since {dataset.date_of(last)}."
-    if estimated < FEWEST_ESTIMATES:
-        return f"Too little data: a trend needs {FEWEST_ESTIMATES} daily estimates, not {estimated}."
-    return ""
+def _is_rising(beta: Array) -> bool:
+    """Whether the least-squares slope is positive over these days, or over the last week of them."""
+    last_week = beta[-7:]
+    slope = beta @ slope_weights(len(beta))
+    last_week_slope = last_week @ slope_weights(len(last_week))
+    return bool(slope > _NEGLIGIBLE_RATE or last_week_slope > _NEGLIGIBLE_RATE)
 
 
-def bootstrap(estimates: DailyEstimates, region: str) -> Bootstrap:
-    """Raises InputError with the reason when the region cannot be projected."""
-    counts, settings, row = estimates.counts, estimates.settings, estimates.dataset.rows[region]
-    if reason := why_no_trend(estimates, row):
-        raise InputError(reason)
-    last, window = int(counts.last[row]), int(estimates.windows[row])
-    beta, gamma = estimates["beta"][row, : last + 1], estimates["gamma"][row, : last + 1]
-    estimated = int(run_length(~np.isnan(beta))[-1])
-    start, fitted = last + 1 - min(estimated, LONGEST_HISTORY), min(estimated, FITTED_DAYS)
-
-    observed = counts.active[row], counts.removed[row]
-    generator = region_generator(settings.seed, region)
-    state = max(observed[0][start], 1), observed[1][start]
-    simulated = simulate(*state, beta[start:-1], gamma[start:-1], settings.draws, generator)
-    # The first windows reach back before the simulation, to days that all draws share.
-    needed = fitted + window + 1
-    histories = [
-        np.hstack([np.tile(past[max(start - window - 1, 0) : start], (settings.draws, 1)), future])[:, -needed:]
-        for past, future in zip(observed, simulated, strict=True)
-    ]
-    betas, gammas = rates(smooth(histories[0], settings.smoothing), smooth(histories[1], settings.smoothing), window)
-
-    t = last + 1 - int(np.argmax(~np.isnan(beta)))
-    trend = fit_trend(_centred(np.maximum(betas[:, -fitted:], 0), beta[-fitted:]), t)
-    rising = any(beta[-days:] @ slope_weights(days) > 1e-9 for days in (min(7, fitted), fitted))
-    removal = _centred(gammas[:, -1:], gamma[-1:])[:, 0]
-    if settings.interval == "published":
-        return Bootstrap(trend, removal, rising)
-    level, slope, of_gamma = generator.standard_normal((3, settings.draws))
-    high = float(np.nan_to_num(estimates["beta_high"][row, last]))
-    spread = np.log((high + 1e-9) / max(beta[-1], high / 4, 1e-9)) / Z95
-    above = np.maximum(level, 0) / Z95 * max(high / 4 - beta[-1], 0)
-    return Bootstrap(trend, removal * np.exp(_GAMMA_SD * of_gamma), rising, Errors(spread * level, above, slope))
+def _beta_errors(beta: float, beta_high: float, level_z_score: Array, trend_z_score: Array) -> BetaErrors:
+    """Scale the error of today's beta so that its 97.5% point is the upper end of its interval."""
+    lowest_for_a_ratio = beta_high / _LARGEST_BETA_RATIO
+    ratio = (beta_high + _NEGLIGIBLE_RATE) / max(beta, lowest_for_a_ratio, _NEGLIGIBLE_RATE)
+    log_sd = np.log(ratio) / Z95
+    shortfall = max(lowest_for_a_ratio - beta, 0)
+    return BetaErrors(
+        log_level=log_sd * level_z_score,
+        added_level=np.maximum(level_z_score, 0) / Z95 * shortfall,
+        trend_z_score=trend_z_score,
+    )
