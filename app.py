@@ -3,9 +3,9 @@
 import sys
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from dash import Dash
+from flask import Flask
 
 import callbacks
 import hosting
@@ -18,23 +18,26 @@ from vsir_core.serving.config import Config, from_environment
 from vsir_core.serving.run import serve
 from vsir_core.serving.services import Services
 
+_ASSETS_FOLDER = Path(__file__).parent / "assets"
+
 
 def create_app(config: Config | None = None) -> Dash:
+    """Build the dashboard with the given settings, or with those in the VSIR_* environment variables."""
     services = Services(config or from_environment())
     base_path = services.config.base_path
     app = Dash(
         "vsir",
-        server=create_guarded_server(services.config),
+        server=create_guarded_server(services.config),  # type: ignore[arg-type]  # Dash's annotation omits Flask
         title="vsir",
         update_title="",
         url_base_pathname=base_path,
-        assets_folder=str(Path(__file__).parent / "assets"),
+        assets_folder=str(_ASSETS_FOLDER),
         index_string=INDEX.replace("BASE", base_path),
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
         use_pages=True,
-        pages_folder="",
+        pages_folder="",  # register_pages names them, so Dash need not search
         include_pages_meta=False,  # they would repeat the link, which can hold an upload's id
-        suppress_callback_exceptions=True,
+        suppress_callback_exceptions=True,  # only the page on show has its components
         on_error=on_error,
         add_log_handler=False,
     )
@@ -46,8 +49,8 @@ def create_app(config: Config | None = None) -> Dash:
 
 
 @cache
-def __getattr__(name: str) -> Any:
-    """`server` is made on first use, so that importing create_app starts nothing."""
+def __getattr__(name: str) -> Flask:
+    """Make `server` on first use, so that importing create_app starts nothing."""
     if name != "server":
         raise AttributeError(name)
     return create_app().server

@@ -1,3 +1,5 @@
+"""What every request meets: the check of its host's name, the password, limits, headers and the log."""
+
 import logging
 import mimetypes
 
@@ -13,13 +15,13 @@ def test_the_password_protects_every_route_but_health(visit):
     visitor = visit(password="sésame")
     rules = [rule for rule in visitor.app.server.url_map.iter_rules() if rule.rule != "/health"]
     assert len(rules) > 10
-    for place, rule in enumerate(rules):
-        sender = {"REMOTE_ADDR": f"10.0.0.{place}"}
+    for number, rule in enumerate(rules):
+        # Each route is tried as another client, so that the limit on wrong passwords is never reached.
+        sender = {"REMOTE_ADDR": f"10.0.0.{number}"}
         for method in rule.methods:
             for auth in (None, ("staff", "wrong")):
-                assert (
-                    visitor.client.open(rule.rule, method=method, auth=auth, environ_base=sender).status_code == 401
-                ), rule
+                response = visitor.client.open(rule.rule, method=method, auth=auth, environ_base=sender)
+                assert response.status_code == 401, rule
     assert visitor.client.get("/health").status_code == 200
     assert visitor.client.get("/download/status.csv", auth=("", "sésame")).status_code == 200
 
@@ -53,7 +55,8 @@ def test_security_headers_and_a_log_without_ids(visit, caplog):
     caplog.set_level(logging.INFO, "vsir")
     headers = visit().client.get("/overview?data=secret").headers
     assert headers["Content-Security-Policy"].startswith("default-src 'self'; script-src 'self' 'sha256-")
-    assert (headers["X-Content-Type-Options"], headers["X-Frame-Options"]) == ("nosniff", "DENY")
+    assert headers["X-Content-Type-Options"] == "nosniff"
+    assert headers["X-Frame-Options"] == "DENY"
     assert "GET /overview 200" in caplog.text
     assert "secret" not in caplog.text
 
@@ -61,19 +64,27 @@ def test_security_headers_and_a_log_without_ids(visit, caplog):
 def test_password_attempts_are_limited_for_each_address(visit):
     client = visit(password="sésame").client
 
-    def status(password, address="10.0.0.1", **headers):
-        return client.get("/", auth=("", password), environ_base={"REMOTE_ADDR": address}, headers=headers).status_code
+    def status(password, address="10.0.0.1", headers=None):
+        response = client.get("/", auth=("", password), environ_base={"REMOTE_ADDR": address}, headers=headers)
+        return response.status_code
 
     assert {status("sésame") for _ in range(15)} == {200}
-    assert [status(f"guess {k}", **{"X-Forwarded-For": f"10.1.0.{k}"}) for k in range(12)] == [401] * 10 + [429] * 2
-    assert (status("sésame"), status("sésame", "10.0.0.2")) == (429, 200)
+    # A forwarded address that changes with each guess is not believed.
+    guesses = [status(f"guess {number}", headers={"X-Forwarded-For": f"10.1.0.{number}"}) for number in range(12)]
+    assert guesses == [401] * 10 + [429] * 2
+    assert status("sésame") == 429
+    assert status("sésame", "10.0.0.2") == 200
 
 
 @pytest.mark.parametrize(
     ("config", "host", "answered"),
     [
-        *(({}, host, True) for host in ("localhost:8050", "127.0.0.1:8050", "[::1]:8050")),
-        *(({}, host, False) for host in ("evil.example", "localhost.evil.example", "127.0.0.1.evil.example")),
+        ({}, "localhost:8050", True),
+        ({}, "127.0.0.1:8050", True),
+        ({}, "[::1]:8050", True),
+        ({}, "evil.example", False),
+        ({}, "localhost.evil.example", False),
+        ({}, "127.0.0.1.evil.example", False),
         ({"trusted_hosts": ("epi.example",)}, "epi.example:443", True),
         ({"trusted_hosts": ("epi.example",)}, "127.0.0.1", True),
         ({"trusted_hosts": ("epi.example",), "password": "x"}, "evil.example", False),
@@ -83,7 +94,12 @@ def test_password_attempts_are_limited_for_each_address(visit):
 )
 def test_foreign_host_names(visit, config, host, answered):
     response = visit(**config).client.get("/overview", headers={"Host": host}, auth=("", "x"))
-    assert (response.status_code, "VSIR_TRUSTED_HOSTS" in response.text) == ((200, False) if answered else (400, True))
+    if answered:
+        assert response.status_code == 200
+        assert "VSIR_TRUSTED_HOSTS" not in response.text
+    else:
+        assert response.status_code == 400
+        assert "VSIR_TRUSTED_HOSTS" in response.text
 
 
 def test_under_a_base_path_behind_a_proxy(visit):
@@ -97,11 +113,12 @@ def test_under_a_base_path_behind_a_proxy(visit):
 
 
 def test_base_paths_and_hosts_as_people_write_them():
-    assert {from_environment({"VSIR_BASE_PATH": text}).base_path for text in ("epi", "/epi", "/epi/")} == {"/epi/"}
-    assert from_environment({"VSIR_TRUSTED_HOSTS": "A.example, .b.example"}).trusted_hosts == (
-        "a.example",
-        ".b.example",
-    )
+    for text in ("epi", "/epi", "/epi/"):
+        assert from_environment({"VSIR_BASE_PATH": text}).base_path == "/epi/"
+    assert from_environment({"VSIR_BASE_PATH": "/"}).base_path == "/"
+    config = from_environment({"VSIR_TRUSTED_HOSTS": "A.example, .b.example"})
+    assert config.trusted_hosts == ("a.example", ".b.example")
+
     for name, text in (
         ("VSIR_BASE_PATH", "https://x/epi"),
         ("VSIR_BASE_PATH", "/../"),
@@ -125,7 +142,5 @@ def test_scripts_stay_scripts_whatever_the_windows_registry_says(visit):
     mimetypes.add_type("text/plain", ".js")
     mimetypes.add_type("text/plain", ".css")
     client = visit().client
-    assert [client.get(f"/assets/{name}").mimetype for name in ("address.js", "style.css")] == [
-        "text/javascript",
-        "text/css",
-    ]
+    assert client.get("/assets/address.js").mimetype == "text/javascript"
+    assert client.get("/assets/style.css").mimetype == "text/css"
