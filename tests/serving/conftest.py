@@ -1,3 +1,5 @@
+"""Fixtures for tests that wait on other processes."""
+
 import shutil
 import socket
 import subprocess
@@ -7,22 +9,28 @@ from contextlib import suppress
 import pytest
 import redis
 
+WAIT_SECONDS = 40
+POLL_SECONDS = 0.05
+
 
 @pytest.fixture
 def eventually():
+    """A function that waits until a condition holds, and fails the test if it never does."""
+
     def wait_for(condition):
-        for _ in range(800):
+        for _ in range(round(WAIT_SECONDS / POLL_SECONDS)):
             with suppress(OSError, redis.ConnectionError):
                 if condition():
                     return
-            time.sleep(0.05)
-        pytest.fail("It did not happen within 40 s.")
+            time.sleep(POLL_SECONDS)
+        pytest.fail(f"It did not happen within {WAIT_SECONDS} s.")
 
     return wait_for
 
 
 @pytest.fixture
 def redis_server(need, eventually, tmp_path):
+    """A Redis of the test's own on a free loopback port, as its process, a client and its URL."""
     need(shutil.which("redis-server"), "redis-server is not on PATH")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]

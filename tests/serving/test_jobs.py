@@ -19,7 +19,7 @@ from vsir_core.serving.config import Config
 from vsir_core.serving.jobs import Job, PendingError
 from vsir_core.serving.local_queue import LocalQueue
 
-SLOW = "data=world&method=spline&as_of=2020-05-{}"
+SLOW_QUERY = "data=world&method=spline&as_of=2020-05-{}"
 
 
 @pytest.fixture
@@ -28,7 +28,8 @@ def queues(tmp_path):
     return [LocalQueue(Config(data_dir=tmp_path, job_processes=1)) for _ in range(2)]
 
 
-def state(job):
+def poll(job):
+    """Ask for a job's result once, and return it or the PendingError."""
     try:
         return job.result()
     except PendingError as pending:
@@ -36,29 +37,39 @@ def state(job):
 
 
 def is_done(job):
-    return not isinstance(state(job), PendingError)
+    """Ask for a job's result once, and say whether it is there."""
+    return not isinstance(poll(job), PendingError)
+
+
+def all_are_done(jobs):
+    """Ask for every job's result, even after one that is pending, since a job that nobody asks for stops."""
+    done = [is_done(job) for job in jobs]
+    return all(done)
 
 
 def test_identical_jobs_run_once_in_another_process(queues, tmp_path, eventually):
     jobs = [Job(queue, "same", partial(chores.slowly, tmp_path / "log", 10)) for queue in queues * 3]
-    eventually(lambda: all([is_done(job) for job in jobs]))  # noqa: C419
+    eventually(lambda: all_are_done(jobs))
     assert (tmp_path / "log").read_text().split() == ["start", "end"]
-    assert len({job.result() for job in jobs} - {os.getpid()}) == 1
+    process_ids = {job.result() for job in jobs}
+    assert len(process_ids - {os.getpid()}) == 1
 
 
 def test_jobs_take_turns(queues, tmp_path, eventually):
     jobs = [Job(queues[0], number, partial(chores.slowly, tmp_path / "log", 4)) for number in range(3)]
-    eventually(lambda: all([is_done(job) for job in jobs]))  # noqa: C419
+    eventually(lambda: all_are_done(jobs))
     assert (tmp_path / "log").read_text().split() == ["start", "end"] * 3
 
 
 def test_progress_and_cancelling(queues, tmp_path, eventually):
-    long, waiting, short = (
-        Job(queues[0], name, partial(chores.slowly, tmp_path / name, steps))
-        for name, steps in (("long", 2000), ("waiting", 2000), ("short", 1))
-    )
-    eventually(lambda: state(long).done)
-    assert state(waiting).done is None
+    def slow_job(name, steps):
+        return Job(queues[0], name, partial(chores.slowly, tmp_path / name, steps))
+
+    long = slow_job("long", 2000)
+    waiting = slow_job("waiting", 2000)
+    short = slow_job("short", 1)
+    eventually(lambda: poll(long).done)
+    assert poll(waiting).done is None
     waiting.cancel()
     long.cancel()
     eventually(lambda: is_done(short))
@@ -68,7 +79,11 @@ def test_progress_and_cancelling(queues, tmp_path, eventually):
 
 @pytest.mark.parametrize(
     ("work", "message"),
-    [(chores.refuse, "Not like that"), (operator.add, "could not be computed"), (chores.die, "ran out of memory")],
+    [
+        (chores.refuse, "Not like that"),
+        (operator.add, "could not be computed"),
+        (chores.die, "ran out of memory"),
+    ],
 )
 def test_a_failure_is_reported_and_the_queue_goes_on(queues, tmp_path, eventually, work, message):
     with pytest.raises(InputError, match=message):
@@ -77,10 +92,12 @@ def test_a_failure_is_reported_and_the_queue_goes_on(queues, tmp_path, eventuall
 
 
 def job_processes(server):
+    """The server's processes that run at low priority, which are those of its jobs."""
     found = []
     for process in psutil.Process(server.process.pid).children(recursive=True):
         with suppress(psutil.NoSuchProcess):
-            found += [process] if process.nice() > psutil.Process().nice() else []
+            if process.nice() > psutil.Process().nice():
+                found.append(process)
     return found
 
 
@@ -89,9 +106,8 @@ def test_slow_downloads_block_nothing_and_stop_when_abandoned(name, eventually):
     with serving("--workers", "1", VSIR_SERVER=name, VSIR_JOB_PROCESSES=1) as server:
         waiting = [socket.create_connection(("127.0.0.1", server.port)) for _ in range(6)]
         for day, connection in enumerate(waiting, 20):
-            connection.sendall(
-                f"GET /download/briefing.html?{SLOW.format(day)} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
-            )
+            request = f"GET /download/briefing.html?{SLOW_QUERY.format(day)} HTTP/1.1\r\nHost: localhost\r\n\r\n"
+            connection.sendall(request.encode())
         eventually(lambda: job_processes(server))
         assert server.request("GET", "/health")[0] == 200
         assert b"Hubei" in server.download("status.csv")
@@ -103,7 +119,7 @@ def test_slow_downloads_block_nothing_and_stop_when_abandoned(name, eventually):
 
 
 def test_celery_workers_elsewhere_do_the_work(redis_server, tmp_path):
-    process, _, url = redis_server
+    redis_process, _, url = redis_server
     counts = "region,date,confirmed\n" + "".join(f"North,2021-03-{day:02},{day**3}\n" for day in range(1, 31))
     environment = os.environ | {"VSIR_QUEUE_URL": url, "VSIR_DATA_DIR": str(tmp_path / "another machine")}
     with (
@@ -112,19 +128,19 @@ def test_celery_workers_elsewhere_do_the_work(redis_server, tmp_path):
         (tmp_path / "log").open("w") as log,
     ):
         search = f"data={server.upload(counts.encode())['view_id']}&draws=50"
-        asked = [pool.submit(server.download, "briefing.html", search) for _ in range(3)]
+        downloads = [pool.submit(server.download, "briefing.html", search) for _ in range(3)]
         time.sleep(3)
-        assert not any(one.done() for one in asked)
+        assert not any(download.done() for download in downloads)
         worker = subprocess.Popen([*VSIR, "worker"], cwd=ROOT, env=environment, stdout=log, stderr=log)
         try:
-            assert all(b"in North" in one.result() for one in asked)
+            assert all(b"in North" in download.result() for download in downloads)
         finally:
             worker.terminate()
             worker.wait(30)
         assert (tmp_path / "log").read_text().count("succeeded") == 1
 
-        process.terminate()
-        process.wait(20)
+        redis_process.terminate()
+        redis_process.wait(20)
         with pytest.raises(RuntimeError, match="queue cannot be reached"):
             server.download("workbook.xlsx", search)
         assert b"North" in server.download("status.csv", search)
