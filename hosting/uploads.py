@@ -11,35 +11,23 @@ from vsir_core.serving.catalogue import Catalogue
 from vsir_core.serving.expiry import Sweeper
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
-from vsir_core.uploads.edits import restored, with_choice
-from vsir_core.uploads.store import MAX_UPLOAD_BYTES, TOO_LARGE, ReadOnlyError
+from vsir_core.uploads.edits import with_choice, with_version_restored
+from vsir_core.uploads.record import Upload
+from vsir_core.uploads.store import MAX_UPLOAD_BYTES, UPLOAD_TOO_LARGE, ReadOnlyError
 
-_LONGEST_NAME, _LONGEST_TEXT = 150, 1000
-_FORM_BYTES = 1_000_000
-_BODIES = (
+_MAX_FILE_NAME_CHARACTERS = 150
+# Every text in a change must be shorter than this.
+_TEXT_LIMIT_CHARACTERS = 1000
+# Room for the form's own headers and boundaries, beside the files.
+_FORM_OVERHEAD_BYTES = 1_000_000
+_EXPECTED_BODIES = (
     'Send {"choice", "key", "value"}, {"spike": "REGION:DATE", "spread": true or false}, {"restore": NUMBER} '
     'or {"confirm": true}.'
 )
 
 
-def _change(datasets: Catalogue, upload_id: str, body: Any) -> None:
-    """One choice set or cleared, one spike spread or not, a version restored, or the reading confirmed."""
-    if body == {"confirm": True}:
-        return datasets.confirm(upload_id)
-    if isinstance(body, dict) and isinstance(number := body.get("restore"), int):
-        return datasets.store.edit(upload_id, lambda upload: restored(upload, number - 1))
-    spread = body.pop("spread", None) if isinstance(body, dict) else None
-    texts = body.values() if isinstance(body, dict) and isinstance(spread, bool | None) else [None]
-    if not all(isinstance(text, str) and len(text) < _LONGEST_TEXT for text in texts):
-        raise InputError(_BODIES)
-    if "spike" in body:
-        region, _, day = body["spike"].rpartition(":")
-        return datasets.set_spike(upload_id, region, as_day(day), spread)
-    choice = body.get("choice", ""), body.get("key", ""), body.get("value")
-    return datasets.store.edit(upload_id, lambda upload: with_choice(upload, *choice))
-
-
 def register(routes: Blueprint, services: Services) -> None:
+    """Add the route for uploads, and have each worker's first request start the sweep for expired line lists."""
     datasets = services.datasets
     routes.before_app_request(Sweeper(datasets).start)
 
@@ -50,22 +38,74 @@ def register(routes: Blueprint, services: Services) -> None:
             abort(403)
         if services.config.read_only:
             raise ReadOnlyError("Uploads are turned off on this server.")
+
+        upload_id = request.args.get("data", "")
         if request.method == "POST":
-            request.max_content_length = MAX_UPLOAD_BYTES + _FORM_BYTES
-            parts = request.files.getlist("files")
-            names = [re.split(r"[/\\]", part.filename or "")[-1][-_LONGEST_NAME:] or "upload" for part in parts]
-            files = [File(name, part.read()) for name, part in zip(names, parts, strict=True)]
-            to, kind = request.args.get("data"), request.args.get("as")
-            if to:
-                upload = datasets.attach(to, kind, files) if kind else datasets.add_version(to, files)
-            else:
-                upload = datasets.store.add(files)
+            upload = _store_posted_files(datasets, upload_id)
             return jsonify(id=upload.id, view_id=upload.view_id)
         if request.method == "DELETE":
-            datasets.delete(request.args.get("data", ""))
+            datasets.delete(upload_id)
         else:
-            _change(datasets, request.args.get("data", ""), request.get_json(silent=True))
+            _apply_change(datasets, upload_id, request.get_json(silent=True))
         return jsonify()
 
-    routes.register_error_handler(ReadOnlyError, lambda error: (jsonify(error=str(error)), 403))
-    routes.register_error_handler(413, lambda _: (jsonify(error=TOO_LARGE), 413))
+    @routes.errorhandler(ReadOnlyError)
+    def explain_read_only(error: ReadOnlyError) -> tuple[Response, int]:
+        return jsonify(error=str(error)), 403
+
+    @routes.errorhandler(413)
+    def explain_too_large(_error: Exception) -> tuple[Response, int]:
+        return jsonify(error=UPLOAD_TOO_LARGE), 413
+
+
+def _store_posted_files(datasets: Catalogue, upload_id: str) -> Upload:
+    """Store the files as a new upload or, given an upload's id, as its attachment or its newer version."""
+    files = _posted_files()
+    if not upload_id:
+        return datasets.store.add(files)
+    attachment_kind = request.args.get("as")
+    if attachment_kind:
+        return datasets.attach(upload_id, attachment_kind, files)
+    return datasets.add_version(upload_id, files)
+
+
+def _posted_files() -> list[File]:
+    request.max_content_length = MAX_UPLOAD_BYTES + _FORM_OVERHEAD_BYTES
+    files = []
+    for part in request.files.getlist("files"):
+        without_folders = re.split(r"[/\\]", part.filename or "")[-1]
+        # The end of a long name is kept, since it has the extension.
+        name = without_folders[-_MAX_FILE_NAME_CHARACTERS:] or "upload"
+        files.append(File(name, part.read()))
+    return files
+
+
+def _apply_change(datasets: Catalogue, upload_id: str, body: Any) -> None:
+    """Confirm the reading, restore a version, set a spike, or set one choice, as the request's JSON says."""
+    if not isinstance(body, dict):
+        raise InputError(_EXPECTED_BODIES)
+    if body == {"confirm": True}:
+        datasets.confirm(upload_id)
+        return
+    version_number = body.get("restore")
+    if isinstance(version_number, int):
+        # Users count the versions from 1.
+        datasets.store.edit(upload_id, lambda upload: with_version_restored(upload, version_number - 1))
+        return
+
+    spread = body.pop("spread", None)
+    if not isinstance(spread, bool | None) or not all(_is_short_text(value) for value in body.values()):
+        raise InputError(_EXPECTED_BODIES)
+    if "spike" in body:
+        region, _, day = body["spike"].rpartition(":")
+        datasets.set_spike(upload_id, region, as_day(day), spread)
+        return
+
+    name = body.get("choice", "")
+    key = body.get("key", "")
+    value = body.get("value")
+    datasets.store.edit(upload_id, lambda upload: with_choice(upload, name, key, value))
+
+
+def _is_short_text(value: object) -> bool:
+    return isinstance(value, str) and len(value) < _TEXT_LIMIT_CHARACTERS

@@ -10,7 +10,7 @@ from flask import Flask, current_app
 
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config
-from vsir_core.serving.processes import in_own_process
+from vsir_core.serving.processes import run_in_child_process
 
 LOAD_ALL_BUT_SERVING = """
 import importlib, pkgutil, sys
@@ -54,7 +54,7 @@ def test_the_cache_works_during_another_apps_request(config):
 def test_a_process_without_an_app_shares_the_cache(config):
     # The process must be able to import its work, which rules out a function of this file.
     script = "from vsir_core.serving.cache import ResultCache; ResultCache(config).put('from a job', 1)"
-    in_own_process(partial(exec, script, {"config": config}), 60)
+    run_in_child_process(partial(exec, script, {"config": config}), 60)
     assert ResultCache(config).get("from a job") == 1
 
 

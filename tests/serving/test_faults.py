@@ -15,25 +15,36 @@ import pytest
 from benchmarks.harness import VSIR, serving
 from benchmarks.outbreaks import waves
 from vsir_core import InputError
-from vsir_core.serving import catalogue, watched_source
+from vsir_core.serving import upload_reader, watched_source
 from vsir_core.serving.config import from_environment
 from vsir_core.serving.run import exposure_warning
 
 COUNTS = "region,date,confirmed\n" + "".join(f"North,2021-03-{day:02},{day**2}\n" for day in range(1, 21))
-PART = 'Content-Disposition: form-data; name="files"; filename="north.csv"'
-FORM = f"--cut\r\n{PART}\r\n\r\n{COUNTS}\r\n--cut--\r\n".encode()
+FILE_HEADER = 'Content-Disposition: form-data; name="files"; filename="north.csv"'
+FORM = f"--cut\r\n{FILE_HEADER}\r\n\r\n{COUNTS}\r\n--cut--\r\n".encode()
 FORM_HEADERS = {"Content-Type": "multipart/form-data; boundary=cut", "X-Requested-With": "vsir"}
+DIE_WHILE_STORING = """
+import os, pathlib, signal, sys
+from vsir_core.reading.files import File
+from vsir_core.uploads.store import Store
+
+os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL)
+Store(pathlib.Path(sys.argv[1]), 10**6).add([File("a", b"x")])
+"""
 
 
-def upload(server):
+def upload_counts(server):
+    """Upload COUNTS, and return the query that opens them as their owner."""
     return "data=" + server.upload(COUNTS.encode())["id"]
 
 
 def fans(visitor, search=""):
+    """The text of fans.csv, which is a result that the cache keeps."""
     return visitor.table("fans", search).to_csv()
 
 
 def kill_the_worker(server):
+    """Kill the web worker of a server that has only one."""
     (worker,) = psutil.Process(server.process.pid).children()
     worker.kill()
 
@@ -42,7 +53,7 @@ def kill_the_worker(server):
 def test_serving_logging_and_a_clean_shutdown(name):
     with serving("world", VSIR_SERVER=name) as server:
         assert b"Brazil" in server.download("r-curves.csv")
-        assert b"North" in server.download("r-curves.csv", upload(server))
+        assert b"North" in server.download("r-curves.csv", upload_counts(server))
         server.process.send_signal(signal.SIGTERM)
         assert server.process.wait(20) == 0
         log = server.log.read_text()
@@ -54,7 +65,8 @@ def test_serving_logging_and_a_clean_shutdown(name):
 
 def test_only_an_exposed_server_without_a_password_warns():
     assert "Set VSIR_PASSWORD" in exposure_warning("0.0.0.0", "")
-    assert exposure_warning("0.0.0.0", "secret") == exposure_warning("::1", "") == ""
+    assert exposure_warning("0.0.0.0", "secret") == ""
+    assert exposure_warning("::1", "") == ""
 
 
 def test_a_bad_variable_is_named():
@@ -66,15 +78,13 @@ def test_a_port_in_use():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         result = subprocess.run([*VSIR, "serve", "--port", str(port)], capture_output=True, text=True, timeout=60)
-    assert (result.returncode, result.stderr) == (
-        2,
-        f"Port {port} is already in use. Stop what uses it, or choose another with --port.\n",
-    )
+    assert result.returncode == 2
+    assert result.stderr == f"Port {port} is already in use. Stop what uses it, or choose another with --port.\n"
 
 
 def test_a_worker_killed_during_a_request(tmp_path, eventually):
     with serving("--workers", "1", VSIR_DATA_DIR=tmp_path) as server, ThreadPoolExecutor() as pool:
-        search = upload(server)
+        search = upload_counts(server)
         before = server.download("status.csv", search)
         entries = len(list((tmp_path / "cache").iterdir()))
         running = pool.submit(server.download, "record.csv", "data=world")
@@ -87,45 +97,41 @@ def test_a_worker_killed_during_a_request(tmp_path, eventually):
 
 def test_a_worker_killed_during_an_upload(tmp_path):
     with serving("--workers", "1", VSIR_DATA_DIR=tmp_path) as server:
-        search = upload(server)
+        search = upload_counts(server)
         with socket.create_connection(("127.0.0.1", server.port)) as connection:
             headers = "".join(f"{name}: {value}\r\n" for name, value in FORM_HEADERS.items())
-            connection.sendall(
-                f"POST /uploads HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(FORM)}\r\n{headers}\r\n".encode()
-                + FORM[:200]
-            )
+            head = f"POST /uploads HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(FORM)}\r\n{headers}\r\n"
+            connection.sendall(head.encode() + FORM[:200])
             time.sleep(0.3)
             kill_the_worker(server)
         assert b"North" in server.download("r-curves.csv", search)
-        assert [home.name for home in (tmp_path / "uploads").iterdir()] == [search[5:]]
-        assert upload(server) != search
+        assert [folder.name for folder in (tmp_path / "uploads").iterdir()] == [search.removeprefix("data=")]
+        assert upload_counts(server) != search
 
 
 def test_a_process_killed_while_storing_leaves_no_half_upload(visit, tmp_path):
     search = f"data={visit().upload(COUNTS.encode()).json['id']}"
-    script = (
-        "import os, pathlib, sys; from vsir_core.uploads.store import *; os.fsync = lambda _: os.kill(os.getpid(), 9);"
-        "Store(pathlib.Path(sys.argv[1]), 10**6).add([File('a', b'x')])"
-    )
-    assert subprocess.run([VSIR[0], "-c", script, tmp_path / "data" / "uploads"]).returncode == -9
-    assert [home.name for home in (tmp_path / "data" / "uploads").glob("[!.]*")] == [search[5:]]
+    uploads = tmp_path / "data" / "uploads"
+    assert subprocess.run([VSIR[0], "-c", DIE_WHILE_STORING, uploads]).returncode == -signal.SIGKILL
+    assert [folder.name for folder in uploads.glob("[!.]*")] == [search.removeprefix("data=")]
     assert not visit().notices(search + "&D=14")
 
 
 def test_two_servers_share_redis_and_outlive_it(redis_server, tmp_path):
-    process, client, url = redis_server
+    redis_process, client, url = redis_server
     with (
         serving("--workers", "1", VSIR_REDIS_URL=url, VSIR_DATA_DIR=tmp_path) as first,
         serving("--workers", "1", VSIR_REDIS_URL=url, VSIR_DATA_DIR=tmp_path) as second,
     ):
-        search = upload(first)
+        search = upload_counts(first)
         answer = first.download("fans.csv", search)
-        missed = client.info()["keyspace_misses"]
+        misses = client.info()["keyspace_misses"]
         assert second.download("fans.csv", search) == answer
-        assert client.info()["keyspace_misses"] == missed >= client.dbsize() > 0
+        assert client.info()["keyspace_misses"] == misses
+        assert 0 < client.dbsize() <= misses
 
-        process.terminate()
-        process.wait(20)
+        redis_process.terminate()
+        redis_process.wait(20)
         assert second.download("fans.csv", search) == answer
         assert "computing without it" in second.log.read_text()
 
@@ -138,6 +144,7 @@ def test_two_servers_share_redis_and_outlive_it(redis_server, tmp_path):
         lambda old: old[:-99] + bytes(64) + old[-35:],
         lambda old: os.urandom(len(old)),
     ],
+    ids=["emptied", "cut short", "partly zeroed", "overwritten"],
 )
 def test_a_damaged_cache_entry(visit, tmp_path, damage):
     before = fans(visit())
@@ -171,48 +178,62 @@ def test_simultaneous_edits_from_two_servers_all_last(tmp_path):
         serving("--workers", "1", VSIR_DATA_DIR=tmp_path) as second,
         ThreadPoolExecutor(8) as pool,
     ):
-        search, headers = upload(first), {"Content-Type": "application/json", "X-Requested-With": "vsir"}
+        search = upload_counts(first)
+        headers = {"Content-Type": "application/json", "X-Requested-With": "vsir"}
 
-        def spread(day):
+        def spread_spike(day):
+            server = second if day % 2 else first
             body = json.dumps({"spike": f"North:2021-03-{day:02}", "spread": True}).encode()
-            return (first, second)[day % 2].request("PATCH", f"/uploads?{search}", body, headers)[0]
+            return server.request("PATCH", f"/uploads?{search}", body, headers)[0]
 
-        assert set(pool.map(spread, range(2, 21))) == {200}
-    assert len(json.loads((tmp_path / "uploads" / search[5:] / "upload.json").read_text())["spikes"]) == 19
+        assert set(pool.map(spread_spike, range(2, 21))) == {200}
+    record = tmp_path / "uploads" / search.removeprefix("data=") / "upload.json"
+    assert len(json.loads(record.read_text())["spikes"]) == 19
 
 
 @pytest.mark.parametrize(("refusals", "status"), [(3, 200), (10**6, 400)])
 def test_a_record_that_windows_holds_open(visit, monkeypatch, refusals, status):
     visitor = visit()
-    search, left, real = f"data={visitor.upload(COUNTS.encode()).json['id']}", iter(range(refusals)), Path.replace
+    search = f"data={visitor.upload(COUNTS.encode()).json['id']}"
+    real_replace = Path.replace
+    refusals_left = refusals
 
     def replace(path, target):
-        if next(left, None) is None:
-            return real(path, target)
+        nonlocal refusals_left
+        if refusals_left == 0:
+            return real_replace(path, target)
+        refusals_left -= 1
         error = PermissionError(13, "Access is denied")
         error.winerror = 5
         raise error
 
     monkeypatch.setattr(Path, "replace", replace)
     response = visitor.send("PATCH", search, json={"choice": "counts", "value": "new"})
-    assert (response.status_code, "in use by another program" in response.text) == (status, status == 400)
+    assert response.status_code == status
+    assert ("in use by another program" in response.text) == (status == 400)
 
 
-@pytest.mark.parametrize("limit", [{"READING_BYTES": 1}, {"READING_SECONDS": 0}])
-def test_an_upload_that_exhausts_its_reader_is_refused_and_can_be_deleted(visit, monkeypatch, limit):
-    monkeypatch.setattr(catalogue, *next(iter(limit.items())))
+@pytest.mark.parametrize(("limit", "value"), [("_MAX_READING_BYTES", 1), ("_MAX_READING_SECONDS", 0)])
+def test_an_upload_that_exhausts_its_reader_is_refused_and_can_be_deleted(visit, monkeypatch, limit, value):
+    monkeypatch.setattr(upload_reader, limit, value)
     visitor = visit()
-    search = f"data={visitor.upload(waves(200, 1000).to_df().to_csv(index=False).encode()).json['id']}"
+    large_file = waves(200, 1000).to_df().to_csv(index=False).encode()
+    search = f"data={visitor.upload(large_file).json['id']}"
     assert "more memory or time" in visitor.client.get(f"/download/status.csv?{search}").json["error"]
     assert visitor.send("DELETE", search).status_code == 200
 
 
 def test_a_source_that_changes_and_then_breaks(visit, tmp_path):
-    (path := tmp_path / "north.csv").write_text(COUNTS)
-    visitor, idle = visit(sources=(str(path),)), visit(sources=(str(path),))
-    before, stamp = fans(visitor), path.stat()
+    path = tmp_path / "north.csv"
+    path.write_text(COUNTS)
+    visitor = visit(sources=(str(path),))
+    idle = visit(sources=(str(path),))
+    before = fans(visitor)
+
+    # The change keeps the file's size and its time of modification.
+    status = path.stat()
     path.write_text(COUNTS.replace(",400", ",500"))
-    os.utime(path, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
     changed = fans(visitor)
     assert changed != before
 
@@ -223,23 +244,29 @@ def test_a_source_that_changes_and_then_breaks(visit, tmp_path):
             assert "last good data is shown" in worker.notices()
             assert tmp_path.name not in worker.notices()
     path.write_text(COUNTS)
-    assert (fans(visitor), visitor.notices("D=14")) == (before, "")
+    assert fans(visitor) == before
+    assert visitor.notices("D=14") == ""
 
 
 @pytest.mark.parametrize(
-    ("cut", "lack"),
-    [(len(COUNTS), "no longer has South"), (-21, "now ends earlier for South"), (-2, "stops in the middle of a line")],
+    ("cut", "loss"),
+    [
+        (len(COUNTS), "no longer has South"),
+        (-21, "now ends earlier for South"),
+        (-2, "stops in the middle of a line"),
+    ],
 )
-def test_a_half_written_source_is_not_taken_for_good(visit, tmp_path, monkeypatch, cut, lack):
+def test_a_half_written_source_is_not_taken_for_good(visit, tmp_path, monkeypatch, cut, loss):
     whole = COUNTS + COUNTS.partition("\n")[2].replace("North", "South")
-    (path := tmp_path / "counts.csv").write_text(whole)
+    path = tmp_path / "counts.csv"
+    path.write_text(whole)
     visitor = visit(sources=(str(path),))
     good = visitor.results().view.whole.fingerprint
     path.write_text(whole[:cut])
     assert visitor.results().view.whole.fingerprint == good
-    assert f"{lack}. It may be half written" in visitor.notices()
+    assert f"{loss}. It may be half written" in visitor.notices()
 
     # Once it has stood for a while it is meant, and viewers are still told what went.
-    monkeypatch.setattr(watched_source, "SETTLED_SECONDS", -1)
+    monkeypatch.setattr(watched_source, "_SETTLED_SECONDS", -1)
     assert visitor.results().view.whole.fingerprint != good
-    assert f"Since its last update, the source {lack}." in visitor.notices()
+    assert f"Since its last update, the source {loss}." in visitor.notices()

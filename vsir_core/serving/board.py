@@ -9,50 +9,136 @@ from typing import Any, Protocol
 
 import diskcache
 
-from vsir_core.serving.cache import private_folder, redis_client
-from vsir_core.serving.config import Config
+from vsir_core.serving.config import BYTES_PER_MB, Config
+from vsir_core.serving.storage import make_private_folder, redis_client
 
-_LEAST_BYTES = 100_000_000
+# The board holds the jobs' results, so it gets this much room however small the cache is set to be.
+_MIN_BOARD_BYTES = 100_000_000
+_REDIS_PREFIX = "vsir-job:"
+_REDIS_REPLY_SECONDS = 5
 
 
 class Board(Protocol):
-    """The part of diskcache's interface that jobs use. Entries expire after so many seconds."""
-
-    def get(self, key: str) -> Any: ...
-
-    def set(self, key: str, value: Any, expire: float) -> Any: ...
-
-    def add(self, key: str, value: Any, expire: float) -> bool:
-        """Set the key unless it is set, as one step, and say whether this call did."""
-
-    def delete(self, key: str) -> Any: ...
-
-
-class RedisBoard:
-    def __init__(self, url: str) -> None:
-        self._redis = redis_client(url, "VSIR_QUEUE_URL", seconds=5)
+    """A store of entries that expire, shared between processes: the part of diskcache's interface that jobs use."""
 
     def get(self, key: str) -> Any:
-        content = self._redis.get(f"vsir-job:{key}")
-        return content and pickle.loads(content)
+        """Look up an entry.
 
-    def set(self, key: str, value: Any, expire: float) -> None:
-        self._redis.set(f"vsir-job:{key}", pickle.dumps(value), px=round(1000 * expire))
+        Parameters
+        ----------
+        key
+            The entry's name.
+
+        Returns
+        -------
+        object
+            Its value, or None if it is absent or has expired.
+        """
+
+    def set(self, key: str, value: Any, expire: float) -> object:
+        """Write an entry, in place of any with the same name.
+
+        Parameters
+        ----------
+        key
+            The entry's name.
+        value
+            Anything that pickles.
+        expire
+            The entry's lifetime in seconds.
+        """
 
     def add(self, key: str, value: Any, expire: float) -> bool:
-        return bool(self._redis.set(f"vsir-job:{key}", pickle.dumps(value), px=round(1000 * expire), nx=True))
+        """Write an entry unless it exists, as one step, so that only one of several processes succeeds.
+
+        Parameters
+        ----------
+        key
+            The entry's name.
+        value
+            Anything that pickles.
+        expire
+            The entry's lifetime in seconds.
+
+        Returns
+        -------
+        bool
+            Whether this call wrote it.
+        """
+
+    def delete(self, key: str) -> object:
+        """Remove an entry, if it exists.
+
+        Parameters
+        ----------
+        key
+            The entry's name.
+        """
+
+
+class _RedisBoard:
+    """A `Board` in Redis. The protocol describes its methods."""
+
+    def __init__(self, url: str) -> None:
+        self._redis = redis_client(url, "VSIR_QUEUE_URL", _REDIS_REPLY_SECONDS)
+
+    def get(self, key: str) -> Any:
+        content = self._redis.get(_REDIS_PREFIX + key)
+        if not content:
+            return None
+        return pickle.loads(content)
+
+    def set(self, key: str, value: Any, expire: float) -> None:
+        self._write(key, value, expire, only_if_absent=False)
+
+    def add(self, key: str, value: Any, expire: float) -> bool:
+        return self._write(key, value, expire, only_if_absent=True)
 
     def delete(self, key: str) -> None:
-        self._redis.delete(f"vsir-job:{key}")
+        self._redis.delete(_REDIS_PREFIX + key)
+
+    def _write(self, key: str, value: Any, seconds: float, only_if_absent: bool) -> bool:
+        milliseconds = round(1000 * seconds)
+        written = self._redis.set(_REDIS_PREFIX + key, pickle.dumps(value), px=milliseconds, nx=only_if_absent)
+        return bool(written)
+
+
+def redis_board(url: str) -> Board:
+    """Open the board that servers and Celery workers on any machine share.
+
+    Parameters
+    ----------
+    url
+        The address of the queue's Redis.
+
+    Returns
+    -------
+    Board
+        A board that connects on first use.
+    """
+    return _RedisBoard(url)
 
 
 def local_board(config: Config) -> Board:
-    """It pickles as its folder's name, so a job's process can be handed it."""
+    """Open the board that the processes of one machine share.
+
+    Parameters
+    ----------
+    config
+        The server's settings. The board lies in ``jobs/`` in `data_dir`, or in a temporary folder if that cannot be
+        used.
+
+    Returns
+    -------
+    Board
+        A board that pickles as its folder's name, so that a job's process can be handed it.
+    """
     folder = config.data_dir / "jobs"
-    if not private_folder(folder):
+    if not make_private_folder(folder):
         folder = Path(tempfile.mkdtemp(prefix="vsir-jobs-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    board = diskcache.Cache(folder, size_limit=max(config.max_cache_mb * 1e6, _LEAST_BYTES))
+    max_bytes = max(config.max_cache_mb * BYTES_PER_MB, _MIN_BOARD_BYTES)
+    board = diskcache.Cache(folder, size_limit=max_bytes)
     # A connection must not be carried into forked workers. Each opens its own on first use.
     board.close()
     return board

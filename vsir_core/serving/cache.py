@@ -1,141 +1,230 @@
-"""Results shared between workers and servers. The cache can fail in any way and cost only time."""
+"""Results shared between workers and servers. The cache can fail in any way and cost only time.
+
+Flask-Caching stores the entries, in a folder or in Redis. This module adds what it lacks: keys made from the data's
+content, a checksum on every entry, and a bound on the total size in bytes.
+"""
 
 import hashlib
 import logging
-import os
 import pickle
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
-import pandas as pd
 from flask import Flask
 from flask_caching import Cache
 
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.errors import InputError
-from vsir_core.paths import APP_FOLDER
-from vsir_core.serving.config import Config
+from vsir_core.serving.config import BYTES_PER_MB, Config
+from vsir_core.serving.keys import engine_version, storage_key
+from vsir_core.serving.storage import make_private_folder, redis_client
 
 T = TypeVar("T")
-LIFETIME = 24 * 3600
-_REST_SECONDS = 10
+
+_LIFETIME_SECONDS = 24 * 3600
+_CHECKSUM_BYTES = 32
+
+# Shares of the cache's size limit.
+_LARGEST_ENTRY_SHARE = 0.1
+_SHARE_WRITTEN_BETWEEN_TRIMS = 0.02
+_SHARE_KEPT_BY_TRIM = 0.8
+
+_REDIS_PREFIX = "vsir:"
+_REDIS_REPLY_SECONDS = 1
+_REDIS_KEYS_PER_SCAN = 1000
+# Waiting for a dead Redis on every request would be worse than having none, so it is left alone for this long.
+_REDIS_RETRY_SECONDS = 10
+
 _log = logging.getLogger("vsir")
 
 
-@cache
-def engine_version() -> str:
-    """A hash of the source, so that no upgrade or edit can meet an old result."""
-    hashed = hashlib.sha256(f"{np.__version__} {pd.__version__}".encode())
-    folders = [Path(__file__).parent.parent, APP_FOLDER / "callbacks", APP_FOLDER / "layouts", APP_FOLDER / "hosting"]
-    paths = [APP_FOLDER / "app.py", *(path for folder in folders for path in folder.rglob("*.py"))]
-    # By content alone, so that a wheel and a checkout agree.
-    for content in sorted({path.read_bytes() for path in paths}):
-        hashed.update(content)
-    return hashed.hexdigest()
+class _Entry(NamedTuple):
+    """What trimming needs to know of a stored result. Entries sort from the oldest to the newest."""
 
-
-def digest(key: object) -> str:
-    return hashlib.sha256(repr((engine_version(), key)).encode()).hexdigest()
-
-
-def private_folder(folder: Path) -> bool:
-    """Entries are pickles, so nobody else may be able to write them."""
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if hasattr(os, "getuid") and folder.stat().st_uid != os.getuid():
-            raise PermissionError(0, "it belongs to another user")
-        folder.chmod(0o700)
-    except OSError as error:
-        _log.warning("%s cannot be used (%s), so nothing is kept there.", folder, error.strerror)
-        return False
-    return True
-
-
-def redis_client(url: str, variable: str, seconds: float = 1) -> Any:
-    try:
-        from redis import Redis
-    except ImportError:
-        raise InputError(f'{variable} needs the redis extra: pip install ".[redis]"') from None
-    return Redis.from_url(url, socket_timeout=seconds, socket_connect_timeout=0.5, retry=None)
+    seconds_left: float
+    size_bytes: int
+    location: Any  # a key in Redis, or a file's path
 
 
 class ResultCache:
+    """A store of computed results, shared by every process with the same settings.
+
+    It needs no Dash app and no request, so job processes and Celery workers use it as the web workers do.
+
+    Parameters
+    ----------
+    config
+        The server's settings. The entries go to `redis_url` if that is set, and otherwise to ``cache/`` in `data_dir`.
+        If that folder cannot be used, nothing is kept.
+    """
+
     def __init__(self, config: Config) -> None:
-        self._max_bytes = config.max_cache_mb * 1e6
-        self._redis = redis_client(config.redis_url, "VSIR_REDIS_URL") if config.redis_url else None
-        folder = config.data_dir / "cache"
-        self._folder = folder if not self._redis and private_folder(folder) else None
-        self._resting_until = self._unmeasured = 0.0
-        backend: dict[str, Any] = {"CACHE_TYPE": "NullCache", "CACHE_NO_NULL_WARNING": True}
-        if self._redis:
-            backend = {"CACHE_TYPE": "RedisCache", "CACHE_REDIS_HOST": self._redis, "CACHE_KEY_PREFIX": "vsir:"}
-        elif self._folder:
-            backend = {"CACHE_TYPE": "FileSystemCache", "CACHE_DIR": str(self._folder), "CACHE_THRESHOLD": 0}
-        # Flask-Caching finds its backend through the current Flask app. Jobs have none, so the cache has its own.
+        self._max_bytes = config.max_cache_mb * BYTES_PER_MB
+        self._bytes_since_trim = 0
+        self._suspended_until = 0.0
+
+        self._redis: Any = None
+        self._folder: Path | None = None
+        if config.redis_url:
+            self._redis = redis_client(config.redis_url, "VSIR_REDIS_URL", _REDIS_REPLY_SECONDS)
+        elif make_private_folder(config.data_dir / "cache"):
+            self._folder = config.data_dir / "cache"
+
+        # Flask-Caching finds its backend through the current Flask app. A job has none, so the cache brings its own.
         self._app = Flask(__name__, static_folder=None)
-        self._backend = Cache(self._app, with_jinja2_ext=False, config={**backend, "CACHE_DEFAULT_TIMEOUT": LIFETIME})
+        self._cache = Cache(self._app, with_jinja2_ext=False, config=self._backend_config())
+
+        # The source is hashed at start-up, while the files are still those that were imported.
         engine_version()
 
-    def _try(self, action: Callable[[], T]) -> T | None:
-        if time.monotonic() < self._resting_until:
+    def keep(self, name: object, dataset: Dataset, compute: Callable[[], T]) -> T:
+        """Return a stored result, or else compute it and store it.
+
+        Parameters
+        ----------
+        name
+            Anything whose `repr` shows all that the result depends on beside the dataset: settings, never data frames.
+        dataset
+            The counts that the result is computed from. Their content hash becomes part of the key.
+        compute
+            Computes the result, which must pickle.
+
+        Returns
+        -------
+        object
+            What `compute` returns, or returned earlier.
+        """
+        description = (name, dataset.fingerprint)
+        result = self.get(description)
+        if result is None:
+            result = compute()
+            self.put(description, result)
+        return result
+
+    def get(self, description: object) -> Any:
+        """Look up a result.
+
+        Parameters
+        ----------
+        description
+            What the result was stored under.
+
+        Returns
+        -------
+        object
+            The result, or None if it is absent or damaged, or the cache has failed.
+        """
+        key = storage_key(description)
+        entry = self._attempt(lambda: self._cache.get(key))
+        if not isinstance(entry, bytes):
+            return None
+        checksum = entry[:_CHECKSUM_BYTES]
+        content = entry[_CHECKSUM_BYTES:]
+        if checksum != _checksum(key, content):
+            return None
+        return pickle.loads(content)
+
+    def put(self, description: object, result: object) -> None:
+        """Store a result for a day, unless it would take over a tenth of the cache.
+
+        Parameters
+        ----------
+        description
+            Anything whose `repr` shows all that the result depends on.
+        result
+            The result, which must pickle.
+        """
+        key = storage_key(description)
+        content = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
+        if len(content) > _LARGEST_ENTRY_SHARE * self._max_bytes:
+            return
+        self._attempt(lambda: self._cache.set(key, _checksum(key, content) + content))
+
+        self._bytes_since_trim += len(content)
+        if self._bytes_since_trim > _SHARE_WRITTEN_BETWEEN_TRIMS * self._max_bytes:
+            self._bytes_since_trim = 0
+            self.trim()
+
+    def trim(self) -> None:
+        """Drop expired entries, and then the oldest until a fifth of the room is free."""
+        self._attempt(self._drop_old_entries)
+
+    def _backend_config(self) -> dict[str, Any]:
+        if self._redis:
+            return {
+                "CACHE_TYPE": "RedisCache",
+                "CACHE_REDIS_HOST": self._redis,  # a client in place of a host's name keeps its short timeouts
+                "CACHE_KEY_PREFIX": _REDIS_PREFIX,
+                "CACHE_DEFAULT_TIMEOUT": _LIFETIME_SECONDS,
+            }
+        if self._folder:
+            return {
+                "CACHE_TYPE": "FileSystemCache",
+                "CACHE_DIR": str(self._folder),
+                "CACHE_THRESHOLD": 0,  # no limit on the number of files, since `trim` limits their size
+                "CACHE_DEFAULT_TIMEOUT": _LIFETIME_SECONDS,
+            }
+        return {"CACHE_TYPE": "NullCache", "CACHE_NO_NULL_WARNING": True}
+
+    def _attempt(self, action: Callable[[], T]) -> T | None:
+        """Run an action on the backend. Any failure is logged and gives None."""
+        if time.monotonic() < self._suspended_until:
             return None
         try:
             with self._app.app_context():
                 return action()
         except Exception as error:
             _log.warning("The cache failed (%s); computing without it.", type(error).__name__)
-            # Waiting for a dead Redis on every request would be worse than having none.
+            # By the module's name, because the redis package may not be installed.
             if type(error).__module__.startswith("redis"):
-                self._resting_until = time.monotonic() + _REST_SECONDS
+                self._suspended_until = time.monotonic() + _REDIS_RETRY_SECONDS
             return None
 
-    def get(self, key: object) -> Any:
-        name = digest(key)
-        entry = self._try(lambda: self._backend.get(name))
-        if isinstance(entry, bytes) and entry[:32] == hashlib.sha256(name.encode() + entry[32:]).digest():
-            return pickle.loads(entry[32:])
-        return None
-
-    def put(self, key: object, value: object) -> None:
-        name, content = digest(key), pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-        if len(content) > self._max_bytes / 10:
-            return
-        self._try(lambda: self._backend.set(name, hashlib.sha256(name.encode() + content).digest() + content))
-        self._unmeasured += len(content)
-        if self._unmeasured > self._max_bytes / 50:
-            self._unmeasured = 0
-            self.trim()
-
-    def keep(self, name: object, dataset: Dataset, compute: Callable[[], T]) -> T:
-        """`name` must print everything else that the result depends on: settings, never frames."""
-        key = (name, dataset.fingerprint)
-        if (value := self.get(key)) is None:
-            self.put(key, value := compute())
-        return value
-
-    def trim(self) -> None:
-        self._try(self._trim)
-
-    def _trim(self) -> None:
-        """Drop expired entries, then the oldest until a fifth of the room is free."""
-        entries = []
+    def _drop_old_entries(self) -> None:
         if self._redis:
-            names = list(self._redis.scan_iter("vsir:*", count=1000))
-            pipeline = self._redis.pipeline(transaction=False)
-            for name in names:
-                pipeline.ttl(name).strlen(name)
-            replies = pipeline.execute()
-            entries = list(zip(replies[::2], replies[1::2], names, strict=True))
-        for path in self._folder.iterdir() if self._folder else ():
-            with suppress(FileNotFoundError):
-                found = path.stat()
-                entries.append((found.st_mtime + LIFETIME - time.time(), found.st_size, path))
-        size = 0
-        for life, length, entry in sorted(entries, reverse=True):
-            if (size := size + length) > 0.8 * self._max_bytes or life < 0:
-                self._redis.delete(entry) if self._redis else entry.unlink(missing_ok=True)
+            for entry in _surplus_entries(_redis_entries(self._redis), self._max_bytes):
+                self._redis.delete(entry.location)
+        elif self._folder:
+            for entry in _surplus_entries(_folder_entries(self._folder), self._max_bytes):
+                entry.location.unlink(missing_ok=True)
+
+
+def _checksum(key: str, content: bytes) -> bytes:
+    """Hash the key with the content, so that an entry under the wrong key counts as damaged too."""
+    return hashlib.sha256(key.encode() + content).digest()
+
+
+def _redis_entries(redis: Any) -> list[_Entry]:
+    keys = list(redis.scan_iter(f"{_REDIS_PREFIX}*", count=_REDIS_KEYS_PER_SCAN))
+    pipeline = redis.pipeline(transaction=False)
+    for key in keys:
+        pipeline.ttl(key)
+        pipeline.strlen(key)
+    replies = pipeline.execute()
+    seconds_left = replies[::2]
+    sizes = replies[1::2]
+    return [_Entry(*fields) for fields in zip(seconds_left, sizes, keys, strict=True)]
+
+
+def _folder_entries(folder: Path) -> list[_Entry]:
+    entries = []
+    for path in folder.iterdir():
+        # Another worker may be trimming too.
+        with suppress(FileNotFoundError):
+            status = path.stat()
+            seconds_left = status.st_mtime + _LIFETIME_SECONDS - time.time()
+            entries.append(_Entry(seconds_left, status.st_size, path))
+    return entries
+
+
+def _surplus_entries(entries: list[_Entry], max_bytes: float) -> list[_Entry]:
+    """Pick the entries that have expired, and those for which the newer ones leave no room."""
+    surplus = []
+    total_bytes = 0
+    for entry in sorted(entries, reverse=True):
+        total_bytes += entry.size_bytes
+        if total_bytes > _SHARE_KEPT_BY_TRIM * max_bytes or entry.seconds_left < 0:
+            surplus.append(entry)
+    return surplus

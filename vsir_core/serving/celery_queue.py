@@ -5,60 +5,106 @@ from typing import Any
 
 from vsir_core.errors import InputError
 from vsir_core.serving import jobs
-from vsir_core.serving.board import Board, RedisBoard
-from vsir_core.serving.cache import engine_version
+from vsir_core.serving.board import redis_board
 from vsir_core.serving.config import Config
+from vsir_core.serving.keys import engine_version
 
-TASK = QUEUE = "vsir"
+_TASK_NAME = "vsir"
+_QUEUE_NAME = "vsir"
+# A job that is still wanted is submitted anew each time its "queued" entry expires, so a message need not last long.
+_MESSAGE_SECONDS = 2 * jobs.QUEUED_SECONDS
+_CONNECT_SECONDS = 2
 _OTHER_VERSION = "The job workers run another version of vsir. Ask the server's administrator to upgrade both."
 
 
-def _celery(url: str) -> Any:
-    try:
-        from celery import Celery
-    except ImportError:
-        raise InputError('VSIR_QUEUE_URL needs the queue extra: pip install ".[queue]"') from None
-    celery = Celery("vsir", broker=url.replace("unix://", "redis+socket://", 1), set_as_current=False)
-    celery.conf.update(
-        task_default_queue=QUEUE,
-        task_ignore_result=True,
-        task_publish_retry=False,
-        worker_prefetch_multiplier=1,
-        worker_enable_remote_control=False,
-        broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
-        broker_transport_options={"max_retries": 1, "socket_connect_timeout": 2},
-    )
-    return celery
-
-
 class CeleryQueue:
+    """A `jobs.Queue` whose jobs are run by `vsir worker` processes, on any machine.
+
+    Parameters
+    ----------
+    config
+        The settings of this server or worker, with `queue_url` set.
+
+    Raises
+    ------
+    InputError
+        If the optional packages for the queue are not installed.
+    """
+
     def __init__(self, config: Config) -> None:
-        self._celery, self._config = _celery(config.queue_url), config
-        self.board: Board = RedisBoard(config.queue_url)
+        self._celery = _create_celery_app(config.queue_url)
+        self._config = config
+        self.board = redis_board(config.queue_url)
+
+        # These packages are optional, and the lines above have shown that they are installed.
         from kombu.exceptions import OperationalError
         from redis import RedisError
 
         self.faults: tuple[type[Exception], ...] = (OSError, RedisError, OperationalError)
 
     def submit(self, key: str, work: jobs.Work) -> None:
-        # A job that is still wanted is submitted anew each time its place in the queue expires.
-        self.board.set(f"work:{key}", pickle.dumps(work), 2 * jobs.QUEUED)
-        self._celery.send_task(TASK, [key, engine_version()], expires=2 * jobs.QUEUED)
+        """Leave a job's work on the board, and send its key to the workers.
 
-    def _take(self, key: str, version: str) -> None:
-        if version != engine_version():
-            jobs.finish(self.board, key, jobs.JobOutcome(problem=_OTHER_VERSION))
-        elif jobs.is_due(self.board, key) and (work := self.board.get(f"work:{key}")):
-            jobs.run(self.board, key, pickle.loads(work), self._config)
-        self.board.delete(f"queued:{key}")
+        Parameters
+        ----------
+        key
+            The job's key on the board.
+        work
+            What it computes.
+        """
+        self.board.set(f"work:{key}", pickle.dumps(work), _MESSAGE_SECONDS)
+        self._celery.send_task(_TASK_NAME, [key, engine_version()], expires=_MESSAGE_SECONDS)
 
     def work(self, processes: int) -> None:
-        """Be a worker, until stopped."""
+        """Run the queue's jobs until this process is stopped.
 
-        @self._celery.task(name=TASK)
-        def take(key: str, version: str) -> None:
-            self._take(key, version)
+        Parameters
+        ----------
+        processes
+            How many jobs to run at a time.
+        """
 
-        quiet = ["--loglevel=INFO", "--without-gossip", "--without-mingle", "--without-heartbeat"]
-        self._celery.worker_main(["--quiet", "worker", f"--concurrency={processes}", *quiet])
+        @self._celery.task(name=_TASK_NAME)
+        def run_job(key: str, server_version: str) -> None:
+            self._run_job(key, server_version)
+
+        arguments = [
+            "--quiet",
+            "worker",
+            f"--concurrency={processes}",
+            "--loglevel=INFO",
+            "--without-gossip",
+            "--without-mingle",
+            "--without-heartbeat",
+        ]
+        self._celery.worker_main(arguments)
+
+    def _run_job(self, key: str, server_version: str) -> None:
+        if server_version != engine_version():
+            jobs.post_outcome(self.board, key, jobs.JobOutcome(problem=_OTHER_VERSION))
+        elif jobs.needs_running(self.board, key):
+            pickled_work = self.board.get(f"work:{key}")
+            if pickled_work:
+                jobs.run(self.board, key, pickle.loads(pickled_work), self._config)
+        self.board.delete(f"queued:{key}")
+
+
+def _create_celery_app(url: str) -> Any:
+    try:
+        from celery import Celery
+    except ImportError:
+        raise InputError('VSIR_QUEUE_URL needs the queue extra: pip install ".[queue]"') from None
+    # Celery has its own way of writing the address of a Unix socket.
+    broker_url = url.replace("unix://", "redis+socket://", 1)
+    celery = Celery("vsir", broker=broker_url, set_as_current=False)
+    celery.conf.update(
+        task_default_queue=_QUEUE_NAME,
+        task_ignore_result=True,  # outcomes go on the board
+        task_publish_retry=False,
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_transport_options={"max_retries": 1, "socket_connect_timeout": _CONNECT_SECONDS},
+    )
+    return celery

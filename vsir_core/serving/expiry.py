@@ -1,4 +1,4 @@
-"""The round that removes line lists whose reading nobody confirmed."""
+"""The regular sweep that removes line lists whose reading nobody confirmed."""
 
 import logging
 import os
@@ -9,32 +9,50 @@ from contextlib import suppress
 from vsir_core.errors import InputError
 from vsir_core.serving.catalogue import Catalogue
 
-_PAUSE_SECONDS = 600
+_SECONDS_BETWEEN_SWEEPS = 600
 _log = logging.getLogger("vsir")
 
 
 def sweep(datasets: Catalogue) -> None:
-    for upload in datasets.store.every():
+    """Remove overdue line lists, and any rows that a confirmed one has left on disk.
+
+    Parameters
+    ----------
+    datasets
+        The catalogue whose uploads are checked. One that cannot be changed is left for the next sweep.
+    """
+    for upload in datasets.store.all_uploads():
         with suppress(InputError):
-            datasets.store.tidy(upload.id)
-            datasets.settle(upload)
+            datasets.store.remove_tallied_files(upload.id)
+            datasets.remove_if_expired(upload)
 
 
 class Sweeper:
-    """Started by a request, since a thread of the parent would not follow it into forked workers."""
+    """A thread in each web worker that sweeps the uploads every ten minutes.
+
+    A request has to start it, since a thread of the parent process would not follow it into forked workers.
+
+    Parameters
+    ----------
+    datasets
+        The catalogue whose uploads are swept.
+    """
 
     def __init__(self, datasets: Catalogue) -> None:
-        self._datasets, self._process = datasets, 0
+        self._datasets = datasets
+        self._started_in_process: int | None = None
 
     def start(self) -> None:
-        if self._process != os.getpid():
-            self._process = os.getpid()
-            threading.Thread(target=self._go_round, daemon=True).start()
+        """Start the thread, unless this process already has it."""
+        if self._started_in_process == os.getpid():
+            return
+        self._started_in_process = os.getpid()
+        threading.Thread(target=self._sweep_forever, daemon=True).start()
 
-    def _go_round(self) -> None:
+    def _sweep_forever(self) -> None:
         while True:
             try:
                 sweep(self._datasets)
             except Exception:
                 _log.exception("The search for unconfirmed line lists failed")
-            time.sleep(_PAUSE_SECONDS)
+            time.sleep(_SECONDS_BETWEEN_SWEEPS)

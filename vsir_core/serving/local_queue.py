@@ -10,39 +10,60 @@ import diskcache
 from vsir_core.serving import jobs
 from vsir_core.serving.board import local_board
 from vsir_core.serving.config import Config
-from vsir_core.serving.processes import LostProcessError, in_own_process
+from vsir_core.serving.processes import LostProcessError, run_in_child_process
 
-MOST_WAITING = 50
-LOST = "This ran out of memory or time. Choose fewer regions or days, or use the command line."
+_MAX_ACCEPTED_JOBS = 50
+# A job is given a minute beyond its limit to stop by itself. Then its process is killed.
+_MAX_PROCESS_SECONDS = jobs.MAX_JOB_SECONDS + 60
+_PROCESS_LOST = "This ran out of memory or time. Choose fewer regions or days, or use the command line."
 _log = logging.getLogger("vsir")
 
 
 class LocalQueue:
+    """A `jobs.Queue` that runs its jobs in child processes of the web worker.
+
+    Parameters
+    ----------
+    config
+        The server's settings, of which `job_processes` says how many jobs run at a time.
+    """
+
     faults: tuple[type[Exception], ...] = (OSError, sqlite3.Error, diskcache.Timeout)
 
     def __init__(self, config: Config) -> None:
-        self.board, self._config = local_board(config), config
-        self._turns, self._lock = threading.Semaphore(config.job_processes), threading.Lock()
-        self._taken: set[str] = set()
+        self.board = local_board(config)
+        self._config = config
+        self._process_slots = threading.Semaphore(config.job_processes)
+        self._accepted_keys: set[str] = set()  # of the jobs that are waiting or running
+        self._accepted_lock = threading.Lock()
 
     def submit(self, key: str, work: jobs.Work) -> None:
-        """A full queue takes nothing. Whoever wants the job asks again."""
-        with self._lock:
-            if key in self._taken or len(self._taken) >= MOST_WAITING:
+        """Have a job run when a process is free. A full queue takes nothing, and whoever wants the job asks again.
+
+        Parameters
+        ----------
+        key
+            The job's key on the board.
+        work
+            What it computes.
+        """
+        with self._accepted_lock:
+            if key in self._accepted_keys or len(self._accepted_keys) >= _MAX_ACCEPTED_JOBS:
                 self.board.delete(f"queued:{key}")
                 return
-            self._taken.add(key)
-        threading.Thread(target=self._in_turn, args=(key, work), daemon=True).start()
+            self._accepted_keys.add(key)
+        threading.Thread(target=self._run_in_turn, args=(key, work), daemon=True).start()
 
-    def _in_turn(self, key: str, work: jobs.Work) -> None:
+    def _run_in_turn(self, key: str, work: jobs.Work) -> None:
         try:
-            with self._turns:
-                if jobs.is_due(self.board, key):
-                    in_own_process(partial(jobs.run, self.board, key, work, self._config), jobs.LONGEST_JOB + 60)
+            with self._process_slots:
+                if jobs.needs_running(self.board, key):
+                    run_job = partial(jobs.run, self.board, key, work, self._config)
+                    run_in_child_process(run_job, _MAX_PROCESS_SECONDS)
         except LostProcessError:
             _log.warning("A job's process ended without a result.")
-            jobs.finish(self.board, key, jobs.JobOutcome(problem=LOST))
+            jobs.post_outcome(self.board, key, jobs.JobOutcome(problem=_PROCESS_LOST))
         finally:
-            with self._lock:
-                self._taken.remove(key)
+            with self._accepted_lock:
+                self._accepted_keys.remove(key)
             self.board.delete(f"queued:{key}")

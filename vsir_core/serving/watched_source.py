@@ -3,14 +3,15 @@
 import logging
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from vsir_core.arrays import latest
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
-from vsir_core.reading.files import list_files, open_files
+from vsir_core.reading.files import File, list_files, open_files
 from vsir_core.reading.reader import read_files
 from vsir_core.reading.workbooks import is_workbook
 from vsir_core.reports.words.phrases import listed
@@ -18,85 +19,145 @@ from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config
 
 # Files that have not changed for this long are no longer being written, whatever they lack.
-SETTLED_SECONDS = 600
+_SETTLED_SECONDS = 600
 # Viewers are told no more than this. The reader's message may hold the server's paths, so it goes to the log.
-UNREADABLE = "The source has changed and cannot be read, so the last good data is shown. The server's log says why."
+_UNREADABLE = "The source has changed and cannot be read, so the last good data is shown. The server's log says why."
 _log = logging.getLogger("vsir")
 
 
+class _FileStamp(NamedTuple):
+    """What tells one state of a file from another, without reading it."""
+
+    path: str
+    modified_ns: int
+    status_changed_ns: int
+    size_bytes: int
+    inode: int
+
+
 @dataclass(frozen=True)
-class _Version:
+class _Snapshot:
+    """The source as it was read at one time."""
+
     dataset: Dataset
-    open_ended: frozenset[str]  # the text files whose last line has no line end
-    notice: str = ""
-
-
-def _last_reports(dataset: Dataset) -> dict[str, int]:
-    days = latest(np.isfinite(dataset.confirmed))[:, -1] + dataset.start.toordinal()
-    return dict(zip(dataset.regions, days.tolist(), strict=True))
-
-
-def _lack(good: _Version, new: _Version) -> str:
-    """What suggests that the new files are only partly written, or ''."""
-    before, now = _last_reports(good.dataset), _last_reports(new.dataset)
-    if missing := [region for region in before if region not in now]:
-        return f"no longer has {listed(missing)}"
-    if shorter := [region for region in before if now[region] < before[region]]:
-        return f"now ends earlier for {listed(shorter)}"
-    return "stops in the middle of a line" if new.open_ended - good.open_ended else ""
+    unterminated_files: frozenset[str]  # the text files whose last line has no line end
+    notice: str = ""  # what viewers are told while it is shown
 
 
 class WatchedSource:
+    """A dataset that follows its files, and falls back on the last good data when they break.
+
+    Files that lose regions or days, or stop in the middle of a line, may be half written. They are believed only
+    once they have stood unchanged for ten minutes.
+
+    Parameters
+    ----------
+    config
+        The server's settings: `sources` names the files, and `choices` says how to read them.
+    cache
+        Where the workers share the last good data.
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read at start-up.
+    """
+
     def __init__(self, config: Config, cache: ResultCache) -> None:
-        self._config, self._cache, self._lock = config, cache, threading.Lock()
-        self._stamp, self._changed = self._stamps()
-        self._key = ("last good", config.sources, config.choices, self._stamp)
-        self._good = self._read()
-        self._doubted: _Version | None = None
+        self._config = config
+        self._cache = cache
+        self._lock = threading.Lock()
+        self._stamps, _ = _stamp_files(config.sources)
+        self._cache_key = ("last good", config.sources, config.choices, self._stamps)
+        self._last_good = self._read()
+        self._suspect: _Snapshot | None = None  # a newer snapshot that may be half written
         self._problem = ""
 
-    def _stamps(self) -> tuple[object, float]:
-        """What tells one state of the files from another, and when the last of them changed."""
-        try:
-            found = [(path, path.stat()) for path in list_files(self._config.sources)]
-        except (InputError, OSError):
-            return None, 0
-        stamps = [(str(path), s.st_mtime_ns, s.st_ctime_ns, s.st_size, s.st_ino) for path, s in found]
-        return stamps, max(max(s.st_mtime, s.st_ctime) for _, s in found)
+    def open(self) -> tuple[Dataset, str]:
+        """Return the data to show, and what viewers must be told about it, which is "" if all is well."""
+        with self._lock:
+            stamps, last_change = _stamp_files(self._config.sources)
+            if stamps != self._stamps:
+                self._stamps = stamps
+                self._read_changed_files()
+            if self._suspect and time.time() - last_change > _SETTLED_SECONDS:
+                self._accept(self._suspect)
+            return self._last_good.dataset, self._problem or self._last_good.notice
 
-    def _read(self) -> _Version:
+    def _read(self) -> _Snapshot:
         files = open_files(list_files(self._config.sources))
-        texts = [file for file in files if not is_workbook(file.content)]
-        open_ended = frozenset(file.name for file in texts if not file.content.rstrip(b"\0").endswith((b"\n", b"\r")))
-        return _Version(read_files(files, self._config.choices), open_ended)
+        unterminated_files = frozenset(file.name for file in files if _lacks_final_line_end(file))
+        return _Snapshot(read_files(files, self._config.choices), unterminated_files)
 
-    def _accept(self, version: _Version) -> None:
-        self._good, self._doubted, self._problem = version, None, ""
-        self._cache.put(self._key, version)
-
-    def _look_again(self) -> None:
-        # Another worker may have seen a later good version than this one did.
-        self._good, self._doubted = self._cache.get(self._key) or self._good, None
+    def _read_changed_files(self) -> None:
+        # Another worker may have seen a later good snapshot than this one did.
+        self._last_good = self._cache.get(self._cache_key) or self._last_good
+        self._suspect = None
         try:
-            new = self._read()
+            snapshot = self._read()
         except InputError as error:
             _log.warning("The source cannot be read: %s", error)
-            self._problem = UNREADABLE
+            self._problem = _UNREADABLE
             return
-        if lack := _lack(self._good, new):
-            self._problem = f"The source {lack}. It may be half written, so the last good data is shown."
-            self._doubted = _Version(new.dataset, new.open_ended, f"Since its last update, the source {lack}.")
-        else:
-            same = new.dataset.fingerprint == self._good.dataset.fingerprint
-            self._accept(self._good if same else new)
 
-    def open(self) -> tuple[Dataset, str]:
-        """The data to show, and what viewers must be told about it."""
-        with self._lock:
-            stamp, self._changed = self._stamps()
-            if stamp != self._stamp:
-                self._stamp = stamp
-                self._look_again()
-            if self._doubted and time.time() - self._changed > SETTLED_SECONDS:
-                self._accept(self._doubted)
-            return self._good.dataset, self._problem or self._good.notice
+        loss = _describe_loss(self._last_good, snapshot)
+        if loss:
+            self._problem = f"The source {loss}. It may be half written, so the last good data is shown."
+            self._suspect = replace(snapshot, notice=f"Since its last update, the source {loss}.")
+        elif snapshot.dataset.fingerprint == self._last_good.dataset.fingerprint:
+            # The data is the same, so any notice about it still holds.
+            self._accept(self._last_good)
+        else:
+            self._accept(snapshot)
+
+    def _accept(self, snapshot: _Snapshot) -> None:
+        self._last_good = snapshot
+        self._suspect = None
+        self._problem = ""
+        self._cache.put(self._cache_key, snapshot)
+
+
+def _stamp_files(sources: tuple[str, ...]) -> tuple[list[_FileStamp] | None, float]:
+    """Return each file's stamp and the Unix time of the last change, or None and 0 if the files cannot be listed."""
+    try:
+        statuses = [(path, path.stat()) for path in list_files(sources)]
+    except (InputError, OSError):
+        return None, 0
+    stamps = []
+    change_times = []
+    for path, status in statuses:
+        stamps.append(_FileStamp(str(path), status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
+        change_times.append(max(status.st_mtime, status.st_ctime))
+    return stamps, max(change_times)
+
+
+def _lacks_final_line_end(file: File) -> bool:
+    if is_workbook(file.content):
+        return False
+    # In UTF-16 a zero byte can follow the line end.
+    text = file.content.rstrip(b"\0")
+    return not text.endswith((b"\n", b"\r"))
+
+
+def _last_report_days(dataset: Dataset) -> dict[str, int]:
+    """Find the day of each region's last report, as a date's ordinal."""
+    reported = np.isfinite(dataset.confirmed)
+    days_from_start = latest(reported)[:, -1]
+    ordinals = days_from_start + dataset.start.toordinal()
+    return dict(zip(dataset.regions, ordinals.tolist(), strict=True))
+
+
+def _describe_loss(old: _Snapshot, new: _Snapshot) -> str:
+    """Say what suggests that the new files are only partly written, to follow "The source", or return ""."""
+    old_last_days = _last_report_days(old.dataset)
+    new_last_days = _last_report_days(new.dataset)
+
+    missing_regions = [region for region in old_last_days if region not in new_last_days]
+    if missing_regions:
+        return f"no longer has {listed(missing_regions)}"
+    shorter_regions = [region for region in old_last_days if new_last_days[region] < old_last_days[region]]
+    if shorter_regions:
+        return f"now ends earlier for {listed(shorter_regions)}"
+    if new.unterminated_files - old.unterminated_files:
+        return "stops in the middle of a line"
+    return ""

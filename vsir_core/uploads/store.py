@@ -1,6 +1,7 @@
-"""Uploads on disk. <folder>/<id>/ holds the record, and file k of its "files" unchanged as k.
+"""Uploads on disk.
 
-Names from users never become paths.
+Each upload is a folder named by its id. That holds the record, upload.json, and the files unchanged as 0, 1 and so on,
+so names from users never become paths. A folder whose name starts with a dot is a draft, or is being deleted.
 """
 
 import os
@@ -12,25 +13,30 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from vsir_core.datasets.choices import Choices
 from vsir_core.errors import InputError
 from vsir_core.files import replace_patiently
 from vsir_core.reading.files import File
-from vsir_core.uploads.record import Upload, Version, is_upload_id, now, view_id_of
+from vsir_core.uploads.disk import explaining_write_errors, write_atomically, write_new_file
+from vsir_core.uploads.record import ID_DIGITS, Upload, Version, is_upload_id, timestamp, view_id_of
 
 MAX_UPLOAD_BYTES = 50_000_000
-MAX_UPLOAD_FILES = 500
-MAX_UPLOAD_REGION_DAYS = 4_000_000
-TOO_LARGE = "That is over the limit of 50 MB for an upload. Keep only the rows and columns that you need."
-MISSING = "That upload does not exist. It may have been deleted."
-VIEWER = "This link can only show the upload. Changing or deleting it takes the owner's link."
-_FULL = "The store for uploads is full. Delete one of yours, or ask for more room."
-_LOCK, _LOCK_SECONDS = ".lock", 20
-_RECORD, _TALLY = "upload.json", "counts.json"
-_ABANDONED_SECONDS = 3600
-_BLOCK = 4096
+_MAX_UPLOAD_FILES = 500
+
+UPLOAD_TOO_LARGE = "That is over the limit of 50 MB for an upload. Keep only the rows and columns that you need."
+VIEWER_CANNOT_CHANGE = "This link can only show the upload. Changing or deleting it takes the owner's link."
+_NO_SUCH_UPLOAD = "That upload does not exist. It may have been deleted."
+_STORE_FULL = "The store for uploads is full. Delete one of yours, or ask for more room."
+
+_RECORD_FILE = "upload.json"
+_TALLY_FILE = "counts.json"
+_LOCK_WAIT_SECONDS = 20
+# A draft of this age was left by a worker that was killed.
+_ABANDONED_DRAFT_SECONDS = 3600
+# However small a file is, it takes this much of the disk.
+_DISK_BLOCK_BYTES = 4096
 
 
 class ReadOnlyError(InputError):
@@ -38,185 +44,340 @@ class ReadOnlyError(InputError):
 
 
 def check_size(files: list[File]) -> None:
-    if not 0 < len(files) <= MAX_UPLOAD_FILES:
-        raise InputError(f"Choose from 1 to {MAX_UPLOAD_FILES} files.")
+    """Check that files are within the limits of one upload.
+
+    Parameters
+    ----------
+    files
+        The files that were sent together.
+
+    Raises
+    ------
+    InputError
+        If there are none or too many, or they are too large in all.
+    """
+    if not 0 < len(files) <= _MAX_UPLOAD_FILES:
+        raise InputError(f"Choose from 1 to {_MAX_UPLOAD_FILES} files.")
     if sum(len(file.content) for file in files) > MAX_UPLOAD_BYTES:
-        raise InputError(TOO_LARGE)
-
-
-def _write(path: Path, content: bytes) -> None:
-    with path.open("xb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _replace(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{secrets.token_hex(8)}")
-    try:
-        _write(draft, content)
-        replace_patiently(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def _writing() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        # Windows' codes for a file that is open elsewhere.
-        if isinstance(error, Timeout) or getattr(error, "winerror", None) in (5, 32):
-            raise InputError("That upload is in use by another program, so nothing was changed. Try again.") from None
-        raise InputError(
-            f"The server cannot write to its data folder ({error.strerror}), so nothing was changed. "
-            "Ask its administrator to check VSIR_DATA_DIR."
-        ) from None
+        raise InputError(UPLOAD_TOO_LARGE)
 
 
 @dataclass(frozen=True)
 class Store:
+    """The folder of uploads, which several threads, workers and servers may use at once.
+
+    Every change takes the owner's id, and raises `ReadOnlyError` for a viewer's. An unknown id, a full store and a
+    failed write raise `InputError`.
+
+    Attributes
+    ----------
+    folder
+        Where the uploads are. It is created with the first.
+    max_bytes
+        The room for all of them. A full store refuses more, and deletes nothing.
+    """
+
     folder: Path
     max_bytes: int
 
-    def _home(self, upload_id: str) -> Path:
-        if not is_upload_id(upload_id):
-            raise InputError(MISSING)
-        return self.folder / upload_id
-
-    def _size(self) -> int:
-        """Bytes in use, after clearing what a killed worker left unfinished."""
-        size = 0
-        for home in self.folder.iterdir():
-            with suppress(OSError):
-                if home.name.startswith(".") and time.time() - home.stat().st_mtime > _ABANDONED_SECONDS:
-                    shutil.rmtree(home)
-                size += sum(max(part.stat().st_size, _BLOCK) for part in home.iterdir())
-        return size
-
     def add(self, files: list[File]) -> Upload:
+        """Store files as a new upload, which appears whole or not at all.
+
+        Parameters
+        ----------
+        files
+            The files, which are not read here.
+
+        Returns
+        -------
+        Upload
+            Its record, with a new random id.
+        """
         check_size(files)
+        created = timestamp()
         upload = Upload(
-            secrets.token_hex(16), tuple(file.name for file in files), created=now(), unconfirmed_since=now()
+            id=secrets.token_hex(ID_DIGITS // 2),
+            names=tuple(file.name for file in files),
+            created=created,
+            unconfirmed_since=created,
         )
         draft = self.folder / f".{upload.id}"
-        with _writing():
+        with explaining_write_errors():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             draft.mkdir()
             try:
-                for place, file in enumerate(files):
-                    _write(draft / str(place), file.content)
-                _write(draft / _RECORD, upload.record())
+                for position, file in enumerate(files):
+                    write_new_file(draft / str(position), file.content)
+                write_new_file(draft / _RECORD_FILE, upload.to_record())
                 # Measured with the draft in place, so that two uploads at once cannot both slip under.
-                if self._size() > self.max_bytes:
-                    raise InputError(_FULL)
-                replace_patiently(draft, self._home(upload.id))
+                if self._bytes_in_use() > self.max_bytes:
+                    raise InputError(_STORE_FULL)
+                replace_patiently(draft, self._folder_of(upload.id))
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
         return upload
 
     def get(self, upload_id: str) -> Upload:
+        """Read an upload's record.
+
+        Parameters
+        ----------
+        upload_id
+            The owner's id.
+
+        Returns
+        -------
+        Upload
+            The latest record.
+        """
+        record_path = self._folder_of(upload_id) / _RECORD_FILE
         try:
-            return Upload.of(upload_id, (self._home(upload_id) / _RECORD).read_bytes())
+            return Upload.from_record(upload_id, record_path.read_bytes())
         except (FileNotFoundError, NotADirectoryError):
-            raise InputError(MISSING) from None
+            raise InputError(_NO_SUCH_UPLOAD) from None
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError("The record of that upload cannot be read. Please upload the file again.") from None
 
-    def files(self, upload: Upload, version: Version | None = None) -> list[File]:
-        """By default the first version's. Of a line list that was confirmed, its tally."""
-        version = version or upload.versions[0]
-        parts = {_TALLY: _TALLY} if version.tallied else {str(place): name for place, name in enumerate(version.names)}
-        try:
-            return [
-                File(name, (self._home(upload.id) / (version.prefix + part)).read_bytes())
-                for part, name in parts.items()
-            ]
-        except OSError:
-            raise InputError(MISSING) from None
+    def find(self, either_id: str) -> Upload:
+        """Read the record of an upload that is to be shown.
 
-    def every(self) -> Iterator[Upload]:
-        for name in os.listdir(self.folder) if self.folder.is_dir() else ():
+        Parameters
+        ----------
+        either_id
+            The owner's id or the viewer's.
+
+        Returns
+        -------
+        Upload
+            The latest record. It holds the owner's id, which a viewer must not be shown.
+        """
+        if self._folder_of(either_id).is_dir():
+            return self.get(either_id)
+        owner_id = self._owner_id_of(either_id)
+        if owner_id is None:
+            raise InputError(_NO_SUCH_UPLOAD)
+        return self.get(owner_id)
+
+    def all_uploads(self) -> Iterator[Upload]:
+        """Yield the record of every upload that has a readable one."""
+        if not self.folder.is_dir():
+            return
+        for name in os.listdir(self.folder):
             with suppress(InputError):
                 yield self.get(name)
 
-    def _owner_of(self, view_id: str) -> str | None:
-        with suppress(OSError):
-            return next((name for name in os.listdir(self.folder) if view_id_of(name) == view_id), None)
-        return None
+    def files(self, upload: Upload, version: Version | None = None) -> list[File]:
+        """Read the files of one version or attachment.
 
-    def find(self, either_id: str) -> Upload:
-        """For reading: by the owner's id or the viewer's."""
-        return self.get(either_id if self._home(either_id).is_dir() else self._owner_of(either_id) or "")
+        Parameters
+        ----------
+        upload
+            The upload's record.
+        version
+            One of its versions or attachments; by default the first version.
 
-    @contextmanager
-    def _changing(self, upload_id: str) -> Iterator[Path]:
-        """One change at a time, across threads, workers and servers. Changes are brief, so one lock serves all."""
-        home = self._home(upload_id)
-        if not home.is_dir():
-            raise ReadOnlyError(VIEWER) if self._owner_of(upload_id) else InputError(MISSING)
-        with _writing(), FileLock(self.folder.with_name(self.folder.name + _LOCK), timeout=_LOCK_SECONDS):
-            if not home.is_dir():
-                raise InputError(MISSING)
-            yield home
+        Returns
+        -------
+        list
+            The files under the names that they were uploaded with. Of a line list that was confirmed, only its tally.
+        """
+        version = version or upload.versions[0]
+        folder = self._folder_of(upload.id)
+        try:
+            if version.tallied:
+                tally_path = folder / f"{version.prefix}{_TALLY_FILE}"
+                return [File(_TALLY_FILE, tally_path.read_bytes())]
+            files = []
+            for position, name in enumerate(version.names):
+                path = folder / f"{version.prefix}{position}"
+                files.append(File(name, path.read_bytes()))
+            return files
+        except OSError:
+            raise InputError(_NO_SUCH_UPLOAD) from None
 
     def edit(self, upload_id: str, change: Callable[[Upload], Upload]) -> None:
-        """Apply a change to the latest record. The files never change."""
-        with self._changing(upload_id) as home:
-            _replace(home / _RECORD, change(self.get(upload_id)).record())
+        """Change an upload's record, and none of its files.
 
-    def _add_parts(
-        self, upload_id: str, version: Version, parts: dict[str, bytes], change: Callable[[Upload], Upload]
-    ) -> None:
-        """The record comes last, so a failure adds nothing."""
-        with self._changing(upload_id) as home:
-            if self._size() + sum(map(len, parts.values())) > self.max_bytes:
-                raise InputError(_FULL)
-            for part, content in parts.items():
-                _replace(home / (version.prefix + part), content)
-            before = self.get(upload_id)
-            _replace(home / _RECORD, (after := change(before)).record())
-            for replaced in set(before.attached.values()) - set(after.attached.values()):
-                (home / f"{replaced.prefix}0").unlink(missing_ok=True)
+        Parameters
+        ----------
+        upload_id
+            The owner's id.
+        change
+            Makes the new record from the latest. It runs under the store's lock, so it must be brief.
+        """
+        with self._locked(upload_id) as folder:
+            changed = change(self.get(upload_id))
+            write_atomically(folder / _RECORD_FILE, changed.to_record())
 
     def add_version(self, upload_id: str, files: list[File], tally: bytes | None) -> None:
-        """With a `tally`, the files themselves are never written."""
-        version = Version(f"{secrets.token_hex(4)}-", tuple(file.name for file in files), now(), tally is not None)
-        parts = {_TALLY: tally} if tally else {str(place): file.content for place, file in enumerate(files)}
-        self._add_parts(
-            upload_id, version, parts, lambda old: replace(old, newer=(*old.newer, version), unconfirmed_since=None)
-        )
+        """Store a newer export as an upload's latest version.
+
+        Parameters
+        ----------
+        upload_id
+            The owner's id.
+        files
+            The export's files.
+        tally
+            For a line list its counts, which are stored instead. The files themselves are then never written.
+        """
+        names = tuple(file.name for file in files)
+        version = Version(_new_prefix(), names, timestamp(), tallied=tally is not None)
+        if tally is not None:
+            contents = {f"{version.prefix}{_TALLY_FILE}": tally}
+        else:
+            contents = {f"{version.prefix}{position}": file.content for position, file in enumerate(files)}
+
+        def with_version(upload: Upload) -> Upload:
+            return replace(upload, newer=(*upload.newer, version), unconfirmed_since=None)
+
+        self._add_files(upload_id, contents, with_version)
 
     def attach(self, upload_id: str, kind: str, file: File | None) -> None:
-        """In the place of any earlier file of this kind. None only removes that."""
-        version = Version(f"{secrets.token_hex(4)}-", (file.name if file else "",), now())
+        """Store a map or a table of travel, in place of any earlier file of that kind.
 
-        def change(upload: Upload) -> Upload:
-            others = {name: one for name, one in upload.attached.items() if name != kind}
+        Parameters
+        ----------
+        upload_id
+            The owner's id.
+        kind
+            "map" or "flows".
+        file
+            The new file, or None only to remove the earlier one.
+        """
+        contents = {}
+        new_attachment = {}
+        if file:
+            version = Version(_new_prefix(), (file.name,), timestamp())
+            contents[f"{version.prefix}0"] = file.content
+            new_attachment[kind] = version
+
+        def with_attachment(upload: Upload) -> Upload:
+            attached = dict(upload.attached)
+            attached.pop(kind, None)
+            attached.update(new_attachment)
+            # The pairs name shapes on the earlier map.
             pairs = {} if kind == "map" else upload.pairs
-            return replace(upload, attached=others | ({kind: version} if file else {}), pairs=pairs)
+            return replace(upload, attached=attached, pairs=pairs)
 
-        self._add_parts(upload_id, version, {"0": file.content} if file else {}, change)
+        self._add_files(upload_id, contents, with_attachment)
 
-    def keep_only(self, read: Upload, tally: bytes, choices: Choices) -> None:
-        """Put a line list's counts in the place of its files. `choices` will read its newer versions."""
-        with self._changing(read.id) as home:
-            if (upload := self.get(read.id)).choices != read.choices:
+    def replace_with_tally(self, confirmed: Upload, tally: bytes, choices: Choices) -> None:
+        """Put a line list's counts in the place of its files.
+
+        Parameters
+        ----------
+        confirmed
+            The record that the counts were read under. If the choices have changed since, nothing is replaced.
+        tally
+            The counts, from `to_tally`.
+        choices
+            How its newer versions are to be read.
+        """
+        with self._locked(confirmed.id) as folder:
+            latest = self.get(confirmed.id)
+            if latest.choices != confirmed.choices:
                 raise InputError("The reading was changed just now. Check it again before you confirm it.")
-            _replace(home / _TALLY, tally)
-            _replace(home / _RECORD, replace(upload, choices=choices, tallied=True, unconfirmed_since=None).record())
-        self.tidy(read.id)
+            tallied = replace(latest, choices=choices, tallied=True, unconfirmed_since=None)
+            write_atomically(folder / _TALLY_FILE, tally)
+            write_atomically(folder / _RECORD_FILE, tallied.to_record())
+        self.remove_tallied_files(confirmed.id)
 
-    def tidy(self, upload_id: str) -> None:
-        """Remove the files that a tally stands for. If that fails, a later call finishes it."""
-        if (upload := self.get(upload_id)).tallied:
-            with _writing():
-                for place in range(len(upload.names)):
-                    (self._home(upload_id) / str(place)).unlink(missing_ok=True)
+    def remove_tallied_files(self, upload_id: str) -> None:
+        """Remove any files that an upload's tally stands for. If that fails, a later call finishes it.
+
+        Parameters
+        ----------
+        upload_id
+            The owner's id.
+        """
+        upload = self.get(upload_id)
+        if not upload.tallied:
+            return
+        folder = self._folder_of(upload_id)
+        with explaining_write_errors():
+            for position in range(len(upload.names)):
+                (folder / str(position)).unlink(missing_ok=True)
 
     def delete(self, upload_id: str) -> None:
-        with self._changing(upload_id) as home:
-            # What cannot be removed at once is out of reach, and is cleared later with the drafts.
-            shutil.rmtree(replace_patiently(home, self.folder / f".{upload_id}"), ignore_errors=True)
+        """Remove an upload with all its versions and attachments.
+
+        Parameters
+        ----------
+        upload_id
+            The owner's id.
+        """
+        with self._locked(upload_id) as folder:
+            # What cannot be removed at once is then out of reach, and is cleared later with the drafts.
+            hidden_folder = replace_patiently(folder, self.folder / f".{upload_id}")
+            shutil.rmtree(hidden_folder, ignore_errors=True)
+
+    def _folder_of(self, upload_id: str) -> Path:
+        if not is_upload_id(upload_id):
+            raise InputError(_NO_SUCH_UPLOAD)
+        return self.folder / upload_id
+
+    def _owner_id_of(self, view_id: str) -> str | None:
+        with suppress(OSError):
+            for name in os.listdir(self.folder):
+                if view_id_of(name) == view_id:
+                    return name
+        return None
+
+    def _bytes_in_use(self) -> int:
+        """Measure the store, and on the way clear what a killed worker left unfinished."""
+        total_bytes = 0
+        for folder in self.folder.iterdir():
+            with suppress(OSError):
+                if _is_abandoned_draft(folder):
+                    shutil.rmtree(folder)
+                    continue
+                total_bytes += sum(max(path.stat().st_size, _DISK_BLOCK_BYTES) for path in folder.iterdir())
+        return total_bytes
+
+    @contextmanager
+    def _locked(self, upload_id: str) -> Iterator[Path]:
+        """Yield an upload's folder for one change at a time. Changes are brief, so one lock serves all uploads."""
+        folder = self._folder_of(upload_id)
+        if not folder.is_dir():
+            if self._owner_id_of(upload_id):
+                raise ReadOnlyError(VIEWER_CANNOT_CHANGE)
+            raise InputError(_NO_SUCH_UPLOAD)
+        lock_path = self.folder.with_name(f"{self.folder.name}.lock")
+        with explaining_write_errors(), FileLock(lock_path, timeout=_LOCK_WAIT_SECONDS):
+            # It may have been deleted during the wait for the lock.
+            if not folder.is_dir():
+                raise InputError(_NO_SUCH_UPLOAD)
+            yield folder
+
+    def _add_files(self, upload_id: str, contents: dict[str, bytes], change: Callable[[Upload], Upload]) -> None:
+        """Write files by their names on disk. The record is changed last, so a failure adds nothing."""
+        with self._locked(upload_id) as folder:
+            new_bytes = sum(len(content) for content in contents.values())
+            if self._bytes_in_use() + new_bytes > self.max_bytes:
+                raise InputError(_STORE_FULL)
+            for name, content in contents.items():
+                write_atomically(folder / name, content)
+
+            before = self.get(upload_id)
+            after = change(before)
+            write_atomically(folder / _RECORD_FILE, after.to_record())
+
+            replaced_attachments = set(before.attached.values()) - set(after.attached.values())
+            for attachment in replaced_attachments:
+                (folder / f"{attachment.prefix}0").unlink(missing_ok=True)
+
+
+def _new_prefix() -> str:
+    return f"{secrets.token_hex(4)}-"
+
+
+def _is_abandoned_draft(folder: Path) -> bool:
+    if not folder.name.startswith("."):
+        return False
+    return time.time() - folder.stat().st_mtime > _ABANDONED_DRAFT_SECONDS
+
+
+VIEWER = VIEWER_CANNOT_CHANGE  # RENAMED
