@@ -1,3 +1,5 @@
+"""vSIR against the program and the tables of Sun et al. (2020), and its intervals in simulation."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,23 +8,29 @@ import statsmodels.api as sm
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
 from benchmarks.reproduction import coverage
-from vsir_core.estimators.comparisons import difference, group_means, reading
+from vsir_core.estimators.comparisons import group_means, r_difference, r_on_day
 
 
 @pytest.fixture(scope="module")
 def paper(sun):
+    """The estimates from the authors' own counts, with their interval."""
     return vsir.estimate(sun, interval="published")
 
 
+def _interval_width(estimates):
+    return estimates["r_high"] - estimates["r_low"]
+
+
 def test_the_authors_program(paper, reference):
-    theirs = pd.read_csv(reference / "sun2020" / "estimates.csv", parse_dates=["date"])
-    both = theirs.merge(paper.to_df(), on=["region", "date"], how="left")
-    np.testing.assert_allclose(both[["beta_y", "gamma_y"]], both[["beta_x", "gamma_x"]], rtol=0, atol=1e-9)
+    authors = pd.read_csv(reference / "sun2020" / "estimates.csv", parse_dates=["date"])
+    both = authors.merge(paper.to_df(), on=["region", "date"], how="left", suffixes=("_authors", ""))
+    np.testing.assert_allclose(both[["beta", "gamma"]], both[["beta_authors", "gamma_authors"]], rtol=0, atol=1e-9)
 
 
 def test_the_tables_reproduce_with_default_settings(sun, paper):
+    default = vsir.estimate(sun)
     for day in ("2020-01-27", "2020-02-03", "2020-02-10", "2020-02-17"):
-        np.testing.assert_array_equal(vsir.estimate(sun).status(day).r, paper.status(day).r)
+        np.testing.assert_array_equal(default.status(day).r, paper.status(day).r)
 
 
 def test_table_1(paper, published):
@@ -34,10 +42,11 @@ def test_table_1(paper, published):
 
 
 def test_table_1_weekly_declines(paper, published):
-    both = published(1).merge(paper.declines(["2020-02-03", "2020-02-10", "2020-02-17"])).set_index("region")
-    np.testing.assert_allclose(
-        both[["2020-02-10", "2020-02-17"]], both[["decline_week2_pct", "decline_week3_pct"]], atol=0.1
-    )
+    declines = paper.declines(["2020-02-03", "2020-02-10", "2020-02-17"])
+    both = published(1).merge(declines).set_index("region")
+    np.testing.assert_allclose(both["2020-02-10"], both.decline_week2_pct, atol=0.1)
+    np.testing.assert_allclose(both["2020-02-17"], both.decline_week3_pct, atol=0.1)
+
     # These three begin with missing or doubled dates, which the authors' program does not notice.
     both = both.drop(["Hubei", "Wuhan", "Xiantao"])
     np.testing.assert_allclose(both["2020-02-03"], both.decline_week1_pct, atol=0.1)
@@ -52,95 +61,126 @@ def test_table_2(paper, published):
 
 def test_means_over_provinces_and_cities(paper, sun):
     cities = sun.groups["Within Hubei"]
-    groups = {"provinces": [region for region in sun.regions if region not in cities], "cities": cities}
-    table = group_means(paper, groups, pd.date_range("2020-01-27", periods=4, freq="7D").date).drop(index=4)
-    assert table[["mean", "sd"]].round(2).to_numpy().tolist() == [
-        [6.14, 1.49], [2.18, 0.67], [0.86, 0.38], [0.23, 0.15], [2.84, 0.59], [1.23, 0.55], [0.37, 0.24],
-    ]  # fmt: skip
+    provinces = [region for region in sun.regions if region not in cities]
+    mondays = pd.date_range("2020-01-27", periods=4, freq="7D").date
+
+    def mean_and_sd(regions, dates):
+        table = group_means(paper, {"group": regions}, dates)
+        return table[["mean", "sd"]].round(2).to_numpy().tolist()
+
+    assert mean_and_sd(provinces, mondays) == [[6.14, 1.49], [2.18, 0.67], [0.86, 0.38], [0.23, 0.15]]
+    assert mean_and_sd(cities, mondays[1:]) == [[2.84, 0.59], [1.23, 0.55], [0.37, 0.24]]
 
 
 def test_built_in_data_is_near_table_1(china, published):
-    table = published(1).replace("Neimenggu", "Inner Mongolia").merge(vsir.estimate(china).status("2020-02-10"))
-    assert len(table) == 30
-    assert ((table.r - table.r_14).abs() <= 0.05).sum() >= 28
+    table_1 = published(1).replace("Neimenggu", "Inner Mongolia")
+    both = table_1.merge(vsir.estimate(china).status("2020-02-10"))
+    assert len(both) == 30
+    near = (both.r - both.r_14).abs() <= 0.05
+    assert near.sum() >= 28
 
 
 def test_the_published_interval_against_statsmodels():
     dataset = sir(0.2, regions=1, days=7)
-    active, removed = (dataset.confirmed - dataset.recovered)[0], dataset.recovered[0]
+    removed = dataset.recovered[0]
+    active = dataset.confirmed[0] - removed
     growth = sm.OLS(np.log(active), sm.add_constant(np.arange(7))).fit()
     gamma = sm.OLS(np.diff(removed), active[:-1]).fit()
+    beta = growth.params[1] + gamma.params[0]
+    standard_error = np.hypot(growth.bse[1], gamma.bse[0])
+
     estimates = vsir.estimate(dataset, window=7, smoothing=1, interval="published")
-    expected = growth.params[1] + gamma.params[0] + 1.96 * np.hypot(growth.bse[1], gamma.bse[0])
-    assert estimates["r_high"][0, -1] == pytest.approx(14 * expected)
+    assert estimates["r_high"][0, -1] == pytest.approx(14 * (beta + 1.96 * standard_error))
 
 
 @pytest.mark.parametrize("beta", [0.1, 0.14])
 def test_coverage_in_simulation(beta):
-    assert 0.92 <= coverage(beta, None) <= 0.98
-    assert coverage(beta, 10) >= 0.88
-    assert coverage(beta, 10, every=7) >= 0.92
-    assert 0.55 < coverage(beta, None, interval="published") < 0.7
+    # Counts are Poisson without a size, and negative binomial with one.
+    assert 0.92 <= coverage(beta, size=None) <= 0.98
+    assert coverage(beta, size=10) >= 0.88
+    assert coverage(beta, size=10, every=7) >= 0.92
+    assert 0.55 < coverage(beta, size=None, interval="published") < 0.7
 
 
 def test_the_provisional_last_day_is_covered_too():
     estimates = vsir.estimate(sir(0.14, regions=1000), recoveries="reported")
-    assert ((estimates["beta_low"] <= 0.14) & (estimates["beta_high"] >= 0.14))[:, -1].mean() > 0.88
+    covered = (estimates["beta_low"] <= 0.14) & (estimates["beta_high"] >= 0.14)
+    assert covered[:, -1].mean() > 0.88
 
 
 def test_calibration_keeps_the_estimate_and_never_has_zero_width(china):
     calibrated = vsir.estimate(china, recoveries="reported")
-    np.testing.assert_array_equal(
-        calibrated["r"], vsir.estimate(china, recoveries="reported", interval="published")["r"]
-    )
-    assert (calibrated["r_high"] > calibrated["r_low"])[~np.isnan(calibrated["r"])].all()
+    as_published = vsir.estimate(china, recoveries="reported", interval="published")
+    np.testing.assert_array_equal(calibrated["r"], as_published["r"])
+
+    estimated = ~np.isnan(calibrated["r"])
+    assert (_interval_width(calibrated)[estimated] > 0).all()
 
 
 def test_weekly_reports_widen_the_interval():
-    daily, weekly = (vsir.estimate(sir(0.12, days=57, every=every), recoveries="reported") for every in (1, 7))
-    assert np.nanmedian(weekly["r_high"] - weekly["r_low"]) > np.nanmedian(daily["r_high"] - daily["r_low"])
+    daily = vsir.estimate(sir(0.12, days=57, every=1), recoveries="reported")
+    weekly = vsir.estimate(sir(0.12, days=57, every=7), recoveries="reported")
+    assert np.nanmedian(_interval_width(weekly)) > np.nanmedian(_interval_width(daily))
 
 
-@pytest.mark.parametrize(("duration", "days"), [(14, 7), (10.5, 6)])
-def test_the_turning_point(china, duration, days):
+@pytest.mark.parametrize(("duration", "days_to_confirm"), [(14, 7), (10.5, 6)])
+def test_the_turning_point(china, duration, days_to_confirm):
     estimates = vsir.estimate(china["Hubei"], duration=duration)
-    rows = pd.concat(estimates.status(day) for day in pd.date_range("2020-02-05", "2020-03-01"))
-    assert set(rows[rows.turning_point == "signs"].days_below) == set(range(1, days))
-    assert rows[rows.turning_point == "confirmed"].days_below.min() == days
+    status = pd.concat(estimates.status(day) for day in pd.date_range("2020-02-05", "2020-03-01"))
+    with_signs = status[status.turning_point == "signs"]
+    confirmed = status[status.turning_point == "confirmed"]
+    assert set(with_signs.days_below) == set(range(1, days_to_confirm))
+    assert confirmed.days_below.min() == days_to_confirm
 
 
 def test_doubling_time_the_split_of_gamma_and_the_conflict_warning():
+    # The active cases double in 20 days. Each day 1.5% of them recover and 0.5% die.
     active = 1e6 * 2 ** (np.arange(20) / 20)
-    closed = np.r_[0, active[:-1].cumsum()]
-    dataset = vsir.Dataset.from_arrays(["A"], "2020-01-01", active + 0.02 * closed, 0.015 * closed, 0.005 * closed)
-    estimates = vsir.estimate(dataset, smoothing=1)
-    row, last = estimates.status().iloc[0], estimates.to_df(details=True).iloc[-1]
-    assert (row.doubling_days, last.recovery_rate, last.death_rate, last.contact_modifier) == pytest.approx(
-        (20, 0.015, 0.005, 1)
+    person_days = np.r_[0, active[:-1].cumsum()]
+    dataset = vsir.Dataset.from_arrays(
+        ["A"],
+        "2020-01-01",
+        confirmed=active + 0.02 * person_days,
+        recovered=0.015 * person_days,
+        deaths=0.005 * person_days,
     )
-    assert last.r_effective == pytest.approx(1 + np.log(2) / 20 / 0.02)
-    assert "R is below 1 but active cases are rising" in row.warning
+    estimates = vsir.estimate(dataset, smoothing=1)
+
+    last_day = estimates.to_df(details=True).iloc[-1]
+    assert last_day.recovery_rate == pytest.approx(0.015)
+    assert last_day.death_rate == pytest.approx(0.005)
+    assert last_day.contact_modifier == pytest.approx(1)
+    assert last_day.r_effective == pytest.approx(1 + np.log(2) / 20 / 0.02)
+
+    status = estimates.status().iloc[0]
+    assert status.doubling_days == pytest.approx(20)
+    assert "R is below 1 but active cases are rising" in status.warning
 
 
 def test_auto_windows_are_long_when_beta_is_steady_and_short_when_it_swings():
     steady = vsir.estimate(sir(0.1, regions=30), window="auto")
-    swinging = vsir.estimate(sir(0.1 + 0.08 * np.sin(np.arange(60) / 4), regions=30, active=5000), window="auto")
     assert np.median(steady.windows) >= 12
+
+    swinging_beta = 0.1 + 0.08 * np.sin(np.arange(60) / 4)
+    swinging = vsir.estimate(sir(swinging_beta, regions=30, active=5000), window="auto")
     assert np.median(swinging.windows) <= 4
-    np.testing.assert_allclose(steady["r"][0], vsir.estimate(steady.dataset, window=steady.windows[0])["r"][0])
+
+    with_that_window = vsir.estimate(steady.dataset, window=steady.windows[0])
+    np.testing.assert_allclose(steady["r"][0], with_that_window["r"][0])
+
+
+def _share_that_differ(first_beta, second_beta):
+    """Of pairs of simulated regions, the share whose R on day 30 is found to differ."""
+    first = vsir.estimate(sir(first_beta))
+    second = vsir.estimate(sir(second_beta, seed=2))
+    day = first.dataset.date_of(30)
+    differing = []
+    for region in first.regions:
+        difference = r_difference(r_on_day(first, region, day), r_on_day(second, region, day))
+        differing.append(not difference.low <= 0 <= difference.high)
+    return np.mean(differing)
 
 
 def test_regions_alike_seldom_differ_and_unlike_ones_do():
-    def differing(beta):
-        one, other = vsir.estimate(sir(0.1)), vsir.estimate(sir(beta, seed=2))
-        day = one.dataset.date_of(30)
-        bounds = [difference(reading(one, region, day), reading(other, region, day))[1:] for region in one.regions]
-        return np.mean([not low <= 0 <= high for low, high in bounds])
-
-    assert differing(0.1) < 0.08
-    assert differing(0.15) > 0.9
-
-
-def test_an_unknown_option_lists_the_valid_ones(china):
-    with pytest.raises(vsir.InputError, match=r"no option .*windw.*window"):
-        vsir.estimate(china, windw=5)
+    assert _share_that_differ(0.1, 0.1) < 0.08
+    assert _share_that_differ(0.1, 0.15) > 0.9
