@@ -46,7 +46,7 @@ def fit(counts: Counts, settings: Settings) -> Fit:
 
     # The regression gives beta s.
     transmission = estimate_rate("beta", events=counts.local, cumulative=counts.confirmed - counts.imported)
-    series = {name: values / counts.susceptible for name, values in transmission.items()}
+    series: dict[str, Array] = {name: values / counts.susceptible for name, values in transmission.items()}
     series |= estimate_rate("gamma", events=change(counts.removed), cumulative=counts.removed)
     series |= r_from_beta(series, counts.susceptible * settings.duration)
     series["force"] = series["beta"] * counts.susceptible
