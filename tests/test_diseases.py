@@ -1,3 +1,5 @@
+"""The disease presets, and uncertainty about D and the serial interval."""
+
 import numpy as np
 import pytest
 
@@ -14,7 +16,7 @@ def test_a_disease_sets_only_what_is_not_given():
     assert vsir.Settings(disease="covid").but(disease=None) == vsir.Settings(duration=14, si_mean=4.7, si_sd=2.9)
 
 
-def test_the_presets_that_were_asked_for_each_name_a_source():
+def test_each_preset_names_a_source():
     assert {"covid-19", "influenza", "rsv", "measles", "mpox", "ebola", "cholera", "dengue"} <= set(DISEASES)
     assert all("(20" in disease.source for disease in DISEASES.values())
 
@@ -33,21 +35,24 @@ def test_bad_values(options, message):
         vsir.Settings(**options)
 
 
-def test_doubt_about_d_widens_the_interval_to_both_ends(china):
+def test_uncertainty_about_d_widens_the_interval_to_both_ends(china):
     hubei = china["Hubei"].until("2020-02-10")
-    doubted, short, usual = (vsir.estimate(hubei, **more) for more in ({"duration_range": "7:14"}, {"duration": 7}, {}))
-    np.testing.assert_array_equal(doubted["r"], usual["r"])
-    np.testing.assert_array_equal(doubted["r_low"], short["r_low"])
-    np.testing.assert_array_equal(doubted["r_high"], usual["r_high"])
+    uncertain = vsir.estimate(hubei, duration_range="7:14")
+    short = vsir.estimate(hubei, duration=7)
+    usual = vsir.estimate(hubei)
+    np.testing.assert_array_equal(uncertain["r"], usual["r"])
+    np.testing.assert_array_equal(uncertain["r_low"], short["r_low"])
+    np.testing.assert_array_equal(uncertain["r_high"], usual["r_high"])
 
 
 @pytest.mark.parametrize("method", ["renewal", "trend"])
-def test_doubt_about_the_serial_interval_matters_only_away_from_1(reported, method):
+def test_uncertainty_about_the_serial_interval_matters_only_away_from_1(reported, method):
     def widening(growth):
         dataset = reported(5000 * np.exp(growth * np.arange(60)))
-        sure, unsure = (vsir.estimate(dataset, method=method, si_mean_sd=sd) for sd in (0, 1))
-        assert sure["r"][0, -1] == unsure["r"][0, -1]
-        return (unsure["r_high"] - sure["r_high"])[0, -1]
+        certain = vsir.estimate(dataset, method=method, si_mean_sd=0)
+        uncertain = vsir.estimate(dataset, method=method, si_mean_sd=1)
+        assert certain["r"][0, -1] == uncertain["r"][0, -1]
+        return (uncertain["r_high"] - certain["r_high"])[0, -1]
 
-    assert widening(0.08) > 0.15
-    assert widening(0) < 0.05
+    assert widening(growth=0.08) > 0.15
+    assert widening(growth=0) < 0.05

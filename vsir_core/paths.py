@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent
-# Inside the package when installed from a wheel, beside it in a checkout.
-APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
+_PACKAGE_FOLDER = Path(__file__).resolve().parent
+_WHEEL_APP_FOLDER = _PACKAGE_FOLDER / "_app"
+
+# The dashboard is inside the package when installed from a wheel, and beside it in a checkout.
+APP_FOLDER = _WHEEL_APP_FOLDER if _WHEEL_APP_FOLDER.is_dir() else _PACKAGE_FOLDER.parent
 DATA_FOLDER = APP_FOLDER / "data"
