@@ -1,3 +1,5 @@
+"""The built-in COVID-19 data: its counts, names and populations."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,13 +12,20 @@ def test_hubei_on_19_february(china):
     assert (row.region, row.confirmed, row.recovered, row.deaths) == ("Hubei", 62031, 10337, 2029)
 
 
-def test_regions_and_groups(china):
-    assert (len(china.regions), len(vsir.load("world").regions)) == (34, 215)
-    assert len(china["Mainland, 30 provinces"].regions) == 30
-    assert set(china["Mainland, 30 provinces"].regions) - set(china["mainland outside hubei"].regions) == {"Hubei"}
-    assert "Tibet" not in china["Mainland, 30 provinces"].regions
-    assert vsir.load("world").find(["意大利", "usa"]) == ["Italy", "United States"]
+def test_chinas_regions_and_groups(china):
+    assert len(china.regions) == 34
     assert len(set(china.tiles.values())) == 34
+    mainland = china["Mainland, 30 provinces"].regions
+    outside_hubei = china["mainland outside hubei"].regions
+    assert len(mainland) == 30
+    assert "Tibet" not in mainland
+    assert set(mainland) - set(outside_hubei) == {"Hubei"}
+
+
+def test_the_worlds_regions_and_their_other_names():
+    world = vsir.load("world")
+    assert len(world.regions) == 215
+    assert world.find(["意大利", "usa"]) == ["Italy", "United States"]
 
 
 def test_an_unknown_region_gets_a_suggestion(china):
@@ -31,7 +40,10 @@ def test_populations_agree_with_jhu(china, reference):
     np.testing.assert_allclose(china.population, provinces[list(china.regions)], rtol=0.05)
 
     world = vsir.load("world")
-    places = jhu.dropna(subset=["iso3", "Population"]).groupby("iso3").Population.max()
-    gaps = np.array([world[code].population[0] / size - 1 for code, size in places.items() if code in world.aliases])
-    assert len(gaps) > 180
-    assert np.mean(np.abs(gaps) < 0.1) > 0.9
+    countries = jhu.dropna(subset=["iso3", "Population"]).groupby("iso3").Population.max()
+    relative_errors = []
+    for code, population in countries.items():
+        if code in world.aliases:
+            relative_errors.append(world[code].population[0] / population - 1)
+    assert len(relative_errors) > 180
+    assert np.mean(np.abs(relative_errors) < 0.1) > 0.9

@@ -10,49 +10,171 @@ from vsir_core.arrays import Array, Index, Mask
 
 # Cases with no date of their own, placed by their report. They are no part of the counts as read.
 PLACED = "placed"
-KINDS = ("confirmed", "recovered", "deaths", "imported", PLACED)
-FIELDS = ("kind", "region", "day", "known", "count")
+ARRIVAL_KINDS = ("confirmed", "recovered", "deaths", "imported", PLACED)
+# The fields of Arrivals that hold one value for each entry.
+ARRIVAL_FIELDS = ("kind", "region", "day", "known", "count")
 
 
 @dataclass(frozen=True, eq=False)
 class Arrivals:
-    """Each entry adds `count`, which a correction makes negative, to one region's day. Days count from the start."""
+    """A list of entries, each of which adds a count to one region's day and says when that became known.
 
-    kind: Index  # into KINDS
+    The arrays are shaped (entries,). Days count from the start of the dataset.
+
+    Attributes
+    ----------
+    kind
+        What is counted, as an index into `ARRIVAL_KINDS`.
+    region
+        The region's row in the dataset.
+    day
+        The day that the count belongs to, such as that of onset.
+    known
+        The day on which it was reported, which is never before `day`.
+    count
+        How many it adds. A downward correction is negative.
+    versions
+        For data that comes in versions, each one's day and the last day that it covers, the earliest first.
+        Without versions, reports can arrive on any day.
+    """
+
+    kind: Index
     region: Index
     day: Index
-    known: Index  # never before `day`
+    known: Index
     count: Array
-    # For data that comes in versions, each one's day and the last day that it covers. Otherwise every day has news.
     versions: tuple[tuple[int, int], ...] = ()
 
     @classmethod
     def joined(cls, parts: Iterable[Sequence[ArrayLike]], versions: tuple[tuple[int, int], ...] = ()) -> "Arrivals":
-        """Each part has the FIELDS, of which any may be one value for all its entries."""
-        *labels, count = map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in parts), strict=True))
-        kind, region, day, known = (values.astype(np.intp) for values in labels)
-        return cls(kind, region, day, known, count.astype(float), versions)
+        """Join several lists of entries into one.
+
+        Parameters
+        ----------
+        parts
+            Each has the `ARRIVAL_FIELDS` in order, of which any may be one value for all its entries.
+        versions
+            As the attribute.
+
+        Returns
+        -------
+        Arrivals
+            The entries of all parts, in order.
+        """
+        full_parts = [np.broadcast_arrays(*part) for part in parts]
+        kind, region, day, known, count = (np.concatenate(pieces) for pieces in zip(*full_parts, strict=True))
+        return cls(
+            kind=kind.astype(np.intp),
+            region=region.astype(np.intp),
+            day=day.astype(np.intp),
+            known=known.astype(np.intp),
+            count=count.astype(float),
+            versions=versions,
+        )
 
     def only(self, entries: Mask) -> "Arrivals":
-        return replace(self, **{name: getattr(self, name)[entries] for name in FIELDS})
+        """Select entries.
 
-    def of(self, *kinds: str) -> "Arrivals":
-        return self.only(np.isin(self.kind, [KINDS.index(kind) for kind in kinds]))
+        Parameters
+        ----------
+        entries
+            Whether to keep each.
 
-    def of_regions(self, rows: list[int], regions: int) -> "Arrivals":
-        places = np.full(regions, -1)
-        places[rows] = np.arange(len(rows))
-        return replace(self, region=places[self.region]).only(places[self.region] >= 0)
+        Returns
+        -------
+        Arrivals
+            Those entries, with all the versions.
+        """
+        return replace(self, **{name: getattr(self, name)[entries] for name in ARRIVAL_FIELDS})
+
+    def of_kinds(self, *kinds: str) -> "Arrivals":
+        """Select entries by what they count.
+
+        Parameters
+        ----------
+        *kinds
+            Names from `ARRIVAL_KINDS`.
+
+        Returns
+        -------
+        Arrivals
+            The entries of those kinds.
+        """
+        codes = [ARRIVAL_KINDS.index(kind) for kind in kinds]
+        return self.only(np.isin(self.kind, codes))
+
+    def of_regions(self, rows: list[int], region_count: int) -> "Arrivals":
+        """Select entries by region, to go with a selection from the dataset.
+
+        Parameters
+        ----------
+        rows
+            The rows to keep, in their new order.
+        region_count
+            How many rows there were before.
+
+        Returns
+        -------
+        Arrivals
+            The entries of those regions, with `region` counting in the new order.
+        """
+        new_row_of = np.full(region_count, -1)
+        new_row_of[rows] = np.arange(len(rows))
+        new_rows = new_row_of[self.region]
+        return replace(self, region=new_rows).only(new_rows >= 0)
 
     def known_by(self, day: int) -> "Arrivals":
-        return replace(self.only(self.known <= day), versions=tuple(one for one in self.versions if one[0] <= day))
+        """Leave out what was reported later.
+
+        Parameters
+        ----------
+        day
+            The last day of report to keep.
+
+        Returns
+        -------
+        Arrivals
+            The entries and versions that were known on that day.
+        """
+        versions = tuple((issued, last_day) for issued, last_day in self.versions if issued <= day)
+        return replace(self.only(self.known <= day), versions=versions)
 
     def since(self, day: int) -> "Arrivals":
-        versions = tuple((known - day, last - day) for known, last in self.versions if last >= day)
-        return replace(self, day=self.day - day, known=self.known - day, versions=versions).only(self.day >= day)
+        """Leave out the counts of earlier days, to go with a dataset that starts later.
+
+        Parameters
+        ----------
+        day
+            The first day to keep.
+
+        Returns
+        -------
+        Arrivals
+            The entries and versions that reach that day, which becomes day 0.
+        """
+        versions = tuple((issued - day, last_day - day) for issued, last_day in self.versions if last_day >= day)
+        shifted = replace(self, day=self.day - day, known=self.known - day, versions=versions)
+        return shifted.only(self.day >= day)
 
     def totals(self, shape: tuple[int, int]) -> Array:
-        """Cumulative, shaped (regions, days)."""
-        inside = self.day < shape[1]
-        cells = self.region[inside] * shape[1] + self.day[inside]
-        return np.bincount(cells, self.count[inside], shape[0] * shape[1]).reshape(shape).cumsum(axis=-1, dtype=float)
+        """Add the entries up, whatever their kind.
+
+        Parameters
+        ----------
+        shape
+            The number of regions and of days. Entries for later days are left out.
+
+        Returns
+        -------
+        Array
+            Cumulative counts of that shape.
+        """
+        regions, days = shape
+        in_range = self.day < days
+        cells = self.region[in_range] * days + self.day[in_range]
+        daily = np.bincount(cells, weights=self.count[in_range], minlength=regions * days)
+        return daily.reshape(shape).cumsum(axis=-1, dtype=float)
+
+
+KINDS = ARRIVAL_KINDS  # RENAMED
+FIELDS = ARRIVAL_FIELDS  # RENAMED

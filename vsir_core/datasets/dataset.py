@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -13,54 +13,83 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, interpolate
-from vsir_core.datasets.arrivals import FIELDS, Arrivals
+from vsir_core.datasets.arrivals import ARRIVAL_FIELDS, Arrivals
+from vsir_core.datasets.completion import Completion
 from vsir_core.datasets.flows import Flows
-from vsir_core.datasets.questions import Question
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.shapes import Shapes
-from vsir_core.errors import InputError, unknown
+from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import Day, as_day
 
 MEASURES = ("confirmed", "recovered", "deaths", "imported")
-LONG_DAYS, RECENT_DAYS_OF_LONG = 3660, 735
-
-
-@dataclass(frozen=True)
-class Note:
-    """Something to know about a region's data or result; about all regions when `region` is None."""
-
-    region: str | None
-    kind: str
-    text: str
-    dates: tuple[date, ...] = ()
-    question: Question | None = None
-
-    @property
-    def plain(self) -> str:
-        """The text for a page, which has no command-line flags."""
-        return self.question.text if self.question else self.text
-
-    def __str__(self) -> str:
-        return self.text if self.region is None else f"{self.region}: {self.text}"
-
-
-@dataclass(frozen=True, eq=False)
-class Completion:
-    """What stands behind counts whose last days were completed, or left out. Cumulative, shaped like them."""
-
-    reported: Array
-    lower: Array  # the counts, were the cases still to come at the low end of their range
-    upper: Array
-
-    def part(self, index: Any) -> Completion:
-        return Completion(self.reported[index], self.lower[index], self.upper[index])
+# Dataset.recent cuts a dataset of more than ten years to its last two.
+LONG_DATASET_DAYS = 3660
+RECENT_SPAN_DAYS = 735
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """Cumulative counts, one row a region and one column a day from `start`.
 
-    A day without a report is NaN. Nothing is filled or corrected here, so `until` leaves
-    exactly what was known on its day.
+    A day without a report is NaN. Nothing is filled or corrected here, so `until` leaves exactly what was known on
+    its day. Make one with `load` or `Dataset.from_arrays`. No method changes a dataset: each returns another.
+
+    Attributes
+    ----------
+    name
+        What the dataset is called in titles.
+    regions
+        The name of each row.
+    start
+        The date of the first column.
+    confirmed, recovered, deaths
+        Running totals, shaped (regions, days). A measure that is not reported is NaN throughout.
+    imported
+        The running total of the confirmed cases that were infected elsewhere, of the same shape.
+    population
+        Each region's inhabitants, shaped (regions,), and NaN where unknown.
+    groups
+        Named sets of regions. A group's name selects all its members.
+    aliases
+        For another name of a region, such as a code, its name in `regions`.
+    totals
+        The regions that are sums of others, and so are left out of sums and rankings.
+    spikes
+        The region and date of each reporting spike that is to be spread over the days before it.
+    onsets
+        The date on which the outbreak began, for the regions where that is known.
+    tiles
+        Each region's row and column on a tile map, if there is one.
+    notes
+        What to know about how the data was read.
+    source
+        Where the counts come from, for credit.
+    from_new_counts
+        Whether the totals were added up from new counts. A gap may then have lost its cases.
+    disease
+        The disease, as `Settings.disease` names it, if it is known.
+    dated_by
+        "onset" or "sample" if cases are known to be counted by that date, and otherwise "".
+    arrivals
+        When each count became known, if the data says so.
+    flows
+        Travel between the regions, if a table of it is attached.
+    shapes
+        The regions' outlines, if a map is attached.
+    completion
+        The counts as reported, once the last days of `confirmed` have been nowcast or left out.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> china = vsir.load("china").until("2020-02-19")
+    >>> china.largest(3)
+    ['Hubei', 'Guangdong', 'Henan']
+    >>> hubei = china["Hubei"]
+    >>> int(hubei.confirmed[0, -1])
+    62031
+    >>> vsir.Dataset.from_arrays(["North", "South"], "2024-03-01", [[1, 3, 8], [0, 2, 5]])
+    <Dataset counts: 2 regions, 2024-03-01 to 2024-03-03>
     """
 
     name: str
@@ -72,20 +101,20 @@ class Dataset:
     imported: Array
     population: Array
     groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    aliases: Mapping[str, str] = field(default_factory=dict)  # another name -> region
-    totals: tuple[str, ...] = ()  # regions that are sums of the others
-    spikes: tuple[tuple[str, date], ...] = ()  # to be spread over the days before
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    totals: tuple[str, ...] = ()
+    spikes: tuple[tuple[str, date], ...] = ()
     onsets: Mapping[str, date] = field(default_factory=dict)
-    tiles: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # region -> row, column
+    tiles: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     source: str = ""
-    from_new_counts: bool = False  # then a gap may have lost its cases
-    disease: str | None = None  # a key of DISEASES, where it is known
-    dated_by: str = ""  # "onset" or "sample", where a header says so
-    arrivals: Arrivals | None = None  # where the data says when each count became known
-    flows: Flows | None = None  # between its regions
+    from_new_counts: bool = False
+    disease: str | None = None
+    dated_by: str = ""
+    arrivals: Arrivals | None = None
+    flows: Flows | None = None
     shapes: Shapes | None = None
-    completion: Completion | None = None  # set once the last days have been dealt with
+    completion: Completion | None = None
 
     @classmethod
     def from_arrays(
@@ -99,194 +128,420 @@ class Dataset:
         population: Array | None = None,
         name: str = "counts",
     ) -> Dataset:
-        """A dataset from cumulative counts shaped (regions, days)."""
+        """Make a dataset from cumulative counts.
+
+        Parameters
+        ----------
+        regions
+            A distinct name for each row.
+        start
+            The date of the first column.
+        confirmed, recovered, deaths, imported
+            Running totals shaped (regions, days), or (days,) for one region. NaN is a day without a report.
+        population
+            Each region's inhabitants, shaped (regions,).
+        name
+            What to call the dataset.
+
+        Returns
+        -------
+        Dataset
+            The counts, with NaN for whatever was not given.
+
+        Raises
+        ------
+        InputError
+            If the shapes do not agree, or `start` is not a date.
+        """
         names = tuple(regions)
-        cases = np.atleast_2d(np.asarray(confirmed, dtype=float))
-        recovered, deaths, imported = (
-            np.full(cases.shape, np.nan) if values is None else np.atleast_2d(np.asarray(values, dtype=float))
-            for values in (recovered, deaths, imported)
-        )
-        people = np.full(len(names), np.nan) if population is None else np.asarray(population, dtype=float)
-        shape = (len(set(names)), cases.shape[-1])
-        if not cases.size or any(part.shape != shape for part in (cases, recovered, deaths, imported)):
+        confirmed = _as_rows(confirmed)
+        recovered = _as_rows_or_missing(recovered, confirmed.shape)
+        deaths = _as_rows_or_missing(deaths, confirmed.shape)
+        imported = _as_rows_or_missing(imported, confirmed.shape)
+        population = np.full(len(names), np.nan) if population is None else np.asarray(population, dtype=float)
+
+        distinct_regions = len(set(names))
+        shape = (distinct_regions, confirmed.shape[-1])
+        if not confirmed.size or any(counts.shape != shape for counts in (confirmed, recovered, deaths, imported)):
             raise InputError("Give each measure one row for each distinct region, all of the same length.")
-        if people.shape != shape[:1]:
+        if population.shape != (distinct_regions,):
             raise InputError("Give one population for each region.")
-        return cls(name, names, as_day(start), cases, recovered, deaths, imported, people)
+        return cls(name, names, as_day(start), confirmed, recovered, deaths, imported, population)
 
     def __repr__(self) -> str:
         return f"<Dataset {self.name}: {len(self.regions)} regions, {self.start} to {self.end}>"
 
     def __getitem__(self, names: str | Iterable[str]) -> Dataset:
+        """`dataset[names]` is short for `dataset.select(names)`."""
         return self.select(names)
 
     @property
     def days(self) -> int:
+        """The number of days, with or without a report."""
         return int(self.confirmed.shape[1])
 
     @property
     def end(self) -> date:
+        """The date of the last column."""
         return self.date_of(self.days - 1)
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
+        """The date of each column."""
         return pd.date_range(self.start, periods=self.days)
 
     @cached_property
     def rows(self) -> dict[str, int]:
+        """The row of each region."""
         return {region: row for row, region in enumerate(self.regions)}
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the whole content, for cache keys."""
+        """A hash of the content for cache keys, which leaves out the aliases, tiles, shapes and disease."""
         labels = (self.name, self.regions, self.start, self.groups, self.totals, self.spikes, self.onsets)
-        timing = self.from_new_counts, self.dated_by, self.arrivals and self.arrivals.versions
+        versions = self.arrivals.versions if self.arrivals else None
+        timing = (self.from_new_counts, self.dated_by, versions)
         digest = hashlib.sha256(repr((labels, self.notes, self.source, timing)).encode())
-        arrays = [getattr(self, measure) for measure in (*MEASURES, "population")]
-        arrays += [getattr(self.arrivals, name) for name in FIELDS] if self.arrivals else []
-        arrays += self.flows.arrays if self.flows else []
-        for values in (*arrays, *(vars(self.completion).values() if self.completion else ())):
+
+        arrays = [getattr(self, measure) for measure in MEASURES]
+        arrays.append(self.population)
+        if self.arrivals:
+            arrays += [getattr(self.arrivals, name) for name in ARRIVAL_FIELDS]
+        if self.flows:
+            arrays += self.flows.arrays
+        if self.completion:
+            arrays += vars(self.completion).values()
+        for values in arrays:
             digest.update(np.ascontiguousarray(values).data)
         return digest.hexdigest()
 
     def date_of(self, index: int | np.integer) -> date:
+        """Give the date of a column.
+
+        Parameters
+        ----------
+        index
+            The days since `start`. It may lie outside the data.
+
+        Returns
+        -------
+        date
+            That day.
+        """
         return self.start + timedelta(days=int(index))
 
     def index_of(self, day: Day) -> int:
+        """Give the column of a date.
+
+        Parameters
+        ----------
+        day
+            A date or its ISO text. It may lie outside the data.
+
+        Returns
+        -------
+        int
+            The days since `start`, negative before it.
+        """
         return (as_day(day) - self.start).days
 
     def find(self, names: str | Iterable[str]) -> list[str]:
-        """The regions meant by names, other names or groups, in any letter case."""
+        """Look up regions.
+
+        Parameters
+        ----------
+        names
+            One or more names of regions, aliases or groups, in any letter case.
+
+        Returns
+        -------
+        list of str
+            The regions that are meant, each once, in the order asked for.
+
+        Raises
+        ------
+        InputError
+            If a name means no region.
+        """
+        if isinstance(names, str):
+            names = [names]
         found: list[str] = []
-        for name in [names] if isinstance(names, str) else names:
-            matches = (name,) if name in self.rows else self._lookup.get(str(name).strip().casefold())
+        for name in names:
+            if name in self.rows:
+                found.append(name)
+                continue
+            matches = self._regions_by_folded_name.get(str(name).strip().casefold())
             if not matches:
-                raise unknown("region", name, [*self.regions, *self.groups])
+                raise unknown_name_error("region", name, [*self.regions, *self.groups])
             found.extend(matches)
         return list(dict.fromkeys(found))
 
     @cached_property
-    def _lookup(self) -> dict[str, tuple[str, ...]]:
-        named: list[tuple[str, tuple[str, ...]]] = [(alias, (region,)) for alias, region in self.aliases.items()]
-        named += [*self.groups.items(), *((region, (region,)) for region in self.regions)]
-        return {name.casefold(): tuple(r for r in members if r in self.rows) for name, members in named}
+    def _regions_by_folded_name(self) -> dict[str, tuple[str, ...]]:
+        # Where names clash, a region's wins over a group's, and a group's over an alias.
+        lookup: dict[str, tuple[str, ...]] = {}
+        for alias, region in self.aliases.items():
+            lookup[alias.casefold()] = (region,) if region in self.rows else ()
+        for group, members in self.groups.items():
+            lookup[group.casefold()] = tuple(region for region in members if region in self.rows)
+        for region in self.regions:
+            lookup[region.casefold()] = (region,)
+        return lookup
 
     def select(self, names: str | Iterable[str]) -> Dataset:
-        """Only these regions or groups."""
+        """Keep only some regions.
+
+        Parameters
+        ----------
+        names
+            One or more names of regions, aliases or groups, in any letter case.
+
+        Returns
+        -------
+        Dataset
+            Those regions, in the order asked for. A group, or the table of travel, stays only if all its regions do.
+
+        Raises
+        ------
+        InputError
+            If a name means no region, or none is given.
+        """
         regions = tuple(self.find(names))
         if not regions:
             raise InputError("Choose at least one region.")
-        rows, kept = [self.rows[region] for region in regions], set(regions)
+        rows = [self.rows[region] for region in regions]
+        kept = set(regions)
         return replace(
             self,
             regions=regions,
+            population=self.population[rows],
             groups={name: members for name, members in self.groups.items() if kept.issuperset(members)},
-            totals=tuple(total for total in self.totals if total in kept and self._overlaps(total, kept)),
-            spikes=tuple(spike for spike in self.spikes if spike[0] in kept),
+            totals=tuple(total for total in self.totals if total in kept and self._has_part_among(total, kept)),
+            spikes=tuple((region, day) for region, day in self.spikes if region in kept),
             notes=tuple(note for note in self.notes if note.region is None or note.region in kept),
-            arrivals=self.arrivals and self.arrivals.of_regions(rows, len(self.regions)),
-            completion=self.completion and self.completion.part(rows),
+            arrivals=self.arrivals.of_regions(rows, len(self.regions)) if self.arrivals else None,
+            completion=self.completion.part(rows) if self.completion else None,
             flows=self.flows if self.flows and kept.issuperset(self.flows.places) else None,
-            **{measure: getattr(self, measure)[rows] for measure in (*MEASURES, "population")},
+            **self._map_measures(lambda counts: counts[rows]),
         )
 
-    def _overlaps(self, total: str, regions: set[str]) -> bool:
-        """A total counts twice only beside one of its own parts."""
-        return any(part in regions for part in self.groups.get(f"Within {total}") or regions - {total})
+    def _has_part_among(self, total: str, regions: set[str]) -> bool:
+        """A total counts cases twice only beside one of its parts. Without a group of those, any region is one."""
+        parts = self.groups.get(f"Within {total}") or regions - {total}
+        return not regions.isdisjoint(parts)
+
+    def _map_measures(self, transform: Callable[[Array], Array]) -> dict[str, Any]:
+        """Each measure transformed, as keyword arguments for `replace`."""
+        return {measure: transform(getattr(self, measure)) for measure in MEASURES}
 
     def largest(self, count: int | None = None, days: int = 0) -> list[str]:
-        """The regions with most cases first, without the totals: in the last `days` days, or with 0 in all."""
-        cases, earlier = (
-            np.fmax.reduce(part, axis=-1, initial=0) for part in (self.confirmed, self.confirmed[:, :-days])
-        )
-        order = np.argsort(earlier - cases, kind="stable")
-        return [self.regions[row] for row in order if self.regions[row] not in self.totals][:count] or [self.regions[0]]
+        """Rank the regions by their confirmed cases.
+
+        Parameters
+        ----------
+        count
+            How many to name. By default all are named.
+        days
+            Count only the cases of so many last days. With 0, all cases count.
+
+        Returns
+        -------
+        list of str
+            The regions with most cases first, without the totals. If that leaves none, it is the first region.
+        """
+        cases = _highest_total(self.confirmed)
+        if days:
+            cases = cases - _highest_total(self.confirmed[:, :-days])
+        ranked = [self.regions[row] for row in np.argsort(-cases, kind="stable")]
+        without_totals = [region for region in ranked if region not in self.totals]
+        return without_totals[:count] or [self.regions[0]]
 
     def until(self, day: Day) -> Dataset:
-        """What was known on this day."""
-        last = as_day(day)
-        if last < self.start:
-            raise InputError(f"{last} is before the data. Choose a day from {self.start} to {self.end}.")
-        if last >= self.end:
+        """Go back to what was known on a day.
+
+        Parameters
+        ----------
+        day
+            The last day to keep. From the last day of the data on, the dataset stays as it is.
+
+        Returns
+        -------
+        Dataset
+            The counts up to that day. Where the data has dates of report, later reports are taken out of them too.
+
+        Raises
+        ------
+        InputError
+            If the day is before the data.
+        """
+        last_date = as_day(day)
+        if last_date < self.start:
+            raise InputError(f"{last_date} is before the data. Choose a day from {self.start} to {self.end}.")
+        if last_date >= self.end:
             return self
-        index = self.index_of(last)
-        cut = replace(
+        kept_days = np.s_[:, : self.index_of(last_date) + 1]
+        shortened = replace(
             self,
-            spikes=tuple(spike for spike in self.spikes if spike[1] <= last),
-            notes=tuple(note for note in self.notes if not note.dates or min(note.dates) <= last),
-            completion=self.completion and self.completion.part(np.s_[:, : index + 1]),
-            **{measure: getattr(self, measure)[:, : index + 1] for measure in MEASURES},
+            spikes=tuple((region, spike_date) for region, spike_date in self.spikes if spike_date <= last_date),
+            notes=tuple(note for note in self.notes if not note.dates or min(note.dates) <= last_date),
+            completion=self.completion.part(kept_days) if self.completion else None,
+            **self._map_measures(lambda counts: counts[kept_days]),
         )
-        return cut._without_later_reports(self.arrivals) if self.arrivals else cut
+        if self.arrivals:
+            return shortened._without_later_reports(self.arrivals)
+        return shortened
 
     def _without_later_reports(self, arrivals: Arrivals) -> Dataset:
-        """Before the first of several versions nothing is known of the reports, so that version stands."""
-        today, known = self.days - 1, arrivals.known_by(self.days - 1)
-        too_early = bool(arrivals.versions and not known.versions)
-        later = arrivals.only(
-            (arrivals.known > (arrivals.versions[0][0] if too_early else today)) & (arrivals.day <= today)
-        )
-        covered = (
-            np.arange(self.days) <= (known.versions or arrivals.versions or [(today, today)])[0 if too_early else -1][1]
-        )
-        counts = {
-            measure: np.where(covered, getattr(self, measure) - later.of(measure).totals(self.confirmed.shape), np.nan)
-            for measure in MEASURES
-        }
-        return replace(self, arrivals=None if too_early else known, **counts)  # type: ignore[arg-type]
+        today = self.days - 1
+        known = arrivals.known_by(today)
+        before_first_version = bool(arrivals.versions) and not known.versions
+        last_report_day = today
+        last_covered_day = today
+        if before_first_version:
+            # Nothing is known of the reports before that version, so it stands.
+            last_report_day, last_covered_day = arrivals.versions[0]
+        elif known.versions:
+            _, last_covered_day = known.versions[-1]
+
+        later = arrivals.only((arrivals.known > last_report_day) & (arrivals.day <= today))
+        covered = np.arange(self.days) <= last_covered_day
+        counts: dict[str, Any] = {}
+        for measure in MEASURES:
+            reported_later = later.of_kinds(measure).totals(self.confirmed.shape)
+            counts[measure] = np.where(covered, getattr(self, measure) - reported_later, np.nan)
+        return replace(self, arrivals=None if before_first_version else known, **counts)
 
     def recent(self, afresh: bool = False) -> Dataset:
-        """Of more than ten years, the last two. `afresh` counts from their start, as an export of them would."""
-        if self.days <= LONG_DAYS:
+        """Cut a dataset of more than ten years to its last two.
+
+        Parameters
+        ----------
+        afresh
+            Whether totals that were added up from new counts start again from zero, as those of an export of the
+            two years would.
+
+        Returns
+        -------
+        Dataset
+            The last two years, or the whole of a shorter dataset.
+        """
+        if self.days <= LONG_DATASET_DAYS:
             return self
-        first = self.days - RECENT_DAYS_OF_LONG
-        before = {
-            name: np.fmax.reduce(getattr(self, name)[:, :first], axis=-1, initial=0, keepdims=True) for name in MEASURES
-        }
-        start = self.date_of(first)
+        first_day = self.days - RECENT_SPAN_DAYS
+        start = self.date_of(first_day)
+
+        def recent_part(counts: Array) -> Array:
+            if afresh and self.from_new_counts:
+                return counts[:, first_day:] - _highest_total(counts[:, :first_day])[:, None]
+            return np.copy(counts[:, first_day:])
+
         return replace(
             self,
             start=start,
-            spikes=tuple(spike for spike in self.spikes if spike[1] > start),
+            spikes=tuple((region, spike_date) for region, spike_date in self.spikes if spike_date > start),
             notes=tuple(note for note in self.notes if not note.dates or max(note.dates) >= start),
-            arrivals=self.arrivals and self.arrivals.since(first),
-            **{
-                name: getattr(self, name)[:, first:] - before[name] * (afresh and self.from_new_counts)
-                for name in MEASURES
-            },
+            arrivals=self.arrivals.since(first_day) if self.arrivals else None,
+            **self._map_measures(recent_part),
         )
 
     def spread(self, region: str, day: Day) -> Dataset:
-        """Ask for a reporting spike to be spread over the days before it."""
-        spike = as_day(day)
-        if not self.start < spike <= self.end:
-            raise InputError(f"The spike on {spike} must lie after {self.start} and not after {self.end}.")
-        spikes = {*self.spikes, *((name, spike) for name in self.find(region))}
-        return replace(self, spikes=tuple(sorted(spikes)))
+        """Ask for a reporting spike to be spread over the week that ends on it.
+
+        Parameters
+        ----------
+        region
+            A region, or a group for all its members.
+        day
+            The date of the spike.
+
+        Returns
+        -------
+        Dataset
+            The same counts, with the spike listed in `spikes`. It is spread when they are prepared for a model.
+
+        Raises
+        ------
+        InputError
+            If the region is unknown, or the day is the first or outside the data.
+        """
+        spike_date = as_day(day)
+        if not self.start < spike_date <= self.end:
+            raise InputError(f"The spike on {spike_date} must lie after {self.start} and not after {self.end}.")
+        added = {(name, spike_date) for name in self.find(region)}
+        return replace(self, spikes=tuple(sorted(added.union(self.spikes))))
 
     def unspread(self, region: str, day: Day) -> Dataset:
-        """Leave a spike as it was reported."""
-        undone = {(name, as_day(day)) for name in self.find(region)}
-        return replace(self, spikes=tuple(spike for spike in self.spikes if spike not in undone))
+        """Leave a spike as it was reported.
+
+        Parameters
+        ----------
+        region
+            A region, or a group for all its members.
+        day
+            The date of the spike.
+
+        Returns
+        -------
+        Dataset
+            The same counts, without that spike in `spikes`.
+        """
+        removed = {(name, as_day(day)) for name in self.find(region)}
+        return replace(self, spikes=tuple(spike for spike in self.spikes if spike not in removed))
 
     def to_df(self) -> pd.DataFrame:
-        """One row a day from each region's first report to its last; `filled` marks days between reports."""
-        columns = {measure: interpolate(getattr(self, measure)) for measure in MEASURES}
+        """List the counts, with one row a day from each region's first report to its last.
+
+        Returns
+        -------
+        DataFrame
+            `region`, `date`, the running totals `confirmed`, `recovered` and `deaths`, and `filled`, which marks the
+            days that are interpolated between reports. It has `imported` and `population` if the data does.
+        """
+        columns = self._map_measures(interpolate)
         if np.isnan(self.imported).all():
             del columns["imported"]
-        table = self.tidy(~np.isnan(columns["confirmed"]), {**columns, "filled": np.isnan(self.confirmed)})
+        columns["filled"] = np.isnan(self.confirmed)
+        table = self.tidy(~np.isnan(columns["confirmed"]), columns)
         if not np.isnan(self.population).all():
-            table["population"] = table["region"].map(dict(zip(self.regions, self.population, strict=True)))
+            population_of = dict(zip(self.regions, self.population, strict=True))
+            table["population"] = table["region"].map(population_of)
         return table
 
     def tidy(self, keep: np.ndarray, columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
-        """A long table of arrays shaped like the counts, on the days to keep."""
+        """Make a long table from arrays that are shaped like the counts.
+
+        Parameters
+        ----------
+        keep
+            Whether each region's day gets a row, shaped (regions, days).
+        columns
+            The values of each column by its name, of the same shape.
+
+        Returns
+        -------
+        DataFrame
+            `region`, `date` and those columns, in the order of the regions and then by date.
+        """
         rows, days = np.nonzero(keep)
-        return pd.DataFrame(
-            {
-                "region": np.array(self.regions, dtype=object)[rows],
-                "date": self.dates[days],
-                **{name: values[keep] for name, values in columns.items()},
-            },
-            copy=False,
-        )
+        table = {"region": np.array(self.regions, dtype=object)[rows], "date": self.dates[days]}
+        for name, values in columns.items():
+            table[name] = values[keep]
+        return pd.DataFrame(table, copy=False)
+
+
+def _as_rows(counts: Array) -> Array:
+    return np.atleast_2d(np.asarray(counts, dtype=float))
+
+
+def _as_rows_or_missing(counts: Array | None, shape: tuple[int, ...]) -> Array:
+    return np.full(shape, np.nan) if counts is None else _as_rows(counts)
+
+
+def _highest_total(cumulative: Array) -> Array:
+    """Each region's highest running total, or 0 if it has none."""
+    return np.fmax.reduce(cumulative, axis=-1, initial=0)
+
+
+LONG_DAYS = LONG_DATASET_DAYS  # RENAMED
+RECENT_DAYS_OF_LONG = RECENT_SPAN_DAYS  # RENAMED
+from vsir_core.datasets.notes import Note as Note  # MOVED  # noqa: E402, F811

@@ -7,23 +7,55 @@ from vsir_core.errors import InputError
 
 @dataclass(frozen=True)
 class Remedy:
-    """A choice that would answer a question."""
+    """A reading choice that would answer a question.
 
-    choice: str  # a field of Choices
-    key: str = ""  # for columns the role, for where the header, for rename the region
-    options: tuple[str, ...] = ()  # the values that would answer it; empty when any will do
+    Attributes
+    ----------
+    choice
+        The name of a field of `Choices`.
+    key
+        For `columns` the role, for `where` the header, and for `rename` the region.
+    options
+        The values that would answer the question. It is empty when any will do.
+    """
+
+    choice: str
+    key: str = ""
+    options: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Question:
-    text: str  # the cause and the question, without command-line flags
+    """Something about a file that only its user can settle.
+
+    Attributes
+    ----------
+    text
+        The cause and the question, without command-line flags.
+    remedies
+        The choices that would answer it.
+    cause
+        The first part of the text, without the question.
+    assumed
+        The answer that version 1.0 took without asking, if it took one.
+    """
+
+    text: str
     remedies: tuple[Remedy, ...] = ()
-    cause: str = ""  # the first part of the text
-    assumed: Remedy | None = None  # the answer that version 1.0 took without asking
+    cause: str = ""
+    assumed: Remedy | None = None
 
 
 class QuestionError(InputError):
-    """The message is for the command line, and `question` says the same for a page."""
+    """A refusal to read a file, which a reading choice can settle.
+
+    Parameters
+    ----------
+    message
+        The text for the command line, which names the flags.
+    question
+        The same for a page, kept as the attribute `question`. By default it is the message, with no remedies.
+    """
 
     def __init__(self, message: str, question: Question | None = None) -> None:
         # Unpickling calls this with the message alone, and then restores the question.
@@ -31,5 +63,17 @@ class QuestionError(InputError):
         self.question = question or Question(message)
 
     def assuming(self, answer: Remedy) -> "QuestionError":
+        """Record the answer that version 1.0 took without asking.
+
+        Parameters
+        ----------
+        answer
+            The choice, with that answer as its one option.
+
+        Returns
+        -------
+        QuestionError
+            This error, changed in place.
+        """
         self.question = replace(self.question, assumed=answer)
         return self

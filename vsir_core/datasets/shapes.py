@@ -8,24 +8,51 @@ from vsir_core.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """In plane coordinates, with north up."""
+    """One outline on a map, in plane coordinates with north up.
 
-    name: str  # as the map's file has it
-    region: str | None  # None where no region matches
-    rings: list[Array]  # each shaped (points, 2), and closed. Holes run the other way round
+    Attributes
+    ----------
+    name
+        Its name in the map's file.
+    region
+        The dataset's region that it stands for, or None if none matches.
+    rings
+        Its closed boundaries, each shaped (points, 2). Holes run the other way round.
+    centre
+        The x and y of a point inside it.
+    """
+
+    name: str
+    region: str | None
+    rings: list[Array]
     centre: tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
+    """A map, matched to a dataset's regions.
+
+    Attributes
+    ----------
+    shapes
+        Every outline, whether a region matches it or not.
+    matched_by
+        The property of the file by which they were matched.
+    key
+        A hash of the file and of the pairs that the user gave.
+    """
+
     shapes: list[Shape]
-    matched_by: str  # the property of the file
-    key: str  # a hash of the file and the pairs
+    matched_by: str
+    key: str
 
     @property
     def regions(self) -> Mapping[str, Shape]:
+        """The shape of each region that has one."""
         return {shape.region: shape for shape in self.shapes if shape.region}
 
     @property
     def spare(self) -> list[str]:
-        return list(dict.fromkeys(shape.name for shape in self.shapes if not shape.region))
+        """The names of the shapes that match no region, each once."""
+        names = [shape.name for shape in self.shapes if not shape.region]
+        return list(dict.fromkeys(names))

@@ -12,125 +12,149 @@ from benchmarks.outbreaks import late_reports
 from vsir_core.cli import main
 
 REPORTS = late_reports(4)
-DAY = "2024-04-10"
+TODAY = "2024-04-10"
+
+
+def reports_known_on(day):
+    return REPORTS[REPORTS.report_date <= day]
 
 
 def test_no_later_report_leaks_in(read):
-    whole, then = (read(rows.to_csv(index=False)) for rows in (REPORTS, REPORTS[REPORTS.report_date <= DAY]))
-    for ask in (
-        lambda dataset: dataset.to_df(),
-        lambda dataset: vsir.nowcast(dataset).summary(),
-        lambda dataset: vsir.estimate(dataset).status(),
-        lambda dataset: vsir.outlook(dataset).summary(),
-    ):
-        pd.testing.assert_frame_equal(ask(whole.until(DAY)), ask(then))
-    replayed = vsir.backtest(whole, start=DAY, end=DAY, draws=50).quantiles[0, 1]
-    np.testing.assert_allclose(replayed[:2], vsir.outlook(then).quantiles[:2])
-    np.testing.assert_allclose(
-        vsir.verdict_record(whole, start=DAY, end=DAY).chance[0], vsir.estimate(then).status().p_growing
-    )
+    whole = read(REPORTS.to_csv(index=False))
+    cut = whole.until(TODAY)
+    as_it_was = read(reports_known_on(TODAY).to_csv(index=False))
+    pd.testing.assert_frame_equal(cut.to_df(), as_it_was.to_df())
+    pd.testing.assert_frame_equal(vsir.nowcast(cut).summary(), vsir.nowcast(as_it_was).summary())
+    pd.testing.assert_frame_equal(vsir.estimate(cut).status(), vsir.estimate(as_it_was).status())
+    pd.testing.assert_frame_equal(vsir.outlook(cut).summary(), vsir.outlook(as_it_was).summary())
+
+    replayed_outlook = vsir.backtest(whole, start=TODAY, end=TODAY, draws=50).quantiles[0, 1]
+    np.testing.assert_allclose(replayed_outlook[:2], vsir.outlook(as_it_was).quantiles[:2])
+    replayed_chance = vsir.verdict_record(whole, start=TODAY, end=TODAY).chance[0]
+    np.testing.assert_allclose(replayed_chance, vsir.estimate(as_it_was).status().p_growing)
 
 
 @pytest.mark.parametrize(
-    ("slowing", "first"), [(1, "2024-03-25"), (1.5, "2024-04-11")], ids=["steady", "3 weeks after a change"]
+    ("slowing", "first_date"), [(1, "2024-03-25"), (1.5, "2024-04-11")], ids=["steady", "3 weeks after a change"]
 )
-def test_weekends_changing_delays_and_small_regions(read, slowing, first):
+def test_weekends_changing_delays_and_small_regions(read, slowing, first_date):
     dataset = read(late_reports(12, 140, slowing=slowing).to_csv(index=False))
-    found = nowcasts.score(dataset, pd.date_range(first, periods=16, freq="2D").date, 1)
-    assert found.error < 0.3 * found.uncorrected
-    assert 0.88 < found.coverage_95 < 0.995
+    scores = nowcasts.score(dataset, pd.date_range(first_date, periods=16, freq="2D").date, 1)
+    assert scores.error < 0.3 * scores.uncorrected
+    assert 0.88 < scores.coverage_95 < 0.995
 
 
 def test_counts_that_get_revised_down(read):
-    days = pd.date_range("2024-01-01", periods=60)
-    rows = [
-        pd.DataFrame({"date": days, "report_date": days + pd.Timedelta(days=d), "new_cases": n})
-        for d, n in ((0, 120), (3, -20))
-    ]
-    last = vsir.nowcast(read(pd.concat(rows).to_csv(index=False)).until(days[-1])).summary().iloc[-1]
-    assert (last.reported, last["median"]) == (120, pytest.approx(100, abs=3))
+    dates = pd.date_range("2024-01-01", periods=60)
+    first_reports = pd.DataFrame({"date": dates, "report_date": dates, "new_cases": 120})
+    revisions = pd.DataFrame({"date": dates, "report_date": dates + pd.Timedelta(days=3), "new_cases": -20})
+    dataset = read(pd.concat([first_reports, revisions]).to_csv(index=False))
+    last_day = vsir.nowcast(dataset.until(dates[-1])).summary().iloc[-1]
+    assert last_day.reported == 120
+    assert last_day["median"] == pytest.approx(100, abs=3)
 
 
 def test_a_line_list_with_missing_onsets_and_a_report_before_its_onset(read):
-    cases = REPORTS.loc[REPORTS.index.repeat(REPORTS.new_cases)].query("region == 'R1' and report_date <= @DAY")
+    counts = reports_known_on(TODAY).query("region == 'R1'")
+    cases = counts.loc[counts.index.repeat(counts.new_cases)]
     cases = cases.drop(columns="new_cases").rename(columns={"date": "onset_date"}).reset_index(drop=True)
-    right = vsir.nowcast(read(cases.to_csv(index=False)), sum=7).summary()
-    cases.loc[::4, "onset_date"], cases.loc[1, "report_date"] = pd.NaT, pd.Timestamp("2023-12-30")
+    undamaged = vsir.nowcast(read(cases.to_csv(index=False)), sum=7).summary()
+
+    cases.loc[::4, "onset_date"] = pd.NaT
+    cases.loc[1, "report_date"] = pd.Timestamp("2023-12-30")
     dataset = read(cases.to_csv(index=False))
     assert dataset.confirmed[0, -1] == cases.onset_date.count()
-    np.testing.assert_allclose(vsir.nowcast(dataset, sum=7).summary()["median"], right["median"], rtol=0.1)
+    np.testing.assert_allclose(vsir.nowcast(dataset, sum=7).summary()["median"], undamaged["median"], rtol=0.1)
     assert "before their own date are taken as known on that date: 1" in " ".join(map(str, dataset.notes))
+
+
+def version_of(day, cumulative):
+    """The counts by date and region, as an export on that day would have them."""
+    new = reports_known_on(day).pivot_table("new_cases", "date", "region", "sum")
+    new = new.reindex(pd.date_range("2024-01-01", day, name="date")).fillna(0).astype(int)
+    if cumulative:
+        return new.cumsum().stack().rename("cumulative cases")
+    return new.stack().rename("new cases")
 
 
 @pytest.mark.parametrize("form", ["files", "column", "totals"])
 def test_weekly_versions(tmp_path, form):
-    days, versions = pd.date_range("2024-02-07", DAY, freq="7D"), {}
-    for day in days:
-        known = REPORTS[REPORTS.report_date <= day].pivot_table("new_cases", "date", "region", "sum")
-        known = known.reindex(pd.date_range("2024-01-01", day, name="date")).fillna(0).astype(int)
-        versions[day] = (
-            known.cumsum().stack().rename("cumulative cases") if form == "totals" else known.stack().rename("new cases")
-        )
+    export_days = pd.date_range("2024-02-07", TODAY, freq="7D")
+    versions = {day: version_of(day, cumulative=form == "totals") for day in export_days}
     if form == "column":
         pd.concat(versions, names=["as_of"]).to_csv(tmp_path / "all.csv")
-    for day, version in versions.items() if form != "column" else ():
-        version.to_csv(tmp_path / f"export_{day:%Y-%m-%d}.csv")
+    else:
+        for day, version in versions.items():
+            version.to_csv(tmp_path / f"export_{day:%Y-%m-%d}.csv")
     dataset = vsir.load(tmp_path)
-    earlier = dataset.until(days[-3] + pd.Timedelta(days=2))
-    assert (
-        np.nanmax(earlier["R0"].confirmed)
-        == REPORTS.query("region == 'R0' and report_date <= @days[-3]").new_cases.sum()
-    )
-    last = vsir.nowcast(dataset, regions="R0", sum=7).summary().iloc[-1]
-    final = REPORTS.query("region == 'R0' and '2024-04-03' < date <= @DAY").new_cases.sum()
-    assert last.reported < 0.6 * final and last.low_95 < final < last.high_95 < 1.4 * final
+
+    between_versions = dataset.until(export_days[-3] + pd.Timedelta(days=2))
+    cases_in_that_version = reports_known_on(export_days[-3]).query("region == 'R0'").new_cases.sum()
+    assert np.nanmax(between_versions["R0"].confirmed) == cases_in_that_version
+
+    last_week = vsir.nowcast(dataset, regions="R0", sum=7).summary().iloc[-1]
+    final_cases = REPORTS.query("region == 'R0' and '2024-04-03' < date <= @TODAY").new_cases.sum()
+    assert last_week.reported < 0.6 * final_cases
+    assert last_week.low_95 < final_cases < last_week.high_95 < 1.4 * final_cases
 
 
-def test_r_and_the_verdict_use_the_nowcast_and_its_doubt():
+def test_r_and_the_verdict_use_the_nowcast_and_its_uncertainty():
     known = vsir.load("dengue").until("2015-09-01")
-    as_it_stands, nowcast = (
-        vsir.estimate(known, regions="Tainan", incomplete=days, imports="local").status().iloc[0]
-        for days in (0, "auto")
-    )
-    assert (as_it_stands.new_cases_7d, nowcast.verdict) == (1070, "growing")
-    assert as_it_stands.verdict != "growing" and nowcast.new_cases_7d == pytest.approx(1910, rel=0.1)
+    as_reported = vsir.estimate(known, regions="Tainan", incomplete=0, imports="local").status().iloc[0]
+    assert as_reported.new_cases_7d == 1070
+    assert as_reported.verdict != "growing"
+
+    nowcast = vsir.estimate(known, regions="Tainan", incomplete="auto", imports="local").status().iloc[0]
+    assert nowcast.new_cases_7d == pytest.approx(1910, rel=0.1)
+    assert nowcast.verdict == "growing"
     assert nowcast.p_growing == vsir.outlook(known).select("Tainan").chance_of_rise()[0, 0]
+
+    # Had the completed counts been reported, R would be the same and its interval narrower.
     completed = vsir.estimate(known, regions="Tainan").dataset
-    certain = (
-        vsir.estimate(
-            vsir.Dataset.from_arrays(["A"], completed.start, completed.confirmed), incomplete=0, disease="dengue"
-        )
-        .status()
-        .iloc[0]
-    )
-    assert certain.r == pytest.approx(nowcast.r) and nowcast.r_high - nowcast.r_low > 1.05 * (
-        certain.r_high - certain.r_low
-    )
+    as_if_reported = vsir.Dataset.from_arrays(["A"], completed.start, completed.confirmed)
+    certain = vsir.estimate(as_if_reported, incomplete=0, disease="dengue").status().iloc[0]
+    assert certain.r == pytest.approx(nowcast.r)
+    assert nowcast.r_high - nowcast.r_low > 1.05 * (certain.r_high - certain.r_low)
 
 
 def test_the_built_in_dengue():
     dengue = vsir.load("dengue")
-    tainan, day = dengue["Tainan"].confirmed[0], dengue.index_of
-    # 22,776 rows, of which one stands for two cases.
-    assert tainan[day("2015-12-31")] - tainan[day("2014-12-31")] == 22_777
-    assert np.diff(tainan[day("2015-08-18") :: 7][:3]).tolist() == [1175, 1910]
-    assert np.diff(dengue.until("2015-09-01")["Tainan"].confirmed[0, -15::7]).tolist() == [1167, 1070]
     assert dengue.confirmed[:, -1].sum() == 107_119
+
+    def tainan_totals(dataset, *dates):
+        return dataset["Tainan"].confirmed[0, [dataset.index_of(date) for date in dates]]
+
+    # The source has 22,776 rows for that year, of which one stands for two cases.
+    assert np.diff(tainan_totals(dengue, "2014-12-31", "2015-12-31")).tolist() == [22_777]
+    week_ends = ("2015-08-18", "2015-08-25", "2015-09-01")
+    assert np.diff(tainan_totals(dengue, *week_ends)).tolist() == [1175, 1910]
+    assert np.diff(tainan_totals(dengue.until("2015-09-01"), *week_ends)).tolist() == [1167, 1070]
 
 
 def test_the_targets_on_real_data(reference):
-    germany, puerto_rico = nowcasts.germany(), nowcasts.puerto_rico(every=35)
-    assert germany.wis <= 90 and puerto_rico.error <= 0.4 * puerto_rico.uncorrected
-    assert 0.9 <= germany.coverage_95 <= 0.98 and 0.9 <= puerto_rico.coverage_95 <= 0.98
+    germany = nowcasts.germany()
+    assert germany.wis <= 90
+    assert 0.9 <= germany.coverage_95 <= 0.98
+
+    puerto_rico = nowcasts.puerto_rico(every=35)
+    assert puerto_rico.error <= 0.4 * puerto_rico.uncorrected
+    assert 0.9 <= puerto_rico.coverage_95 <= 0.98
 
 
-def test_the_command(capsys):
-    for form, columns in (
-        ("summary", "reported,median,low_80,high_80,low_95,high_95"),
-        ("quantiles", "quantile,value"),
-    ):
-        with pytest.raises(SystemExit, match="0"):
-            main(["nowcast", "dengue", "--as-of", "2015-09-01", "--region", "Tainan", "--sum", "7", "--format", form])
-        assert ",".join(pd.read_csv(io.StringIO(capsys.readouterr().out)).columns) == f"region,date,{columns}"
+@pytest.mark.parametrize(
+    ("form", "columns"),
+    [
+        ("summary", "region,date,reported,median,low_80,high_80,low_95,high_95"),
+        ("quantiles", "region,date,quantile,value"),
+    ],
+)
+def test_the_command(capsys, form, columns):
+    with pytest.raises(SystemExit, match="0"):
+        main(["nowcast", "dengue", "--as-of", "2015-09-01", "--region", "Tainan", "--sum", "7", "--format", form])
+    table = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert ",".join(table.columns) == columns
+
+
+def test_a_nowcast_needs_dates_of_report(china):
     with pytest.raises(vsir.InputError, match="when each case became known"):
-        vsir.nowcast(vsir.load("china"))
+        vsir.nowcast(china)

@@ -1,98 +1,199 @@
-"""The reporting triangle: each period's cases by the number of reports that it took for them to be known."""
+"""The reporting triangle: each period's cases by the number of updates that it took for them to be known."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, Mask, divide
-from vsir_core.datasets.arrivals import PLACED
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, days_with_any_value, divide
+from vsir_core.datasets.arrivals import PLACED, Arrivals
 from vsir_core.datasets.dataset import Dataset
 
-# In periods, by the days in one: how far back delays are learnt from, and the longest that is allowed for.
-_HISTORY, _LONGEST_DELAY = {1: 182, 7: 104}, {1: 49, 7: 12}
+# Both are by the days in a period: how far back delays are learnt from, and the longest that is allowed for.
+_HISTORY_PERIODS = {1: 182, 7: 104}
+_MAX_DELAY_PERIODS = {1: 49, 7: 12}
+_MIN_REACH_DAYS = 14
 
 
 @dataclass(frozen=True)
 class Triangle:
-    """A period is a day or a week. An update is a period's news, or a version; they are numbered from 0."""
+    """The cases of the last periods, by their reporting delay.
 
-    cases: Array  # (regions, periods, delays); 0 where not yet known
-    step: int  # days in a period
-    ends: Index  # (periods,): the last day of each
-    first: Index  # (periods,): the first update that covers each
-    updates: Index  # the day of each
-    watched_from: int  # earlier updates are only imagined, to give the periods of a first version their age
-    parts: Mask  # the regions that are no totals
+    A period is a day or a week. An update is a version of the data or, without versions, one period's reports. Updates
+    are numbered from 0. A delay is counted in updates, from the first that covers the period.
+
+    Attributes
+    ----------
+    cases
+        The cases that came at each delay, shaped (regions, periods, delays). They are 0 where the update is still to
+        come, and negative for a downward revision.
+    step
+        The days in a period: 1 or 7.
+    ends
+        The last day of each period, shaped (periods,).
+    first_update
+        The first update that covers each period, shaped (periods,).
+    updates
+        The day of each update.
+    watched_from
+        The first real update. Earlier ones are only imagined, to give the periods of a first version their age.
+    pooled_regions
+        Whether each region counts in sums over regions. Totals do not, unless there is nothing else.
+    """
+
+    cases: Array
+    step: int
+    ends: Index
+    first_update: Index
+    updates: Index
+    watched_from: int
+    pooled_regions: Mask
 
     @property
     def latest(self) -> int:
+        """The number of the last update."""
         return len(self.updates) - 1
 
     @property
     def days_an_update(self) -> int:
-        return _usual_gap(self.updates)
+        """The usual days from one update to the next."""
+        return _usual_spacing(self.updates)
 
     @property
     def reach(self) -> int:
-        """How many of the last periods can still change."""
-        return max(self.cases.shape[-1] * self.days_an_update // self.step, 14 // self.step)
+        """How many of the last periods can still change, and at least those of two weeks."""
+        delay_days = self.cases.shape[-1] * self.days_an_update
+        return max(delay_days, _MIN_REACH_DAYS) // self.step
 
     @property
     def is_revised_down(self) -> bool:
+        """Whether any count has fallen after its first report."""
         return bool((self.cases[..., 1:] < 0).any())
-
-    def delay_shares(self) -> Array:
-        """Of all regions' cases, the share that comes at each delay, allowing for the delays not yet seen."""
-        cases, update = self.cases[self.parts].sum(axis=0), self.update_of
-        watched = (update > self.watched_from) & (update <= self.latest)
-        steps = divide((cases * watched).sum(axis=0), (cases.cumsum(axis=-1) * watched).sum(axis=0), 0)
-        return np.diff(np.r_[np.cumprod(1 - steps[:0:-1])[::-1], 1], prepend=0)
 
     @property
     def update_of(self) -> Index:
-        """Shaped (periods, delays)."""
-        return self.first[:, None] + np.arange(self.cases.shape[-1])
+        """The update that brings each period's cases of each delay, shaped (periods, delays)."""
+        return self.first_update[:, None] + np.arange(self.cases.shape[-1])
+
+    @property
+    def observed(self) -> Mask:
+        """Whether each cell is the difference between two real updates, shaped (periods, delays)."""
+        update = self.update_of
+        return (update > self.watched_from) & (update <= self.latest)
 
     @property
     def weekday(self) -> Index:
-        """Of each period; 0 for weeks."""
-        return self.ends % 7 if self.step == 1 else np.zeros_like(self.ends)
+        """Each period's weekday, counted from that of the dataset's start, or 0 if the periods are weeks."""
+        if self.step == 1:
+            return self.ends % DAYS_PER_WEEK
+        return np.zeros_like(self.ends)
+
+    def delay_shares(self) -> Array:
+        """Estimate the distribution of delays over all regions, by a chain ladder that allows for right truncation.
+
+        Returns
+        -------
+        Array
+            The share of cases that comes at each delay, shaped (delays,).
+        """
+        cases = self.cases[self.pooled_regions].sum(axis=0)
+        arrived = np.where(self.observed, cases, 0).sum(axis=0)
+        known = np.where(self.observed, cases.cumsum(axis=-1), 0).sum(axis=0)
+        reverse_hazard = divide(arrived, known, fill=0)
+        # All is known after the longest delay, and each step back takes away what came at the later one.
+        known_share = np.cumprod(1 - reverse_hazard[1:][::-1])[::-1]
+        return np.diff(known_share, prepend=0, append=1)
 
 
-def _usual_gap(days: Index) -> int:
-    return max(int(np.median(np.diff(days))), 1) if len(days) > 1 else 7
-
-
-def _updates(dataset: Dataset, ends: Index, step: int) -> tuple[Index, Index, int]:
-    """The day of each update, the last day that it covers, and the first that is real."""
-    assert dataset.arrivals
-    if not dataset.arrivals.versions:
-        days = np.arange(dataset.days - 1, ends[0] - 1, -step)[::-1]
-        return days, days, 0
-    days, covered = np.array([one for one in dataset.arrivals.versions if one[1] >= ends[0]]).T
-    gap = max(_usual_gap(covered), step)
-    back = np.arange(0, covered[0] - ends[0] + 1, gap)[:0:-1]
-    return np.r_[days[0] - back, days], np.r_[covered[0] - back, covered], len(back)
+class _Updates(NamedTuple):
+    days: Index
+    last_covered_days: Index
+    first_real: int
 
 
 def reporting_triangle(dataset: Dataset) -> Triangle | None:
-    """None where the data does not say when its cases became known, has one version only, or is coarser than weeks."""
-    if not dataset.arrivals:
-        return None
-    reported = np.flatnonzero(np.isfinite(dataset.confirmed).any(axis=0))
-    step = int(np.gcd.reduce(np.diff(reported))) if len(reported) > 1 else 0
-    if step not in _HISTORY or np.diff(reported).min() > 7 or len(dataset.arrivals.versions) == 1:
-        return None
-    ends = np.arange(reported[-1], reported[0] - 1, -step)[: _HISTORY[step]][::-1]
-    updates, covered, watched_from = _updates(dataset, ends, step)
-    first = np.searchsorted(covered, ends)
+    """Sort a dataset's recent cases by period and reporting delay.
 
-    arrivals = dataset.arrivals.of("confirmed", PLACED)
+    Parameters
+    ----------
+    dataset
+        The counts, with their `arrivals`.
+
+    Returns
+    -------
+    Triangle or None
+        The last 26 weeks of days, or two years of weeks. It is None if the data does not say when its cases became
+        known, has one version only, or is neither daily nor weekly.
+    """
+    if not dataset.arrivals or len(dataset.arrivals.versions) == 1:
+        return None
+    report_days = days_with_any_value(dataset.confirmed)
+    step = _days_per_period(report_days)
+    if step is None:
+        return None
+
+    ends_latest_first = np.arange(report_days[-1], report_days[0] - 1, -step)
+    ends = ends_latest_first[: _HISTORY_PERIODS[step]][::-1]
+    updates = _find_updates(dataset.arrivals, dataset.days, ends[0], step)
+    first_update = np.searchsorted(updates.last_covered_days, ends)
+
+    arrivals = dataset.arrivals.of_kinds("confirmed", PLACED)
     arrivals = arrivals.only((arrivals.day > ends[0] - step) & (arrivals.day <= ends[-1]))
     period = np.searchsorted(ends, arrivals.day)
-    longest = max(_LONGEST_DELAY[step] * step // _usual_gap(updates), 1)
-    delay = np.clip(np.searchsorted(updates, arrivals.known) - first[period], 0, longest)
+    update = np.searchsorted(updates.days, arrivals.known)
+    max_delay = max(_MAX_DELAY_PERIODS[step] * step // _usual_spacing(updates.days), 1)
+    delay = np.clip(update - first_update[period], 0, max_delay)
+
     cases = np.zeros((len(dataset.regions), len(ends), delay.max(initial=0) + 1))
     np.add.at(cases, (arrivals.region, period, delay), arrivals.count)
-    parts = np.array([region not in dataset.totals for region in dataset.regions])
-    return Triangle(cases, step, ends, first, updates, watched_from, parts if parts.any() else ~parts)
+    return Triangle(
+        cases=cases,
+        step=step,
+        ends=ends,
+        first_update=first_update,
+        updates=updates.days,
+        watched_from=updates.first_real,
+        pooled_regions=_pooled_regions(dataset),
+    )
+
+
+def _days_per_period(report_days: Index) -> int | None:
+    """1 for daily counts, 7 for weekly ones, and None for any others."""
+    if len(report_days) < 2:
+        return None
+    spacing = np.diff(report_days)
+    step = int(np.gcd.reduce(spacing))
+    # Months differ in length, so their common divisor is a day too.
+    if step not in (1, DAYS_PER_WEEK) or spacing.min() > DAYS_PER_WEEK:
+        return None
+    return step
+
+
+def _usual_spacing(days: Index) -> int:
+    if len(days) < 2:
+        return DAYS_PER_WEEK
+    return max(int(np.median(np.diff(days))), 1)
+
+
+def _find_updates(arrivals: Arrivals, dataset_days: int, first_period_end: int, step: int) -> _Updates:
+    if not arrivals.versions:
+        days = np.arange(dataset_days - 1, first_period_end - 1, -step)[::-1]
+        return _Updates(days, last_covered_days=days, first_real=0)
+
+    versions = [(issued, last_day) for issued, last_day in arrivals.versions if last_day >= first_period_end]
+    days, last_covered_days = np.array(versions).T
+    # Versions are imagined at the usual spacing, from the first period up to the first real one.
+    spacing = max(_usual_spacing(last_covered_days), step)
+    days_back = np.arange(spacing, last_covered_days[0] - first_period_end + 1, spacing)[::-1]
+    return _Updates(
+        days=np.concatenate([days[0] - days_back, days]),
+        last_covered_days=np.concatenate([last_covered_days[0] - days_back, last_covered_days]),
+        first_real=len(days_back),
+    )
+
+
+def _pooled_regions(dataset: Dataset) -> Mask:
+    is_total = np.array([region in dataset.totals for region in dataset.regions])
+    if is_total.all():
+        return is_total
+    return ~is_total
