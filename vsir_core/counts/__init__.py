@@ -1,1 +1,1 @@
-"""Files to datasets, and datasets to counts fit for estimation."""
+"""From a source to a dataset, and from a dataset to counts that are fit for estimation."""

@@ -1,34 +1,80 @@
 """Gaps in files of new counts, whose cases never reached the file."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from vsir_core.arrays import Array, Mask, lag, latest, upcoming
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask, next_true_day, previous_true_day
 from vsir_core.datasets.dataset import Dataset
 
-# Below this many cases a report, one that catches up cannot be told from one that does not.
-_BUSY = 5
+# Below this, a report that catches up cannot be told from one that does not.
+_MIN_CASES_PER_REPORT = 5
 
 
-def restore_lost(dataset: Dataset) -> tuple[Array, Mask]:
-    """Cumulative cases with those of gaps added at the pace around them, and the reports that end such gaps.
+class RestoredCases(NamedTuple):
+    """Cases with those that gaps lost put back. Both attributes are shaped (regions, days).
 
-    A report after a gap either catches up, or counts its own day alone. Left at that, the second
-    would turn the blank days into zeros.
+    Attributes
+    ----------
+    confirmed
+        The cumulative cases, still NaN on days without a report.
+    ends_lossy_gap
+        True on each report that ends a gap whose cases were lost.
+    """
+
+    confirmed: Array
+    ends_lossy_gap: Mask
+
+
+def restore_lost_cases(dataset: Dataset) -> RestoredCases:
+    """Estimate the cases that gaps in new counts have lost, from the incidence on either side.
+
+    A report after a gap either catches up, or counts its own period alone. Left at that, the second would turn the
+    blank days into zeros. It is taken not to catch up if it is nearer one period's cases than the whole gap's.
+
+    Parameters
+    ----------
+    dataset
+        The counts as reported. Running totals lose nothing in a gap, and are returned as they are.
+
+    Returns
+    -------
+    RestoredCases
+        The cumulative cases, and the reports to which some were added.
     """
     confirmed = dataset.confirmed
-    known, lost = ~np.isnan(confirmed), np.zeros(confirmed.shape, dtype=bool)
-    if not dataset.from_new_counts or known.all():
-        return confirmed, lost
-    before = lag(latest(known).astype(float), fill=-1).astype(np.intp)
-    period = np.where(known & (before >= 0), np.arange(dataset.days) - before, dataset.days)
-    # One report's usual span is the shortest so far: a day, or in weekly data a week.
-    shortest = np.minimum.accumulate(period, axis=-1)
-    rows, ends = np.nonzero(known & (before >= 0) & (period >= 2 * shortest))
-    starts, usual, gap = before[rows, ends], shortest[rows, ends], period[rows, ends]
-    earlier = upcoming(known)[rows, np.maximum(starts - np.maximum(usual, 7), 0)]
-    pace = (confirmed[rows, starts] - confirmed[rows, earlier]) / np.maximum(starts - earlier, 1)
-    report = confirmed[rows, ends] - confirmed[rows, starts]
-    alone = lost[rows, ends] = (pace * usual >= _BUSY) & (report >= 0) & (report < pace * (usual + gap) / 2)
-    added = np.zeros(confirmed.shape)
-    added[rows, ends] = alone * (pace + report / usual) / 2 * (gap - usual)
-    return confirmed + added.cumsum(axis=-1), lost
+    reported = ~np.isnan(confirmed)
+    ends_lossy_gap = np.zeros(confirmed.shape, dtype=bool)
+    if not dataset.from_new_counts or reported.all():
+        return RestoredCases(confirmed, ends_lossy_gap)
+
+    previous_report = previous_true_day(reported)
+    follows_a_report = reported & (previous_report >= 0)
+    spacing = np.where(follows_a_report, np.arange(dataset.days) - previous_report, dataset.days)
+    # The usual period of a report is the shortest so far: a day, or in weekly data a week.
+    usual_spacing = np.minimum.accumulate(spacing, axis=-1)
+
+    # From here on, arrays have one value for each gap.
+    rows, gap_end = np.nonzero(follows_a_report & (spacing >= 2 * usual_spacing))
+    gap_start = previous_report[rows, gap_end]
+    gap_days = spacing[rows, gap_end]
+    period_days = usual_spacing[rows, gap_end]
+
+    lookback_day = np.maximum(gap_start - np.maximum(period_days, DAYS_PER_WEEK), 0)
+    lookback_report = next_true_day(reported)[rows, lookback_day]
+    cases_before = confirmed[rows, gap_start] - confirmed[rows, lookback_report]
+    incidence_before = cases_before / np.maximum(gap_start - lookback_report, 1)
+    cases_after = confirmed[rows, gap_end] - confirmed[rows, gap_start]
+
+    can_be_told = incidence_before * period_days >= _MIN_CASES_PER_REPORT
+    halfway_to_catching_up = incidence_before * (period_days + gap_days) / 2
+    is_lossy = can_be_told & (cases_after >= 0) & (cases_after < halfway_to_catching_up)
+    ends_lossy_gap[rows, gap_end] = is_lossy
+
+    incidence_in_gap = (incidence_before + cases_after / period_days) / 2
+    lost_cases = np.zeros(confirmed.shape)
+    lost_cases[rows, gap_end] = np.where(is_lossy, incidence_in_gap * (gap_days - period_days), 0)
+    return RestoredCases(confirmed + lost_cases.cumsum(axis=-1), ends_lossy_gap)
+
+
+restore_lost = restore_lost_cases  # RENAMED

@@ -5,59 +5,100 @@ from math import ceil
 
 import numpy as np
 
-from vsir_core.arrays import Array, change, divide, loose_sum, on_day, window_dot, window_sum
-from vsir_core.counts.beginnings import beginning, with_earlier_days
+from vsir_core.arrays import DAYS_PER_WEEK, Array, change, on_day, window_dot, window_nanmean, window_sum
+from vsir_core.counts.beginnings import describe_beginning, extend_backwards
 from vsir_core.counts.prepare import Counts, corrected_cases, never_falling
 from vsir_core.counts.reporting_pattern import without_revisions
 
 
 @dataclass(frozen=True, eq=False)
 class Pool(Counts):
-    """Counts in which each day has the mean of the week that ends on it. That cancels any weekly pattern."""
+    """Counts whose `active` are the cases of the last D days, so that any estimator can take them for the infectious.
 
-    source: Counts  # as they were before
-    recent: Array  # the cases of the last D days, not evened
+    Each day has the mean of the week that ends on it, which cancels any weekday pattern.
+
+    Attributes
+    ----------
+    source
+        The counts that the pool was made from.
+    recent
+        The cases of the last D days without that weekly mean, shaped (regions, days).
+    """
+
+    source: Counts
+    recent: Array
 
 
 def duration_weights(duration: float) -> Array:
-    """How infectious each of the last days' cases are, oldest first. A fractional D takes part of a day."""
-    return np.minimum(duration - np.arange(ceil(duration))[::-1], 1.0)
+    """Say how infectious the cases of each of the last days are.
 
+    Parameters
+    ----------
+    duration
+        The infectious duration D, in days.
 
-def _week_mean(values: Array) -> Array:
-    return divide(loose_sum(values, 6), loose_sum(1.0 * np.isfinite(values), 6))
+    Returns
+    -------
+    Array
+        One weight a day, the oldest first. Each is 1, but a fractional D takes only that part of the oldest day.
+    """
+    days_ago = np.arange(ceil(duration))[::-1]
+    return np.minimum(duration - days_ago, 1.0)
 
 
 def pool_by_duration(counts: Counts, duration: float, on_books: Array) -> Pool:
-    """`on_books` is the share of the infectious to take from the reported active cases instead."""
-    weights, inside = duration_weights(duration), np.isfinite(counts.confirmed)
-    earlier = len(weights) + 7
+    """Count as infectious the cases of the last D days.
+
+    Parameters
+    ----------
+    counts
+        The prepared series.
+    duration
+        The infectious duration D, in days.
+    on_books
+        The share of the infectious to take from the reported active cases instead, shaped (regions, days).
+
+    Returns
+    -------
+    Pool
+        The same regions and days, with `removed` set so that `active` is the infectious.
+    """
+    in_series = np.isfinite(counts.confirmed)
+    weights = duration_weights(duration)
+
+    # The first day's values need the cases of the D days and the week before it.
+    margin_days = len(weights) + DAYS_PER_WEEK
     totals = corrected_cases(counts.dataset)
-    daily = with_earlier_days(
-        without_revisions(change(totals)), beginning(counts.dataset, never_falling(totals)), earlier
-    )
-    recent = window_dot(daily, weights)
-    infectious = window_sum(recent, 7)[:, earlier:] / 7
+    start = describe_beginning(counts.dataset, never_falling(totals))
+    incidence = extend_backwards(without_revisions(change(totals)), start, margin_days)
+    recent_cases = window_dot(incidence, weights)
+
+    mean_incidence = window_sum(incidence, DAYS_PER_WEEK)[:, margin_days:] / DAYS_PER_WEEK
+    infectious = window_sum(recent_cases, DAYS_PER_WEEK)[:, margin_days:] / DAYS_PER_WEEK
     if on_books.any():
-        infectious += on_books * np.nan_to_num(_week_mean(counts.active) - infectious)
+        mean_active = window_nanmean(counts.active, DAYS_PER_WEEK)
+        infectious += on_books * np.nan_to_num(mean_active - infectious)
+    mean_imports = window_nanmean(counts.new - counts.local, DAYS_PER_WEEK)
 
-    def running(first: Array, later: Array) -> Array:
-        after_first = np.arange(inside.shape[-1]) > counts.first[:, None]
-        return np.where(inside, first[:, None] + np.cumsum(np.where(after_first, later, 0), axis=-1), np.nan)
+    after_first_day = np.arange(counts.dataset.days) > counts.first[:, None]
 
-    confirmed = running(on_day(counts.confirmed, counts.first), window_sum(daily, 7)[:, earlier:] / 7)
-    imported = running(on_day(counts.imported, counts.first), _week_mean(counts.new - counts.local))
+    def accumulate(original_totals: Array, daily: Array) -> Array:
+        first_total = on_day(original_totals, counts.first)[:, None]
+        added_since = np.cumsum(np.where(after_first_day, daily, 0), axis=-1)
+        return np.where(in_series, first_total + added_since, np.nan)
+
+    confirmed = accumulate(counts.confirmed, mean_incidence)
     return Pool(
         dataset=counts.dataset,
         confirmed=confirmed,
         recovered=counts.recovered,
         removed=confirmed - infectious,
         deaths=counts.deaths,
-        imported=imported,
+        imported=accumulate(counts.imported, mean_imports),
         reported=counts.reported,
-        inferred=inside,
-        earlier=np.zeros(len(inside)),
+        inferred=in_series,
+        earlier=np.zeros(len(counts.regions)),
         recovery_fault=counts.recovery_fault,
         source=counts,
-        recent=np.where(inside, recent[:, earlier:], np.nan),
+        recent=np.where(in_series, recent_cases[:, margin_days:], np.nan),
     )

@@ -5,14 +5,16 @@ from datetime import date
 
 import numpy as np
 
-from vsir_core.arrays import Array, Mask, change, divide, interpolate, lag, window_sum
-from vsir_core.counts.gaps import restore_lost
+from vsir_core.arrays import Mask, change, interpolate, lag
+from vsir_core.counts.gaps import restore_lost_cases
 from vsir_core.counts.prepare import Counts
-from vsir_core.counts.recoveries import FAULTS
+from vsir_core.counts.recoveries import RECOVERY_FAULTS
+from vsir_core.counts.reporting_pattern import has_weekly_rhythm
 from vsir_core.counts.spikes import likely_spikes
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 
-LABELS = {
+# A few words for each kind of note, where there is no room for its text.
+NOTE_LABELS = {
     "filled": "filled days",
     "sparse": "not reported daily",
     "revision": "revised down",
@@ -36,89 +38,117 @@ LABELS = {
     "nowcast": "incomplete: nowcast",
     "reading": "see the data notes",
 }
-RHYTHM_WEEKS = 6
 
+# The notes about particular days, in the order in which a region gets them.
+_DATED_TEXTS = {
+    "filled": "No report on {dates}; filled in between the reports on either side.",
+    "revision": "The total was revised down on {dates}.",
+    "spike": "Unusually many cases on {dates}. If that was a backlog, spread it over the days before.",
+    "lost": "The gap before {dates} seems to have lost its cases. They are estimated from the reports around it.",
+    "batch": (
+        "Over a quarter of the active cases were closed at once on {dates}. R is unreliable for a window after that."
+    ),
+    "spread": "The reporting spike of {dates} is spread over the week that ends on it.",
+    "excess": "Recovered plus deaths exceed confirmed cases on {dates}; active cases are taken as 0.",
+}
+_MID_OUTBREAK_TEXT = "The counts start mid-outbreak, so the cases then active are estimated from the first two weeks."
+_SPARSE_TEXT = "Not reported daily. Each report is spread over its days, and intervals allow for that."
+_RHYTHM_TEXT = "Reports follow a weekly rhythm, so single days mislead. Judge by whole weeks."
 
-def weekly_rhythm(new: Array) -> Mask:
-    """Whether the weekday explains most of the recent scatter around the weekly mean."""
-    mean = lag(window_sum(new, 7), -3) / 7
-    share = divide(new, np.where(mean >= 5, mean, np.nan))[:, :-3]
-    weeks = min(RHYTHM_WEEKS, share.shape[-1] // 7)
-    if weeks < 3:
-        return np.zeros(len(new), dtype=bool)
-    share = share[:, -7 * weeks :].reshape(len(new), weeks, 7)
-    whole = ~np.isnan(share).any(axis=-1, keepdims=True)
-    count = whole.sum(axis=(1, 2)).astype(float)
-    offset = np.where(whole, share - 1, 0)
-    between = (divide(offset.sum(axis=1), count[:, None], 0) ** 2).mean(axis=-1)
-    within = divide((offset**2).sum(axis=1).mean(axis=-1), count, 0) - between
-    # An F ratio above 4 is rare by chance, and a swing under 10% is not worth a warning.
-    return np.asarray((count >= 3) & (between * (count - 1) > 4 * within) & (between > 0.1**2))
-
-
-def _listed(dates: tuple[date, ...]) -> str:
-    shown = ", ".join(str(day) for day in dates[:3])
-    return shown if len(dates) <= 3 else f"{shown} and {len(dates) - 3} more days"
+_MAX_DATES_LISTED = 3
+_BATCH_SHARE_OF_ACTIVE = 0.25
 
 
 def quality_notes(counts: Counts) -> list[Note]:
-    """The reader's notes, then each region's."""
-    return [*counts.dataset.notes, *sorted(_notes(counts), key=lambda n: counts.dataset.rows[n.region or ""])]
+    """List what was corrected in the counts, and what looks wrong with them.
 
+    Parameters
+    ----------
+    counts
+        The prepared series.
 
-def _notes(counts: Counts) -> Iterator[Note]:
+    Returns
+    -------
+    list of Note
+        The notes that the dataset already has, and then those of each region in turn.
+    """
     dataset = counts.dataset
+    calendar = dataset.dates.date
+    notes = [
+        *_notes_on_days(counts, calendar),
+        *_notes_on_inferred_recoveries(counts, calendar),
+        *_notes_on_series(counts),
+    ]
+    notes.sort(key=lambda note: dataset.rows[note.region or ""])
+    return [*dataset.notes, *notes]
+
+
+def _flagged_days(counts: Counts) -> dict[str, Mask]:
+    """For each kind in _DATED_TEXTS, the days that get its note, shaped (regions, days)."""
+    dataset = counts.dataset
+    reported_daily = ~counts.sparse[:, None]
+
     spread = np.zeros(counts.reported.shape, dtype=bool)
     for region, day in dataset.spikes:
         spread[dataset.rows[region], dataset.index_of(day)] = True
-    daily = ~counts.sparse[:, None]
+
     removals = change(counts.removed)
-    excess = dataset.recovered + np.nan_to_num(dataset.deaths) > dataset.confirmed
-    on_days = {
-        "filled": (
-            ~counts.reported & ~np.isnan(counts.confirmed) & daily,
-            "No report on {}; filled in between the reports on either side.",
-        ),
-        "revision": (
-            (change(interpolate(dataset.confirmed)) < 0) & counts.reported,
-            "The total was revised down on {}.",
-        ),
-        "spike": (
-            likely_spikes(counts.new) & daily & ~spread,
-            "Unusually many cases on {}. If that was a backlog, spread it over the days before.",
-        ),
-        "lost": (
-            restore_lost(dataset)[1],
-            "The gap before {} seems to have lost its cases. They are estimated from the reports around it.",
-        ),
-        "batch": (
-            likely_spikes(removals) & (removals > lag(counts.active) / 4) & daily & ~counts.inferred,
-            "Over a quarter of the active cases were closed at once on {}. R is unreliable for a window after that.",
-        ),
-        "spread": (spread, "The reporting spike of {} is spread over the week that ends on it."),
-        "excess": (
-            excess & ~counts.inferred,
-            "Recovered plus deaths exceed confirmed cases on {}; active cases are taken as 0.",
-        ),
+    removal_batch = likely_spikes(removals) & (removals > _BATCH_SHARE_OF_ACTIVE * lag(counts.active))
+    closed_exceed_cases = dataset.recovered + np.nan_to_num(dataset.deaths) > dataset.confirmed
+    total_fell = change(interpolate(dataset.confirmed)) < 0
+    return {
+        "filled": ~counts.reported & ~np.isnan(counts.confirmed) & reported_daily,
+        "revision": total_fell & counts.reported,
+        "spike": likely_spikes(counts.new) & reported_daily & ~spread,
+        "lost": restore_lost_cases(dataset).ends_lossy_gap,
+        "batch": removal_batch & reported_daily & ~counts.inferred,
+        "spread": spread,
+        "excess": closed_exceed_cases & ~counts.inferred,
     }
-    calendar = dataset.dates.date
-    for kind, (days, text) in on_days.items():
-        for row in np.flatnonzero(days.any(axis=-1)):
-            dates = tuple(calendar[days[row]])
-            yield Note(dataset.regions[row], kind, text.format(_listed(dates)), dates)
+
+
+def _notes_on_days(counts: Counts, calendar: np.ndarray) -> Iterator[Note]:
+    flagged_days = _flagged_days(counts)
+    for kind, text in _DATED_TEXTS.items():
+        flagged = flagged_days[kind]
+        for row in np.flatnonzero(flagged.any(axis=-1)):
+            dates = tuple(calendar[flagged[row]])
+            yield Note(counts.regions[row], kind, text.format(dates=_list_dates(dates)), dates)
+
+
+def _notes_on_inferred_recoveries(counts: Counts, calendar: np.ndarray) -> Iterator[Note]:
     for row in np.flatnonzero(counts.inferred.any(axis=-1)):
-        whole = counts.inferred[row].sum() >= counts.length[row] - 1
-        dates = () if whole else tuple(calendar[counts.inferred[row]])
-        when = f" on {len(dates)} days from {dates[0]} to {dates[-1]}" if len(dates) > 1 else ""
-        when = f" on {dates[0]}" if len(dates) == 1 else when
-        text = f"so active cases are inferred from D{when}, and gamma is then an assumption."
-        yield Note(dataset.regions[row], "inferred", f"{FAULTS[counts.recovery_fault[row]]}, {text}", dates)
+        throughout = counts.inferred[row].sum() >= counts.length[row] - 1
+        dates = () if throughout else tuple(calendar[counts.inferred[row]])
+        cause = RECOVERY_FAULTS[counts.recovery_fault[row]]
+        text = f"{cause}, so active cases are inferred from D{_span_of(dates)}, and gamma is then an assumption."
+        yield Note(counts.regions[row], "inferred", text, dates)
+
+
+def _notes_on_series(counts: Counts) -> Iterator[Note]:
     for row in np.flatnonzero(counts.earlier):
-        text = "The counts start mid-outbreak, so the cases then active are estimated from the first two weeks."
-        yield Note(dataset.regions[row], "start", text, tuple(calendar[counts.first[row] :][:1]))
+        first_date = counts.dataset.date_of(counts.first[row])
+        yield Note(counts.regions[row], "start", _MID_OUTBREAK_TEXT, (first_date,))
     for row in np.flatnonzero(counts.sparse):
-        text = "Not reported daily. Each report is spread over its days, and intervals allow for that."
-        yield Note(dataset.regions[row], "sparse", text)
-    for row in np.flatnonzero(weekly_rhythm(counts.new) & ~counts.sparse):
-        text = "Reports follow a weekly rhythm, so single days mislead. Judge by whole weeks."
-        yield Note(dataset.regions[row], "rhythm", text)
+        yield Note(counts.regions[row], "sparse", _SPARSE_TEXT)
+    for row in np.flatnonzero(has_weekly_rhythm(counts.new) & ~counts.sparse):
+        yield Note(counts.regions[row], "rhythm", _RHYTHM_TEXT)
+
+
+def _list_dates(dates: tuple[date, ...]) -> str:
+    listed = ", ".join(str(day) for day in dates[:_MAX_DATES_LISTED])
+    if len(dates) <= _MAX_DATES_LISTED:
+        return listed
+    return f"{listed} and {len(dates) - _MAX_DATES_LISTED} more days"
+
+
+def _span_of(dates: tuple[date, ...]) -> str:
+    """A phrase to append, such as " on 2020-02-19", or nothing without dates."""
+    if not dates:
+        return ""
+    if len(dates) == 1:
+        return f" on {dates[0]}"
+    return f" on {len(dates)} days from {dates[0]} to {dates[-1]}"
+
+
+LABELS = NOTE_LABELS  # RENAMED
