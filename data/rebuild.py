@@ -98,7 +98,7 @@ def _write_world(countries: list[_Record], places_by_code: dict[str, _Record]) -
     by_name = {}
     region_rows = []
     for country in countries:
-        dxy_code = country["countryCode"]
+        dxy_code: str = country["countryCode"]
         place = places_by_code[_ISO_CODES.get(dxy_code, dxy_code)]
         code = place["iso3"]
         name = _USUAL_NAMES.get(code, place["name"].strip())

@@ -128,7 +128,7 @@ def expect_remainders(triangle: Triangle, ages: int) -> Remainders:
     unsettled_share = np.where(exists, delays.unsettled[:, origin, weekday, delay_at_origin], 0)
     unsettled_share_today = np.where(exists, delays.unsettled[:, origin, weekday, delay_today], 0)
 
-    weekday_factor = np.ones(reported.shape)
+    weekday_factor: Array = np.ones(reported.shape)
     if triangle.step == 1:
         weekday_factor = weekday_factors(cases_by_delay[..., -1])[:, period]
     exposure = np.where(exists, known_share * weekday_factor, 0)
