@@ -9,20 +9,12 @@ from vsir_core.serving.services import Services
 
 
 def register(app: Dash, services: Services) -> None:
-    for module in (
-        frame,
-        sidebar,
-        downloads,
-        panel,
-        attachments,
-        event_markers,
-        overview,
-        compare,
-        region,
-        forecast,
-        scenarios,
-        data,
-        methods,
-        present,
-    ):
-        module.register(app, services)
+    """Add every callback to the app."""
+    frame.register(app)
+    sidebar.register(app, services)
+    downloads.register(app, services)
+    panel.register(app, services)
+    attachments.register(app, services)
+    event_markers.register(app)
+    for page in (overview, compare, region, forecast, scenarios, data, methods, present):
+        page.register(app, services)

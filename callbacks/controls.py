@@ -6,145 +6,175 @@ control should show: after Back, for a preset, or where one setting changes anot
 
 import zlib
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import Dash, Input, Output, State, dcc, html, no_update
 
+from callbacks.browser import navigation_output, run_in_browser
 from callbacks.link_results import results_for
+from callbacks.tabs import open_tabs_on_click, tab_names, tab_props
 from callbacks.view import View
-from layouts.controls import options
+from layouts.controls import dropdown_options
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.serving.services import Services
 
+# The properties that components should take, by component id.
 Props = dict[str, dict[str, Any]]
-Control = dcc.Dropdown | dcc.Slider | dcc.DatePickerSingle | dcc.Input
-_OF_REGIONS = ("region", "focus", "versus", "reference")
+
+_CONTROL_TYPES = (dcc.Dropdown, dcc.Slider, dcc.DatePickerSingle, dcc.Input)
+_REGION_PARAMETERS = ("region", "focus", "versus", "reference")
 
 
 def as_text(value: object) -> str:
-    """As a list's option has it."""
-    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    """A parameter's value as a dropdown's option has it: 0.5 is "0.5", 1.0 is "1" and None is ""."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:g}"
+    return str(value)
 
 
 def controls_in(layout: html.Div | html.Aside) -> dict[str, Any]:
+    """The controls in a layout that stand for link parameters, by their id."""
+    controls = {}
+    for component_id in layout:
+        component = layout[component_id]
+        # The form for a new event reaches the link only when its button is pressed.
+        if isinstance(component, _CONTROL_TYPES) and not component_id.startswith("event-"):
+            controls[component_id] = component
+    return controls
+
+
+def _parameter_of(control_id: str) -> str:
+    return control_id.split("-")[1]
+
+
+def dropdown_props(options: list[Any], value: str) -> dict[str, Any]:
+    """A dropdown's options and value. A link may hold a value that is not on offer, which is then added."""
+    if any(option["value"] == value for option in options):
+        return {"options": options, "value": value}
+    return {"options": [*options, *dropdown_options({value: value})], "value": value}
+
+
+def _date_picker_props(control_id: str, value: date | list[date] | None, view: View) -> dict[str, Any]:
+    if isinstance(value, list):
+        # A parameter with several dates has a picker for each, whose id ends in its index.
+        index = int(control_id.rpartition("-")[2])
+        day = value[index] if index < len(value) else None
+    else:
+        day = value
     return {
-        name: layout[name] for name in layout if isinstance(layout[name], Control) and not name.startswith("event-")
+        "date": day,
+        "min_date_allowed": view.whole.start,
+        "max_date_allowed": view.as_of,
+        "initial_visible_month": day or view.as_of,
     }
 
 
-def _parameter(name: str) -> str:
-    return name.split("-")[1]
-
-
-def with_region_lists(props: Props, group: str, dataset: Dataset, listed: str | None) -> Props:
-    """The lists are sent only when the dataset's regions change, and with their values, or Dash would clear those."""
-    key = zlib.crc32(repr((dataset.regions, dataset.groups, dataset.aliases)).encode())
-    if str(key) == listed:
-        return props
-    other_names = defaultdict(list)
-    for alias, region in dataset.aliases.items():
-        other_names[region].append(alias)
-    lists = {}
-    for name in (name for name in props if name.startswith(f"{group}-") and _parameter(name) in _OF_REGIONS):
-        groups = dataset.groups if _parameter(name) == "region" else ()
-        regions = (*groups, *sorted(dataset.regions, key=str.casefold))
-        offered = [{"label": one, "value": one, "search": " ".join([one, *other_names[one]])} for one in regions]
-        lists[name] = props[name] | {"options": offered}
-    return props | lists | {f"{group}-listed": {"data": str(key)}}
-
-
-def tab_names(chooser: Any) -> list[str]:
-    return [tab.value for tab in chooser.children]
-
-
-def open_tab(view: View, names: list[str]) -> str:
-    """A link may name a tab of another page."""
-    return str(view.options["tab"] if view.options["tab"] in names else names[0])
-
-
-def _tabs_shown(page: str, names: list[str], view: View) -> Props:
-    props: Props = {}
-    for name in names:
-        is_open = name == open_tab(view, names)
-        props[f"{page}-{name}-tab"] = {"aria-selected": str(is_open).lower()}
-        props[f"{page}-{name}-panel"] = {"hidden": not is_open}
-    return props
-
-
-def _open_tabs_on_click(app: Dash, page: str, names: list[str]) -> None:
-    buttons = {f"{page}-{name}-tab": name for name in names}
-
-    @app.callback(
-        Output("go", "data", allow_duplicate=True),
-        *(Input(one, "n_clicks") for one in buttons),
-        prevent_initial_call=True,
-    )
-    def open_clicked(*clicks: int | None) -> Any:
-        return {"changes": {"tab": buttons[str(ctx.triggered_id)]}} if any(clicks) else no_update
-
-
-def shown_by(controls: dict[str, Any], view: View) -> Props:
+def control_props(controls: dict[str, Any], view: View) -> Props:
     """The properties that each control takes from the link."""
-    values, props = view.values(), {}
-    for name, control in controls.items():
-        value = values[_parameter(name)]
+    values = view.control_values()
+    props: Props = {}
+    for control_id, control in controls.items():
+        parameter = _parameter_of(control_id)
+        value = values[parameter]
         if isinstance(control, dcc.DatePickerSingle):
-            if isinstance(value, list):
-                value = dict(enumerate(value)).get(int(name.rpartition("-")[2]))
-            props[name] = _picker(value, view.whole.start, view.as_of)
-        elif isinstance(control, dcc.Slider | dcc.Input) or _parameter(name) in _OF_REGIONS:
-            props[name] = {"value": value}
+            props[control_id] = _date_picker_props(control_id, value, view)
+        elif isinstance(control, dcc.Slider | dcc.Input) or parameter in _REGION_PARAMETERS:
+            props[control_id] = {"value": value}
         else:
-            props[name] = choice(control.options, as_text(value))
+            props[control_id] = dropdown_props(control.options, as_text(value))
     return props
 
 
-def choice(offered: list[Any], value: str) -> dict[str, Any]:
-    """A link may hold a value that the list does not offer."""
-    known = value in (option["value"] for option in offered)
-    return {"options": offered if known else [*offered, *options({value: value})], "value": value}
+def _searchable_options(names: Iterable[str], dataset: Dataset) -> list[dict[str, str]]:
+    """A region is also found by its other names, such as 湖南 for Hunan."""
+    aliases_of = defaultdict(list)
+    for alias, region in dataset.aliases.items():
+        aliases_of[region].append(alias)
+
+    options = []
+    for name in names:
+        search_words = " ".join([name, *aliases_of[name]])
+        options.append({"label": name, "value": name, "search": search_words})
+    return options
 
 
-def _picker(day: date | None, first: date, last: date) -> dict[str, Any]:
-    return {"date": day, "min_date_allowed": first, "max_date_allowed": last, "initial_visible_month": day or last}
+def with_region_options(props: Props, group: str, dataset: Dataset, listed_checksum: str | None) -> Props:
+    """`props` with the options of the group's region dropdowns, unless the browser has them already.
+
+    `listed_checksum` is the data of the store GROUP-listed, and stands for the regions that were last sent.
+    """
+    regions_as_text = repr((dataset.regions, dataset.groups, dataset.aliases))
+    checksum = str(zlib.crc32(regions_as_text.encode()))
+    if checksum == listed_checksum:
+        return props
+
+    regions = sorted(dataset.regions, key=str.casefold)
+    updated = dict(props)
+    for control_id in props:
+        if not control_id.startswith(f"{group}-"):
+            continue
+        parameter = _parameter_of(control_id)
+        if parameter not in _REGION_PARAMETERS:
+            continue
+        # Only the sidebar's selection can hold groups of regions.
+        names = [*dataset.groups, *regions] if parameter == "region" else regions
+        # Options and value are sent together, or Dash would clear a value that the earlier options lack.
+        updated[control_id] = props[control_id] | {"options": _searchable_options(names, dataset)}
+    updated[f"{group}-listed"] = {"data": checksum}
+    return updated
 
 
 def tie_to_link(app: Dash, group: str, controls: dict[str, Any]) -> None:
-    changes = [
-        Input(name, "date" if isinstance(one, dcc.DatePickerSingle) else "value") for name, one in controls.items()
-    ]
-    app.clientside_callback(
-        ClientsideFunction("link", "changed"), *changes, State(f"{group}-shown", "data"), prevent_initial_call=True
-    )
-    app.clientside_callback(
-        ClientsideFunction("link", "show"), Input(f"{group}-shown", "data"), prevent_initial_call=True
-    )
+    """Add the browser's half: the controls change the link, and show what the store GROUP-shown says."""
+    values = []
+    for control_id, control in controls.items():
+        value_property = "date" if isinstance(control, dcc.DatePickerSingle) else "value"
+        values.append(Input(control_id, value_property))
+    run_in_browser(app, "link.changed", *values, State(f"{group}-shown", "data"))
+    run_in_browser(app, "link.show", Input(f"{group}-shown", "data"))
 
 
 def keep_in_step(
-    app: Dash, services: Services, group: str, layout: html.Div, adjust: Callable[[View, Props], None] | None = None
+    app: Dash,
+    services: Services,
+    page: str,
+    layout: html.Div,
+    adjust: Callable[[View, Props], None] | None = None,
 ) -> None:
-    """For a page's controls. `adjust` may change or add properties."""
+    """Tie a page's controls and tabs to the link. `adjust` may change or add to the properties that they are sent."""
     controls = controls_in(layout)
-    tie_to_link(app, group, controls)
-    tabs = tab_names(layout[f"{group}-tab"]) if f"{group}-tab" in list(layout) else []
-    if tabs:
-        _open_tabs_on_click(app, group, tabs)
+    tie_to_link(app, page, controls)
 
-    @app.callback(Output(f"{group}-shown", "data"), Input("view", "data"), State(f"{group}-listed", "data"))
-    def show_controls(view: Any, listed: str | None) -> Any:
-        if not (results := results_for(services, view)):
+    tabs = []
+    if f"{page}-tab" in list(layout):
+        tabs = tab_names(layout[f"{page}-tab"])
+        open_tabs_on_click(app, page, tabs)
+
+    @app.callback(Output(f"{page}-shown", "data"), Input("view", "data"), State(f"{page}-listed", "data"))
+    def show_controls(view_data: Any, listed_checksum: str | None) -> Any:
+        results = results_for(services, view_data)
+        if results is None:
             return no_update
-        props = shown_by(controls, results.view) | _tabs_shown(group, tabs, results.view)
+        view = results.view
+        props = control_props(controls, view) | tab_props(page, tabs, view)
         if adjust:
-            adjust(results.view, props)
-        return {"search": view["search"], "props": with_region_lists(props, group, results.view.whole, listed)}
+            adjust(view, props)
+        props = with_region_options(props, page, view.whole, listed_checksum)
+        return {"search": view_data["search"], "props": props}
 
 
-def open_region_on_click(app: Dash, chart: str) -> None:
-    @app.callback(Output("go", "data", allow_duplicate=True), Input(chart, "clickData"), prevent_initial_call=True)
+def open_region_on_click(app: Dash, chart_id: str) -> None:
+    """Make a click on a chart open the Region page, if the point's `customdata` is a region's name."""
+
+    @app.callback(navigation_output(), Input(chart_id, "clickData"), prevent_initial_call=True)
     def open_region(click: Any) -> Any:
-        region = click and click["points"][0].get("customdata")
-        return {"changes": {"focus": region}, "page": "region"} if isinstance(region, str) else no_update
+        if not click:
+            return no_update
+        region = click["points"][0].get("customdata")
+        if not isinstance(region, str):
+            return no_update
+        return {"changes": {"focus": region}, "page": "region"}

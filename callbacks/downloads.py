@@ -1,28 +1,32 @@
 """Every file that a link can give: each chart's numbers and picture, the status table, and the hand-outs."""
 
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 import pandas as pd
 from dash import ALL, Dash, Input, Output, dcc, no_update
 
-from callbacks.frame import in_browser
-from callbacks.job_box import asking, outcome, show_in_box
-from callbacks.link_results import LinkResults, exactly, search_of
+from callbacks.browser import run_in_browser
+from callbacks.job_box import run_task, show_in_box, task_inputs
+from callbacks.link_results import LinkResults, results_for_download
 from callbacks.pages import compare, data, forecast, overview, present, region, scenarios
-from callbacks.tasks import Rule, Task, all_are_slow, always
+from callbacks.parameters import search_of
+from callbacks.tasks import ChartSource, SlownessRule, Task, all_regions_are_slow, always
+from layouts.parts import Figure
 from vsir_core.errors import InputError
-from vsir_core.figures.chart import Chart, as_picture
+from vsir_core.figures.chart import as_picture
 from vsir_core.reports.briefing import Briefing
-from vsir_core.reports.remarks import LONGEST, Remarks
+from vsir_core.reports.remarks import Remarks
 from vsir_core.reports.table_files import csv_chunks
 from vsir_core.reports.words.phrases import day_name
 from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
 
-CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
+# Every page's charts, by the id of their graph.
+CHARTS: dict[str, ChartSource] = {
     **overview.CHARTS,
     **compare.CHARTS,
     **region.CHARTS,
@@ -31,40 +35,61 @@ CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
     **data.CHARTS,
     **present.CHARTS,
 }
-_OF_ONE_REGION = {*region.CHARTS, *forecast.CHARTS, "preview-chart"}
+_CHARTS_OF_ONE_REGION = {*region.CHARTS, *forecast.CHARTS, "preview-chart"}
+_MAX_TITLE_CHARACTERS = 100
 
 
-def _csv(table: pd.DataFrame) -> bytes:
+class FileSource(NamedTuple):
+    """How to make a file's content, and when that takes a job."""
+
+    make: Callable[[LinkResults], bytes]
+    is_slow: SlownessRule
+
+
+def _as_csv(table: pd.DataFrame) -> bytes:
     # Without the byte-order mark, Excel garbles names that are not English.
-    return b"".join([b"\xef\xbb\xbf", *csv_chunks(table)])
+    return b"".join([BOM_UTF8, *csv_chunks(table)])
 
 
-def _numbers(name: str, results: LinkResults) -> bytes:
-    return _csv(CHARTS[name][0](results).table())
+def _chart_csv(chart_name: str, results: LinkResults) -> bytes:
+    chart = CHARTS[chart_name].draw(results)
+    return _as_csv(chart.table())
 
 
-def _status(results: LinkResults) -> bytes:
-    return _csv(by_urgency(results.status))
+def _status_csv(results: LinkResults) -> bytes:
+    return _as_csv(by_urgency(results.status))
+
+
+def _link_to_overview(results: LinkResults) -> str:
+    inputs = results.inputs
+    # A hand-out is passed around, so its link has the viewer's id even if it was made with the owner's.
+    query = inputs.query | {"data": [inputs.dataset_id], "as_of": [results.view.as_of.isoformat()]}
+    return f"{inputs.dashboard_url}overview?{urlencode(query, doseq=True)}"
 
 
 def _briefing(results: LinkResults) -> Briefing:
-    view, scene = results.view, results.scene
-    # The scene has the viewer's id, whichever the link was opened by.
-    query = urlencode(scene.query | {"data": [scene.data], "as_of": [view.as_of.isoformat()]}, doseq=True)
-    display = {
-        "remarks": Remarks(**{name: view.options[name] for name in LONGEST}, events=tuple(view.events)),
-        "measure": view.options["map"],
-        "log": view.log,
-        "days": view.options["span"],
-        "warnings": [scene.warning],
-        "link": f"{scene.address}overview?{query}",
-    }
+    view = results.view
+    remarks = Remarks(
+        title=view.options["title"],
+        organisation=view.options["organisation"],
+        remarks=view.options["remarks"],
+        events=tuple(view.events),
+    )
     return results.analysis.briefing(
-        results.estimates, view.regions, view.focus_first, view.options["gamma"], **display
+        results.all_estimates,
+        view.regions,
+        view.focus_first,
+        view.options["gamma"],
+        remarks=remarks,
+        measure=view.options["map"],
+        log=view.log_scale,
+        days=view.options["span"],
+        warnings=[results.inputs.warning],
+        link=_link_to_overview(results),
     )
 
 
-def _page(results: LinkResults) -> bytes:
+def _briefing_html(results: LinkResults) -> bytes:
     return _briefing(results).html()
 
 
@@ -76,61 +101,81 @@ def _slides(results: LinkResults) -> bytes:
     return _briefing(results).slides()
 
 
-FILES: dict[str, tuple[Callable[[LinkResults], bytes], Rule]] = {
-    "briefing.html": (_page, always),
-    "workbook.xlsx": (_workbook, always),
-    "slides.pptx": (_slides, always),
-    "status.csv": (_status, all_are_slow),
-    **{f"{name}.csv": (partial(_numbers, name), is_slow) for name, (_, is_slow) in CHARTS.items()},
+# The files that the server makes, by name. Pictures are not among them, since the browser draws those.
+FILES = {
+    "briefing.html": FileSource(_briefing_html, always),
+    "workbook.xlsx": FileSource(_workbook, always),
+    "slides.pptx": FileSource(_slides, always),
+    "status.csv": FileSource(_status_csv, all_regions_are_slow),
+    **{f"{name}.csv": FileSource(partial(_chart_csv, name), chart.is_slow) for name, chart in CHARTS.items()},
 }
 
 
-def _picture(name: str, title: str, results: LinkResults) -> dict[str, Any]:
-    """A picture travels without its page, so it takes the heading and the date along."""
-    chart, view = CHARTS[name][0](results), results.view
-    subject = [chart.layout.get("meta", {}).get("subject", view.focus)] if name in _OF_ONE_REGION else []
-    about = ", ".join([*subject, f"as of {day_name(view.as_of)}"])
-    return as_picture(chart, f"{title} ({about})", scenarios.headline(results) if name in scenarios.CHARTS else "")
+def _picture_figure(chart_name: str, title: str, results: LinkResults) -> Figure:
+    """A picture travels without its page, so it takes the title, the region and the date along."""
+    chart = CHARTS[chart_name].draw(results)
+    context = f"as of {day_name(results.view.as_of)}"
+    if chart_name in _CHARTS_OF_ONE_REGION:
+        subject = chart.layout.get("meta", {}).get("subject", results.view.focus)
+        context = f"{subject}, {context}"
+    subtitle = scenarios.headline(results) if chart_name in scenarios.CHARTS else ""
+    return as_picture(chart, f"{title} ({context})", subtitle)
 
 
 def file_task(name: str) -> Task:
-    return Task(name, *FILES[name])
+    """The task that makes the content of one of `FILES`."""
+    source = FILES[name]
+    return Task(name, source.make, source.is_slow)
 
 
 def saved_as(name: str, results: LinkResults) -> str:
-    stem, _, kind = name.rpartition(".")
-    return f"vsir-{stem}-{results.view.as_of}.{kind}"
+    """The name that a download is saved under: status.csv becomes vsir-status-2020-02-19.csv."""
+    stem, _, file_type = name.rpartition(".")
+    return f"vsir-{stem}-{results.view.as_of}.{file_type}"
+
+
+def _file_to_send(services: Services, name: str, results: LinkResults) -> Any:
+    content = run_task(services, "download", file_task(name), results, start_at_once=True)
+    if content is no_update:
+        return no_update
+    return dcc.send_bytes(content, saved_as(name, results))
+
+
+def _picture_to_save(services: Services, name: str, title: str, results: LinkResults) -> Any:
+    chart_name, _, file_type = name.rpartition(".")
+    task = Task(f"{name} {title}", partial(_picture_figure, chart_name, title), CHARTS[chart_name].is_slow)
+    figure = run_task(services, "download", task, results, start_at_once=True)
+    if figure is no_update:
+        return no_update
+    # Plotly adds the ending itself.
+    filename = saved_as(name, results).removesuffix(f".{file_type}")
+    return {"figure": figure, "format": file_type, "filename": filename}
 
 
 def register(app: Dash, services: Services) -> None:
-    in_browser(app, "files.want", Output("download-wanted", "data"), Input({"download": ALL, "title": ALL}, "n_clicks"))
-    in_browser(app, "files.savePicture", Input("picture", "data"))
+    """Add the callbacks behind every download button."""
+    run_in_browser(
+        app,
+        "files.want",
+        Output("download-wanted", "data"),
+        Input({"download": ALL, "title": ALL}, "n_clicks"),
+    )
+    run_in_browser(app, "files.savePicture", Input("picture", "data"))
 
     @app.callback(
         Output("file", "data"),
         Output("picture", "data"),
-        *asking("download", "download-wanted"),
+        *task_inputs("download", store="download-wanted"),
         prevent_initial_call=True,
     )
-    def download(wanted: dict[str, str], *_: Any) -> Any:
-        name, title = wanted["download"], wanted["title"][:100]
-        stem, _dot, kind = name.rpartition(".")
+    def download(wanted: dict[str, str], *_job_box: Any) -> Any:
+        name = wanted["download"]
+        title = wanted["title"][:_MAX_TITLE_CHARACTERS]
         try:
-            results = exactly(services, search_of(wanted))
+            results = results_for_download(services, search_of(wanted))
         except InputError as error:
             show_in_box("download", str(error))
             return no_update
-        task = (
-            file_task(name)
-            if name in FILES
-            else Task(f"{name} {title}", partial(_picture, stem, title), CHARTS[stem][1])
-        )
-        if (content := outcome(services, "download", task, results, at_once=True)) is no_update:
-            return no_update
         if name in FILES:
-            return dcc.send_bytes(content, saved_as(name, results)), no_update
-        return no_update, {
-            "figure": content,
-            "format": kind,
-            "filename": saved_as(name, results).removesuffix(f".{kind}"),
-        }
+            return _file_to_send(services, name, results), no_update
+        return no_update, _picture_to_save(services, name, title, results)

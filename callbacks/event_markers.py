@@ -4,30 +4,30 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, html
 
-from callbacks.link_results import search_of
-from callbacks.uploads.owners import used
-from callbacks.view import View, parse_query
+from callbacks.browser import navigation_output
+from callbacks.parameters import query_of
+from callbacks.uploads.owners import changed_control
+from callbacks.view import View
 from layouts.parts import aria, button
 from vsir_core.errors import InputError
 from vsir_core.reports.remarks import MOST_EVENTS, as_event
 from vsir_core.reports.words.phrases import day_name
-from vsir_core.serving.services import Services
 
 
-def listed_events(view: View) -> list[html.Li]:
-    return [
-        html.Li(
-            [html.Span(f"{day_name(day)}: {label}"), button("×", {"event": place}, **aria(label=f"Remove {label}"))]
-        )
-        for place, (day, label) in enumerate(view.events)
-    ]
+def event_list_items(view: View) -> list[html.Li]:
+    """The link's events as the sidebar lists them, each with a button that removes it."""
+    items = []
+    for index, (day, label) in enumerate(view.events):
+        remove_button = button("×", {"event": index}, **aria(label=f"Remove {label}"))
+        items.append(html.Li([html.Span(f"{day_name(day)}: {label}"), remove_button]))
+    return items
 
 
-def register(app: Dash, _: Services) -> None:
-    go = Output("go", "data", allow_duplicate=True)
+def register(app: Dash) -> None:
+    """Add the callbacks that put an event in the link and take one out."""
 
     @app.callback(
-        go,
+        navigation_output(),
         Output("event-label", "value"),
         Input("add-event", "n_clicks"),
         State("event-day", "date"),
@@ -35,14 +35,23 @@ def register(app: Dash, _: Services) -> None:
         State("view", "data"),
         prevent_initial_call=True,
     )
-    def add(_clicks: int, day: str | None, label: str | None, view: Any) -> Any:
-        events = parse_query(search_of(view)).get("event", [])
-        if not day or not (label or "").strip() or len(events) >= MOST_EVENTS:
+    def add_event(_clicks: int, day: str | None, label: str | None, view_data: Any) -> Any:
+        events = query_of(view_data).get("event", [])
+        if not day or not label or not label.strip() or len(events) >= MOST_EVENTS:
             raise InputError(f"Give the event a day and a name. Up to {MOST_EVENTS} can be marked.")
-        as_event(event := f"{day}:{label}")
+        event = f"{day}:{label}"
+        as_event(event)  # raises if the day or the label will not do
         return {"changes": {"event": [*events, event]}}, ""
 
-    @app.callback(go, Input({"event": ALL}, "n_clicks"), State("view", "data"), prevent_initial_call=True)
-    def remove(_clicks: list[int | None], view: Any) -> Any:
-        events, place = dict.fromkeys(parse_query(search_of(view)).get("event", [])), used()[0]["event"]
-        return {"changes": {"event": [event for number, event in enumerate(events) if number != place]}}
+    @app.callback(
+        navigation_output(),
+        Input({"event": ALL}, "n_clicks"),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def remove_event(_clicks: list[int | None], view_data: Any) -> Any:
+        removed_index = changed_control().id["event"]
+        # The sidebar lists a repeated event once.
+        distinct_events = dict.fromkeys(query_of(view_data).get("event", []))
+        remaining = [event for index, event in enumerate(distinct_events) if index != removed_index]
+        return {"changes": {"event": remaining}}

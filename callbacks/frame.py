@@ -3,21 +3,22 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import ClientsideFunction, Dash, Input, Output, State, ctx
+from dash import Dash, Input, Output, State, ctx
 
-from callbacks.link_results import search_of
-from callbacks.view import PAPER, parse_query
+from callbacks.browser import run_in_browser
+from callbacks.parameters import PAPER_SEARCH, query_of
 from layouts.frame import NAVIGATION
-from vsir_core.serving.services import Services
 
 
-def in_browser(app: Dash, function: str, *dependencies: Input | Output | State, at_start: bool = False) -> None:
-    """A clientside callback, by its namespace and name."""
-    app.clientside_callback(ClientsideFunction(*function.split(".")), *dependencies, prevent_initial_call=not at_start)
+def page_name(app: Dash, path: str | None) -> str:
+    """The page that an address's path names, or "" for the dashboard's bare address."""
+    if not path:
+        return ""
+    return app.strip_relative_path(path) or ""
 
 
-def register(app: Dash, _: Services) -> None:
-    in_browser(
+def _register_scripts(app: Dash) -> None:
+    run_in_browser(
         app,
         "link.view",
         Output("view", "data"),
@@ -25,30 +26,30 @@ def register(app: Dash, _: Services) -> None:
         Input("url", "search"),
         Input("edited", "data"),
         State("live", "data"),
-        at_start=True,
+        on_load=True,
     )
-    links = [Output(f"to-{name}", "href") for name in NAVIGATION]
-    in_browser(
-        app,
-        "link.carry",
-        *links,
-        Input("url", "search"),
-        *(State(f"to-{name}", "href") for name in NAVIGATION),
-        at_start=True,
-    )
-    in_browser(app, "link.follow", Input("go", "data"))
-    in_browser(app, "link.copy", Input("copy-link", "n_clicks"))
-    in_browser(app, "link.skip", Input("skip", "n_clicks"))
-    in_browser(app, "present.start", Input("present", "n_clicks"))
+    new_links = [Output(f"to-{name}", "href") for name in NAVIGATION]
+    current_links = [State(f"to-{name}", "href") for name in NAVIGATION]
+    run_in_browser(app, "link.carry", *new_links, Input("url", "search"), *current_links, on_load=True)
+    run_in_browser(app, "link.follow", Input("go", "data"))
+    run_in_browser(app, "link.copy", Input("copy-link", "n_clicks"))
+    run_in_browser(app, "link.skip", Input("skip", "n_clicks"))
+    run_in_browser(app, "present.start", Input("present", "n_clicks"))
+
+
+def register(app: Dash) -> None:
+    """Add the callbacks of the title bar, and of the sidebar's buttons."""
+    _register_scripts(app)
 
     @app.callback([Output(f"at-{name}", "aria-current") for name in NAVIGATION], Input("url", "pathname"))
-    def mark_page(path: str | None) -> list[str]:
-        page = (path and app.strip_relative_path(path)) or "overview"
-        return ["page" if name == page else "false" for name in NAVIGATION]
+    def mark_current_page(path: str | None) -> list[str]:
+        current = page_name(app, path) or "overview"
+        return ["page" if name == current else "false" for name in NAVIGATION]
 
     @app.callback(Output("fold", "aria-expanded"), Input("fold", "n_clicks"), prevent_initial_call=True)
-    def fold(clicks: int) -> str:
-        return "true" if clicks % 2 else "false"
+    def toggle_sidebar(clicks: int) -> str:
+        is_expanded = clicks % 2 == 1
+        return "true" if is_expanded else "false"
 
     @app.callback(
         Output("go", "data"),
@@ -58,9 +59,12 @@ def register(app: Dash, _: Services) -> None:
         State("view", "data"),
         prevent_initial_call=True,
     )
-    def press(_paper: int, _reset: int, _log: int, view: Any) -> dict[str, Any]:
-        query = parse_query(search_of(view))
+    def change_link(_paper_clicks: int, _reset_clicks: int, _log_clicks: int, view_data: Any) -> dict[str, Any]:
+        if ctx.triggered_id == "as-in-the-paper":
+            return {"search": PAPER_SEARCH}
+        query = query_of(view_data)
         if ctx.triggered_id == "log-scale":
-            return {"changes": {"scale": None if query.get("scale") == ["log"] else "log"}}
-        same_data = urlencode({"data": query.get("data", [])}, doseq=True)
-        return {"search": PAPER if ctx.triggered_id == "as-in-the-paper" else same_data}
+            is_log = query.get("scale") == ["log"]
+            return {"changes": {"scale": None if is_log else "log"}}
+        # Reset keeps the dataset and nothing else.
+        return {"search": urlencode({"data": query.get("data", [])}, doseq=True)}

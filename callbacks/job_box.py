@@ -1,28 +1,39 @@
-"""Answering a callback whose work may be slow, or may fail. Its job box then says so."""
+"""Answering a callback whose work may be slow, or may fail. Its job box then says so.
+
+The box is `layouts.parts.job_box`. While a job runs, a timer in the box polls, by calling the callback again.
+"""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from dash import Input, Output, State, ctx, no_update, set_props
 
-from callbacks.controls import open_tab, tab_names
 from callbacks.link_results import LinkResults, results_for
+from callbacks.tabs import open_tab_name, tab_names
 from callbacks.tasks import Task
+from layouts.parts import DEFAULT_CHART_HEIGHT
 from vsir_core.errors import InputError
-from vsir_core.figures.annotate import mark_events
+from vsir_core.figures.annotate import Event, mark_events
 from vsir_core.figures.chart import Chart
 from vsir_core.serving.jobs import CRASHED, Job, PendingError
 from vsir_core.serving.services import Services
 
-CANCEL, RESUME = "Cancel", "Start again"
-# Milliseconds between two askings: each wait is longer than the last, up to a limit.
-_FIRST_WAIT, _GROWTH, _LONGEST_WAIT = 300, 1.25, 3000
+_CANCEL_LABEL = "Cancel"
+_RESUME_LABEL = "Start again"
+# Each wait between two polls is longer than the last, up to a limit.
+_FIRST_POLL_WAIT_MS = 300
+_POLL_WAIT_GROWTH = 1.25
+_MAX_POLL_WAIT_MS = 3000
+
 _log = logging.getLogger("vsir")
 
 
-def asking(box: str, store: str = "view") -> list[Input | State]:
-    """The inputs of a callback that `answer`s: the link, and the timer and the button of its job box."""
+def task_inputs(box: str, store: str = "view") -> list[Input | State]:
+    """The inputs of a callback that runs a task: the data of `store`, then the timer and the button of its job box.
+
+    The callback needs only the first. With the store "live" it follows a moving slider.
+    """
     return [
         Input(store, "data"),
         Input(f"{box}-retry", "n_intervals"),
@@ -34,46 +45,76 @@ def asking(box: str, store: str = "view") -> list[Input | State]:
     ]
 
 
-def show_in_box(box: str, text: str, button: str = "", done: float | None = None) -> None:
+def show_in_box(box: str, text: str, button_label: str = "", share_done: float | None = None) -> None:
+    """Show a job box with this text. It has a button if that has a label, and a progress bar beside Cancel."""
     set_props(f"{box}-job", {"hidden": False})
     set_props(f"{box}-says", {"children": text})
-    set_props(f"{box}-cancel", {"children": button or CANCEL, "hidden": not button})
-    set_props(f"{box}-progress", {"hidden": button != CANCEL, "value": str(done or 0)})
+    set_props(f"{box}-cancel", {"children": button_label or _CANCEL_LABEL, "hidden": not button_label})
+    set_props(f"{box}-progress", {"hidden": button_label != _CANCEL_LABEL, "value": str(share_done or 0)})
 
 
-def _ask_again_later(box: str, again: bool) -> None:
-    """The timer fires once more, so that no asking can overtake the answer to the last."""
-    asked, waited = ctx.inputs[f"{box}-retry.n_intervals"] or 0, ctx.states[f"{box}-retry.interval"] or 0
-    wait = min(round(_GROWTH * waited), _LONGEST_WAIT) if again else _FIRST_WAIT
-    set_props(f"{box}-retry", {"disabled": False, "max_intervals": asked + 1, "interval": wait})
+def _schedule_poll(box: str, is_poll: bool) -> None:
+    """The timer fires only once more, so that no poll can overtake the answer to the last."""
+    polls_so_far = ctx.inputs[f"{box}-retry.n_intervals"] or 0
+    if is_poll:
+        last_wait_ms = ctx.states[f"{box}-retry.interval"] or 0
+        wait_ms = min(round(_POLL_WAIT_GROWTH * last_wait_ms), _MAX_POLL_WAIT_MS)
+    else:
+        wait_ms = _FIRST_POLL_WAIT_MS
+    set_props(f"{box}-retry", {"disabled": False, "max_intervals": polls_so_far + 1, "interval": wait_ms})
 
 
-def _from_job(box: str, job: Job, at_once: bool) -> Any:
-    # The timer's asking can overtake a click's. So the button remembers how many of its clicks were answered.
+def _acknowledge_click(box: str) -> bool:
+    """Whether the box's button has a click that is not yet handled. If so, it is marked as handled.
+
+    A poll can overtake a click, so what triggered the callback does not tell. The button's value counts the
+    clicks that were handled.
+    """
     clicks = str(ctx.inputs[f"{box}-cancel.n_clicks"] or "")
-    pressed, again = clicks != (ctx.states[f"{box}-cancel.value"] or ""), ctx.triggered_id == f"{box}-retry"
-    if pressed:
-        set_props(f"{box}-cancel", {"value": clicks})
-    if pressed and ctx.states[f"{box}-cancel.children"] == CANCEL:
+    handled_clicks = ctx.states[f"{box}-cancel.value"] or ""
+    if clicks == handled_clicks:
+        return False
+    set_props(f"{box}-cancel", {"value": clicks})
+    return True
+
+
+def _poll_job(box: str, job: Job, start_at_once: bool) -> Any:
+    clicked = _acknowledge_click(box)
+    if clicked and ctx.states[f"{box}-cancel.children"] == _CANCEL_LABEL:
         job.cancel()
         set_props(f"{box}-retry", {"disabled": True})
-        show_in_box(box, "Stopped.", RESUME)
+        show_in_box(box, "Stopped.", _RESUME_LABEL)
         return no_update
+
+    is_poll = ctx.triggered_id == f"{box}-retry"
     try:
-        # A page's job starts only on the second asking, so that a dragged slider starts none on its way.
-        return job.result(start=at_once or pressed or again)
+        # A page's job starts only on the first poll, so that a dragged slider starts none on its way.
+        return job.result(start=start_at_once or clicked or is_poll)
     except PendingError as pending:
-        show_in_box(box, "Waiting to start…" if pending.done is None else "Working…", CANCEL, pending.done)
-        _ask_again_later(box, again)
+        text = "Waiting to start…" if pending.done is None else "Working…"
+        show_in_box(box, text, _CANCEL_LABEL, pending.done)
+        _schedule_poll(box, is_poll)
         return no_update
 
 
-def outcome(services: Services, box: str, task: Task, results: LinkResults, at_once: bool = False) -> Any:
-    """The task's result, or else `no_update` with the reason in the box."""
+def _mark_events_on_figures(result: Any, events: list[Event]) -> None:
+    outputs = result if isinstance(result, list | tuple) else [result]
+    for output in outputs:
+        is_figure = isinstance(output, dict) and "layout" in output
+        if is_figure:
+            mark_events(output, events)
+
+
+def run_task(services: Services, box: str, task: Task, results: LinkResults, start_at_once: bool = False) -> Any:
+    """The task's result, or else `no_update` with the reason in the job box.
+
+    The callback that calls this must have the `task_inputs` of the same box.
+    """
     try:
-        value = (
-            _from_job(box, task.job(services, results), at_once) if task.is_slow(results) else task.function(results)
-        )
+        if task.is_slow(results):
+            result = _poll_job(box, task.job(services, results), start_at_once)
+        else:
+            result = task.function(results)
     except InputError as error:
         show_in_box(box, str(error))
         return no_update
@@ -81,37 +122,53 @@ def outcome(services: Services, box: str, task: Task, results: LinkResults, at_o
         _log.exception("%s failed", task.name)
         show_in_box(box, CRASHED)
         return no_update
-    if value is not no_update and not ctx.states[f"{box}-job.hidden"]:
-        set_props(f"{box}-job", {"hidden": True})
-    # Added last, so that no job has to run again for an event.
-    for one in value if isinstance(value, list | tuple) else [value]:
-        if isinstance(one, dict) and "layout" in one:
-            mark_events(one, results.view.events)
-    return value
 
-
-def answer(services: Services, view: Any, task: Task, tabs: Any = None, tab: str = "") -> Any:
-    """For the part of a page that has the task's name. If that lies in one of `tabs`, only while it is open."""
-    results = results_for(services, view)
-    if not results or (tabs is not None and open_tab(results.view, tab_names(tabs)) != tab):
+    if result is no_update:
         return no_update
-    return outcome(services, task.name, task, results)
+    if not ctx.states[f"{box}-job.hidden"]:
+        set_props(f"{box}-job", {"hidden": True})
+    # Events are added last, so that no job has to run again for one.
+    _mark_events_on_figures(result, results.view.events)
+    return result
 
 
-def drawing(names: Iterable[str]) -> list[Output]:
-    """The outputs for graphs whose height depends on their content, which `drawn` fills."""
-    return [Output(name, part) for name in names for part in ("figure", "style")]
+def fill_part(services: Services, view_data: Any, task: Task, tab_bar: Any = None, tab: str = "") -> Any:
+    """What a callback returns to fill the part of a page that has the task's name.
+
+    If the part lies in the tab `tab` of `tab_bar`, it is computed only while that tab is open.
+    """
+    results = results_for(services, view_data)
+    if results is None:
+        return no_update
+    if tab_bar is not None and open_tab_name(results.view, tab_names(tab_bar)) != tab:
+        return no_update
+    return run_task(services, task.name, task, results)
 
 
-def drawn(charts: Iterable[Chart]) -> Iterator[dict[str, Any]]:
+def sized_figure_outputs(graph_ids: Iterable[str]) -> list[Output]:
+    """The figure and the style of each graph, for those whose height depends on their content."""
+    outputs = []
+    for graph_id in graph_ids:
+        outputs.append(Output(graph_id, "figure"))
+        outputs.append(Output(graph_id, "style"))
+    return outputs
+
+
+def sized_figures(charts: Iterable[Chart]) -> list[dict[str, Any]]:
+    """The values for `sized_figure_outputs`: each chart's figure, followed by a style with its height."""
+    values = []
     for chart in charts:
-        yield chart.figure()
-        yield {"height": chart.layout.get("height", "var(--chart)")}
+        values.append(chart.figure())
+        values.append({"height": chart.layout.get("height", DEFAULT_CHART_HEIGHT)})
+    return values
 
 
 def on_error(error: Exception) -> Any:
-    """For any other callback."""
-    if not isinstance(error, InputError):
+    """Show the error of a callback that has no job box. The text of an unexpected one goes only to the log."""
+    if isinstance(error, InputError):
+        message = str(error)
+    else:
         _log.error("A callback failed", exc_info=error)
-    set_props("message", {"children": str(error) if isinstance(error, InputError) else CRASHED})
+        message = CRASHED
+    set_props("message", {"children": message})
     return no_update

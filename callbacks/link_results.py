@@ -1,13 +1,14 @@
 """The engine's results for one link, each computed when it is first asked for."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 from flask import request
 
-from callbacks.view import MOST_REGIONS, Query, View, parse_query
+from callbacks.parameters import Query, parse_query, search_of
+from callbacks.view import MAX_REGIONS, View
 from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast
 from vsir_core.arrays import Array
@@ -25,194 +26,280 @@ from vsir_core.serving.services import Services
 from vsir_core.settings import PAPER_GAMMAS, Settings
 from vsir_core.verdict.status import without_totals
 
-# Bounds on the work that one link can order, even as a job. Sizes are regions times days.
-MOST_SLOW_CELLS = 500_000
-MOST_SUMMED_DRAWS = 35_000
-MOST_SCENARIO_CELLS = 8_000
-UNANSWERED = "The owner of this upload has a question to answer, on the Data page, before it can be used."
+# Bounds on the work that one link can order, even as a job.
+_MAX_SLOW_METHOD_REGION_DAYS = 500_000
+_MAX_SUMMED_DRAWS = 35_000  # regions times draws
+_MAX_SCENARIO_REGION_DAYS = 8_000
+_MAX_SCENARIO_DRAWS = 500
+
+UNANSWERED_QUESTION = "The owner of this upload has a question to answer, on the Data page, before it can be used."
 
 
 @dataclass(frozen=True)
-class Scene:
-    """All that a page's content depends on. It travels to a job's process."""
+class OpenedLink:
+    """A link whose dataset has been looked up.
 
-    dataset: Dataset
-    data: str
-    query: Query
-    narrow: bool = False
-    warning: str = ""
-    address: str = ""  # of the dashboard, for hand-outs to point back to
-
-    @property
-    def key(self) -> object:
-        query = sorted((name, values) for name, values in self.query.items() if name != "data")
-        content = self.dataset.fingerprint, self.dataset.disease, self.dataset.shapes and self.dataset.shapes.key
-        return content, self.data, query, self.narrow, self.warning, self.address
-
-
-@dataclass(frozen=True)
-class Visit:
-    """A link as a page opens it. If its dataset is gone, the default one is shown, with a notice."""
+    Attributes
+    ----------
+    opened
+        The link's dataset, or the default one if that is gone.
+    query
+        The link's unchecked parameters. They are dropped if its dataset is gone.
+    why_gone
+        A sentence on why the link's dataset is not there, or "" if it is.
+    """
 
     opened: Opened
     query: Query
-    gone: str = ""
+    why_gone: str = ""
 
 
-def visit(services: Services, search: str) -> Visit:
-    datasets, query = services.datasets, parse_query(search)
-    try:
-        return Visit(datasets.open(query.get("data", [""])[0] or datasets.default), query)
-    except InputError as error:
-        return Visit(datasets.open(datasets.default), {}, str(error))
+@dataclass(frozen=True)
+class PageInputs:
+    """All that a page's content depends on. It travels to a job's process.
+
+    Attributes
+    ----------
+    dataset
+        With all its days, whatever the as-of date.
+    dataset_id
+        For an upload its viewer's id, whichever id it was opened by.
+    query
+        The link's unchecked parameters.
+    narrow_screen
+        Whether the page is shown on a phone, or a window as narrow.
+    warning
+        What is wrong with the dataset's source, if anything.
+    dashboard_url
+        For hand-outs to point back to.
+    """
+
+    dataset: Dataset
+    dataset_id: str
+    query: Query
+    narrow_screen: bool = False
+    warning: str = ""
+    dashboard_url: str = ""
+
+    @property
+    def key(self) -> object:
+        """A value that is equal for equal inputs, so that identical jobs run once."""
+        shapes = self.dataset.shapes
+        content = (self.dataset.fingerprint, self.dataset.disease, shapes.key if shapes else None)
+        parameters = sorted((name, values) for name, values in self.query.items() if name != "data")
+        return content, self.dataset_id, parameters, self.narrow_screen, self.warning, self.dashboard_url
 
 
-def search_of(view: Any) -> str:
-    """From the data of the store "view"."""
-    return str(view.get("search", "")) if isinstance(view, dict) else ""
-
-
-def results_for(services: Services, view: Any) -> "LinkResults | None":
-    """For a page; None while its upload cannot be read."""
-    link = visit(services, search_of(view))
-    if not (dataset := link.opened.dataset):
-        return None
-    narrow = isinstance(view, dict) and bool(view.get("narrow"))
-    return LinkResults(Scene(dataset, link.opened.id, link.query, narrow, link.opened.warning), services.cache.keep)
-
-
-def address(services: Services) -> str:
-    """The dashboard's, as the visitor knows it."""
-    return request.host_url.rstrip("/") + services.config.base_path
-
-
-def exactly(services: Services, search: str) -> "LinkResults":
-    """For a download, which travels without the page's notices. So it takes what the link says, or fails."""
-    link = visit(services, search)
-    opened = link.opened
-    if link.gone or not opened.dataset:
-        # A question may quote the file, which a viewer must not see.
-        as_owner = opened.upload and link.query.get("data") == [opened.upload.id]
-        question = opened.reading.question if opened.reading and as_owner else None
-        raise InputError(link.gone or (question.text if question else UNANSWERED))
-    results = LinkResults(
-        Scene(opened.dataset, opened.id, link.query, False, opened.warning, address(services)), services.cache.keep
-    )
-    if damaged := results.view.damaged:
-        raise InputError(f"Part of this link is damaged ({', '.join(damaged)}), so nothing was downloaded.")
-    return results
-
-
-@dataclass(eq=False)
 class LinkResults:
-    scene: Scene
-    keep: Keep
-    track: Track = track_nothing
-    view: View = field(init=False)
+    """The estimates, verdicts, forecasts and scenario for one link.
 
-    def __post_init__(self) -> None:
-        self.view = View(self.scene.query, self.scene.dataset, self.scene.data)
+    Parameters
+    ----------
+    inputs
+        The link and its dataset.
+    keep
+        Fetches a result from the server's cache, or computes and stores it.
+    track
+        Reports the progress of a long loop to the job that runs it.
+    """
+
+    def __init__(self, inputs: PageInputs, keep: Keep, track: Track = track_nothing) -> None:
+        self.inputs = inputs
+        self.keep = keep
+        self.track = track
+        self.view = View(inputs.query, inputs.dataset, inputs.dataset_id)
         self.method = get_method(self.view.settings.method)
 
-    def scene_with_only(self, parameters: tuple[str, ...]) -> Scene:
-        """So that a job is not run again for a control that it does not read."""
-        query = self.scene.query | {"focus": [self.view.focus], "as_of": [self.view.as_of.isoformat()]}
-        return replace(self.scene, query={name: query[name] for name in parameters if name in query}, narrow=False)
+    def inputs_with_only(self, parameters: tuple[str, ...]) -> PageInputs:
+        """The inputs without any other parameter, so that a job is not run again for a control it does not read."""
+        # The default focus depends on parameters that may be left out, so the values in use are written in.
+        query = self.inputs.query | {"focus": [self.view.focus], "as_of": [self.view.as_of.isoformat()]}
+        reduced_query = {name: query[name] for name in parameters if name in query}
+        return replace(self.inputs, query=reduced_query, narrow_screen=False)
 
     @cached_property
     def analysis(self) -> Analysis:
-        # The same regions are scored on every as-of date, so that replayed dates are found in the cache.
+        """The engine, set up with the link's settings and the data known on its as-of date."""
         view = self.view
-        return Analysis(
-            view.dataset, view.settings, self.keep, view.whole.largest(RECORD_REGIONS), self.track, view.is_cut
-        )
+        # The same regions are scored on every as-of date, so that replayed dates are found in the cache.
+        scored_regions = view.whole.largest(RECORD_REGIONS)
+        return Analysis(view.dataset, view.settings, self.keep, scored_regions, self.track, view.recent_only)
 
     def estimate(self, regions: list[str] | None, settings: Settings | None = None) -> Estimates:
-        dataset, method = self.view.dataset, get_method((settings or self.view.settings).method)
-        if method.slow and (cells := len(regions or dataset.regions) * self.view.days) > MOST_SLOW_CELLS:
+        """R in `regions`, or in all for None, by default with the link's settings.
+
+        Raises InputError if that is too much work for a slow method.
+        """
+        method = get_method((settings or self.view.settings).method)
+        region_days = len(regions or self.view.dataset.regions) * self.view.estimated_days
+        if method.slow and region_days > _MAX_SLOW_METHOD_REGION_DAYS:
             raise InputError(
-                f"{method.label} is limited here to {MOST_SLOW_CELLS:,} regions times days, and this is {cells:,}. "
-                "Choose another method, or use the command line."
+                f"{method.label} is limited here to {_MAX_SLOW_METHOD_REGION_DAYS:,} regions times days, "
+                f"and this is {region_days:,}. Choose another method, or use the command line."
             )
         return self.analysis.estimate(regions, settings)
 
     @cached_property
-    def estimates(self) -> Estimates:
-        """Of every region."""
+    def all_estimates(self) -> Estimates:
+        """R in every region."""
         return self.estimate(None)
 
     @cached_property
-    def drawn(self) -> Estimates:
+    def chosen_estimates(self) -> Estimates:
+        """R in the chosen regions, or in the region in focus if none is chosen."""
         return self.estimate(self.view.regions or [self.view.focus])
 
     @cached_property
-    def focused(self) -> Estimates:
+    def focus_estimates(self) -> Estimates:
+        """R in the region in focus."""
         return self.estimate([self.view.focus])
 
     @cached_property
-    def focused_on_the_books(self) -> Estimates:
-        """Forecasts and data notes start from this, whichever method is on show."""
+    def forecast_basis(self) -> Estimates:
+        """The estimates for the region in focus that forecasts and data notes start from, whatever the method."""
         return self.estimate([self.view.focus], on_the_books(self.view.settings))
 
     @cached_property
-    def every_method(self) -> dict[str, Estimates]:
-        settings = [self.view.settings.but(method=name) for name in REGISTRY]
-        return {get_method(one.method).label: self.estimate([self.view.focus], one) for one in self.track(settings)}
+    def estimates_by_method(self) -> dict[str, Estimates]:
+        """R in the region in focus by every method, under the method's label."""
+        settings_of_each = [self.view.settings.but(method=name) for name in REGISTRY]
+        estimates = {}
+        for settings in self.track(settings_of_each):
+            label = get_method(settings.method).label
+            estimates[label] = self.estimate([self.view.focus], settings)
+        return estimates
 
     @cached_property
-    def compared(self) -> list[str]:
-        view = self.view
-        return (
-            view.regions if view.options["scope"] == "selected" and view.regions else view.dataset.largest(MOST_REGIONS)
-        )
+    def compared_regions(self) -> list[str]:
+        """The regions on the Compare page."""
+        if self.view.options["scope"] == "selected" and self.view.regions:
+            return self.view.regions
+        return self.view.dataset.largest(MAX_REGIONS)
 
     @cached_property
     def status(self) -> pd.DataFrame:
-        return self.keep(
-            ("status", self.view.settings, self.view.is_cut),
-            self.view.dataset.recent(),
-            lambda: self.estimates.status(),
-        )
+        """The status table: a row for every region, with its verdict and latest R."""
+        cache_key = ("status", self.view.settings, self.view.recent_only)
+        # The lambda keeps the estimates from being computed when the cache has the table.
+        return self.keep(cache_key, self.view.dataset.recent(), lambda: self.all_estimates.status())
 
     @cached_property
-    def status_of_parts(self) -> pd.DataFrame:
-        """Without totals, which would be counted twice."""
+    def status_without_totals(self) -> pd.DataFrame:
+        """The status table without the regions that are totals of others, which would be counted twice."""
         return without_totals(self.status, self.view.dataset)
 
     @cached_property
-    def projected(self) -> list[str]:
-        view = self.view
-        return view.regions if view.options["project"] == "sum" and len(view.regions) > 1 else [view.focus]
+    def projected_regions(self) -> list[str]:
+        """The regions in the vSIR scenario: the one in focus, or the chosen ones if they are to be summed."""
+        if self.view.options["project"] == "sum" and len(self.view.regions) > 1:
+            return self.view.regions
+        return [self.view.focus]
 
     @cached_property
     def projection(self) -> Forecast:
-        view, regions = self.view, self.projected
-        if len(regions) > (most := MOST_SUMMED_DRAWS // view.settings.draws):
-            raise InputError(f"At most {most} regions can be summed with this many draws. Choose fewer of either.")
-        return self.analysis.project(regions, [ESTIMATED, *PAPER_GAMMAS, view.options["gamma"]], len(regions) > 1)
+        """The vSIR scenario, under the estimated removal rate, the paper's rates and the slider's."""
+        regions = self.projected_regions
+        max_regions = _MAX_SUMMED_DRAWS // self.view.settings.draws
+        if len(regions) > max_regions:
+            raise InputError(
+                f"At most {max_regions} regions can be summed with this many draws. Choose fewer of either."
+            )
+        gammas: list[float | str] = [ESTIMATED, *PAPER_GAMMAS, self.view.options["gamma"]]
+        with_total = len(regions) > 1
+        return self.analysis.project(regions, gammas, with_total)
 
-    def later_active(self, regions: list[str], name: str) -> Array:
-        """What happened after the as-of date."""
+    def active_after_as_of(self, regions: list[str], name: str) -> Array:
+        """The active cases on each day after the as-of date, in `name`: one of `regions`, or their total."""
         counts = prepare(self.view.whole.select(regions), self.view.settings.duration)
         return counts.active_of(name)[self.view.dataset.days :]
 
     @cached_property
-    def record(self) -> Backtest | None:
+    def forecast_record(self) -> Backtest | None:
+        """Forecasts replayed on past dates, for the largest regions and the one in focus, if there are any."""
         return self.analysis.forecast_record([self.view.focus])
 
     @cached_property
-    def in_scenario(self) -> list[str]:
-        view = self.view
-        room = MOST_SCENARIO_CELLS // (view.days + view.what_if.ahead)
-        return view.focus_first[: max(room, 1)]
+    def scenario_regions(self) -> list[str]:
+        """The region in focus, and as many other chosen regions as one scenario may simulate."""
+        simulated_days = self.view.estimated_days + self.view.what_if.ahead
+        max_regions = max(_MAX_SCENARIO_REGION_DAYS // simulated_days, 1)
+        return self.view.focus_first[:max_regions]
 
     @cached_property
     def scenario(self) -> SimulatedScenario:
+        """The link's what-if scenario, simulated."""
         view = self.view
         return scenario(
             self.analysis.completed,
             view.what_if,
             view.settings,
-            regions=self.in_scenario,
-            draws=min(view.settings.draws, 500),
+            regions=self.scenario_regions,
+            draws=min(view.settings.draws, _MAX_SCENARIO_DRAWS),
         )
+
+
+def open_link(services: Services, search: str) -> OpenedLink:
+    """Look up the dataset that a link's query string names. If it is gone, the default one takes its place."""
+    datasets = services.datasets
+    query = parse_query(search)
+    dataset_id = query.get("data", [""])[0] or datasets.default
+    try:
+        return OpenedLink(datasets.open(dataset_id), query)
+    except InputError as error:
+        return OpenedLink(datasets.open(datasets.default), query={}, why_gone=str(error))
+
+
+def dashboard_url(services: Services) -> str:
+    """The dashboard's address as the visitor knows it, ending in a slash."""
+    return request.host_url.rstrip("/") + services.config.base_path
+
+
+def results_for(services: Services, view_data: Any) -> LinkResults | None:
+    """The results for a page, from the data of the store "view". None while the link's upload cannot be read."""
+    link = open_link(services, search_of(view_data))
+    opened = link.opened
+    if not opened.dataset:
+        return None
+    narrow_screen = isinstance(view_data, dict) and bool(view_data.get("narrow"))
+    inputs = PageInputs(opened.dataset, opened.id, link.query, narrow_screen, opened.warning)
+    return LinkResults(inputs, services.cache.keep)
+
+
+def _why_unreadable(link: OpenedLink) -> str:
+    upload = link.opened.upload
+    reading = link.opened.reading
+    is_owners_link = upload is not None and link.query.get("data") == [upload.id]
+    # A question may quote the file, which a viewer must not see.
+    if is_owners_link and reading and reading.question:
+        return reading.question.text
+    return UNANSWERED_QUESTION
+
+
+def results_for_download(services: Services, search: str) -> LinkResults:
+    """The results for exactly what a link says.
+
+    A download travels without the page's notices. So where a page would fall back on a default, this raises InputError.
+    """
+    link = open_link(services, search)
+    opened = link.opened
+    if link.why_gone:
+        raise InputError(link.why_gone)
+    if not opened.dataset:
+        raise InputError(_why_unreadable(link))
+
+    inputs = PageInputs(
+        opened.dataset,
+        opened.id,
+        link.query,
+        warning=opened.warning,
+        dashboard_url=dashboard_url(services),
+    )
+    results = LinkResults(inputs, services.cache.keep)
+    if results.view.damaged:
+        names = ", ".join(results.view.damaged)
+        raise InputError(f"Part of this link is damaged ({names}), so nothing was downloaded.")
+    return results
+
+
+exactly = results_for_download  # RENAMED
+visit = open_link  # RENAMED

@@ -6,94 +6,220 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, html, no_update
 
-from callbacks.controls import Props, as_text, choice, controls_in, shown_by, tie_to_link, with_region_lists
-from callbacks.event_markers import listed_events
-from callbacks.link_results import Visit, search_of, visit
-from callbacks.uploads.owners import owned
-from callbacks.view import OF_THE_DATASET, View
+from callbacks.controls import (
+    Props,
+    as_text,
+    control_props,
+    controls_in,
+    dropdown_props,
+    tie_to_link,
+    with_region_options,
+)
+from callbacks.event_markers import event_list_items
+from callbacks.frame import page_name
+from callbacks.link_results import OpenedLink, open_link
+from callbacks.parameters import DATASET_PARAMETERS, search_of
+from callbacks.uploads.owners import owned_uploads
+from callbacks.view import View
 from layouts import PAGES
-from layouts.controls import marks, options
+from layouts.controls import dropdown_options, slider_marks
 from layouts.sidebar import sidebar
 from vsir_core.datasets.builtin import built_in
 from vsir_core.estimators.registry import get_method
+from vsir_core.serving.catalogue import Opened
 from vsir_core.serving.services import Services
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, RANGES, Settings
 from vsir_core.uploads.record import view_id_of
 
+# The as-of slider counts days from here, as JavaScript's dates do.
 _EPOCH = date(1970, 1, 1)
-# Fields that show only while the method reads a setting.
-_NEEDS = {
-    **{
-        name: name
-        for name in ("recoveries", "si_mean", "si_sd", "alpha", "ratio", "knots", "onset", "interval", "smoothing")
-    },
-    "imports": "imports",
-    **{"D": "duration", "duration_range": "duration", "si_mean_sd": "si_mean", "w": "window", "w-auto": "window"},
+
+# Each of these controls shows only while the method reads the setting beside it.
+_SETTING_OF_CONTROL = {
+    "side-recoveries": "recoveries",
+    "side-si_mean": "si_mean",
+    "side-si_sd": "si_sd",
+    "side-alpha": "alpha",
+    "side-ratio": "ratio",
+    "side-knots": "knots",
+    "side-onset": "onset",
+    "side-interval": "interval",
+    "side-smoothing": "smoothing",
+    "side-imports": "imports",
+    "side-D": "duration",
+    "side-duration_range": "duration",
+    "side-si_mean_sd": "si_mean",
+    "side-w": "window",
+    "side-w-auto": "window",
 }
-# Changing one of these parameters clears the others.
-_CLEARS = {"data": OF_THE_DATASET, "disease": ("D", "duration_range", "si_mean", "si_sd", "si_mean_sd")}
+_SLIDERS_WITH_VALUE_TEXT = ("side-D", "side-w", "side-gamma", "side-si_mean", "side-si_sd", "side-alpha", "side-ratio")
+
+# Changing one of these parameters clears those beside it.
+_CLEARED_BY = {
+    "data": DATASET_PARAMETERS,
+    "disease": ("D", "duration_range", "si_mean", "si_sd", "si_mean_sd"),
+}
+
+# The sliders' ends and marks, as multiples of the disease's own value.
+_SHORTEST_DURATION_FACTOR = 0.25
+_LONGEST_DURATION_FACTOR = 1.5
+_DURATION_MARK_FACTORS = (0.5, 0.75, 1)
+_LONGEST_SERIAL_INTERVAL_FACTOR = 3
+# The ranges on offer for D, as multiples of the chosen D.
+_DURATION_RANGE_FACTORS = ((0.75, 1.25), (0.5, 1.5))
 
 
-def _ranges(settings: Settings) -> Props:
-    """The disease's own values lie well inside each slider, and the link's are never cut off."""
-    preset, days = settings.preset, settings.duration
-    shortest, longest = max(int(preset.duration / 4), 1), min(ceil(1.5 * preset.duration), RANGES["duration"].high)
-    usual = [round(2 * share * preset.duration) / 2 for share in (0.5, 0.75, 1)]
-    ends = [(max(share * days, 1), min((2 - share) * days, RANGES["duration"].high)) for share in (0.75, 0.5)]
-    doubts = {"": "None", **{f"{low:g}:{high:g}": f"{low:g} to {high:g} days" for low, high in ends}}
-    props = {
-        "side-D": {"min": min(shortest, int(days)), "max": max(longest, ceil(days)), "marks": marks(*usual)},
-        "side-duration_range": choice(options(doubts), ":".join(map(as_text, settings.duration_range or ()))),
+def _nearest_half(days: float) -> float:
+    return round(2 * days) / 2
+
+
+def _duration_slider_props(settings: Settings) -> dict[str, Any]:
+    """The disease's own D lies well inside the slider, and the link's is never cut off."""
+    disease_days = settings.preset.duration
+    shortest = max(int(_SHORTEST_DURATION_FACTOR * disease_days), 1)
+    longest = min(ceil(_LONGEST_DURATION_FACTOR * disease_days), RANGES["duration"].high)
+    marked_days = [_nearest_half(factor * disease_days) for factor in _DURATION_MARK_FACTORS]
+    return {
+        "min": min(shortest, int(settings.duration)),
+        "max": max(longest, ceil(settings.duration)),
+        "marks": slider_marks(*marked_days),
     }
-    for name in ("si_mean", "si_sd"):
-        own, highest = getattr(preset, name), RANGES[name].high
-        props[f"side-{name}"] = {"max": min(ceil(max(3 * own, getattr(settings, name))), highest), "marks": marks(own)}
-    return props
 
 
-def _props(controls: dict[str, Any], view: View) -> Props:
-    props, settings, whole = shown_by(controls, view), view.settings, view.whole
+def _duration_range_props(settings: Settings) -> dict[str, Any]:
+    labels = {"": "None"}
+    for low_factor, high_factor in _DURATION_RANGE_FACTORS:
+        low = max(low_factor * settings.duration, 1)
+        high = min(high_factor * settings.duration, RANGES["duration"].high)
+        labels[f"{low:g}:{high:g}"] = f"{low:g} to {high:g} days"
+    chosen_ends = settings.duration_range or ()
+    return dropdown_props(dropdown_options(labels), ":".join(as_text(days) for days in chosen_ends))
+
+
+def _serial_interval_slider_props(settings: Settings, name: str) -> dict[str, Any]:
+    disease_days = getattr(settings.preset, name)
+    chosen_days = getattr(settings, name)
+    longest = ceil(max(_LONGEST_SERIAL_INTERVAL_FACTOR * disease_days, chosen_days))
+    return {"max": min(longest, RANGES[name].high), "marks": slider_marks(disease_days)}
+
+
+def _fit_ranges_to_disease(props: Props, settings: Settings) -> None:
+    props["side-D"] |= _duration_slider_props(settings)
+    props["side-duration_range"] |= _duration_range_props(settings)
+    props["side-si_mean"] |= _serial_interval_slider_props(settings, "si_mean")
+    props["side-si_sd"] |= _serial_interval_slider_props(settings, "si_sd")
+
+
+def _write_out_slider_values(props: Props) -> None:
+    for slider_id in _SLIDERS_WITH_VALUE_TEXT:
+        value = props[slider_id]["value"]
+        text = "1/14" if value == PAPER_GAMMAS[1] else as_text(value)
+        props[f"{slider_id}-says"] = {"children": text}
+
+
+def _show_controls_of_method(props: Props, settings: Settings) -> None:
     method = get_method(settings.method)
-    for name, ranges in _ranges(settings).items():
-        props[name] |= ranges
-    for name in ("D", "w", "gamma", "si_mean", "si_sd", "alpha", "ratio"):
-        value = props[f"side-{name}"]["value"]
-        props[f"side-{name}-says"] = {"children": "1/14" if value == PAPER_GAMMAS[1] else as_text(value)}
-    for name, setting in _NEEDS.items():
-        props[f"side-{name}-field"] = {"hidden": setting not in method.options}
-    automatic = settings.window == "auto"
-    props["side-w"] = {"value": DEFAULTS.window if automatic else settings.window}
-    props["side-w-auto"] = {"value": "auto" if automatic else ""}
-    first, last, today = ((day - _EPOCH).days for day in (whole.start, whole.end, view.as_of))
-    props["side-as_of-slider"] = {"min": first, "max": max(last, first + 1), "value": today}
-    props["side-as_of"]["max_date_allowed"] = props["side-onset"]["max_date_allowed"] = whole.end
-    del props["side-onset"]["min_date_allowed"]
-    props["log-scale"] = {"aria-checked": str(view.log).lower()}
-    props["event-day"] = {"initial_visible_month": view.as_of}
+    for control_id, setting in _SETTING_OF_CONTROL.items():
+        props[f"{control_id}-field"] = {"hidden": setting not in method.options}
     props["method-note"] = {"children": method.note}
     if settings.method != DEFAULTS.method:
         props["more"] = {"open": True}
+
+
+def _set_window_controls(props: Props, settings: Settings) -> None:
+    """The window has two controls, since a slider cannot show "auto"."""
+    if settings.window == "auto":
+        props["side-w"] = {"value": DEFAULTS.window}
+        props["side-w-auto"] = {"value": "auto"}
+    else:
+        props["side-w"] = {"value": settings.window}
+        props["side-w-auto"] = {"value": ""}
+
+
+def _set_date_controls(props: Props, view: View) -> None:
+    first_day = (view.whole.start - _EPOCH).days
+    last_day = (view.whole.end - _EPOCH).days
+    props["side-as_of-slider"] = {
+        "min": first_day,
+        "max": max(last_day, first_day + 1),  # a slider needs two ends, even for one day of data
+        "value": (view.as_of - _EPOCH).days,
+    }
+    props["side-as_of"]["max_date_allowed"] = view.whole.end
+    props["side-onset"]["max_date_allowed"] = view.whole.end
+    # An outbreak can begin before its data does.
+    del props["side-onset"]["min_date_allowed"]
+    props["event-day"] = {"initial_visible_month": view.as_of}
+
+
+def _sidebar_props(controls: dict[str, Any], view: View) -> Props:
+    props = control_props(controls, view)
+    _fit_ranges_to_disease(props, view.settings)
+    # Before the window's slider is given a number, so that its text can say "auto".
+    _write_out_slider_values(props)
+    _show_controls_of_method(props, view.settings)
+    _set_window_controls(props, view.settings)
+    _set_date_controls(props, view)
+    props["log-scale"] = {"aria-checked": "true" if view.log_scale else "false"}
     return props
 
 
-def notices(link: Visit, view: View, page: str) -> list[str]:
+def _dataset_dropdown_props(services: Services, opened: Opened, uploads: dict[str, str]) -> dict[str, Any]:
+    labels = dict(services.datasets.offered())
+    for owner_id, label in uploads.items():
+        labels[view_id_of(owner_id)] = label
+    labels[opened.id] = opened.label
+    return {"options": dropdown_options(labels), "value": opened.id}
+
+
+def _view_of(link: OpenedLink) -> View:
+    if link.opened.dataset:
+        return View(link.query, link.opened.dataset, link.opened.id)
+    # An upload that cannot be read yet has no data, but the sidebar still needs some.
+    return View({}, built_in("china"), "china")
+
+
+def _owner_id_in(link: OpenedLink) -> str | None:
+    upload = link.opened.upload
+    if upload and link.query.get("data", [""])[0] == upload.id:
+        return upload.id
+    return None
+
+
+def _link_correction(link: OpenedLink, page: str) -> dict[str, Any] | None:
+    """What the browser should change in its address bar, if anything."""
+    to_viewers_id = {"changes": {"data": link.opened.id}}
+    if not link.opened.dataset and page != "data":
+        # Only the Data page can show the question that keeps the upload from being read.
+        return {**to_viewers_id, "page": "data"}
+    if _owner_id_in(link):
+        return to_viewers_id
+    return None
+
+
+def notices(link: OpenedLink, view: View, page: str) -> list[str]:
+    """The sentences above a page, on whatever in its link or its dataset needs attention."""
     opened = link.opened
-    unchosen = not view.settings.disease and not {"D", "si_mean"} & set(link.query)
-    texts = {
-        f"{link.gone} {opened.label} is shown instead.": link.gone,
-        opened.warning: opened.warning,
-        f"Part of this link is damaged ({', '.join(view.damaged)}), so defaults are used for it.": view.damaged,
-        "There is no such page, so the overview is shown.": page and page not in PAGES,
-        "This line list will be removed within a day, unless its owner confirms it on the Data page.": opened.expires
-        and page != "data",
-        "This file needs a choice before it can be used.": not opened.dataset,
-        f"R assumes {view.settings.preset.label}'s durations. Choose the disease in the sidebar.": unchosen
-        and page != "data",
-    }
-    return [text for text, due in texts.items() if due]
+    texts = []
+    if link.why_gone:
+        texts.append(f"{link.why_gone} {opened.label} is shown instead.")
+    if opened.warning:
+        texts.append(opened.warning)
+    if view.damaged:
+        texts.append(f"Part of this link is damaged ({', '.join(view.damaged)}), so defaults are used for it.")
+    if page and page not in PAGES:
+        texts.append("There is no such page, so the overview is shown.")
+    if opened.expires and page != "data":
+        texts.append("This line list will be removed within a day, unless its owner confirms it on the Data page.")
+    if not opened.dataset:
+        texts.append("This file needs a choice before it can be used.")
+    durations_are_chosen = view.settings.disease or "D" in link.query or "si_mean" in link.query
+    if not durations_are_chosen and page != "data":
+        texts.append(f"R assumes {view.settings.preset.label}'s durations. Choose the disease in the sidebar.")
+    return texts
 
 
 def register(app: Dash, services: Services) -> None:
+    """Tie the sidebar's controls to the link, and show the link's notices."""
     controls = controls_in(sidebar())
     tie_to_link(app, "side", controls)
 
@@ -107,27 +233,27 @@ def register(app: Dash, services: Services) -> None:
         State("side-listed", "data"),
         State("vsir-uploads", "data"),
     )
-    def show_sidebar(asked: Any, path: str | None, listed: str | None, kept: Any) -> Any:
-        link, mine = visit(services, search_of(asked)), owned(kept)
-        opened, page = link.opened, (app.strip_relative_path(path) or "") if path else ""
-        # An upload that cannot be read yet has no data, but the sidebar still needs some.
-        view = View(link.query, opened.dataset, opened.id) if opened.dataset else View({}, built_in("china"), "china")
-        props = with_region_lists(_props(controls, view), "side", view.whole, listed)
-        props["sidebar"] = {"className": "sidebar" if opened.dataset else "sidebar unread"}
-        shown: dict[str, Any] = {"search": search_of(asked), "props": props, "gone": bool(link.gone), "clears": _CLEARS}
+    def show_sidebar(view_data: Any, path: str | None, listed_checksum: str | None, uploads_data: Any) -> Any:
+        search = search_of(view_data)
+        link = open_link(services, search)
+        view = _view_of(link)
+        page = page_name(app, path)
 
         # An owner's link hands its rights to this browser, and gives way to the viewer's in the address bar.
-        as_owner = opened.upload and link.query.get("data", [""])[0] == opened.upload.id
-        if opened.upload and as_owner:
-            mine, shown["correct"] = mine | {opened.upload.id: opened.label}, {"changes": {"data": opened.id}}
-        if not opened.dataset and page != "data":
-            shown["correct"] = {"changes": {"data": opened.id}, "page": "data"}
-        offered = services.datasets.offered() | {view_id_of(owner): label for owner, label in mine.items()}
-        props["side-data"] = {"options": options(offered | {opened.id: opened.label}), "value": opened.id}
+        uploads = owned_uploads(uploads_data)
+        owner_id = _owner_id_in(link)
+        if owner_id:
+            uploads[owner_id] = link.opened.label
 
-        return (
-            shown,
-            [html.P(text) for text in notices(link, view, page)],
-            listed_events(view),
-            mine if as_owner else no_update,
-        )
+        props = with_region_options(_sidebar_props(controls, view), "side", view.whole, listed_checksum)
+        props["sidebar"] = {"className": "sidebar" if link.opened.dataset else "sidebar unread"}
+        props["side-data"] = _dataset_dropdown_props(services, link.opened, uploads)
+
+        # assets/address.js reads this.
+        shown = {"search": search, "props": props, "gone": bool(link.why_gone), "clears": _CLEARED_BY}
+        correction = _link_correction(link, page)
+        if correction:
+            shown["correct"] = correction
+
+        paragraphs = [html.P(text) for text in notices(link, view, page)]
+        return shown, paragraphs, event_list_items(view), uploads if owner_id else no_update

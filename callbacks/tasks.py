@@ -3,54 +3,90 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from callbacks.link_results import LinkResults, Scene
+from callbacks.link_results import LinkResults, PageInputs
 from vsir_core.counts.hooks import Keep, Track
+from vsir_core.figures.chart import Chart
 from vsir_core.serving.jobs import Job
 from vsir_core.serving.services import Services
 
 # Up to this many regions times days, a quick method answers within about half a second.
-QUICK_CELLS = 100_000
+_MAX_QUICK_REGION_DAYS = 100_000
 # The outlook looks this far back however short the data is, and costs about as much as that many days.
-_OUTLOOK_DAYS = 200
+_OUTLOOK_COST_DAYS = 200
 
-Rule = Callable[[LinkResults], bool]
+# Says whether a piece of work is slow enough, for this link, to run as a job.
+SlownessRule = Callable[[LinkResults], bool]
 
 
-def never(_: LinkResults) -> bool:
+def never(_results: LinkResults) -> bool:
+    """The rule for work that is quick for any link."""
     return False
 
 
-def always(_: LinkResults) -> bool:
+def always(_results: LinkResults) -> bool:
+    """The rule for work that is slow for any link."""
     return True
 
 
+def method_is_slow(results: LinkResults) -> bool:
+    """The rule for estimating R in one region."""
+    return results.method.slow
+
+
 def dataset_is_large(results: LinkResults) -> bool:
-    return len(results.view.whole.regions) * max(results.view.days, _OUTLOOK_DAYS) > QUICK_CELLS
+    """The rule for work on every region that does not depend on the method."""
+    days = max(results.view.estimated_days, _OUTLOOK_COST_DAYS)
+    return len(results.view.whole.regions) * days > _MAX_QUICK_REGION_DAYS
 
 
-def all_are_slow(results: LinkResults) -> bool:
-    return results.method.slow or dataset_is_large(results)
+def all_regions_are_slow(results: LinkResults) -> bool:
+    """The rule for estimating R in every region."""
+    return method_is_slow(results) or dataset_is_large(results)
 
 
-def chosen_are_slow(results: LinkResults) -> bool:
-    return results.method.slow or len(results.view.regions) * results.view.days > QUICK_CELLS
+def chosen_regions_are_slow(results: LinkResults) -> bool:
+    """The rule for estimating R in the chosen regions."""
+    region_days = len(results.view.regions) * results.view.estimated_days
+    return method_is_slow(results) or region_days > _MAX_QUICK_REGION_DAYS
 
 
-def _in_job(function: Callable[[LinkResults], Any], scene: Scene, keep: Keep, track: Track) -> Any:
-    return function(LinkResults(scene, keep, track))
+class ChartSource(NamedTuple):
+    """How to draw a chart for a download, and when that takes a job."""
+
+    draw: Callable[[LinkResults], Chart]
+    is_slow: SlownessRule
 
 
 @dataclass(frozen=True)
 class Task:
-    """`function` must be defined at the top of its module, so that another process can find it."""
+    """A piece of work on a link's results, which runs as a job when it is slow.
+
+    Attributes
+    ----------
+    name
+        The part of the page that it fills, or the file that it makes. Tasks of one name share their jobs.
+    function
+        Does the work. If it can be slow, it must be defined at the top level of a module, so that another
+        process can find it.
+    is_slow
+        Says when it runs as a job.
+    reads
+        The link parameters that its result depends on, or None for all of them.
+    """
 
     name: str
     function: Callable[[LinkResults], Any]
-    is_slow: Rule = never
-    reads: tuple[str, ...] | None = None  # the link parameters that matter, if only some do
+    is_slow: SlownessRule = never
+    reads: tuple[str, ...] | None = None
 
     def job(self, services: Services, results: LinkResults) -> Job:
-        scene = results.scene if self.reads is None else results.scene_with_only(self.reads)
-        return Job(services.queue, (self.name, scene.key), partial(_in_job, self.function, scene))
+        """This task as a job for the link of `results`. It starts when its result is asked for."""
+        inputs = results.inputs if self.reads is None else results.inputs_with_only(self.reads)
+        work = partial(_run_in_job, self.function, inputs)
+        return Job(services.queue, (self.name, inputs.key), work)
+
+
+def _run_in_job(function: Callable[[LinkResults], Any], inputs: PageInputs, keep: Keep, track: Track) -> Any:
+    return function(LinkResults(inputs, keep, track))

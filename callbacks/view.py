@@ -1,249 +1,246 @@
 """The state of the dashboard, all of which lives in the link."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import cached_property, partial
-from typing import Any
-from urllib.parse import parse_qs
+from typing import Any, TypeVar
 
-from layouts.compare import MOST_DATES
-from layouts.controls import TABS
-from layouts.sidebar import DRAWS, GAMMA, WINDOW
+from callbacks.parameters import DATASET_PARAMETERS, MAX_HORIZON_DAYS, OPTIONS, SETTINGS, Query, SettingParameter
+from layouts.compare import MAX_DATES
 from vsir_core.datasets.dataset import LONG_DAYS, RECENT_DAYS_OF_LONG, Dataset
-from vsir_core.errors import InputError, unknown
-from vsir_core.estimators.comparisons import ALTERNATIVES
-from vsir_core.estimators.registry import REGISTRY
-from vsir_core.figures.annotate import Event
-from vsir_core.figures.map_classes import MEASURES
-from vsir_core.figures.r_curves import RECENT_DAYS
-from vsir_core.forecasts.esir.modifier import Modifier
+from vsir_core.errors import InputError
 from vsir_core.forecasts.scenarios.simulation import WhatIf
-from vsir_core.reports.remarks import LONGEST, MOST_EVENTS, as_event, checked
-from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, SCENARIO_KINDS, SCENARIO_RANGES, Range, Settings, as_day
+from vsir_core.reports.remarks import MOST_EVENTS, as_event
+from vsir_core.settings import DEFAULTS, Settings, as_day
 
-MOST_REGIONS = 300
-MOST_AHEAD = 90
-OPENING = {
+T = TypeVar("T")
+
+# Every parameter that a link can hold, once each.
+PARAMETERS = tuple(dict.fromkeys(["data", *DATASET_PARAMETERS, *SETTINGS, *OPTIONS]))
+
+MAX_REGIONS = 300
+_MAX_SPIKES = 100
+_MAX_UNKNOWN_PARAMETERS_NAMED = 5
+_MAX_UNKNOWN_NAME_CHARACTERS = 30
+_DAYS_IN_A_YEAR = 365
+
+# The as-of date and the regions that these built-in datasets open on.
+_OPENING_VIEWS = {
     "china": (date(2020, 2, 19), ("Hubei", "Guangdong", "Zhejiang", "Beijing", "Heilongjiang")),
     "dengue": (date(2015, 9, 1), ("Tainan City", "Kaohsiung City")),
 }
-PAPER = (
-    "data=china&region=Mainland%2C+30+provinces&as_of=2020-02-19&D=14&w=5&gamma=0.1&interval=published&verdict=r&recoveries=reported"
-    "&date=2020-01-27&date=2020-02-03&date=2020-02-10&date=2020-02-17"
-)
-
-Query = dict[str, list[str]]
+# Any other opens on its last day, with this many of its largest regions.
+_OPENING_REGION_COUNT = 5
 
 
-def _one_of(*valid: str) -> Callable[[str], str]:
-    def check(text: str) -> str:
-        if text not in valid:
-            raise unknown("choice", text, valid)
-        return text
-
-    return check
-
-
-def _gamma(text: str) -> float:
-    # The slider's step cannot land on 1/14 itself.
-    rate = GAMMA.check(text)
-    return PAPER_GAMMAS[1] if abs(rate - PAPER_GAMMAS[1]) < 0.0005 else float(rate)
-
-
-def _modifier(text: str) -> str:
-    Modifier.of(text)
-    return text
-
-
-# Link parameter -> the field of Settings, and any check beyond its own.
-SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
-    "disease": ("disease", str),
-    "D": ("duration", str),
-    "w": ("window", lambda text: text if text == "auto" else WINDOW.check(text)),
-    "method": ("method", _one_of(*REGISTRY)),
-    "draws": ("draws", Range("draws", 20, max(DRAWS), whole=True).check),
-    **{
-        name: (name, str)
-        for name in (
-            "interval",
-            "smoothing",
-            "seed",
-            "si_mean",
-            "si_sd",
-            "alpha",
-            "ratio",
-            "knots",
-            "onset",
-            "verdict",
-            "recoveries",
-            "duration_range",
-            "si_mean_sd",
-            "incomplete",
-            "imports",
-        )
-    },
-}
-# Link parameter -> its check and its default.
-OPTIONS: dict[str, tuple[Callable[[str], Any], Any]] = {
-    "gamma": (_gamma, PAPER_GAMMAS[0]),
-    "scale": (_one_of("linear", "log"), "linear"),
-    "span": (Range("span", 0, 20_000, whole=True).check, RECENT_DAYS),
-    "scope": (_one_of("all", "selected"), "all"),
-    "project": (_one_of("region", "sum"), "region"),
-    "vary": (_one_of(*ALTERNATIVES), "duration"),
-    "scenario": (_one_of(*SCENARIO_KINDS), WhatIf.kind),
-    "factor": (SCENARIO_RANGES["factor"].check, WhatIf.factor),
-    "recovery": (_one_of("own", "17.5", "28", "reference"), "17.5"),
-    "follow_day": (SCENARIO_RANGES["day"].check, WhatIf.day),
-    "ahead": (Range("ahead", 0, MOST_AHEAD, whole=True).check, WhatIf.ahead),
-    "threshold": (SCENARIO_RANGES["threshold"].check, WhatIf.threshold),
-    "tab": (_one_of(*TABS), ""),
-    "modifier": (_modifier, "vsir"),
-    "map": (_one_of(*MEASURES), "verdict"),
-    **{name: (partial(checked, name), "") for name in LONGEST},
-    "slide": (Range("slide", 0, 20, whole=True).check, 0),
-}
-# These name things in the dataset, so they are dropped when the dataset changes.
-OF_THE_DATASET = (
-    "region",
-    "as_of",
-    "focus",
-    "date",
-    "versus",
-    "versus_date",
-    "spike",
-    "onset",
-    "reference",
-    "change_date",
-    "event",
-    "disease",
-)
-PARAMETERS = ("data", *dict.fromkeys([*OF_THE_DATASET, *SETTINGS, *OPTIONS]))
-
-
-def parse_query(search: str) -> Query:
-    try:
-        return parse_qs(search[:20_000].lstrip("?"), keep_blank_values=True, max_num_fields=1000)
-    except ValueError:
-        return {"too many parameters": [""]}
-
-
-@dataclass
 class View:
-    """A checked link. Whatever was wrong in it is at its default, and named in `damaged`."""
+    """A checked link. Whatever was wrong in it is at its default, and named in `damaged`.
 
-    query: Query
-    whole: Dataset  # with the days after the as-of date
-    data: str
-    damaged: list[str] = field(default_factory=list)
+    Attributes
+    ----------
+    whole
+        The dataset with the link's spikes spread, including the days after the as-of date.
+    as_of
+        The last day whose counts are used.
+    selection
+        The regions and groups of regions that are chosen in the sidebar.
+    regions
+        The same, with each group replaced by its regions.
+    focus
+        The region for whatever shows only one.
+    versus, versus_date
+        The region and the day whose R the Compare page sets against that of `focus`.
+    listed_dates, dates
+        The days that the Compare page shows R on, in the link's order and in order of time.
+    reference, change_date
+        A scenario's reference region, and the day on which its change begins.
+    events
+        The day and the label of each event to mark on the charts.
+    settings
+        How R is estimated.
+    options
+        The value of each parameter in `callbacks.parameters.OPTIONS`.
+    damaged
+        The names of the parameters that are unknown or have a wrong value.
+    """
 
-    def __post_init__(self) -> None:
-        self.damaged += [name[:30] for name in self.query if name not in PARAMETERS][:5]
-        for region, day in self._all("spike", self._spike, 100):
-            self.whole = (
-                self.whole.unspread(region, day)
-                if (region, day) in self.whole.spikes
-                else self.whole.spread(region, day)
-            )
-        whole = self.whole
-        opening_day, opening_regions = OPENING.get(self.data) or (whole.end, whole.largest(5))
-        self.as_of: date = self._last("as_of", self._day, opening_day)
+    def __init__(self, query: Query, whole: Dataset, dataset_id: str) -> None:
+        self.query = query
+        self.whole = whole
+        self.dataset_id = dataset_id
+        self.damaged = _unknown_parameters(query)
+        self._apply_spikes()
 
-        self.chosen: list[str] = self._all("region", self._region_or_group, MOST_REGIONS)
-        if not self.chosen and self.query.get("region") != [""]:
-            self.chosen = list(opening_regions)
-        self.regions = whole.find(self.chosen)[:MOST_REGIONS]
-        self.focus: str = self._last("focus", self._region, (self.regions or opening_regions)[0])
-        others = [region for region in (*self.regions, *whole.regions[:2]) if region != self.focus] or [self.focus]
-        self.versus: str = self._last("versus", self._region, others[0])
-        self.versus_date: date = min(self._last("versus_date", self._day, self.as_of), self.as_of)
-        weeks = [self.as_of - timedelta(weeks=back) for back in (1, 0)]
-        dates = [day for day in self._all("date", self._day, MOST_DATES) if day <= self.as_of]
-        self.listed_dates: list[date] = dates or [day for day in weeks if day >= whole.start]
+        opening_day, opening_regions = self._opening_view()
+        self.as_of = self._read_one("as_of", self._check_day, default=opening_day)
+        self.selection = self._read_selection(default=opening_regions)
+        self.regions = self.whole.find(self.selection)[:MAX_REGIONS]
+        first_region = self.regions[0] if self.regions else opening_regions[0]
+        self.focus = self._read_one("focus", self._check_region, default=first_region)
+
+        other_region = self._region_other_than_focus()
+        self.versus = self._read_one("versus", self._check_region, default=other_region)
+        versus_date = self._read_one("versus_date", self._check_day, default=self.as_of)
+        self.versus_date = min(versus_date, self.as_of)
+        self.listed_dates = self._read_comparison_dates()
         self.dates = sorted(self.listed_dates)
-        self.reference: str = self._last("reference", self._region, others[0])
-        self.change_date: date | None = self._last("change_date", partial(self._day, ahead=MOST_AHEAD), None)
 
-        self.events: list[Event] = self._all("event", as_event, MOST_EVENTS)
+        self.reference = self._read_one("reference", self._check_region, default=other_region)
+        check_change_date = partial(self._check_day, days_past_end=MAX_HORIZON_DAYS)
+        self.change_date: date | None = self._read_one("change_date", check_change_date, default=None)
 
-        self.settings: Settings = DEFAULTS.but(disease=whole.disease)
-        for name in SETTINGS:
-            self.settings = self._last(name, partial(self._setting, name), self.settings)
-        self.options: dict[str, Any] = {name: self._last(name, *option) for name, option in OPTIONS.items()}
+        self.events = self._read_many("event", as_event, limit=MOST_EVENTS)
+        self.settings = self._read_settings()
+        self.options: dict[str, Any] = {}
+        for name, option in OPTIONS.items():
+            self.options[name] = self._read_one(name, option.check, option.default)
 
     @cached_property
     def dataset(self) -> Dataset:
+        """The data as it was known on the as-of date."""
         return self.whole.until(self.as_of)
 
     @property
-    def is_cut(self) -> bool:
+    def recent_only(self) -> bool:
         """Whether only the last years of a very long dataset are estimated and drawn."""
-        return self.whole.index_of(self.as_of) >= LONG_DAYS and 0 < self.options["span"] <= 365
+        is_very_long = self.whole.index_of(self.as_of) >= LONG_DAYS
+        draws_at_most_a_year = 0 < self.options["span"] <= _DAYS_IN_A_YEAR
+        return is_very_long and draws_at_most_a_year
 
     @property
-    def days(self) -> int:
-        """Those that are estimated."""
-        return RECENT_DAYS_OF_LONG if self.is_cut else self.whole.index_of(self.as_of) + 1
+    def estimated_days(self) -> int:
+        """The number of days that R is estimated for."""
+        if self.recent_only:
+            return RECENT_DAYS_OF_LONG
+        return self.whole.index_of(self.as_of) + 1
 
     @property
-    def log(self) -> bool:
+    def log_scale(self) -> bool:
+        """Whether charts have a logarithmic axis."""
         return bool(self.options["scale"] == "log")
 
     @property
     def focus_first(self) -> list[str]:
+        """The region in focus, followed by the other chosen regions."""
         return list(dict.fromkeys([self.focus, *self.regions]))
 
     @property
     def what_if(self) -> WhatIf:
-        kind, recovery = self.options["scenario"], self.options["recovery"]
+        """The scenario that the link describes."""
+        kind = self.options["scenario"]
+        recovery = self.options["recovery"]
+        needs_reference = kind != "removal" or recovery == "reference"
+        # Any other choice is a number of days to recover.
+        least_recovery_rate = 0 if recovery in ("own", "reference") else 1 / float(recovery)
         return WhatIf(
-            kind,
-            None if kind == "removal" and recovery != "reference" else self.reference,
+            kind=kind,
+            reference=self.reference if needs_reference else None,
             day=self.options["follow_day"],
-            floor=1 / float(recovery) if recovery[0].isdigit() else 0,
+            floor=least_recovery_rate,
+            factor=self.options["factor"],
             since=self.change_date,
-            **{name: self.options[name] for name in ("factor", "ahead", "threshold")},
+            ahead=self.options["ahead"],
+            threshold=self.options["threshold"],
         )
 
-    def values(self) -> dict[str, Any]:
-        """What each control should show."""
-        days = {name: getattr(self, name) for name in ("as_of", "versus_date", "change_date")}
-        settings = {name: getattr(self.settings, setting) for name, (setting, _) in SETTINGS.items()}
-        places = {"region": self.chosen, "focus": self.focus, "versus": self.versus, "reference": self.reference}
-        return {**self.options, **settings, **days, **places, "date": self.listed_dates, "data": self.data}
+    def control_values(self) -> dict[str, Any]:
+        """What the controls should show, by the name of their parameter."""
+        settings = {name: getattr(self.settings, parameter.field) for name, parameter in SETTINGS.items()}
+        return {
+            **self.options,
+            **settings,
+            "data": self.dataset_id,
+            "region": self.selection,
+            "as_of": self.as_of,
+            "focus": self.focus,
+            "versus": self.versus,
+            "versus_date": self.versus_date,
+            "date": self.listed_dates,
+            "reference": self.reference,
+            "change_date": self.change_date,
+        }
 
-    def _all(self, name: str, check: Callable[[str], Any], most: int) -> list[Any]:
+    def _read_many(self, name: str, check: Callable[[str], T], limit: int) -> list[T]:
+        """A parameter's distinct values, up to the first wrong one. A wrong one, or too many, count as damage."""
         texts = [text for text in dict.fromkeys(self.query.get(name, [])) if text]
-        good = []
-        for text in texts[:most]:
+        values = []
+        for text in texts[:limit]:
             try:
-                good.append(check(text))
+                values.append(check(text))
             except InputError:
                 break
-        if len(good) < len(texts):
+        if len(values) < len(texts):
             self.damaged.append(name)
-        return good
+        return values
 
-    def _last(self, name: str, check: Callable[[str], Any], default: Any) -> Any:
-        return (self._all(name, check, 1) or [default])[0]
+    def _read_one(self, name: str, check: Callable[[str], T], default: T) -> T:
+        values = self._read_many(name, check, limit=1)
+        return values[0] if values else default
 
-    def _setting(self, name: str, text: str) -> Settings:
-        setting, check = SETTINGS[name]
-        return self.settings.but(**{setting: check(text)})
+    def _apply_spikes(self) -> None:
+        """A spike in the link is a difference from the data: it undoes one that the data has spread already."""
+        for region, day in self._read_many("spike", self._check_spike, limit=_MAX_SPIKES):
+            if (region, day) in self.whole.spikes:
+                self.whole = self.whole.unspread(region, day)
+            else:
+                self.whole = self.whole.spread(region, day)
 
-    def _day(self, text: str, ahead: int = 0) -> date:
-        if not self.whole.start <= (day := as_day(text)) <= self.whole.end + timedelta(days=ahead):
+    def _opening_view(self) -> tuple[date, Sequence[str]]:
+        if self.dataset_id in _OPENING_VIEWS:
+            return _OPENING_VIEWS[self.dataset_id]
+        return self.whole.end, self.whole.largest(_OPENING_REGION_COUNT)
+
+    def _read_selection(self, default: Sequence[str]) -> list[str]:
+        # "region=" with no value means that the user has taken every region out.
+        if self.query.get("region") == [""]:
+            return []
+        return self._read_many("region", self._check_region_or_group, limit=MAX_REGIONS) or list(default)
+
+    def _region_other_than_focus(self) -> str:
+        for region in (*self.regions, *self.whole.regions[:2]):
+            if region != self.focus:
+                return region
+        return self.focus
+
+    def _read_comparison_dates(self) -> list[date]:
+        in_link = self._read_many("date", self._check_day, limit=MAX_DATES)
+        up_to_as_of = [day for day in in_link if day <= self.as_of]
+        if up_to_as_of:
+            return up_to_as_of
+        week_before = self.as_of - timedelta(weeks=1)
+        return [day for day in (week_before, self.as_of) if day >= self.whole.start]
+
+    def _read_settings(self) -> Settings:
+        """One setting is changed at a time, so that a wrong one leaves the others in place."""
+        settings = DEFAULTS.but(disease=self.whole.disease)
+        for name, parameter in SETTINGS.items():
+            settings = self._read_one(name, partial(_with_setting, settings, parameter), default=settings)
+        return settings
+
+    def _check_day(self, text: str, days_past_end: int = 0) -> date:
+        day = as_day(text)
+        if day < self.whole.start or day > self.whole.end + timedelta(days=days_past_end):
             raise InputError("The day is outside the data.")
         return day
 
-    def _region(self, text: str) -> str:
+    def _check_region(self, text: str) -> str:
         return self.whole.find(text)[0]
 
-    def _region_or_group(self, text: str) -> str:
-        return text if text in self.whole.groups else self._region(text)
+    def _check_region_or_group(self, text: str) -> str:
+        if text in self.whole.groups:
+            return text
+        return self._check_region(text)
 
-    def _spike(self, text: str) -> tuple[str, date]:
+    def _check_spike(self, text: str) -> tuple[str, date]:
         region, _, day = text.rpartition(":")
-        self.whole.spread(region, day)
-        return self._region(region), as_day(day)
+        self.whole.spread(region, day)  # raises if that day cannot be spread
+        return self._check_region(region), as_day(day)
+
+
+def _unknown_parameters(query: Query) -> list[str]:
+    names = [name[:_MAX_UNKNOWN_NAME_CHARACTERS] for name in query if name not in PARAMETERS]
+    return names[:_MAX_UNKNOWN_PARAMETERS_NAMED]
+
+
+def _with_setting(settings: Settings, parameter: SettingParameter, text: str) -> Settings:
+    return settings.but(**{parameter.field: parameter.check(text)})

@@ -17,8 +17,9 @@ PAGES = {
 
 
 def register_pages() -> None:
+    """Give each page its address. The bare address, and any unknown one, show the overview."""
     for name, layout in PAGES.items():
         register_page(name, path=f"/{name}", title=f"{name.capitalize()} · vsir", layout=layout)
-    # Dash shows a page of the second name for any address that it does not know.
-    for name, path in (("home", "/"), ("not_found_404", "/not-found")):
-        register_page(name, path=path, title="Overview · vsir", layout=overview.layout)
+    register_page("home", path="/", title="Overview · vsir", layout=overview.layout)
+    # Dash shows the page of this name for any address that it does not know.
+    register_page("not_found_404", path="/not-found", title="Overview · vsir", layout=overview.layout)

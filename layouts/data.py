@@ -1,55 +1,68 @@
-"""Bring your own file."""
+"""The Data page: upload a file, and check how any dataset was read."""
 
 from typing import Any
 
 from dash import dcc, html
 
-from layouts.controls import memory, select
-from layouts.parts import card, chart, grid, headline, page, part, row
+from layouts.controls import control_stores, region_field
+from layouts.parts import card, chart, grid, half_width, headline, page, part, row
 
-_PREVIEW = [
-    {"field": name, "sortable": False, "flex": 1 + (name == "Date")}
-    for name in ("Date", "Confirmed", "Recovered", "Deaths")
+_PREVIEW_COLUMNS: list[dict[str, Any]] = [
+    {"field": "Date", "sortable": False, "flex": 2},
+    {"field": "Confirmed", "sortable": False, "flex": 1},
+    {"field": "Recovered", "sortable": False, "flex": 1},
+    {"field": "Deaths", "sortable": False, "flex": 1},
 ]
-_QUALITY: list[dict[str, Any]] = [
+_QUALITY_COLUMNS: list[dict[str, Any]] = [
     {"field": "Region"},
     {"field": "Note", "flex": 5, "cellClass": "wraps", "wrapText": True, "autoHeight": True},
 ]
-_SPIKES = "Spreading moves a backlog to the six days before. Later totals do not change."
+
+_EPIDEMIC_CURVE = part("whole", chart("epidemic-curve", "New cases, all regions together"))
+
+_LATE_REPORTS = part(
+    "late",
+    chart("delays", "Reporting delays", hint="Of all regions, in the last months up to the as-of date."),
+    chart("past-nowcasts", "The nowcast's track record", below=[html.P(id="nowcast-right", className="record")]),
+)
+
+_CHECKS = part(
+    "checks",
+    chart("preview-chart", "New cases, with data notes", above=row(region_field("data-focus", "Region"))),
+    card(
+        "The counts as read",
+        grid("preview", _PREVIEW_COLUMNS, height="400px"),
+        hint="Running totals of the same region. Check a few against your file.",
+    ),
+    card(
+        "Reporting spikes",
+        html.Div(id="spikes"),
+        hint="Spreading moves a backlog to the six days before. Later totals do not change.",
+        wide=True,
+    ),
+    card("Quality notes", grid("quality", _QUALITY_COLUMNS), wide=True),
+)
+
+_DELETE_DIALOG = dcc.ConfirmDialog(
+    id="confirm-delete",
+    message="Delete this upload from the server? Links to it will stop working.",
+)
+
 LAYOUT = page(
     "data",
     headline("data-headline"),
     html.Div(id="drop"),
     card("Is this right?", html.Div(id="questions", className="stack")),
-    html.Div(part("whole", chart("epidemic-curve", "New cases, all regions together")), className="half"),
-    html.Div(
-        part(
-            "late",
-            chart("delays", "Reporting delays", "Of all regions, in the last months up to the as-of date."),
-            chart("past-nowcasts", "The nowcast's track record", "", html.P(id="nowcast-right", className="record")),
-        ),
-        id="late-reports",
-        className="part",
-        hidden=True,
-    ),
+    half_width(_EPIDEMIC_CURVE),
+    # Shown only for data that says when each count was reported.
+    html.Div(_LATE_REPORTS, id="late-reports", className="part", hidden=True),
     html.Div(id="choices", className="part"),
-    part(
-        "checks",
-        chart("preview-chart", "New cases, with data notes", lead=row(select("data-focus", "Region"))),
-        card(
-            "The counts as read",
-            grid("preview", _PREVIEW, "400px"),
-            hint="Running totals of the same region. Check a few against your file.",
-        ),
-        card("Reporting spikes", html.Div(id="spikes"), hint=_SPIKES, wide=True),
-        card("Quality notes", grid("quality", _QUALITY), wide=True),
-    ),
-    dcc.ConfirmDialog(
-        id="confirm-delete", message="Delete this upload from the server? Links to it will stop working."
-    ),
-    memory("data"),
+    _CHECKS,
+    _DELETE_DIALOG,
+    control_stores("data"),
 )
 
 
-def layout(**_: str) -> html.Div:
+def layout(**_query: str) -> html.Div:
+    """The page, which is the same for every link until its callbacks fill it."""
     return LAYOUT

@@ -1,104 +1,114 @@
-"""What comes next, and how often that has been right."""
-
-from typing import Any
+"""The Forecast page: what comes next, and how often that has been right."""
 
 from dash import html
+from dash.development.base_component import Component
 
-from layouts.controls import memory, select, tabs, text_box
-from layouts.parts import card, chart, headline, page, part, row
+from layouts.controls import control_stores, dropdown_field, region_field, tabs, text_field
+from layouts.parts import card, chart, half_width, headline, page, part, row
 from vsir_core.forecasts.vsir.projection import CAVEAT
 from vsir_core.reports.words.about_esir import PURPOSE
 
-_SCOPE = select("forecast-project", "Project", {"region": "This region", "sum": "The chosen regions, summed"})
-_MODIFIER = text_box(
+_WEEKLY_OUTLOOK = part(
+    "weeks-ahead",
+    headline("forecast-headline"),
+    row(
+        region_field("forecast-focus", "Region"),
+        html.Div([html.P(id="chance", className="lead"), html.Div(id="forecast-notes")], className="grow"),
+    ),
+    chart(
+        "outlook",
+        "Outlook: weekly new cases",
+        hint="The forecast to quote.",
+        below=[html.P(id="outlook-right", className="record")],
+    ),
+)
+
+_ACTIVE_OUTLOOK = part(
+    "actives-ahead",
+    chart(
+        "outlook-active",
+        "Outlook: active cases",
+        hint="Closed at the estimated rate, and at the slider's.",
+        below=[html.P(id="active-right", className="record")],
+    ),
+)
+
+_WEEK_TABLE = card("Outlook: week by week", html.Div(id="weeks"), hint="“Likely” is the 80% range.", wide=True)
+
+_SEASON = part(
+    "seasons",
+    chart(
+        "season",
+        "This season and the earlier ones",
+        hint="The usual range holds the middle half of the same weeks in up to seven earlier years.",
+        above=html.P(id="season-says", className="lead"),
+        below=[html.P(id="season-right", className="record")],
+        wide=True,
+    ),
+)
+
+_PROJECTION = part(
+    "projection",
+    chart(
+        "fans",
+        "If the decline continues: the vSIR scenario",
+        hint=CAVEAT,
+        above=row(
+            dropdown_field(
+                "forecast-project",
+                "Project",
+                {"region": "This region", "sum": "The chosen regions, summed"},
+            ),
+            html.Div(id="fan-notes", className="grow"),
+        ),
+        below=[html.P(id="vsir-right", className="record"), html.Div(id="events")],
+        wide=True,
+    ),
+)
+
+_MODIFIER_FIELD = text_field(
     "forecast-modifier",
     "Contact",
-    "vsir",
-    400,
-    "vsir, a decay such as exp:0.05, or steps:2020-01-23=0.5,2020-04-08=0.9",
+    example="vsir",
+    max_length=400,
+    hint="vsir, a decay such as exp:0.05, or steps:2020-01-23=0.5,2020-04-08=0.9",
 )
-_TABS: dict[str, list[Any]] = {
-    "weeks": [card("Outlook: week by week", html.Div(id="weeks"), hint="“Likely” is the 80% range.", wide=True)],
-    "season": [
-        part(
-            "seasons",
-            chart(
-                "season",
-                "This season and the earlier ones",
-                "The usual range holds the middle half of the same weeks in up to seven earlier years.",
-                html.P(id="season-right", className="record"),
-                lead=html.P(id="season-says", className="lead"),
-                wide=True,
-            ),
-        )
-    ],
-    "decline": [
-        part(
-            "projection",
-            chart(
-                "fans",
-                "If the decline continues: the vSIR scenario",
-                CAVEAT,
-                html.P(id="vsir-right", className="record"),
-                html.Div(id="events"),
-                lead=row(_SCOPE, html.Div(id="fan-notes", className="grow")),
-                wide=True,
-            ),
-        )
-    ],
-    "esir": [
-        html.Div([_MODIFIER, html.P(PURPOSE, className="grow")], className="row roomy"),
-        part(
-            "esir",
-            chart("esir-modifier", "Contact, π(t)"),
-            chart("esir-active", "eSIR: active cases"),
-            card("The fit", html.P(id="esir-mixing"), html.Div(id="esir-table")),
-            chart("esir-removed", "eSIR: recovered or died"),
-        ),
-    ],
-    "record": [
-        chart(
-            "record",
-            "Track record",
-            "Past forecasts of the next week with their 95% ranges, each made with only what was known then.",
-            html.Div(id="scores"),
-            wide=True,
-        )
-    ],
+_ESIR_INTRODUCTION = html.Div([_MODIFIER_FIELD, html.P(PURPOSE, className="grow")], className="row roomy")
+_ESIR = part(
+    "esir",
+    chart("esir-modifier", "Contact, π(t)"),
+    chart("esir-active", "eSIR: active cases"),
+    card("The fit", html.P(id="esir-mixing"), html.Div(id="esir-table")),
+    chart("esir-removed", "eSIR: recovered or died"),
+)
+
+_TRACK_RECORD = chart(
+    "record",
+    "Track record",
+    hint="Past forecasts of the next week with their 95% ranges, each made with only what was known then.",
+    below=[html.Div(id="scores")],
+    wide=True,
+)
+
+_TAB_CONTENTS: dict[str, list[Component]] = {
+    "weeks": [_WEEK_TABLE],
+    "season": [_SEASON],
+    "decline": [_PROJECTION],
+    "esir": [_ESIR_INTRODUCTION, _ESIR],
+    "record": [_TRACK_RECORD],
 }
+
 LAYOUT = page(
     "forecast",
-    part(
-        "weeks-ahead",
-        headline("forecast-headline"),
-        row(
-            select("forecast-focus", "Region"),
-            html.Div([html.P(id="chance", className="lead"), html.Div(id="forecast-notes")], className="grow"),
-        ),
-        chart(
-            "outlook",
-            "Outlook: weekly new cases",
-            "The forecast to quote.",
-            html.P(id="outlook-right", className="record"),
-        ),
-    ),
-    html.Div(
-        part(
-            "actives-ahead",
-            chart(
-                "outlook-active",
-                "Outlook: active cases",
-                "Closed at the estimated rate, and at the slider's.",
-                html.P(id="active-right", className="record"),
-            ),
-        ),
-        className="half",
-    ),
+    _WEEKLY_OUTLOOK,
+    half_width(_ACTIVE_OUTLOOK),
+    # Only a job box: the track record fills lines under several charts, as well as its own tab.
     part("track-record"),
-    *tabs("forecast", _TABS),
-    memory("forecast"),
+    *tabs("forecast", _TAB_CONTENTS),
+    control_stores("forecast"),
 )
 
 
-def layout(**_: str) -> html.Div:
+def layout(**_query: str) -> html.Div:
+    """The page, which is the same for every link until its callbacks fill it."""
     return LAYOUT

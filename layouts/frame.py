@@ -5,7 +5,9 @@ from dash import dcc, html, page_container
 from layouts.parts import aria, button, job_box
 from layouts.sidebar import sidebar
 
+# The pages that the title bar links to.
 NAVIGATION = ("overview", "compare", "region", "forecast", "scenarios", "data", "methods")
+# The document around the frame. BASE stands for the path that the dashboard is served under.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>{%css%}<link rel="icon" href="BASEassets/icon.svg"></head>
@@ -13,7 +15,36 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def _state(base_path: str) -> list[dcc.Location | dcc.Store | dcc.Download]:
+def _title_bar(base_path: str) -> html.Header:
+    page_links = []
+    for name in NAVIGATION:
+        link = dcc.Link(name.capitalize(), id=f"to-{name}", href=base_path + name)
+        page_links.append(html.Li(link, id=f"at-{name}"))
+    actions = [
+        button("Copy link", "copy-link"),
+        button("Present", "present"),
+        button("Workbook", {"download": "workbook.xlsx", "title": ""}),
+        button("Slides", {"download": "slides.pptx", "title": ""}),
+        button("Briefing", {"download": "briefing.html", "title": ""}, css_class="primary"),
+    ]
+    return html.Header(
+        [
+            button("Skip to the results", "skip", css_class="skip"),
+            html.Span("vsir", className="brand"),
+            html.Nav(html.Ul(page_links), **aria(label="Pages")),
+            html.Div(actions, className="actions"),
+        ],
+        className="bar",
+    )
+
+
+def _main_area() -> html.Main:
+    notices = html.Div(id="notices", role="status", className="notices")
+    toasts = html.Div([html.Div(id="message", role="status"), job_box("download")], className="toasts")
+    return html.Main([notices, page_container, toasts], id="main", tabIndex=-1)
+
+
+def _stores(base_path: str) -> list[dcc.Location | dcc.Store | dcc.Download]:
     return [
         dcc.Location(id="url", refresh=False),
         dcc.Store(id="base-path", data=base_path),
@@ -23,35 +54,12 @@ def _state(base_path: str) -> list[dcc.Location | dcc.Store | dcc.Download]:
         dcc.Store(id="edited"),  # changes whenever the upload on show has been edited
         # The server lists no uploads, so each browser keeps its own: the owner's id, and a label.
         dcc.Store(id="vsir-uploads", storage_type="local"),
-        dcc.Store(id="download-wanted"),
-        dcc.Store(id="picture"),
+        dcc.Store(id="download-wanted"),  # the download button that was pressed, and the link at that moment
+        dcc.Store(id="picture"),  # a figure for the browser to save as PNG or SVG
         dcc.Download(id="file"),
     ]
 
 
 def frame(base_path: str) -> html.Div:
-    links = [
-        html.Li(dcc.Link(name.capitalize(), id=f"to-{name}", href=base_path + name), id=f"at-{name}")
-        for name in NAVIGATION
-    ]
-    actions = [
-        button("Copy link", "copy-link"),
-        button("Present", "present"),
-        button("Workbook", {"download": "workbook.xlsx", "title": ""}),
-        button("Slides", {"download": "slides.pptx", "title": ""}),
-        button("Briefing", {"download": "briefing.html", "title": ""}, "primary"),
-    ]
-    bar = html.Header(
-        [
-            button("Skip to the results", "skip", "skip"),
-            html.Span("vsir", className="brand"),
-            html.Nav(html.Ul(links), **aria(label="Pages")),
-            html.Div(actions, className="actions"),
-        ],
-        className="bar",
-    )
-    toasts = html.Div([html.Div(id="message", role="status"), job_box("download")], className="toasts")
-    main = html.Main(
-        [html.Div(id="notices", role="status", className="notices"), page_container, toasts], id="main", tabIndex=-1
-    )
-    return html.Div([bar, sidebar(), main, *_state(base_path)], className="frame")
+    """Everything that surrounds a page, for a dashboard served under `base_path`."""
+    return html.Div([_title_bar(base_path), sidebar(), _main_area(), *_stores(base_path)], className="frame")

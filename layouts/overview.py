@@ -1,103 +1,131 @@
-"""Is it growing, and where?"""
+"""The Overview page: is it growing, and where?"""
 
 from typing import Any
 
 from dash import html
+from dash.development.base_component import Component
 
-from layouts.controls import memory, select, tabs
-from layouts.parts import card, chart, download_buttons, grid, headline, page, part, row
+from layouts.controls import control_stores, dropdown_field, region_field, tabs
+from layouts.parts import card, chart, download_buttons, grid, half_width, headline, page, part, row
 from vsir_core.figures.map_classes import MEASURES
 from vsir_core.figures.r_curves import RECENT_DAYS
 
-SPANS = {28: "Last 4 weeks", RECENT_DAYS: "Last 12 weeks", 365: "Last year", 0: "Everything"}
+# How many of the last days the time charts draw.
+SPAN_CHOICES = {28: "Last 4 weeks", RECENT_DAYS: "Last 12 weeks", 365: "Last year", 0: "Everything"}
 
 
-def _column(field: str, header: str, width: int, **more: Any) -> dict[str, Any]:
-    return {"field": field, "headerName": header, "minWidth": width, "flex": width, **more}
+def _column(field: str, header: str, width_px: int, **options: Any) -> dict[str, Any]:
+    return {"field": field, "headerName": header, "minWidth": width_px, "flex": width_px, **options}
 
 
-def _number(field: str, header: str, width: int, **more: Any) -> dict[str, Any]:
-    """Sorted by its value, and shown as the text that comes with it."""
-    text = {"function": f"params.data.{field}_text"}
-    return _column(field, header, width, type="rightAligned", valueFormatter=text, **more)
+def _text_column(field: str, header: str, width_px: int, css_class: str) -> dict[str, Any]:
+    return _column(
+        field,
+        header,
+        width_px,
+        cellClass=css_class,
+        wrapText=True,
+        autoHeight=True,
+        filter="agTextColumnFilter",
+    )
 
 
-_WRAPPED = {"wrapText": True, "autoHeight": True, "filter": "agTextColumnFilter"}
-_COLUMNS = [
-    _column("region", "Region", 124, cellClass="opens wraps", **_WRAPPED),
+def _number_column(field: str, header: str, width_px: int, **options: Any) -> dict[str, Any]:
+    """It is sorted by the row's FIELD, and shows the row's FIELD_text."""
+    formatter = {"function": f"params.data.{field}_text"}
+    return _column(field, header, width_px, type="rightAligned", valueFormatter=formatter, **options)
+
+
+# Verdict, Sparkline and openRegion are in assets/grid.js.
+_STATUS_COLUMNS = [
+    _text_column("region", "Region", 124, css_class="opens wraps"),
     _column("verdict", "Verdict", 148, cellRenderer="Verdict", tooltipField="reason", filter="agTextColumnFilter"),
-    _number("p_growing", "Chance of a rise", 82),
-    _number("growth", "Cases: weekly change", 92, tooltipField="growth_range"),
-    _number("r", "R (95% interval)", 138, filter="agNumberColumnFilter"),
+    _number_column("p_growing", "Chance of a rise", 82),
+    _number_column("growth", "Cases: weekly change", 92, tooltipField="growth_range"),
+    _number_column("r", "R (95% interval)", 138, filter="agNumberColumnFilter"),
     _column("spark", "R, last 4 weeks", 84, cellRenderer="Sparkline", sortable=False),
-    _number("days_below", "Days below 1", 70),
-    _number("rate", "7-day cases per 100,000", 92),
-    _column("warning", "Data warning", 160, cellClass="wraps", **_WRAPPED),
+    _number_column("days_below", "Days below 1", 70),
+    _number_column("rate", "7-day cases per 100,000", 92),
+    _text_column("warning", "Data warning", 160, css_class="wraps"),
 ]
-_TABLE = grid(
-    "status",
-    _COLUMNS,
-    "min(560px, 75vh)",
-    getRowId="params.data.region",
-    eventListeners={"cellClicked": ["openRegion(params)"], "cellKeyDown": ["openRegion(params)"]},
+_STATUS_TABLE = card(
+    "Every region",
+    grid(
+        "status",
+        _STATUS_COLUMNS,
+        height="min(560px, 75vh)",
+        getRowId="params.data.region",
+        eventListeners={"cellClicked": ["openRegion(params)"], "cellKeyDown": ["openRegion(params)"]},
+    ),
+    hint="Click a heading to sort or filter, and a row to open the region.",
+    wide=True,
+    tools=download_buttons("status", "Every region", ["csv"]),
 )
-_TABS: dict[str, list[Any]] = {
-    "table": [
-        card(
-            "Every region",
-            _TABLE,
-            hint="Click a heading to sort or filter, and a row to open the region.",
-            wide=True,
-            tools=download_buttons("status", "Every region", ["csv"]),
-        )
-    ],
-    "active": [
-        part("actives", chart("active-curves", "Active cases", "Confirmed, and not yet recovered or died.", wide=True))
-    ],
-    "record": [
-        card(
-            "How often has the verdict been right?",
-            part("verdicts", html.P(id="verdict-right"), html.Div(id="calibration")),
-            hint="Past days, each replayed with only what was known then.",
-            wide=True,
-        )
-    ],
+
+_SUMMARY = part(
+    "summary",
+    headline("overview-headline"),
+    html.Div(id="counts", className="counts"),
+    html.Div(id="changes", className="lead"),
+)
+
+_R_CURVES = part(
+    "curves",
+    chart("r-curves", "Reproduction number R", hint="Above the black line, each case infects more than one other."),
+)
+
+_NEW_CASES = part("beside", chart("all-new-cases", "New cases", hint="All regions together."))
+
+_CURVE_CONTROLS = row(
+    region_field("overview-focus", "95% interval of"),
+    dropdown_field("overview-span", "Period drawn", SPAN_CHOICES),
+    html.Div(id="overview-notes", className="grow"),
+)
+
+_MAP = part(
+    "mapped",
+    chart(
+        "map",
+        "Where",
+        above=row(
+            dropdown_field("overview-map", "Colour by", MEASURES),
+            html.P(id="map-hint", className="hint grow"),
+        ),
+        wide=True,
+    ),
+)
+
+_ACTIVE_CASES = part(
+    "actives",
+    chart("active-curves", "Active cases", hint="Confirmed, and not yet recovered or died.", wide=True),
+)
+
+_VERDICT_RECORD = card(
+    "How often has the verdict been right?",
+    part("verdicts", html.P(id="verdict-right"), html.Div(id="calibration")),
+    hint="Past days, each replayed with only what was known then.",
+    wide=True,
+)
+
+_TAB_CONTENTS: dict[str, list[Component]] = {
+    "table": [_STATUS_TABLE],
+    "active": [_ACTIVE_CASES],
+    "record": [_VERDICT_RECORD],
 }
+
 LAYOUT = page(
     "overview",
-    part(
-        "summary",
-        headline("overview-headline"),
-        html.Div(id="counts", className="counts"),
-        html.Div(id="changes", className="lead"),
-    ),
-    html.Div(
-        part(
-            "curves",
-            chart("r-curves", "Reproduction number R", "Above the black line, each case infects more than one other."),
-        ),
-        className="half",
-    ),
-    html.Div(part("beside", chart("all-new-cases", "New cases", "All regions together.")), className="half"),
+    _SUMMARY,
+    half_width(_R_CURVES),
+    half_width(_NEW_CASES),
     html.Div(id="legend"),
-    row(
-        select("overview-focus", "95% interval of"),
-        select("overview-span", "Period drawn", SPANS),
-        html.Div(id="overview-notes", className="grow"),
-    ),
-    part(
-        "mapped",
-        chart(
-            "map",
-            "Where",
-            lead=row(select("overview-map", "Colour by", MEASURES), html.P(id="map-hint", className="hint grow")),
-            wide=True,
-        ),
-    ),
-    *tabs("overview", _TABS),
-    memory("overview"),
+    _CURVE_CONTROLS,
+    _MAP,
+    *tabs("overview", _TAB_CONTENTS),
+    control_stores("overview"),
 )
 
 
-def layout(**_: str) -> html.Div:
+def layout(**_query: str) -> html.Div:
+    """The page, which is the same for every link until its callbacks fill it."""
     return LAYOUT

@@ -1,24 +1,27 @@
-"""One view at a time, in large type."""
+"""The Present page: one slide at a time, in large type."""
 
 from dash import dcc, html
 
-from layouts.parts import button, graph, headline, job_box, page
+from layouts.parts import button, graph, headline, job_box, page, row
 
-_STEPS = [
+_FOOTER = row(
+    html.P(id="slide-foot", className="hint grow"),
     button("← Back", "slide-back"),
     button("Next →", "slide-next"),
-    button("Replay day by day", "slide-play", "primary"),
+    button("Replay day by day", "slide-play", css_class="primary"),
     button("Exit", "slide-leave"),
-]
+)
+
 LAYOUT = page(
     "present",
     html.Div([html.P(id="slide-title", className="slide-title"), job_box("slides")]),
     headline("slide-headline"),
     graph("slide"),
-    html.Div([html.P(id="slide-foot", className="hint grow"), *_STEPS], className="row"),
-    dcc.Store(id="slide-shown"),
+    _FOOTER,
+    dcc.Store(id="slide-shown"),  # which slide and day are on show, for assets/present.js
 )
 
 
-def layout(**_: str) -> html.Div:
+def layout(**_query: str) -> html.Div:
+    """The page, which is the same for every link until its callbacks fill it."""
     return LAYOUT

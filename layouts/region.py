@@ -1,62 +1,80 @@
-"""One region in full."""
-
-from typing import Any
+"""The Region page: one region in full."""
 
 from dash import html
 
-from layouts.controls import memory, select, tabs
-from layouts.overview import SPANS
+from layouts.controls import control_stores, dropdown_field, region_field, tabs
+from layouts.overview import SPAN_CHOICES
 from layouts.parts import chart, headline, page, part, row
 
-VARIED = {"duration": "Infectious days, D", "window": "Window, w", "smoothing": "Smoothing"}
-_TABS: dict[str, list[Any]] = {
-    "rates": [
-        part(
-            "rates",
-            chart("beta", "Infection rate, β(t)"),
-            chart("gamma", "Removal rate, γ(t)"),
-            chart(
-                "ratio", "Infections over removals, β/γ", "Above 1, active cases rise. It swings while few are closed."
-            ),
-            chart("contact", "Contact, π(t)", "The infection rate as a share of its first estimate."),
-        )
-    ],
-    "settings": [
-        part(
-            "varied",
-            chart(
-                "sensitivity",
-                "How much do the settings matter?",
-                lead=row(select("region-vary", "Vary", VARIED)),
-                wide=True,
-            ),
-        )
-    ],
-    "methods": [
-        part(
-            "methods",
-            chart(
-                "every-method",
-                "Every method side by side",
-                "They define R differently, so compare their side of 1 rather than their values.",
-                html.Div(id="method-table"),
-                lead=html.P(id="agreement", className="lead"),
-                wide=True,
-            ),
-        )
-    ],
+_VARIED_SETTING_CHOICES = {"duration": "Infectious days, D", "window": "Window, w", "smoothing": "Smoothing"}
+
+_SUMMARY = part("standing", headline("region-headline"), html.P(id="region-detail", className="lead"))
+
+_CONTROLS = row(
+    region_field("region-focus", "Region"),
+    dropdown_field("region-span", "Period drawn", SPAN_CHOICES),
+)
+
+_CASES_AND_R = part(
+    "course",
+    chart("new-cases", "New cases"),
+    chart("reproduction", "Reproduction number R"),
+)
+
+_COMPARTMENTS = part(
+    "compartments",
+    chart("active", "Active cases, I(t)"),
+    chart("removed", "Removed cases, R(t)"),
+)
+
+_RATES = part(
+    "rates",
+    chart("beta", "Infection rate, β(t)"),
+    chart("gamma", "Removal rate, γ(t)"),
+    chart("ratio", "Infections over removals, β/γ", hint="Above 1, active cases rise. It swings while few are closed."),
+    chart("contact", "Contact, π(t)", hint="The infection rate as a share of its first estimate."),
+)
+
+_SENSITIVITY = part(
+    "varied",
+    chart(
+        "sensitivity",
+        "How much do the settings matter?",
+        above=row(dropdown_field("region-vary", "Vary", _VARIED_SETTING_CHOICES)),
+        wide=True,
+    ),
+)
+
+_EVERY_METHOD = part(
+    "methods",
+    chart(
+        "every-method",
+        "Every method side by side",
+        hint="They define R differently, so compare their side of 1 rather than their values.",
+        above=html.P(id="agreement", className="lead"),
+        below=[html.Div(id="method-table")],
+        wide=True,
+    ),
+)
+
+_TAB_CONTENTS = {
+    "active": [_COMPARTMENTS],
+    "rates": [_RATES],
+    "settings": [_SENSITIVITY],
+    "methods": [_EVERY_METHOD],
 }
-_COMPARTMENTS = part("compartments", chart("active", "Active cases, I(t)"), chart("removed", "Removed cases, R(t)"))
+
 LAYOUT = page(
     "region",
-    part("standing", headline("region-headline"), html.P(id="region-detail", className="lead")),
-    row(select("region-focus", "Region"), select("region-span", "Period drawn", SPANS)),
-    part("course", chart("new-cases", "New cases"), chart("reproduction", "Reproduction number R")),
+    _SUMMARY,
+    _CONTROLS,
+    _CASES_AND_R,
     html.Div(id="region-notes"),
-    *tabs("region", {"active": [_COMPARTMENTS], **_TABS}),
-    memory("region"),
+    *tabs("region", _TAB_CONTENTS),
+    control_stores("region"),
 )
 
 
-def layout(**_: str) -> html.Div:
+def layout(**_query: str) -> html.Div:
+    """The page, which is the same for every link until its callbacks fill it."""
     return LAYOUT

@@ -1,14 +1,17 @@
-from collections.abc import Callable
+"""The Compare page: R across regions and dates."""
+
+from itertools import islice
 from typing import Any
 
-from dash import Dash, Output
+import pandas as pd
+from dash import Dash, Output, html
 
 from callbacks.controls import keep_in_step, open_region_on_click
-from callbacks.job_box import answer, asking, drawing, drawn
+from callbacks.job_box import fill_part, sized_figure_outputs, sized_figures, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.pages.overview import map_hint
-from callbacks.tasks import Rule, Task, all_are_slow, chosen_are_slow
-from callbacks.view import MOST_REGIONS
+from callbacks.tasks import ChartSource, Task, all_regions_are_slow, chosen_regions_are_slow
+from callbacks.view import MAX_REGIONS
 from layouts.compare import LAYOUT
 from layouts.parts import bullets, table
 from vsir_core.estimators.comparisons import group_means, reading
@@ -23,133 +26,187 @@ from vsir_core.reports.words import headlines, phrases
 from vsir_core.serving.services import Services
 from vsir_core.settings import PAPER_DURATIONS
 
-_MOST_GROUPS = 20
+_MAX_GROUPS = 20
+_PANEL_COLUMNS = 6
+_PANEL_COLUMNS_WHEN_NARROW = 2
+# How many of the paper's durations are drawn beside the chosen one.
+_OTHER_DURATION_COUNT = 2
 
 
-def _notes(results: LinkResults) -> Any:
-    cut = f"The {MOST_REGIONS} regions with most cases are shown." if len(results.compared) == MOST_REGIONS else ""
-    return bullets([cut, *phrases.cautions(results.estimates, results.view.regions)])
+def _compared_rows(status: pd.DataFrame, results: LinkResults) -> pd.DataFrame:
+    return status[status["region"].isin(results.compared_regions)]
 
 
-def tiles(results: LinkResults) -> Chart:
-    shown = results.status[results.status["region"].isin(results.compared)]
-    return where(shown, results.view.dataset, results.view.options["map"], len(results.status), results.scene.narrow)
+def _has_peaks(results: LinkResults) -> bool:
+    """Only the methods that measure growth from an onset get the chart of peaks."""
+    return "onset" in results.method.options
 
 
-def interval_chart(results: LinkResults) -> Chart:
-    return intervals(results.estimates, results.compared, results.view.dates, results.view.log)
+def _panel_columns(results: LinkResults) -> int:
+    return _PANEL_COLUMNS_WHEN_NARROW if results.inputs.narrow_screen else _PANEL_COLUMNS
 
 
-def heat(results: LinkResults) -> Chart:
-    return heat_map(results.estimates, results.compared)
-
-
-def _difference(results: LinkResults) -> str:
+def _map_chart(results: LinkResults) -> Chart:
     view = results.view
-    pair = results.estimates
-    return phrases.comparison(reading(pair, view.focus, view.as_of), reading(pair, view.versus, view.versus_date))
+    status = _compared_rows(results.status, results)
+    max_tiles = len(results.status)
+    return where(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen)
 
 
-def _means(results: LinkResults) -> Any:
-    estimates, dates = results.estimates, results.view.dates
-    groups = {"Chosen regions": results.view.regions, **dict(list(estimates.dataset.groups.items())[:_MOST_GROUPS])}
-    groups |= {"All regions": estimates.regions}
-    cells = [
-        "–" if not count else f"{mean:.2f}" + (f" ({sd:.2f})" if count > 1 else "")
-        for count, mean, sd in group_means(estimates, groups, dates)[["regions", "mean", "sd"]].to_numpy()
-    ]
-    rows = [[name, *cells[place * len(dates) : (place + 1) * len(dates)]] for place, name in enumerate(groups)]
-    return table(["Group", *map(phrases.day_name, dates)], rows, "Mean R of groups")
+def _intervals_chart(results: LinkResults) -> Chart:
+    return intervals(results.all_estimates, results.compared_regions, results.view.dates, results.view.log_scale)
 
 
-def r_panels(results: LinkResults) -> Chart:
-    settings, versions = results.view.settings, {}
-    if results.view.regions and "duration" in results.method.options and not results.method.slow:
-        # The paper's two shorter durations, beside the chosen one.
-        for days in [days for days in PAPER_DURATIONS if days != settings.duration][:2]:
-            versions[f"D = {days:g}"] = results.estimate(results.view.regions, settings.but(duration=days))
-    versions[f"D = {settings.duration:g}" if versions else "R"] = results.drawn
-    return r_multiples(versions, results.view.regions, 2 if results.scene.narrow else 6)
+def _heat_map_chart(results: LinkResults) -> Chart:
+    return heat_map(results.all_estimates, results.compared_regions)
 
 
-def gamma_panels(results: LinkResults) -> Chart:
-    return gamma_multiples(results.drawn, results.view.regions, 2 if results.scene.narrow else 6)
+def _r_panels_chart(results: LinkResults) -> Chart:
+    """If the method is quick and reads D, each panel also shows R under two of the paper's durations."""
+    regions = results.view.regions
+    settings = results.view.settings
+    estimates_by_label = {}
+    if regions and "duration" in results.method.options and not results.method.slow:
+        other_durations = [days for days in PAPER_DURATIONS if days != settings.duration]
+        for days in other_durations[:_OTHER_DURATION_COUNT]:
+            estimates_by_label[f"D = {days:g}"] = results.estimate(regions, settings.but(duration=days))
+    chosen_label = f"D = {settings.duration:g}" if estimates_by_label else "R"
+    estimates_by_label[chosen_label] = results.chosen_estimates
+    return r_multiples(estimates_by_label, regions, _panel_columns(results))
 
 
-def peak_chart(results: LinkResults) -> Chart:
-    return peaks(results.estimates, results.compared) if "onset" in results.method.options else Chart.message("")
+def _gamma_panels_chart(results: LinkResults) -> Chart:
+    return gamma_multiples(results.chosen_estimates, results.view.regions, _panel_columns(results))
 
 
-CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
-    "tiles": (tiles, all_are_slow),
-    "intervals": (interval_chart, all_are_slow),
-    "heat-map": (heat, all_are_slow),
-    "r-multiples": (r_panels, chosen_are_slow),
-    "gamma-multiples": (gamma_panels, chosen_are_slow),
-    "peaks": (peak_chart, all_are_slow),
+def _peaks_chart(results: LinkResults) -> Chart:
+    if not _has_peaks(results):
+        return Chart.message("")
+    return peaks(results.all_estimates, results.compared_regions)
+
+
+CHARTS = {
+    "tiles": ChartSource(_map_chart, all_regions_are_slow),
+    "intervals": ChartSource(_intervals_chart, all_regions_are_slow),
+    "heat-map": ChartSource(_heat_map_chart, all_regions_are_slow),
+    "r-multiples": ChartSource(_r_panels_chart, chosen_regions_are_slow),
+    "gamma-multiples": ChartSource(_gamma_panels_chart, chosen_regions_are_slow),
+    "peaks": ChartSource(_peaks_chart, all_regions_are_slow),
 }
 
 
-def comparison(results: LinkResults) -> tuple[Any, ...]:
-    shown = results.status_of_parts[results.status_of_parts["region"].isin(results.compared)]
-    return f"{phrases.day_name(results.view.as_of)}: {headlines.by_r(shown)}", _notes(results)
+def summary_part(results: LinkResults) -> tuple[str, html.Ul | None]:
+    """The headline, and the notes at the foot of the page."""
+    status = _compared_rows(results.status_without_totals, results)
+    headline = f"{phrases.day_name(results.view.as_of)}: {headlines.by_r(status)}"
+    notes = []
+    if len(results.compared_regions) == MAX_REGIONS:
+        notes.append(f"The {MAX_REGIONS} regions with most cases are shown.")
+    notes.extend(phrases.cautions(results.all_estimates, results.view.regions))
+    return headline, bullets(notes)
 
 
-def _headed(chart: Chart) -> list[Any]:
+def _sized_figure_and_heading(chart: Chart) -> list[dict[str, Any]]:
+    """The figure and the height of a chart that scrolls, and then those of its sticky heading."""
     heading = heading_of(chart)
-    return [*drawn([chart]), heading, {"height": heading["layout"]["height"]}]
+    heading_style = {"height": heading["layout"]["height"]}
+    return [*sized_figures([chart]), heading, heading_style]
 
 
-def by_date(results: LinkResults) -> tuple[Any, ...]:
-    return *_headed(interval_chart(results)), *drawn([peak_chart(results)]), "onset" not in results.method.options
+def intervals_part(results: LinkResults) -> list[Any]:
+    """The chart of intervals with its heading, the chart of peaks, and whether that is hidden."""
+    interval_values = _sized_figure_and_heading(_intervals_chart(results))
+    peak_values = sized_figures([_peaks_chart(results)])
+    return [*interval_values, *peak_values, not _has_peaks(results)]
 
 
-def tiled(results: LinkResults) -> tuple[Any, ...]:
-    return *drawn([tiles(results)]), map_hint(results, MOST_REGIONS)
+def map_part(results: LinkResults) -> list[Any]:
+    """The map's figure and height, and its hint."""
+    return [*sized_figures([_map_chart(results)]), map_hint(results, MAX_REGIONS)]
 
 
-def by_day(results: LinkResults) -> list[Any]:
-    return _headed(heat(results))
+def heat_map_part(results: LinkResults) -> list[dict[str, Any]]:
+    """The heat map of R by region and day, with its heading."""
+    return _sized_figure_and_heading(_heat_map_chart(results))
 
 
-def by_region(results: LinkResults) -> list[Any]:
-    return list(drawn([r_panels(results), gamma_panels(results)]))
+def panels_part(results: LinkResults) -> list[dict[str, Any]]:
+    """The small panels of R and of the removal rate, one for each chosen region."""
+    return sized_figures([_r_panels_chart(results), _gamma_panels_chart(results)])
 
 
-def pair(results: LinkResults) -> tuple[Any, ...]:
-    return _difference(results), _means(results)
+def _mean_text(region_count: float, mean: float, sd: float) -> str:
+    if region_count == 0:
+        return "–"
+    if region_count == 1:
+        return f"{mean:.2f}"
+    return f"{mean:.2f} ({sd:.2f})"
+
+
+def _group_means_table(results: LinkResults) -> html.Div:
+    estimates = results.all_estimates
+    dates = results.view.dates
+    dataset_groups = dict(islice(estimates.dataset.groups.items(), _MAX_GROUPS))
+    groups = {"Chosen regions": results.view.regions, **dataset_groups, "All regions": estimates.regions}
+
+    cells_of: dict[str, list[str]] = {group: [] for group in groups}
+    means = group_means(estimates, groups, dates)
+    for group, region_count, mean, sd in means[["group", "regions", "mean", "sd"]].itertuples(index=False):
+        cells_of[group].append(_mean_text(region_count, mean, sd))
+
+    headers = ["Group", *(phrases.day_name(day) for day in dates)]
+    rows = [[group, *cells] for group, cells in cells_of.items()]
+    return table(headers, rows, "Mean R of groups")
+
+
+def difference_part(results: LinkResults) -> tuple[str, html.Div]:
+    """Whether two estimates of R really differ, and the mean R of each group of regions."""
+    view = results.view
+    focus_r = reading(results.all_estimates, view.focus, view.as_of)
+    versus_r = reading(results.all_estimates, view.versus, view.versus_date)
+    return phrases.comparison(focus_r, versus_r), _group_means_table(results)
 
 
 def register(app: Dash, services: Services) -> None:
+    """Add the page's callbacks."""
     keep_in_step(app, services, "compare", LAYOUT)
-    tabs = LAYOUT["compare-tab"]
-    for chart in ("tiles", "intervals"):
-        open_region_on_click(app, chart)
-
-    @app.callback(Output("compare-headline", "children"), Output("compare-notes", "children"), *asking("comparison"))
-    def compare(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("comparison", comparison, all_are_slow))
+    open_region_on_click(app, "tiles")
+    open_region_on_click(app, "intervals")
+    tab_bar = LAYOUT["compare-tab"]
 
     @app.callback(
-        *drawing(["intervals", "intervals-heading", "peaks"]),
-        Output("peaks-card", "hidden"),
-        *asking("by-date", "live"),
+        Output("compare-headline", "children"),
+        Output("compare-notes", "children"),
+        *task_inputs("comparison"),
     )
-    def draw_intervals(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("by-date", by_date, all_are_slow), tabs, "intervals")
+    def show_summary(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("comparison", summary_part, all_regions_are_slow))
 
-    @app.callback(*drawing(["tiles"]), Output("tiles-hint", "children"), *asking("tiled"))
-    def draw_tiles(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("tiled", tiled, all_are_slow), tabs, "map")
+    @app.callback(
+        *sized_figure_outputs(["intervals", "intervals-heading", "peaks"]),
+        Output("peaks-card", "hidden"),
+        *task_inputs("by-date", store="live"),
+    )
+    def draw_intervals(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("by-date", intervals_part, all_regions_are_slow)
+        return fill_part(services, view_data, task, tab_bar, tab="intervals")
 
-    @app.callback(*drawing(["heat-map", "heat-map-heading"]), *asking("by-day"))
-    def draw_heat_map(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("by-day", by_day, all_are_slow), tabs, "days")
+    @app.callback(*sized_figure_outputs(["tiles"]), Output("tiles-hint", "children"), *task_inputs("tiled"))
+    def draw_map(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("tiled", map_part, all_regions_are_slow)
+        return fill_part(services, view_data, task, tab_bar, tab="map")
 
-    @app.callback(*drawing(["r-multiples", "gamma-multiples"]), *asking("by-region"))
-    def draw_panels(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("by-region", by_region, chosen_are_slow), tabs, "panels")
+    @app.callback(*sized_figure_outputs(["heat-map", "heat-map-heading"]), *task_inputs("by-day"))
+    def draw_heat_map(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("by-day", heat_map_part, all_regions_are_slow)
+        return fill_part(services, view_data, task, tab_bar, tab="days")
 
-    @app.callback(Output("difference", "children"), Output("group-means", "children"), *asking("pair"))
-    def show_difference(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("pair", pair, all_are_slow), tabs, "difference")
+    @app.callback(*sized_figure_outputs(["r-multiples", "gamma-multiples"]), *task_inputs("by-region"))
+    def draw_panels(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("by-region", panels_part, chosen_regions_are_slow)
+        return fill_part(services, view_data, task, tab_bar, tab="panels")
+
+    @app.callback(Output("difference", "children"), Output("group-means", "children"), *task_inputs("pair"))
+    def show_difference(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("pair", difference_part, all_regions_are_slow)
+        return fill_part(services, view_data, task, tab_bar, tab="difference")

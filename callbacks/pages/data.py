@@ -1,19 +1,24 @@
-"""The Data page's checks of any dataset: its counts, its spikes and its notes."""
+"""The Data page's checks of any dataset: its counts, its late reports, its spikes and its notes.
 
+What only an upload has is in `callbacks.uploads`.
+"""
+
+from datetime import date
 from math import isnan
-from secrets import token_hex
-from typing import Any
+from typing import Any, NamedTuple
 
-from dash import ALL, Dash, Input, Output, State, html, no_update
+from dash import ALL, Dash, Input, Output, html, no_update
 
+from callbacks.browser import navigation_output, redraw_output, redraw_token
 from callbacks.controls import Props, keep_in_step
-from callbacks.job_box import answer, asking
-from callbacks.link_results import LinkResults, search_of, visit
-from callbacks.tasks import Task, always, dataset_is_large, never
-from callbacks.uploads.owners import may_edit, used
+from callbacks.job_box import fill_part, task_inputs
+from callbacks.link_results import LinkResults, open_link
+from callbacks.parameters import search_of
+from callbacks.tasks import ChartSource, Task, always, dataset_is_large, never
+from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, may_edit
 from callbacks.view import View
 from layouts.data import LAYOUT
-from layouts.parts import button
+from layouts.parts import Figure, button
 from vsir_core.counts.prepare import prepare
 from vsir_core.counts.quality import quality_notes
 from vsir_core.datasets.dataset import Note
@@ -26,145 +31,208 @@ from vsir_core.reports.words.phrases import day_name, with_day_names
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
 
-_MOST_ROWS, _MOST_SPIKES = 500, 60
+_MAX_TABLE_ROWS = 500
+_MAX_SPIKES_LISTED = 60
 
 
-def whole_curve(results: LinkResults) -> Chart:
-    return epidemic_curve(results.view.whole, results.view.log)
+class LateReportsPart(NamedTuple):
+    """The reporting delays, and how well past nowcasts made up for them."""
+
+    delays: Figure
+    past_nowcasts: Figure
+    how_often_right: str
 
 
-def delay_chart(results: LinkResults) -> Chart:
-    return late_reports.delay_distribution(results.view.dataset)
+class ChecksPart(NamedTuple):
+    """The counts of the region in focus as they were read, and the spikes and the notes of all regions."""
+
+    new_cases: Figure
+    count_rows: list[dict[str, str]]
+    spikes: html.Ul | str
+    quality_rows: list[dict[str, Any]]
 
 
-def record_chart(results: LinkResults) -> Chart:
-    view = results.view
-    chart = late_reports.past_nowcasts(results.analysis.nowcast_record(), view.dataset.rows[view.focus], view.log)
-    chart.layout["yaxis"].get("title", {})["text"] = text(f"Cases in the week, {view.focus}")
-    return chart
+class _Spike(NamedTuple):
+    region: str | None
+    day: date
+    is_spread: bool
 
 
-def delays_and_record(results: LinkResults) -> tuple[Any, ...]:
-    right = about_late_reports.how_often_right(results.analysis.nowcast_record())
-    return delay_chart(results).figure(), record_chart(results).figure(), right
-
-
-def has_report_dates(results: LinkResults) -> bool:
+def _has_report_dates(results: LinkResults) -> bool:
     return results.view.whole.arrivals is not None
 
 
-def preview_chart(results: LinkResults) -> Chart:
-    return region_panels.new_cases(results.focused_on_the_books, results.view.focus, results.view.log)
+def _epidemic_curve_chart(results: LinkResults) -> Chart:
+    return epidemic_curve(results.view.whole, results.view.log_scale)
 
 
-def _preview(results: LinkResults) -> list[dict[str, str]]:
-    counts = results.view.dataset.select([results.view.focus]).to_df().tail(_MOST_ROWS)[::-1]
-    return [
-        {
-            "Date": day_name(day["date"]) + (" (filled)" if day["filled"] else ""),
-            **{
-                name.capitalize(): "" if isnan(day[name]) else f"{day[name]:,.0f}"
-                for name in ("confirmed", "recovered", "deaths")
-            },
-        }
-        for day in counts.to_dict("records")
-    ]
+def _delays_chart(results: LinkResults) -> Chart:
+    return late_reports.delay_distribution(results.view.dataset)
 
 
-def _spikes(results: LinkResults, notes: list[Note]) -> Any:
+def _past_nowcasts_chart(results: LinkResults) -> Chart:
     view = results.view
-    found = [
-        (note.region, day, note.kind == "spread")
-        for note in notes
-        if note.kind in ("spike", "spread")
-        for day in note.dates
-    ]
-    found.sort(key=lambda spike: (spike[0] != view.focus, spike[0] not in view.regions))
-    items = [
-        html.Li(
-            [
-                html.Span(f"{region}, {day_name(day)}{': spread' if spread else ''}"),
-                button("Undo" if spread else "Spread", {"spike": f"{region}:{day}", "spread": not spread}),
-            ]
-        )
-        for region, day, spread in found[:_MOST_SPIKES]
-    ]
-    return html.Ul(items, className="spikes") if items else "No spike was found."
+    row = view.dataset.rows[view.focus]
+    chart = late_reports.past_nowcasts(results.analysis.nowcast_record(), row, view.log_scale)
+    # A chart that is only a message has no title on its axis.
+    if "title" in chart.layout["yaxis"]:
+        chart.layout["yaxis"]["title"]["text"] = text(f"Cases in the week, {view.focus}")
+    return chart
 
 
-def _quality(results: LinkResults, notes: list[Note]) -> list[dict[str, Any]]:
-    own = sorted((note for note in notes if note.region), key=lambda note: note.region != results.view.focus)
-    rows = [{"Region": note.region, "Note": with_day_names(note.plain)} for note in own[:_MOST_ROWS]]
-    if len(own) > _MOST_ROWS:
-        rows.append(
-            {"Region": "…", "Note": f"{len(own) - _MOST_ROWS:,} more. Choose a region above to see its notes first."}
-        )
-    return rows or [{"Region": "All", "Note": "Nothing to note."}]
-
-
-def checks(results: LinkResults) -> tuple[Any, ...]:
-    notes = quality_notes(
-        prepare(
-            results.analysis.completed if results.view.is_cut else results.view.whole, results.view.settings.duration
-        )
-    )
-    return preview_chart(results).figure(), _preview(results), _spikes(results, notes), _quality(results, notes)
+def _new_cases_chart(results: LinkResults) -> Chart:
+    return region_panels.new_cases(results.forecast_basis, results.view.focus, results.view.log_scale)
 
 
 CHARTS = {
-    "preview-chart": (preview_chart, never),
-    "epidemic-curve": (whole_curve, never),
-    "delays": (delay_chart, never),
-    "past-nowcasts": (record_chart, always),
+    "preview-chart": ChartSource(_new_cases_chart, never),
+    "epidemic-curve": ChartSource(_epidemic_curve_chart, never),
+    "delays": ChartSource(_delays_chart, never),
+    "past-nowcasts": ChartSource(_past_nowcasts_chart, always),
 }
 
 
-def _show_late_reports(view: View, props: Props) -> None:
+def _epidemic_curve_part(results: LinkResults) -> Figure:
+    return _epidemic_curve_chart(results).figure()
+
+
+def _late_reports_part(results: LinkResults) -> LateReportsPart:
+    return LateReportsPart(
+        delays=_delays_chart(results).figure(),
+        past_nowcasts=_past_nowcasts_chart(results).figure(),
+        how_often_right=about_late_reports.how_often_right(results.analysis.nowcast_record()),
+    )
+
+
+def _count_text(count: float) -> str:
+    return "" if isnan(count) else f"{count:,.0f}"
+
+
+def _count_rows(view: View) -> list[dict[str, str]]:
+    """The running totals of the region in focus, from the latest day backwards."""
+    counts = view.dataset.select([view.focus]).to_df().tail(_MAX_TABLE_ROWS)
+    rows = []
+    for day in reversed(counts.to_dict("records")):
+        remark = " (filled)" if day["filled"] else ""
+        rows.append(
+            {
+                "Date": day_name(day["date"]) + remark,
+                "Confirmed": _count_text(day["confirmed"]),
+                "Recovered": _count_text(day["recovered"]),
+                "Deaths": _count_text(day["deaths"]),
+            }
+        )
+    return rows
+
+
+def _spike_item(spike: _Spike) -> html.Li:
+    description = f"{spike.region}, {day_name(spike.day)}"
+    if spike.is_spread:
+        description += ": spread"
+    button_id = {"spike": f"{spike.region}:{spike.day}", "spread": not spike.is_spread}
+    return html.Li([html.Span(description), button("Undo" if spike.is_spread else "Spread", button_id)])
+
+
+def _spike_list(view: View, notes: list[Note]) -> html.Ul | str:
+    spikes = []
+    for note in notes:
+        if note.kind not in ("spike", "spread"):
+            continue
+        for day in note.dates:
+            spikes.append(_Spike(note.region, day, is_spread=note.kind == "spread"))
+    if not spikes:
+        return "No spike was found."
+    # The region in focus comes first, and then the other chosen regions.
+    spikes.sort(key=lambda spike: (spike.region != view.focus, spike.region not in view.regions))
+    return html.Ul([_spike_item(spike) for spike in spikes[:_MAX_SPIKES_LISTED]], className="spikes")
+
+
+def _quality_rows(view: View, notes: list[Note]) -> list[dict[str, Any]]:
+    region_notes = [note for note in notes if note.region]
+    if not region_notes:
+        return [{"Region": "All", "Note": "Nothing to note."}]
+    # The region in focus comes first.
+    region_notes.sort(key=lambda note: note.region != view.focus)
+    rows = [{"Region": note.region, "Note": with_day_names(note.plain)} for note in region_notes[:_MAX_TABLE_ROWS]]
+    left_out = len(region_notes) - _MAX_TABLE_ROWS
+    if left_out > 0:
+        rows.append({"Region": "…", "Note": f"{left_out:,} more. Choose a region above to see its notes first."})
+    return rows
+
+
+def checks_part(results: LinkResults) -> ChecksPart:
+    """The checks at the foot of the page. Spikes and notes cover the whole dataset, unless it is very long."""
+    view = results.view
+    checked_dataset = results.analysis.completed if view.recent_only else view.whole
+    notes = quality_notes(prepare(checked_dataset, view.settings.duration))
+    return ChecksPart(
+        new_cases=_new_cases_chart(results).figure(),
+        count_rows=_count_rows(view),
+        spikes=_spike_list(view, notes),
+        quality_rows=_quality_rows(view, notes),
+    )
+
+
+def _hide_late_reports_if_unknown(view: View, props: Props) -> None:
     props["late-reports"] = {"hidden": view.whole.arrivals is None}
 
 
 def register(app: Dash, services: Services) -> None:
-    keep_in_step(app, services, "data", LAYOUT, _show_late_reports)
+    """Add the page's callbacks, apart from those of an upload."""
+    keep_in_step(app, services, "data", LAYOUT, _hide_late_reports_if_unknown)
 
     @app.callback(
         Output("delays", "figure"),
         Output("past-nowcasts", "figure"),
         Output("nowcast-right", "children"),
-        *asking("late"),
+        *task_inputs("late"),
     )
-    def draw_late(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("late", delays_and_record, has_report_dates, ("as_of", "focus", "scale")))
+    def draw_late_reports(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("late", _late_reports_part, _has_report_dates, reads=("as_of", "focus", "scale"))
+        return fill_part(services, view_data, task)
 
-    @app.callback(Output("epidemic-curve", "figure"), *asking("whole"))
-    def draw_whole(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("whole", lambda results: whole_curve(results).figure()))
+    @app.callback(Output("epidemic-curve", "figure"), *task_inputs("whole"))
+    def draw_epidemic_curve(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("whole", _epidemic_curve_part))
 
     @app.callback(
         Output("preview-chart", "figure"),
         Output("preview", "rowData"),
         Output("spikes", "children"),
         Output("quality", "rowData"),
-        *asking("checks"),
+        *task_inputs("checks"),
     )
-    def show_checks(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("checks", checks, dataset_is_large))
+    def show_checks(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("checks", checks_part, dataset_is_large))
 
     @app.callback(
-        Output("edited", "data", allow_duplicate=True),
-        Output("go", "data", allow_duplicate=True),
+        redraw_output(),
+        navigation_output(),
         Input({"spike": ALL, "spread": ALL}, "n_clicks"),
-        State("view", "data"),
-        State("vsir-uploads", "data"),
+        *OWNERSHIP_STATES,
         prevent_initial_call=True,
     )
-    def set_spike(_clicks: list[int | None], view: Any, kept: Any) -> Any:
+    def spread_or_undo_spike(_clicks: list[int | None], view_data: Any, uploads_data: Any) -> Any:
         """An owner's choice is stored. Anyone else's goes in the link, as a difference from the data."""
-        pressed, _ = used()
-        link, name, spread = visit(services, search_of(view)), pressed["spike"], bool(pressed["spread"])
-        region, _, written = name.rpartition(":")
-        day, others = as_day(written), [spike for spike in link.query.get("spike", []) if spike != name]
-        if link.opened.upload and may_edit(services, link.opened.upload, kept):
-            services.datasets.set_spike(link.opened.upload.id, region, day, spread)
-            return token_hex(4), {"changes": {"spike": others}} if name in link.query.get("spike", []) else no_update
-        in_the_data = bool(link.opened.dataset and (region, day) in link.opened.dataset.spikes)
-        return no_update, {"changes": {"spike": others if spread == in_the_data else [*others, name]}}
+        button_id = changed_control().id
+        spike = button_id["spike"]
+        should_spread = bool(button_id["spread"])
+        region, _, day_text = spike.rpartition(":")
+        day = as_day(day_text)
+
+        link = open_link(services, search_of(view_data))
+        spikes_in_link = link.query.get("spike", [])
+        other_spikes = [other for other in spikes_in_link if other != spike]
+
+        upload = link.opened.upload
+        if upload and may_edit(services, upload, uploads_data):
+            services.datasets.set_spike(upload.id, region, day, should_spread)
+            if spike in spikes_in_link:
+                return redraw_token(), {"changes": {"spike": other_spikes}}
+            return redraw_token(), no_update
+
+        dataset = link.opened.dataset
+        is_spread_in_data = dataset is not None and (region, day) in dataset.spikes
+        if should_spread == is_spread_in_data:
+            return no_update, {"changes": {"spike": other_spikes}}
+        return no_update, {"changes": {"spike": [*other_spikes, spike]}}

@@ -1,18 +1,20 @@
-from collections.abc import Callable
+"""The Forecast page: the outlook, the season, the vSIR scenario, eSIR, and how often forecasts were right."""
+
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import Dash, Input, Output, ctx, html, no_update
+from dash.development.base_component import Component
 
 from callbacks.controls import keep_in_step
-from callbacks.job_box import answer, asking
-from callbacks.link_results import LinkResults, search_of
-from callbacks.tasks import Rule, Task, always, dataset_is_large
-from callbacks.view import SETTINGS, parse_query
+from callbacks.job_box import fill_part, task_inputs
+from callbacks.link_results import LinkResults
+from callbacks.parameters import SETTINGS, query_of
+from callbacks.tasks import ChartSource, Task, always, dataset_is_large
 from layouts.forecast import LAYOUT
-from layouts.parts import bullets, table
+from layouts.parts import Figure, bullets, table
 from vsir_core.figures import esir as esir_figures
-from vsir_core.figures import outlook as figures
+from vsir_core.figures import outlook as outlook_figures
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.fans import fans, gamma_name
 from vsir_core.figures.season import seasons
@@ -26,188 +28,274 @@ from vsir_core.reports.words import about_esir, about_forecasts, about_the_seaso
 from vsir_core.reports.words.phrases import counted, listed
 from vsir_core.serving.services import Services
 
-_OF_ESIR = ("modifier", "active", "removed")
-_QUICK_DRAWS, _YEAR_AND_MORE = 5000, 378
+# The kinds of data note that bear on a forecast.
+_FORECAST_NOTE_KINDS = ("inferred", "spike", "sparse", "lost")
+_MAX_QUICK_DRAWS = 5000  # regions times draws
+# Shorter data has no earlier season to compare with, so nothing slow is computed.
+_SEASON_MIN_DAYS = 54 * 7
 
 
-def _name(results: LinkResults) -> str:
-    return TOTAL if len(results.projected) > 1 else results.view.focus
+class OutlookPart(NamedTuple):
+    """The outlook for weekly new cases, in words, as a chart and as a table."""
+
+    headline: str
+    chance_of_rise: str
+    notes: html.Ul | None
+    figure: Figure
+    week_table: html.Div | None
 
 
-def fan_chart(results: LinkResults) -> Chart:
-    later = results.later_active(results.projected, _name(results))
-    return fans(results.projection, _name(results), later, results.view.log)
+class SeasonPart(NamedTuple):
+    """This season against the earlier ones."""
+
+    figure: Figure
+    standing: str
+    how_often_right: str
 
 
-def fan_notes(results: LinkResults) -> Any:
-    forecast = results.projection
-    rising = [note.region or "" for note in forecast.notes if note.kind == "rising"]
-    others = [note.text for note in forecast.notes if note.kind != "rising"]
-    return bullets([f"{listed(rising)}: {RISING}" if rising else "", *others])
+class ProjectionPart(NamedTuple):
+    """The vSIR scenario: its fans, and the peak, the end and the final size that they imply."""
+
+    figure: Figure
+    notes: html.Ul | None
+    event_table: html.Div | None
 
 
-def events(results: LinkResults) -> Any:
-    headers, *rows = event_rows(results.projection, _name(results))
-    return table(headers, rows, "Peak, end and final size") if rows else None
+class EsirPart(NamedTuple):
+    """The eSIR fit: its three charts, how well its chains mixed, and its table."""
+
+    modifier: Figure
+    active: Figure
+    removed: Figure
+    mixing: str
+    fit_table: html.Div | None
 
 
-def headline(results: LinkResults) -> str:
-    return about_forecasts.next_week(results.analysis.outlook, results.view.focus)
+class TrackRecordPart(NamedTuple):
+    """The track record's chart and scores, and the sentence that goes under each forecast's own chart."""
+
+    figure: Figure
+    scores: list[Component] | None
+    outlook_sentence: str
+    active_sentence: str
+    vsir_sentence: str
 
 
-def notes(results: LinkResults) -> Any:
-    estimates = results.focused_on_the_books
-    return bullets(note.text for note in estimates.notes if note.kind in ("inferred", "spike", "sparse", "lost"))
+def _has_many_draws(results: LinkResults) -> bool:
+    return len(results.projected_regions) * results.view.settings.draws > _MAX_QUICK_DRAWS
 
 
-def outlook_chart(results: LinkResults) -> Chart:
-    return figures.weekly_fan(results.analysis.outlook, results.view.focus, results.view.whole, results.view.log)
+def _has_earlier_seasons(results: LinkResults) -> bool:
+    return results.view.dataset.days > _SEASON_MIN_DAYS
 
 
-def weeks(results: LinkResults) -> Any:
-    headers, *rows = outlook_rows(results.analysis.outlook, results.view.focus)
-    return table(headers, rows, "The outlook by week") if rows else None
+def _projected_name(results: LinkResults) -> str:
+    return TOTAL if len(results.projected_regions) > 1 else results.view.focus
 
 
-def active_chart(results: LinkResults) -> Chart:
+def _fit_esir(results: LinkResults) -> Esir:
+    modifier = Modifier.of(results.view.options["modifier"])
+    return results.analysis.esir([results.view.focus], modifier)
+
+
+def _outlook_chart(results: LinkResults) -> Chart:
     view = results.view
-    if view.focus in results.analysis.outlook.reasons:
-        return Chart.message(results.analysis.outlook.reasons[view.focus])
-    estimates, paths = results.focused_on_the_books, {}
+    return outlook_figures.weekly_fan(results.analysis.outlook, view.focus, view.whole, view.log_scale)
+
+
+def _active_outlook_chart(results: LinkResults) -> Chart:
+    view = results.view
+    outlook = results.analysis.outlook
+    if view.focus in outlook.reasons:
+        return Chart.message(outlook.reasons[view.focus])
+
+    estimates = results.forecast_basis
+    fans_by_label = {}
     for gamma in (ESTIMATED, view.options["gamma"]):
-        path, rate = active_cases(results.analysis.outlook, estimates, view.focus, gamma)
-        paths[gamma_name(gamma, rate)] = path
-    return figures.active_fan(estimates, view.focus, paths, results.later_active([view.focus], view.focus), view.log)
+        fan, removal_rate = active_cases(outlook, estimates, view.focus, gamma)
+        fans_by_label[gamma_name(gamma, removal_rate)] = fan
+    observed_later = results.active_after_as_of([view.focus], view.focus)
+    return outlook_figures.active_fan(estimates, view.focus, fans_by_label, observed_later, view.log_scale)
 
 
-def record_chart(results: LinkResults) -> Chart:
-    return figures.track_record(results.record, results.view.focus, results.view.log)
+def _season_chart(results: LinkResults) -> Chart:
+    return seasons(results.analysis.season, results.view.focus, results.view.log_scale)
 
 
-def scores(results: LinkResults) -> Any:
-    if not (record := results.record):
-        return None
-    headers, *rows = record_rows(record)
-    size = f"{counted(len(record.dataset.regions), 'region')} on {counted(len(record.dates), 'past date')}"
-    scope = f"One and two weeks ahead, for {size}, with the default settings. {ERRORS}"
-    return [table(headers, rows, "Scores of each model"), html.P(scope, className="hint")]
+def _projection_chart(results: LinkResults) -> Chart:
+    name = _projected_name(results)
+    observed_later = results.active_after_as_of(results.projected_regions, name)
+    return fans(results.projection, name, observed_later, results.view.log_scale)
 
 
-def active_right(results: LinkResults) -> str:
-    record = results.record
-    scored = (
-        results.keep(
-            ("active coverage", record.dataset.regions), results.view.dataset, partial(active_coverage, record)
-        )
-        if record
-        else (0, 0.0)
-    )
-    return about_forecasts.held("the 95% range under the estimated γ", *scored)
+def _esir_modifier_chart(results: LinkResults) -> Chart:
+    return esir_figures.modifier(_fit_esir(results), results.view.focus)
 
 
-def season_chart(results: LinkResults) -> Chart:
-    return seasons(results.analysis.season, results.view.focus, results.view.log)
-
-
-def season(results: LinkResults) -> tuple[Any, ...]:
-    found, dataset = results.analysis.season, results.view.dataset
-    record = results.keep("season record", dataset, partial(found.record, results.track)) if found else None
-    right = "" if record is None else about_the_season.how_often_right(record)
-    return season_chart(results).figure(), about_the_season.standing(found, results.view.focus), right
-
-
-def has_years(results: LinkResults) -> bool:
-    return results.view.dataset.days > _YEAR_AND_MORE
-
-
-def _esir(results: LinkResults) -> Esir:
-    return results.analysis.esir([results.view.focus], Modifier.of(results.view.options["modifier"]))
-
-
-def esir_chart(measure: str, results: LinkResults) -> Chart:
+def _esir_active_chart(results: LinkResults) -> Chart:
     view = results.view
-    if measure == "modifier":
-        return esir_figures.modifier(_esir(results), view.focus)
-    later = results.later_active([view.focus], view.focus) if measure == "active" else None
-    return esir_figures.cases(_esir(results), view.focus, measure, later, view.log)
+    observed_later = results.active_after_as_of([view.focus], view.focus)
+    return esir_figures.cases(_fit_esir(results), view.focus, "active", observed_later, view.log_scale)
 
 
-def esir(results: LinkResults) -> tuple[Any, ...]:
-    fitted, region = _esir(results), results.view.focus
-    rows = about_esir.rows(fitted, region)
-    charts = (esir_chart(measure, results).figure() for measure in _OF_ESIR)
-    return *charts, about_esir.mixing(fitted, region), table(rows[0], rows[1:], "The eSIR fit") if rows else None
+def _esir_removed_chart(results: LinkResults) -> Chart:
+    return esir_figures.cases(_fit_esir(results), results.view.focus, "removed", None, results.view.log_scale)
 
 
-def many_draws(results: LinkResults) -> bool:
-    return len(results.projected) * results.view.settings.draws > _QUICK_DRAWS
+def _track_record_chart(results: LinkResults) -> Chart:
+    return outlook_figures.track_record(results.forecast_record, results.view.focus, results.view.log_scale)
 
 
-CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
-    "outlook": (outlook_chart, dataset_is_large),
-    "outlook-active": (active_chart, dataset_is_large),
-    "season": (season_chart, dataset_is_large),
-    **{f"esir-{measure}": (partial(esir_chart, measure), always) for measure in _OF_ESIR},
-    "fans": (fan_chart, many_draws),
-    "record": (record_chart, always),
+CHARTS = {
+    "outlook": ChartSource(_outlook_chart, dataset_is_large),
+    "outlook-active": ChartSource(_active_outlook_chart, dataset_is_large),
+    "season": ChartSource(_season_chart, dataset_is_large),
+    "esir-modifier": ChartSource(_esir_modifier_chart, always),
+    "esir-active": ChartSource(_esir_active_chart, always),
+    "esir-removed": ChartSource(_esir_removed_chart, always),
+    "fans": ChartSource(_projection_chart, _has_many_draws),
+    "record": ChartSource(_track_record_chart, always),
 }
 
 
-def weeks_ahead(results: LinkResults) -> tuple[Any, ...]:
-    chance = about_forecasts.chance_of_rise(results.analysis.outlook, results.view.focus)
-    return (headline(results), chance, notes(results), outlook_chart(results).figure(), weeks(results))
+def headline(results: LinkResults) -> str:
+    """Next week's outlook for the region in focus, in a sentence."""
+    return about_forecasts.next_week(results.analysis.outlook, results.view.focus)
 
 
-def actives_ahead(results: LinkResults) -> dict[str, Any]:
-    return active_chart(results).figure()
+def outlook_part(results: LinkResults) -> OutlookPart:
+    """The top of the page, and the table in the tab "Week by week"."""
+    outlook = results.analysis.outlook
+    region = results.view.focus
+    notes = [note.text for note in results.forecast_basis.notes if note.kind in _FORECAST_NOTE_KINDS]
+    headers, *rows = outlook_rows(outlook, region)
+    return OutlookPart(
+        headline=headline(results),
+        chance_of_rise=about_forecasts.chance_of_rise(outlook, region),
+        notes=bullets(notes),
+        figure=_outlook_chart(results).figure(),
+        week_table=table(headers, rows, "The outlook by week") if rows else None,
+    )
 
 
-def projection(results: LinkResults) -> tuple[Any, ...]:
-    return fan_chart(results).figure(), fan_notes(results), events(results)
+def active_outlook_part(results: LinkResults) -> Figure:
+    """The outlook for active cases, under the estimated removal rate and under the slider's."""
+    return _active_outlook_chart(results).figure()
 
 
-def track_record(results: LinkResults) -> tuple[Any, ...]:
-    outlook, vsir = (about_forecasts.how_often_right(results.record, model) for model in ("outlook", "vsir"))
-    return record_chart(results).figure(), scores(results), outlook, active_right(results), vsir
+def season_part(results: LinkResults) -> SeasonPart:
+    """The content of the tab "The season"."""
+    season = results.analysis.season
+    record = None
+    if season:
+        record = results.keep("season record", results.view.dataset, partial(season.record, results.track))
+    return SeasonPart(
+        figure=_season_chart(results).figure(),
+        standing=about_the_season.standing(season, results.view.focus),
+        how_often_right="" if record is None else about_the_season.how_often_right(record),
+    )
+
+
+def _projection_notes(results: LinkResults) -> list[str]:
+    """The regions where infection is rising share one note, which comes first."""
+    notes = results.projection.notes
+    rising_regions = [note.region or "" for note in notes if note.kind == "rising"]
+    texts = [note.text for note in notes if note.kind != "rising"]
+    if rising_regions:
+        texts.insert(0, f"{listed(rising_regions)}: {RISING}")
+    return texts
+
+
+def projection_part(results: LinkResults) -> ProjectionPart:
+    """The content of the tab "If the decline continues"."""
+    figure = _projection_chart(results).figure()
+    headers, *rows = event_rows(results.projection, _projected_name(results))
+    event_table = table(headers, rows, "Peak, end and final size") if rows else None
+    return ProjectionPart(figure, bullets(_projection_notes(results)), event_table)
+
+
+def _esir_part(results: LinkResults) -> EsirPart:
+    fit = _fit_esir(results)
+    region = results.view.focus
+    rows = about_esir.rows(fit, region)
+    return EsirPart(
+        modifier=_esir_modifier_chart(results).figure(),
+        active=_esir_active_chart(results).figure(),
+        removed=_esir_removed_chart(results).figure(),
+        mixing=about_esir.mixing(fit, region),
+        fit_table=table(rows[0], rows[1:], "The eSIR fit") if rows else None,
+    )
+
+
+def _score_table(results: LinkResults) -> list[Component] | None:
+    record = results.forecast_record
+    if not record:
+        return None
+    headers, *rows = record_rows(record)
+    regions = counted(len(record.dataset.regions), "region")
+    dates = counted(len(record.dates), "past date")
+    scope = f"One and two weeks ahead, for {regions} on {dates}, with the default settings. {ERRORS}"
+    return [table(headers, rows, "Scores of each model"), html.P(scope, className="hint")]
+
+
+def _active_coverage_sentence(results: LinkResults) -> str:
+    record = results.forecast_record
+    outcome_count = 0
+    coverage = 0.0
+    if record:
+        cache_key = ("active coverage", record.dataset.regions)
+        outcome_count, coverage = results.keep(cache_key, results.view.dataset, partial(active_coverage, record))
+    return about_forecasts.held("the 95% range under the estimated γ", outcome_count, coverage)
+
+
+def track_record_part(results: LinkResults) -> TrackRecordPart:
+    """How well the same forecasts did on past dates of this dataset."""
+    return TrackRecordPart(
+        figure=_track_record_chart(results).figure(),
+        scores=_score_table(results),
+        outlook_sentence=about_forecasts.how_often_right(results.forecast_record, "outlook"),
+        active_sentence=_active_coverage_sentence(results),
+        vsir_sentence=about_forecasts.how_often_right(results.forecast_record, "vsir"),
+    )
 
 
 def register(app: Dash, services: Services) -> None:
+    """Add the page's callbacks."""
     keep_in_step(app, services, "forecast", LAYOUT)
-    tabs = LAYOUT["forecast-tab"]
+    tab_bar = LAYOUT["forecast-tab"]
 
     @app.callback(
-        *(Output(f"esir-{measure}", "figure") for measure in _OF_ESIR),
+        Output("esir-modifier", "figure"),
+        Output("esir-active", "figure"),
+        Output("esir-removed", "figure"),
         Output("esir-mixing", "children"),
         Output("esir-table", "children"),
-        *asking("esir"),
+        *task_inputs("esir"),
     )
-    def draw_esir(view: Any, *_: Any) -> Any:
-        reads = ("as_of", "spike", "focus", "scale", "span", "modifier", *SETTINGS)
-        return answer(services, view, Task("esir", esir, always, reads), tabs, "esir")
+    def draw_esir(view_data: Any, *_job_box: Any) -> Any:
+        parameters = ("as_of", "spike", "focus", "scale", "span", "modifier", *SETTINGS)
+        task = Task("esir", _esir_part, always, reads=parameters)
+        return fill_part(services, view_data, task, tab_bar, tab="esir")
 
     @app.callback(
         Output("season", "figure"),
         Output("season-says", "children"),
         Output("season-right", "children"),
-        *asking("seasons"),
+        *task_inputs("seasons"),
     )
-    def draw_season(view: Any, *_: Any) -> Any:
-        return answer(
-            services,
-            view,
-            Task("seasons", season, has_years, ("as_of", "focus", "scale", "incomplete")),
-            tabs,
-            "season",
-        )
+    def draw_season(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("seasons", season_part, _has_earlier_seasons, reads=("as_of", "focus", "scale", "incomplete"))
+        return fill_part(services, view_data, task, tab_bar, tab="season")
 
     @app.callback(
         Output("fans", "figure"),
         Output("fan-notes", "children"),
         Output("events", "children"),
-        *asking("projection", "live"),
+        *task_inputs("projection", store="live"),
     )
-    def draw_projection(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("projection", projection, many_draws), tabs, "decline")
+    def draw_projection(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("projection", projection_part, _has_many_draws)
+        return fill_part(services, view_data, task, tab_bar, tab="decline")
 
     @app.callback(
         Output("forecast-headline", "children"),
@@ -215,18 +303,23 @@ def register(app: Dash, services: Services) -> None:
         Output("forecast-notes", "children"),
         Output("outlook", "figure"),
         Output("weeks", "children"),
-        *asking("weeks-ahead"),
+        *task_inputs("weeks-ahead"),
     )
-    def draw_outlook(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("weeks-ahead", weeks_ahead, dataset_is_large))
+    def draw_outlook(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("weeks-ahead", outlook_part, dataset_is_large))
 
-    @app.callback(Output("outlook-active", "figure"), Input("view", "data"), *asking("actives-ahead", "live"))
-    def draw_actives(_rested: Any, view: Any, *_: Any) -> Any:
-        # One chart follows a moving slider: the scenario's while its tab is open, and otherwise this.
-        waits = parse_query(search_of(view)).get("tab") == ["decline"]
-        if set(ctx.triggered_prop_ids) == {"live.data" if waits else "view.data"}:
+    @app.callback(
+        Output("outlook-active", "figure"),
+        Input("view", "data"),
+        *task_inputs("actives-ahead", store="live"),
+    )
+    def draw_active_outlook(_view_data: Any, live_data: Any, *_job_box: Any) -> Any:
+        # One chart follows a moving slider: the scenario's while its tab is open, and otherwise this one.
+        scenario_is_open = query_of(live_data).get("tab") == ["decline"]
+        ignored_trigger = "live.data" if scenario_is_open else "view.data"
+        if set(ctx.triggered_prop_ids) == {ignored_trigger}:
             return no_update
-        return answer(services, view, Task("actives-ahead", actives_ahead, dataset_is_large))
+        return fill_part(services, live_data, Task("actives-ahead", active_outlook_part, dataset_is_large))
 
     @app.callback(
         Output("record", "figure"),
@@ -234,7 +327,8 @@ def register(app: Dash, services: Services) -> None:
         Output("outlook-right", "children"),
         Output("active-right", "children"),
         Output("vsir-right", "children"),
-        *asking("track-record"),
+        *task_inputs("track-record"),
     )
-    def draw_record(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("track-record", track_record, always, ("as_of", "spike", "focus", "scale")))
+    def draw_track_record(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("track-record", track_record_part, always, reads=("as_of", "spike", "focus", "scale"))
+        return fill_part(services, view_data, task)

@@ -1,16 +1,20 @@
-from math import isnan
-from typing import Any
+"""The Overview page: the verdicts, the curves of R and of cases, the map and the status table."""
 
-import numpy as np
+from math import isnan
+from typing import Any, NamedTuple
+
+import pandas as pd
 from dash import Dash, Output, html
+from dash.development.base_component import Component
 
 from callbacks.controls import keep_in_step, open_region_on_click
-from callbacks.job_box import answer, asking, drawing, drawn
-from callbacks.link_results import LinkResults, search_of
-from callbacks.tasks import Task, all_are_slow, always, chosen_are_slow, never
-from callbacks.view import SETTINGS, parse_query
+from callbacks.job_box import fill_part, sized_figure_outputs, sized_figures, task_inputs
+from callbacks.link_results import LinkResults
+from callbacks.parameters import SETTINGS, query_of
+from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, chosen_regions_are_slow, never
 from layouts.overview import LAYOUT
-from layouts.parts import bullets, table
+from layouts.parts import Figure, bullets, table
+from vsir_core.arrays import Array
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.choropleth import where
 from vsir_core.figures.epidemic_curve import epidemic_curve
@@ -23,72 +27,148 @@ from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
 from vsir_core.verdict.words import DECLINING, GROWING
 
-SPARK_DAYS, MOST_TILES = 28, 48
-_BORDERS = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
+MAX_TILES = 48
+_SPARKLINE_DAYS = 28
+# From this many cases per 100,000 on, a rate is shown without decimals.
+_WHOLE_RATE_FROM = 10
+# The CSS border that looks like each of plotly's dash styles.
+_BORDER_OF_DASH = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
+_RECENT_ONLY_NOTE = "Of so long a series only the last two years are estimated. Draw everything to use it all."
 
 
-def headline(results: LinkResults) -> str:
-    return f"{phrases.day_name(results.view.as_of)}: {headlines.headline(results.status_of_parts)}"
+class SummaryPart(NamedTuple):
+    """The words at the top of the page, and the rows of the status table."""
+
+    headline: str
+    verdict_counts: list[html.Div]
+    lead: list[Component | None]
+    status_rows: list[dict[str, Any]]
 
 
-def _counts(results: LinkResults) -> list[html.Div]:
-    counted, tiles = headlines.counted(results.status_of_parts), []
-    for word, meaning in headlines.meanings(results.view.settings).items():
-        fill, ink, mark = VERDICTS[word]
-        words = [html.B(f"{mark} {counted[word]} {word}"), html.Span(meaning)]
-        if counted[word]:
-            tiles.append(html.Div(words, className="count", style={"background": fill, "color": ink}))
-        elif word in (GROWING, DECLINING):
-            tiles.append(html.Div(words, className="count none"))
-    return tiles
+class BesideCurvesPart(NamedTuple):
+    """What surrounds the curves of R. Unlike them, it waits for a moving slider to rest."""
+
+    new_cases: Figure
+    legend: html.Ul | None
+    notes: html.Ul | None
 
 
-def _row(status: dict[Any, Any], recent: np.ndarray) -> dict[str, Any]:
+def r_chart(results: LinkResults) -> Chart:
+    """R over time in the chosen regions, with the interval of the one in focus."""
+    view = results.view
+    return r_curves(results.chosen_estimates, view.regions, view.log_scale, view.options["span"], view.focus)
+
+
+def active_chart(results: LinkResults) -> Chart:
+    """Active cases over time in the chosen regions."""
+    view = results.view
+    return active_curves(results.chosen_estimates, view.regions, view.log_scale, view.options["span"], view.focus)
+
+
+def _new_cases_chart(results: LinkResults) -> Chart:
+    return epidemic_curve(results.analysis.completed, results.view.log_scale, results.view.options["span"])
+
+
+def map_chart(results: LinkResults, max_tiles: int = MAX_TILES) -> Chart:
+    """The dataset's map, or else tiles for the regions with most cases."""
+    view = results.view
+    status = results.status_without_totals
+    return where(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen)
+
+
+def map_hint(results: LinkResults, max_tiles: int = MAX_TILES) -> str:
+    """What the map or the tiles leave out, and what their numbers are."""
+    view = results.view
+    verdict_is_from_cases = view.settings.verdict == "cases"
+    region_count = len(results.status_without_totals)
+    return phrases.map_note(view.dataset, view.options["map"], verdict_is_from_cases, region_count, max_tiles)
+
+
+CHARTS = {
+    "r-curves": ChartSource(r_chart, chosen_regions_are_slow),
+    "active-curves": ChartSource(active_chart, chosen_regions_are_slow),
+    "all-new-cases": ChartSource(_new_cases_chart, never),
+    "map": ChartSource(map_chart, all_regions_are_slow),
+}
+
+
+def _verdict_counts(results: LinkResults) -> list[html.Div]:
+    """A box for each verdict that some region has. Growing and declining are shown even where none has them."""
+    regions_with = headlines.counted(results.status_without_totals)
+    boxes = []
+    for verdict, meaning in headlines.meanings(results.view.settings).items():
+        fill, ink, mark = VERDICTS[verdict]
+        words = [html.B(f"{mark} {regions_with[verdict]} {verdict}"), html.Span(meaning)]
+        if regions_with[verdict]:
+            boxes.append(html.Div(words, className="count", style={"background": fill, "color": ink}))
+        elif verdict in (GROWING, DECLINING):
+            boxes.append(html.Div(words, className="count none"))
+    return boxes
+
+
+def _lead_text(results: LinkResults, status: pd.DataFrame) -> str:
+    is_one_region = len(status) == 1
+    changes = headlines.region_detail(status.iloc[0]) if is_one_region else headlines.weekly_changes(status)
+    dataset = results.analysis.completed
+    sentences = [about_late_reports.incomplete(status, dataset), changes, *about_late_reports.updates(dataset)]
+    return " ".join(sentences)
+
+
+def _incidence_text(cases_per_100k: float) -> str:
+    if isnan(cases_per_100k):
+        return ""
+    if cases_per_100k < _WHOLE_RATE_FROM:
+        return f"{cases_per_100k:,.2f}"
+    return f"{cases_per_100k:,.0f}"
+
+
+def _status_row(status: dict[Any, Any], recent_r: Array) -> dict[str, Any]:
+    """One region's row, with the fields that the columns in `layouts.overview` read."""
     fill, ink, mark = VERDICTS[status["verdict"]]
-    rate = status["new_per_100k_7d"]
+    r_text = phrases.r_text(status["r"], status["r_low"], status["r_high"])
     return {
-        **{name: status[name] for name in ("region", "verdict", "p_growing", "r", "days_below")},
+        "region": status["region"],
+        "verdict": status["verdict"],
         "pill": {"fill": fill, "ink": ink, "mark": mark},
         "reason": phrases.with_day_names(status["verdict_reason"]),
-        "warning": phrases.with_day_names(status["warning"]),
+        "p_growing": status["p_growing"],
         "p_growing_text": phrases.chance(status),
         "growth": status["growth_per_week_pct"],
         "growth_text": phrases.signed(status["growth_per_week_pct"]),
         "growth_range": headlines.growth_with_pace(status),
-        "r_text": phrases.r_text(status["r"], status["r_low"], status["r_high"]).replace(" to ", "–"),
-        "spark": recent.tolist(),
+        "r": status["r"],
+        "r_text": r_text.replace(" to ", "–"),
+        "spark": recent_r.tolist(),
+        "days_below": status["days_below"],
         "days_below_text": str(status["days_below"] or ""),
-        "rate": rate,
-        "rate_text": "" if isnan(rate) else f"{rate:,.2f}" if rate < 10 else f"{rate:,.0f}",
+        "rate": status["new_per_100k_7d"],
+        "rate_text": _incidence_text(status["new_per_100k_7d"]),
+        "warning": phrases.with_day_names(status["warning"]),
     }
 
 
-def summary(results: LinkResults) -> tuple[Any, ...]:
-    parts, status = results.status_of_parts, by_urgency(results.status)
-    lead = headlines.region_detail(parts.iloc[0]) if len(parts) == 1 else headlines.weekly_changes(parts)
-    dataset = results.analysis.completed
-    lead = " ".join([about_late_reports.incomplete(parts, dataset), lead, *about_late_reports.updates(dataset)])
-    recent = results.estimates["r"][status.index, -SPARK_DAYS:].round(2)
-    rows = list(map(_row, status.to_dict("records"), recent))
-    return headline(results), _counts(results), [html.P(lead), bullets([headlines.caveat(parts)])], rows
+def _status_rows(results: LinkResults) -> list[dict[str, Any]]:
+    status = by_urgency(results.status)
+    # The sorted table's index still holds each region's row in the estimates.
+    recent_r = results.all_estimates["r"][status.index, -_SPARKLINE_DAYS:].round(2)
+    return [_status_row(region, r) for region, r in zip(status.to_dict("records"), recent_r, strict=True)]
 
 
-def r_chart(results: LinkResults) -> Chart:
-    view = results.view
-    return r_curves(results.drawn, view.regions, view.log, view.options["span"], view.focus)
+def summary_part(results: LinkResults) -> SummaryPart:
+    """The headline, the number of regions with each verdict, what changed, and the status table."""
+    status = results.status_without_totals
+    return SummaryPart(
+        headline=f"{phrases.day_name(results.view.as_of)}: {headlines.headline(status)}",
+        verdict_counts=_verdict_counts(results),
+        lead=[html.P(_lead_text(results, status)), bullets([headlines.caveat(status)])],
+        status_rows=_status_rows(results),
+    )
 
 
-def new_chart(results: LinkResults) -> Chart:
-    return epidemic_curve(results.analysis.completed, results.view.log, results.view.options["span"])
-
-
-def active_chart(results: LinkResults) -> Chart:
-    view = results.view
-    return active_curves(results.drawn, view.regions, view.log, view.options["span"], view.focus)
-
-
-def _with_legend_apart(chart: Chart) -> dict[str, Any]:
-    """Plotly measures every entry of a legend on every redraw, so the page lists a long one itself."""
+def r_curves_part(results: LinkResults) -> Figure:
+    """The curves of R, without a legend."""
+    chart = r_chart(results)
+    # Plotly measures every entry of a legend on every redraw, so the page lists a long one itself.
     chart.layout["showlegend"] = False
     return chart.figure()
 
@@ -96,101 +176,88 @@ def _with_legend_apart(chart: Chart) -> dict[str, Any]:
 def _legend(regions: list[str]) -> html.Ul | None:
     if len(regions) <= len(PALETTE):
         return None
-    lines = (series_style(place, len(regions))["line"] for place in range(len(regions)))
-    styles = ({"--stroke": f"3px {_BORDERS.get(line['dash'], 'double')} {line['color']}"} for line in lines)
-    return html.Ul(
-        [html.Li(region, style=style) for region, style in zip(regions, styles, strict=True)], className="legend"
-    )
+    items = []
+    for index, region in enumerate(regions):
+        line = series_style(index, len(regions))["line"]
+        border = _BORDER_OF_DASH.get(line["dash"], "double")
+        items.append(html.Li(region, style={"--stroke": f"3px {border} {line['color']}"}))
+    return html.Ul(items, className="legend")
 
 
-def curves(results: LinkResults) -> dict[str, Any]:
-    return _with_legend_apart(r_chart(results))
-
-
-def beside_curves(results: LinkResults) -> tuple[Any, ...]:
+def beside_curves_part(results: LinkResults) -> BesideCurvesPart:
+    """The epidemic curve, and the legend and the notes for the curves of R."""
     regions = results.view.regions
-    notes = [*who_is_infectious(results.drawn, regions), *phrases.cautions(results.drawn, regions)]
-    if results.view.is_cut:
-        notes.append("Of so long a series only the last two years are estimated. Draw everything to use it all.")
-    return new_chart(results).figure(), _legend(regions), bullets(notes)
+    estimates = results.chosen_estimates
+    notes = [*who_is_infectious(estimates, regions), *phrases.cautions(estimates, regions)]
+    if results.view.recent_only:
+        notes.append(_RECENT_ONLY_NOTE)
+    return BesideCurvesPart(_new_cases_chart(results).figure(), _legend(regions), bullets(notes))
 
 
-def actives(results: LinkResults) -> dict[str, Any]:
+def active_curves_part(results: LinkResults) -> Figure:
+    """The curves of active cases."""
     return active_chart(results).figure()
 
 
-def map_chart(results: LinkResults, most: int = MOST_TILES) -> Chart:
-    return where(results.status_of_parts, results.view.dataset, results.view.options["map"], most, results.scene.narrow)
+def map_part(results: LinkResults) -> list[Any]:
+    """The map's figure and height, and its hint."""
+    return [*sized_figures([map_chart(results)]), map_hint(results)]
 
 
-def map_hint(results: LinkResults, most: int = MOST_TILES) -> str:
-    view, by_chance = results.view, results.view.settings.verdict == "cases"
-    return phrases.map_note(view.dataset, view.options["map"], by_chance, len(results.status_of_parts), most)
-
-
-def mapped(results: LinkResults) -> tuple[Any, ...]:
-    return *drawn([map_chart(results)]), map_hint(results)
-
-
-def verdict_record(results: LinkResults) -> tuple[Any, ...]:
+def verdict_record_part(results: LinkResults) -> tuple[str, html.Div | None]:
+    """How often past verdicts were right. For the verdict from new cases, also how well its chance is calibrated."""
     record = results.analysis.verdict_record()
-    rows = calibration_rows(record) if record and results.view.settings.verdict == "cases" else []
-    return headlines.how_often_right(record), table(rows[0], rows[1:], "The chance against what happened") if rows[
-        1:
-    ] else None
-
-
-CHARTS = {
-    "r-curves": (r_chart, chosen_are_slow),
-    "active-curves": (active_chart, chosen_are_slow),
-    "all-new-cases": (new_chart, never),
-    "map": (map_chart, all_are_slow),
-}
+    calibration = None
+    if record and results.view.settings.verdict == "cases":
+        headers, *rows = calibration_rows(record)
+        if rows:
+            calibration = table(headers, rows, "The chance against what happened")
+    return headlines.how_often_right(record), calibration
 
 
 def register(app: Dash, services: Services) -> None:
+    """Add the page's callbacks."""
     open_region_on_click(app, "map")
     keep_in_step(app, services, "overview", LAYOUT)
-    tabs = LAYOUT["overview-tab"]
+    tab_bar = LAYOUT["overview-tab"]
 
-    @app.callback(*drawing(["map"]), Output("map-hint", "children"), *asking("mapped"))
-    def draw_map(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("mapped", mapped, all_are_slow))
+    @app.callback(*sized_figure_outputs(["map"]), Output("map-hint", "children"), *task_inputs("mapped"))
+    def draw_map(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("mapped", map_part, all_regions_are_slow))
 
-    @app.callback(Output("active-curves", "figure"), *asking("actives"))
-    def draw_actives(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("actives", actives, chosen_are_slow), tabs, "active")
+    @app.callback(Output("active-curves", "figure"), *task_inputs("actives"))
+    def draw_active_curves(view_data: Any, *_job_box: Any) -> Any:
+        task = Task("actives", active_curves_part, chosen_regions_are_slow)
+        return fill_part(services, view_data, task, tab_bar, tab="active")
 
-    @app.callback(Output("r-curves", "figure"), *asking("curves", "live"))
-    def draw_curves(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("curves", curves, chosen_are_slow))
+    @app.callback(Output("r-curves", "figure"), *task_inputs("curves", store="live"))
+    def draw_r_curves(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("curves", r_curves_part, chosen_regions_are_slow))
 
     @app.callback(
         Output("all-new-cases", "figure"),
         Output("legend", "children"),
         Output("overview-notes", "children"),
-        *asking("beside"),
+        *task_inputs("beside"),
     )
-    def draw_beside(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("beside", beside_curves, chosen_are_slow))
+    def draw_beside_curves(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("beside", beside_curves_part, chosen_regions_are_slow))
 
     @app.callback(
         Output("overview-headline", "children"),
         Output("counts", "children"),
         Output("changes", "children"),
         Output("status", "rowData"),
-        *asking("summary"),
+        *task_inputs("summary"),
     )
-    def show_summary(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("summary", summary, all_are_slow))
+    def show_summary(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("summary", summary_part, all_regions_are_slow))
 
-    @app.callback(Output("verdict-right", "children"), Output("calibration", "children"), *asking("verdicts"))
-    def show_record(view: Any, *_: Any) -> Any:
-        by_r = parse_query(search_of(view)).get("verdict") == ["r"]
-        return answer(
-            services,
-            view,
-            Task("verdicts", verdict_record, always, ("as_of", "spike", "incomplete", *(SETTINGS if by_r else ()))),
-            tabs,
-            "record",
-        )
+    @app.callback(Output("verdict-right", "children"), Output("calibration", "children"), *task_inputs("verdicts"))
+    def show_verdict_record(view_data: Any, *_job_box: Any) -> Any:
+        parameters = ["as_of", "spike", "incomplete"]
+        # Only the verdict from R depends on how R is estimated.
+        if query_of(view_data).get("verdict") == ["r"]:
+            parameters.extend(SETTINGS)
+        task = Task("verdicts", verdict_record_part, always, reads=tuple(parameters))
+        return fill_part(services, view_data, task, tab_bar, tab="record")

@@ -1,15 +1,17 @@
+"""The Present page: five slides, each a question with a sentence and a chart. Its keys are in assets/present.js."""
+
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
-import pandas as pd
 from dash import Dash, Input, Output
 
-from callbacks.frame import in_browser
-from callbacks.job_box import answer, asking
+from callbacks.browser import run_in_browser
+from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.pages import forecast, overview
-from callbacks.tasks import Task, all_are_slow
+from callbacks.tasks import ChartSource, Task, all_regions_are_slow
+from layouts.parts import Figure
 from vsir_core.figures.chart import Chart, resized
 from vsir_core.figures.intervals import intervals
 from vsir_core.figures.outlook import weekly_fan
@@ -17,94 +19,144 @@ from vsir_core.reports.words import about_forecasts, about_late_reports, headlin
 from vsir_core.serving.services import Services
 
 # As many as can be read from the back of a room.
-MOST_ROWS = 12
-# A replay starts on this day of the data, since before it there is nothing to estimate.
-FIRST_FRAME = 5
+_MAX_INTERVAL_ROWS = 12
+_MAX_TILES_WHEN_NARROW = 24
+_MAX_CAUTIONS = 2
+_FONT_SIZE_PX = 19
+_FONT_SIZE_WHEN_NARROW_PX = 13
+# A replay starts this many days into the data, since before that there is nothing to estimate.
+_REPLAY_START_DAYS = 5
 
 
-def _about_all(say: Callable[[pd.DataFrame, str], str]) -> Callable[[LinkResults], str]:
-    return lambda results: say(results.status_of_parts, "regions")
+class _Slide(NamedTuple):
+    question: str
+    answer: Callable[[LinkResults], str]
+    draw: Callable[[LinkResults], Chart]
 
 
-def _tiles(results: LinkResults) -> Chart:
-    return overview.map_chart(results, _most_tiles(results))
+class SlidePart(NamedTuple):
+    """The slide on show. `position` tells the browser which slide and day it is, for the keys and the replay."""
+
+    title: str
+    headline: str
+    figure: Figure
+    footnote: str
+    position: dict[str, Any]
 
 
-def _most_tiles(results: LinkResults) -> int:
-    return 24 if results.scene.narrow else overview.MOST_TILES
+def _growth_sentence(results: LinkResults) -> str:
+    return headlines.headline(results.status_without_totals, "regions")
 
 
-def _intervals(results: LinkResults) -> Chart:
-    largest = results.view.dataset.select(results.view.regions).largest(MOST_ROWS) if results.view.regions else []
-    return intervals(results.estimates, largest, results.view.dates, results.view.log)
+def _tally_sentence(results: LinkResults) -> str:
+    return headlines.tally(results.status_without_totals, "regions")
 
 
-def _outlook(results: LinkResults) -> Chart:
-    return weekly_fan(results.analysis.outlook, results.view.focus, log=results.view.log)
+def _certainty_sentence(results: LinkResults) -> str:
+    return headlines.certainty(results.status_without_totals, "regions")
 
 
-SLIDES: list[tuple[str, Callable[[LinkResults], str], Callable[[LinkResults], Chart]]] = [
-    ("Is it growing?", _about_all(headlines.headline), overview.r_chart),
-    ("Where?", _about_all(headlines.tally), _tiles),
-    ("How sure are we?", _about_all(headlines.certainty), _intervals),
-    ("How many are ill?", _about_all(phrases.active_summary), overview.active_chart),
-    ("What comes next?", forecast.headline, _outlook),
-]
+def _active_sentence(results: LinkResults) -> str:
+    return phrases.active_summary(results.status_without_totals, "regions")
 
 
-def _place(results: LinkResults) -> int:
-    return int(results.view.options["slide"] % len(SLIDES))
+def _max_tiles(results: LinkResults) -> int:
+    return _MAX_TILES_WHEN_NARROW if results.inputs.narrow_screen else overview.MAX_TILES
 
 
-def chart(results: LinkResults) -> Chart:
-    return resized(SLIDES[_place(results)][2](results), 13 if results.scene.narrow else 19)
+def _map_chart(results: LinkResults) -> Chart:
+    return overview.map_chart(results, _max_tiles(results))
 
 
-def foot(results: LinkResults) -> str:
-    draw, most = SLIDES[_place(results)][2], _most_tiles(results)
-    texts = [
-        f"{_place(results) + 1} of {len(SLIDES)} · {results.method.label}, D = {results.view.settings.duration:g}."
+def _intervals_chart(results: LinkResults) -> Chart:
+    view = results.view
+    regions = view.dataset.select(view.regions).largest(_MAX_INTERVAL_ROWS) if view.regions else []
+    return intervals(results.all_estimates, regions, view.dates, view.log_scale)
+
+
+def _outlook_chart(results: LinkResults) -> Chart:
+    return weekly_fan(results.analysis.outlook, results.view.focus, log=results.view.log_scale)
+
+
+_GROWTH_SLIDE = _Slide("Is it growing?", _growth_sentence, overview.r_chart)
+_MAP_SLIDE = _Slide("Where?", _tally_sentence, _map_chart)
+_INTERVALS_SLIDE = _Slide("How sure are we?", _certainty_sentence, _intervals_chart)
+_ACTIVE_SLIDE = _Slide("How many are ill?", _active_sentence, overview.active_chart)
+_OUTLOOK_SLIDE = _Slide("What comes next?", forecast.headline, _outlook_chart)
+_SLIDES = (_GROWTH_SLIDE, _MAP_SLIDE, _INTERVALS_SLIDE, _ACTIVE_SLIDE, _OUTLOOK_SLIDE)
+
+
+def _slide_index(results: LinkResults) -> int:
+    return int(results.view.options["slide"] % len(_SLIDES))
+
+
+def _current_slide(results: LinkResults) -> _Slide:
+    return _SLIDES[_slide_index(results)]
+
+
+def _slide_is_slow(results: LinkResults) -> bool:
+    # The outlook's footnote needs its track record.
+    return all_regions_are_slow(results) or _current_slide(results) is _OUTLOOK_SLIDE
+
+
+def slide_chart(results: LinkResults) -> Chart:
+    """The chart of the link's slide, in type for a projector."""
+    font_size = _FONT_SIZE_WHEN_NARROW_PX if results.inputs.narrow_screen else _FONT_SIZE_PX
+    return resized(_current_slide(results).draw(results), font_size)
+
+
+CHARTS = {"slide": ChartSource(slide_chart, all_regions_are_slow)}
+
+
+def _note_on_chart(results: LinkResults) -> str:
+    slide = _current_slide(results)
+    if slide is _MAP_SLIDE:
+        return overview.map_hint(results, _max_tiles(results))
+    if slide is _OUTLOOK_SLIDE:
+        return about_forecasts.how_often_right(results.forecast_record, "outlook")
+    if slide is _INTERVALS_SLIDE and len(results.view.regions) > _MAX_INTERVAL_ROWS:
+        return f"The {_MAX_INTERVAL_ROWS} chosen regions with most cases."
+    return ""
+
+
+def _footnote(results: LinkResults) -> str:
+    view = results.view
+    status = results.status_without_totals
+    cautions = phrases.cautions(results.all_estimates, view.regions)
+    sentences = [
+        f"{_slide_index(results) + 1} of {len(_SLIDES)} · {results.method.label}, D = {view.settings.duration:g}.",
+        _note_on_chart(results),
+        about_late_reports.incomplete(status, results.analysis.completed),
+        headlines.caveat(status),
+        *cautions[:_MAX_CAUTIONS],
     ]
-    if draw is _tiles:
-        texts.append(overview.map_hint(results, most))
-    if draw is _outlook:
-        texts.append(about_forecasts.how_often_right(results.record, "outlook"))
-    if draw is _intervals and len(results.view.regions) > MOST_ROWS:
-        texts.append(f"The {MOST_ROWS} chosen regions with most cases.")
-    texts += [
-        about_late_reports.incomplete(results.status_of_parts, results.analysis.completed),
-        headlines.caveat(results.status_of_parts),
-        *phrases.cautions(results.estimates, results.view.regions)[:2],
-    ]
-    return phrases.with_day_names(" ".join(filter(None, texts)))
+    return phrases.with_day_names(" ".join(sentence for sentence in sentences if sentence))
 
 
-def _is_slow(results: LinkResults) -> bool:
-    """The forecast's slide has its track record."""
-    return all_are_slow(results) or SLIDES[_place(results)][2] is _outlook
-
-
-def slide(results: LinkResults) -> tuple[Any, ...]:
-    view, (title, say, _) = results.view, SLIDES[_place(results)]
-    # For the keys and the replay, which run in the browser.
-    shown = {
-        "slide": _place(results),
-        "slides": len(SLIDES),
-        "day": view.as_of,
-        "next": view.as_of + timedelta(days=1),
-        "first": min(view.whole.date_of(FIRST_FRAME), view.as_of),
-    }
-    return f"{phrases.day_name(view.as_of)} · {title}", say(results), chart(results).figure(), foot(results), shown
-
-
-CHARTS = {"slide": (chart, all_are_slow)}
+def slide_part(results: LinkResults) -> SlidePart:
+    """Everything on the link's slide."""
+    view = results.view
+    slide = _current_slide(results)
+    return SlidePart(
+        title=f"{phrases.day_name(view.as_of)} · {slide.question}",
+        headline=slide.answer(results),
+        figure=slide_chart(results).figure(),
+        footnote=_footnote(results),
+        position={
+            "slide": _slide_index(results),
+            "slides": len(_SLIDES),
+            "day": view.as_of,
+            "next": view.as_of + timedelta(days=1),
+            "first": min(view.whole.date_of(_REPLAY_START_DAYS), view.as_of),
+        },
+    )
 
 
 def register(app: Dash, services: Services) -> None:
-    in_browser(app, "present.shown", Input("slide-shown", "data"))
-    in_browser(
-        app, "present.press", *(Input(f"slide-{name}", "n_clicks") for name in ("back", "next", "play", "leave"))
-    )
+    """Add the page's callbacks."""
+    run_in_browser(app, "present.shown", Input("slide-shown", "data"))
+    clicks = [Input(f"slide-{action}", "n_clicks") for action in ("back", "next", "play", "leave")]
+    run_in_browser(app, "present.press", *clicks)
 
     @app.callback(
         Output("slide-title", "children"),
@@ -112,7 +164,7 @@ def register(app: Dash, services: Services) -> None:
         Output("slide", "figure"),
         Output("slide-foot", "children"),
         Output("slide-shown", "data"),
-        *asking("slides"),
+        *task_inputs("slides"),
     )
-    def draw_slide(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("slides", slide, _is_slow))
+    def draw_slide(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("slides", slide_part, _slide_is_slow))

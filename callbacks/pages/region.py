@@ -1,15 +1,17 @@
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+"""The Region page: the counts, the rates and R of the region in focus."""
 
-from dash import Dash, Output
+from functools import partial
+from math import isnan
+from typing import Any, NamedTuple
+
+from dash import Dash, Output, html
 
 from callbacks.controls import keep_in_step
-from callbacks.job_box import answer, asking
+from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
-from callbacks.tasks import Rule, Task, all_are_slow, always
-from callbacks.view import SETTINGS
-from layouts.parts import bullets, table
+from callbacks.parameters import SETTINGS
+from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, method_is_slow
+from layouts.parts import Figure, bullets, table
 from layouts.region import LAYOUT
 from vsir_core.estimators.comparisons import ROnDay, reading, sensitivity
 from vsir_core.estimators.registry import get_method
@@ -20,124 +22,168 @@ from vsir_core.reports.words import headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.serving.services import Services
 
-
-def standing(results: LinkResults) -> tuple[Any, ...]:
-    estimates = results.focused
-    status = estimates.status().iloc[0]
-    notes = [*who_is_infectious(estimates, estimates.regions), *(note.plain for note in estimates.notes if note.region)]
-    return headlines.region_sentence(status), headlines.region_detail(status), bullets(notes)
+# How a curve is labelled with the value of the setting that is varied.
+_SENSITIVITY_LABELS = {"duration": "D = {:g}", "window": "w = {}", "smoothing": "{}-day smoothing"}
 
 
-def _in_span(chart: Chart, results: LinkResults) -> Chart:
+class SummaryPart(NamedTuple):
+    """The region's verdict in words, and the notes on its data."""
+
+    headline: str
+    detail: str
+    notes: html.Ul | None
+
+
+class EveryMethodPart(NamedTuple):
+    """R by every method: the curves, whether they agree, and the latest values."""
+
+    curves: Figure
+    agreement: str
+    latest_r: html.Div
+
+
+class ChartGroup(NamedTuple):
+    """Charts that one callback draws, and the tab that they lie in, if any."""
+
+    charts: tuple[str, ...]
+    tab: str = ""
+
+
+# By the name of their part of the page.
+CHART_GROUPS = {
+    "course": ChartGroup(("new-cases", "reproduction")),
+    "compartments": ChartGroup(("active", "removed"), tab="active"),
+    "rates": ChartGroup(("beta", "gamma", "ratio", "contact"), tab="rates"),
+    "varied": ChartGroup(("sensitivity",), tab="settings"),
+}
+
+
+def _cut_to_span(chart: Chart, results: LinkResults) -> Chart:
     return last_days_only(chart, results.view.as_of, results.view.options["span"])
 
 
-def _of_focus(draw: region_panels.Panel, results: LinkResults) -> Chart:
-    return _in_span(draw(results.focused, results.view.focus, results.view.log), results)
+def _panel_chart(draw_panel: region_panels.Panel, results: LinkResults) -> Chart:
+    chart = draw_panel(results.focus_estimates, results.view.focus, results.view.log_scale)
+    return _cut_to_span(chart, results)
 
 
-def varied(results: LinkResults) -> Chart:
-    view, name = results.view, results.view.options["vary"]
-    versions = sensitivity(results.analysis.completed.select([view.focus]), view.settings, name)
-    form = {"duration": "D = {:g}", "window": "w = {}", "smoothing": "{}-day smoothing"}[name]
-    named = {
-        form.format(value) + ("" if one.settings.method == view.settings.method else " (vSIR)"): one
-        for value, one in versions.items()
-    }
-    return _in_span(overlay(named, view.focus, view.log), results)
+def _sensitivity_chart(results: LinkResults) -> Chart:
+    view = results.view
+    varied_setting = view.options["vary"]
+    dataset = results.analysis.completed.select([view.focus])
+    estimates_by_label = {}
+    for value, estimates in sensitivity(dataset, view.settings, varied_setting).items():
+        label = _SENSITIVITY_LABELS[varied_setting].format(value)
+        # vSIR stands in for a method that is slow, or that does not read the setting.
+        if estimates.settings.method != view.settings.method:
+            label += " (vSIR)"
+        estimates_by_label[label] = estimates
+    return _cut_to_span(overlay(estimates_by_label, view.focus, view.log_scale), results)
 
 
-def every_method(results: LinkResults) -> Chart:
-    return _in_span(overlay(results.every_method, results.view.focus, results.view.log), results)
+def _every_method_chart(results: LinkResults) -> Chart:
+    chart = overlay(results.estimates_by_method, results.view.focus, results.view.log_scale)
+    return _cut_to_span(chart, results)
 
 
-def _readings(results: LinkResults) -> dict[str, ROnDay]:
-    day = results.focused.dataset.date_of(results.focused.days_on(None)[0])
-    return {label: reading(estimates, results.view.focus, day) for label, estimates in results.every_method.items()}
+def _panel_source(draw_panel: region_panels.Panel) -> ChartSource:
+    return ChartSource(partial(_panel_chart, draw_panel), method_is_slow)
 
 
-def method_table(results: LinkResults) -> Any:
-    rows = [
-        [
-            label,
-            phrases.r_text(one.r, one.low, one.high) if one.r == one.r else estimates.why_not(0),
-            get_method(estimates.settings.method).note,
-        ]
-        for (label, estimates), one in zip(results.every_method.items(), _readings(results).values(), strict=True)
-    ]
+CHARTS = {
+    "active": _panel_source(region_panels.active),
+    "removed": _panel_source(region_panels.removed),
+    "reproduction": _panel_source(region_panels.reproduction),
+    "new-cases": _panel_source(region_panels.new_cases),
+    "beta": _panel_source(region_panels.infection_rate),
+    "gamma": _panel_source(region_panels.removal_rate),
+    "ratio": _panel_source(region_panels.rate_ratio),
+    "contact": _panel_source(region_panels.contact_modifier),
+    "sensitivity": ChartSource(_sensitivity_chart, method_is_slow),
+    "every-method": ChartSource(_every_method_chart, always),
+}
+
+
+def summary_part(results: LinkResults) -> SummaryPart:
+    """The sentences at the top of the page, and the notes below its first charts."""
+    estimates = results.focus_estimates
+    status = estimates.status().iloc[0]
+    data_notes = [note.plain for note in estimates.notes if note.region]
+    return SummaryPart(
+        headline=headlines.region_sentence(status),
+        detail=headlines.region_detail(status),
+        notes=bullets([*who_is_infectious(estimates, estimates.regions), *data_notes]),
+    )
+
+
+def chart_group_part(part_name: str, results: LinkResults) -> list[Figure]:
+    """The figures of one of `CHART_GROUPS`."""
+    return [CHARTS[name].draw(results).figure() for name in CHART_GROUPS[part_name].charts]
+
+
+def _latest_r_by_method(results: LinkResults) -> dict[str, ROnDay]:
+    """Every method is read on the same day: that of the region's last report."""
+    last_index = results.focus_estimates.days_on(None)[0]
+    last_day = results.focus_estimates.dataset.date_of(last_index)
+    latest_r = {}
+    for label, estimates in results.estimates_by_method.items():
+        latest_r[label] = reading(estimates, results.view.focus, last_day)
+    return latest_r
+
+
+def _method_table(results: LinkResults, latest_r: dict[str, ROnDay]) -> html.Div:
+    rows = []
+    for label, estimates in results.estimates_by_method.items():
+        latest = latest_r[label]
+        r_text = estimates.why_not(0) if isnan(latest.r) else phrases.r_text(latest.r, latest.low, latest.high)
+        rows.append([label, r_text, get_method(estimates.settings.method).note])
     return table(["Method", "Latest R", "What it assumes, and when to prefer it"], rows, "Every method")
 
 
-_OF_FOCUS = {
-    "active": region_panels.active,
-    "removed": region_panels.removed,
-    "reproduction": region_panels.reproduction,
-    "new-cases": region_panels.new_cases,
-    "beta": region_panels.infection_rate,
-    "gamma": region_panels.removal_rate,
-    "ratio": region_panels.rate_ratio,
-    "contact": region_panels.contact_modifier,
-}
-_RATES: dict[str, Callable[[LinkResults], Chart]] = {
-    **{name: partial(_of_focus, draw) for name, draw in _OF_FOCUS.items()},
-    "sensitivity": varied,
-}
+def every_method_part(results: LinkResults) -> EveryMethodPart:
+    """The content of the tab "Every method"."""
+    curves = _every_method_chart(results).figure()
+    latest_r = _latest_r_by_method(results)
+    return EveryMethodPart(curves, phrases.agreement(latest_r), _method_table(results, latest_r))
 
 
-def method_is_slow(results: LinkResults) -> bool:
-    return results.method.slow
+def _register_chart_group(app: Dash, services: Services, part_name: str) -> None:
+    group = CHART_GROUPS[part_name]
+    figures = [Output(name, "figure") for name in group.charts]
+    task = Task(part_name, partial(chart_group_part, part_name), method_is_slow)
+    tab_bar = LAYOUT["region-tab"] if group.tab else None
+    # Only the charts above the tabs follow a moving slider.
+    store = "view" if group.tab else "live"
 
-
-CHARTS: dict[str, tuple[Callable[[LinkResults], Chart], Rule]] = {
-    **{name: (draw, method_is_slow) for name, draw in _RATES.items()},
-    "every-method": (every_method, always),
-}
-
-
-# Each part of the page: its tab, if it lies in one, and its charts.
-PARTS = {
-    "course": ("", ("new-cases", "reproduction")),
-    "compartments": ("active", ("active", "removed")),
-    "rates": ("rates", ("beta", "gamma", "ratio", "contact")),
-    "varied": ("settings", ("sensitivity",)),
-}
-
-
-def figures_of(part: str, results: LinkResults) -> list[Any]:
-    return [_RATES[name](results).figure() for name in PARTS[part][1]]
-
-
-def methods(results: LinkResults) -> tuple[Any, ...]:
-    return every_method(results).figure(), phrases.agreement(_readings(results)), method_table(results)
+    @app.callback(figures, *task_inputs(part_name, store))
+    def draw_chart_group(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, task, tab_bar, group.tab)
 
 
 def register(app: Dash, services: Services) -> None:
+    """Add the page's callbacks."""
     keep_in_step(app, services, "region", LAYOUT)
-    tabs = LAYOUT["region-tab"]
 
     @app.callback(
         Output("region-headline", "children"),
         Output("region-detail", "children"),
         Output("region-notes", "children"),
-        *asking("standing"),
+        *task_inputs("standing"),
     )
-    def show_standing(view: Any, *_: Any) -> Any:
-        return answer(services, view, Task("standing", standing, all_are_slow))
+    def show_summary(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("standing", summary_part, all_regions_are_slow))
 
-    def draw_part(part: str, view: Any, *_: Any) -> Any:
-        task, tab = Task(part, partial(figures_of, part), method_is_slow), PARTS[part][0]
-        return answer(services, view, task, tabs if tab else None, tab)
-
-    for part, (tab, charts) in PARTS.items():
-        inputs = asking(part, "view" if tab else "live")
-        app.callback([Output(name, "figure") for name in charts], *inputs)(partial(draw_part, part))
+    for part_name in CHART_GROUPS:
+        _register_chart_group(app, services, part_name)
 
     @app.callback(
         Output("every-method", "figure"),
         Output("agreement", "children"),
         Output("method-table", "children"),
-        *asking("methods"),
+        *task_inputs("methods"),
     )
-    def draw_methods(view: Any, *_: Any) -> Any:
-        reads = ("as_of", "spike", "focus", "scale", "span", *(name for name in SETTINGS if name != "method"))
-        return answer(services, view, Task("methods", methods, always, reads), tabs, "methods")
+    def draw_every_method(view_data: Any, *_job_box: Any) -> Any:
+        settings_but_method = [name for name in SETTINGS if name != "method"]
+        parameters = ("as_of", "spike", "focus", "scale", "span", *settings_but_method)
+        task = Task("methods", every_method_part, always, reads=parameters)
+        return fill_part(services, view_data, task, LAYOUT["region-tab"], tab="methods")

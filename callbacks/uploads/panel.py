@@ -1,17 +1,19 @@
 """The Data page's upload: how it was read, the question that is open, and its owner's changes."""
 
-from secrets import token_hex
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, Patch, State, dcc, html, no_update
+from dash import ALL, Dash, Input, Output, Patch, dcc, html, no_update
+from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from callbacks.frame import in_browser
-from callbacks.link_results import UNANSWERED, address, search_of, visit
-from callbacks.uploads.attachments import additions
-from callbacks.uploads.owners import may_edit, own_upload, used
-from callbacks.uploads.questions import Form
+from callbacks.browser import navigation_output, redraw_output, redraw_token, run_in_browser
+from callbacks.link_results import UNANSWERED_QUESTION, dashboard_url, open_link
+from callbacks.parameters import search_of
+from callbacks.uploads.attachments import additions_card
+from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, editable_upload, may_edit
+from callbacks.uploads.questions import ReadingForm
 from layouts.parts import bullets, button, card, row, table
+from vsir_core.datasets.dataset import Dataset, Note
 from vsir_core.figures.epidemic_curve import all_regions
 from vsir_core.reports.words.phrases import counted, day_name, listed
 from vsir_core.serving.catalogue import Opened
@@ -20,78 +22,137 @@ from vsir_core.uploads.edits import with_choice
 from vsir_core.uploads.record import Upload
 from vsir_core.uploads.store import VIEWER
 
-KEPT = "This was a line list. The server has kept only its counts by region and day."
-PERSONAL = (
+_ONLY_COUNTS_KEPT = "This was a line list. The server has kept only its counts by region and day."
+_PERSONAL_DATA_WARNING = (
     "This is a line list, so it may hold personal data. Once you confirm, the server keeps only the counts by region "
     "and day, and deletes the file with its names, addresses and free text. The reading can then not be changed."
 )
-EXPIRES = "If you do not confirm it within a day, the upload is removed."
-
-
-def _owners_actions(services: Services, upload: Upload) -> list[Any]:
-    owners = f"{address(services)}data?data={upload.id}"
-    rights = "“Copy link” lets others see the counts. The owner's link also lets them change and delete the upload."
-    return [
-        dcc.Clipboard("Copy the owner's link", content=owners, copied_children="Copied", className="button"),
-        button("Delete this upload", {"delete": "upload"}),
-        html.P(rights, className="hint grow"),
-    ]
-
-
-def _confirmation(services: Services, opened: Opened, search: str, editable: bool) -> tuple[Any, Any]:
-    """What the user should check, and how it was read. Only the owner sees anything of the file itself."""
-    upload, reading, dataset = opened.upload, opened.reading, opened.dataset
-    if not upload or not reading:
-        return html.P(f"Source: {dataset and dataset.source}. Upload a file to see and change how it is read."), None
-    onward: list[Any] = [
-        dcc.Link("Use this data →", f"{services.config.base_path}overview{search}", className="button primary")
-    ]
-    general = [note for note in dataset.notes if note.region is None and note.kind != "map"] if dataset else []
-    told = [KEPT if upload.in_use[-1].tallied else "", *(note.text for note in general if not note.question)]
-    if not editable:
-        doubts = (note.question.cause for note in general if note.question)
-        shown = [bullets([*told, *doubts]), row(*onward)] if dataset else [html.P(UNANSWERED, className="problem")]
-        return [*shown, html.P(VIEWER, className="hint")], None
-
-    form = Form(upload, reading)
-    parts: list[Any] = (
-        [form.question(reading.question)] if reading.question else [bullets(told), *form.doubts(), form.disease()]
-    )
-    if opened.holds_persons and dataset:
-        parts.append(html.P(f"{PERSONAL} {EXPIRES if opened.expires else ''}", className="problem"))
-        onward = [button("Confirm, and keep only the counts", {"confirm": "upload"}, "primary")]
-    parts.append(row(*(onward if dataset else ()), *_owners_actions(services, upload)))
-    more = [additions(upload, dataset)] if dataset and not opened.holds_persons else []
-    if any(version.tallied for version in upload.in_use):
-        return parts, more
-    headers = reading.detected.headers[:30]
-    top = table(headers, reading.detected.first_rows, "The top of the file") if headers else None
-    return parts, [*more, card("How it was read", form.other_choices(), top, wide=True)]
-
-
-def _drop(services: Services) -> Any:
-    if services.config.read_only:
-        return html.P("Uploads are turned off on this server.")
-    words = html.P(
-        "Drop CSV, TSV, JSON, xlsx, xls or ods files here, as your agency saves them. Up to 50 MB.", className="grow"
-    )
-    template = html.A(
-        "Download a template", href=f"{services.config.base_path}download/template.csv", download="template.csv"
-    )
-    return html.Div([button("Choose files", {"browse": ""}, "primary"), words, template], className="drop row")
+_EXPIRY_WARNING = "If you do not confirm it within a day, the upload is removed."
+_RIGHTS_HINT = "“Copy link” lets others see the counts. The owner's link also lets them change and delete the upload."
+_DROP_HINT = "Drop CSV, TSV, JSON, xlsx, xls or ods files here, as your agency saves them. Up to 50 MB."
+_MAX_REGIONS_NAMED = 3
+_MAX_PREVIEW_COLUMNS = 30
 
 
 def _headline(opened: Opened) -> str:
-    if not (dataset := opened.dataset):
+    dataset = opened.dataset
+    if not dataset:
         return f"{opened.label} cannot be used yet."
-    regions, cases = dataset.largest(), counted(round(all_regions(dataset)[-1]), "case")
-    where = listed(regions) if len(regions) <= 3 else f"{len(regions):,} regions"
-    return f"{opened.label}: {cases} in {where}, from {day_name(dataset.start)} to {day_name(dataset.end)}."
+    cases = counted(round(all_regions(dataset)[-1]), "case")
+    regions = dataset.largest()
+    places = listed(regions) if len(regions) <= _MAX_REGIONS_NAMED else f"{len(regions):,} regions"
+    return f"{opened.label}: {cases} in {places}, from {day_name(dataset.start)} to {day_name(dataset.end)}."
+
+
+def _drop_area(services: Services) -> Component:
+    if services.config.read_only:
+        return html.P("Uploads are turned off on this server.")
+    template_url = f"{services.config.base_path}download/template.csv"
+    return html.Div(
+        [
+            button("Choose files", {"browse": ""}, css_class="primary"),
+            html.P(_DROP_HINT, className="grow"),
+            html.A("Download a template", href=template_url, download="template.csv"),
+        ],
+        className="drop row",
+    )
+
+
+def _use_data_link(services: Services, search: str) -> dcc.Link:
+    return dcc.Link("Use this data →", f"{services.config.base_path}overview{search}", className="button primary")
+
+
+def _general_notes(dataset: Dataset) -> list[Note]:
+    """The notes on all regions at once. The note on a map goes with the map's own controls."""
+    return [note for note in dataset.notes if note.region is None and note.kind != "map"]
+
+
+def _reading_summary(upload: Upload, dataset: Dataset | None) -> list[str]:
+    texts = []
+    if upload.in_use[-1].tallied:
+        texts.append(_ONLY_COUNTS_KEPT)
+    if dataset:
+        texts.extend(note.text for note in _general_notes(dataset) if not note.question)
+    return texts
+
+
+def _viewers_panel(upload: Upload, dataset: Dataset | None, use_data_link: dcc.Link) -> list[Component | None]:
+    """A viewer sees nothing of the file itself, and cannot answer questions."""
+    rights = html.P(VIEWER, className="hint")
+    if not dataset:
+        return [html.P(UNANSWERED_QUESTION, className="problem"), rights]
+    causes = [note.question.cause for note in _general_notes(dataset) if note.question]
+    return [bullets([*_reading_summary(upload, dataset), *causes]), row(use_data_link), rights]
+
+
+def _owners_actions(services: Services, upload: Upload) -> list[Component]:
+    owners_link = f"{dashboard_url(services)}data?data={upload.id}"
+    return [
+        dcc.Clipboard("Copy the owner's link", content=owners_link, copied_children="Copied", className="button"),
+        button("Delete this upload", {"delete": "upload"}),
+        html.P(_RIGHTS_HINT, className="hint grow"),
+    ]
+
+
+def _owners_panel(
+    services: Services,
+    opened: Opened,
+    form: ReadingForm,
+    use_data_link: dcc.Link,
+) -> list[Component | None]:
+    """What the owner should check or answer, and then the way on."""
+    panel: list[Component | None] = []
+    if form.reading.question:
+        panel.append(form.blocking_question(form.reading.question))
+    else:
+        panel.append(bullets(_reading_summary(form.upload, opened.dataset)))
+        panel.extend(form.optional_questions())
+        panel.append(form.disease_choice())
+
+    actions: list[Component] = []
+    if opened.dataset and opened.holds_persons:
+        expiry = _EXPIRY_WARNING if opened.expires else ""
+        panel.append(html.P(f"{_PERSONAL_DATA_WARNING} {expiry}", className="problem"))
+        actions.append(button("Confirm, and keep only the counts", {"confirm": "upload"}, css_class="primary"))
+    elif opened.dataset:
+        actions.append(use_data_link)
+    panel.append(row(*actions, *_owners_actions(services, form.upload)))
+    return panel
+
+
+def _owners_cards(opened: Opened, form: ReadingForm) -> list[html.Section]:
+    cards = []
+    if opened.dataset and not opened.holds_persons:
+        cards.append(additions_card(form.upload, opened.dataset))
+
+    # The file of a confirmed line list is deleted, so it cannot be read in another way.
+    if any(version.tallied for version in form.upload.in_use):
+        return cards
+    detected = form.reading.detected
+    headers = detected.headers[:_MAX_PREVIEW_COLUMNS]
+    preview = table(headers, detected.first_rows, "The top of the file") if headers else None
+    cards.append(card("How it was read", form.remaining_choices(), preview, wide=True))
+    return cards
+
+
+def _panel_and_cards(services: Services, opened: Opened, search: str, is_owner: bool) -> tuple[Any, Any]:
+    """The content of the card "Is this right?", and the cards that only an owner gets."""
+    if not opened.upload or not opened.reading:
+        source = opened.dataset.source if opened.dataset else None
+        return html.P(f"Source: {source}. Upload a file to see and change how it is read."), None
+    use_data_link = _use_data_link(services, search)
+    if not is_owner:
+        return _viewers_panel(opened.upload, opened.dataset, use_data_link), None
+
+    # The panel is built first, since the cards offer only the choices that it has not.
+    form = ReadingForm(opened.upload, opened.reading)
+    panel = _owners_panel(services, opened, form, use_data_link)
+    return panel, _owners_cards(opened, form)
 
 
 def register(app: Dash, services: Services) -> None:
-    in_browser(app, "files.browse", Input({"browse": ALL}, "n_clicks"))
-    about_the_upload = State("view", "data"), State("vsir-uploads", "data")
+    """Add the callbacks that show an upload, and that let its owner confirm, change and delete it."""
+    run_in_browser(app, "files.browse", Input({"browse": ALL}, "n_clicks"))
 
     @app.callback(
         Output("data-headline", "children"),
@@ -101,49 +162,55 @@ def register(app: Dash, services: Services) -> None:
         Input("view", "data"),
         Input("vsir-uploads", "data"),
     )
-    def show_upload(view: Any, kept: Any) -> Any:
-        opened = visit(services, search_of(view)).opened
-        editable = may_edit(services, opened.upload, kept)
-        return _headline(opened), _drop(services), *_confirmation(services, opened, search_of(view), editable)
+    def show_upload(view_data: Any, uploads_data: Any) -> Any:
+        search = search_of(view_data)
+        opened = open_link(services, search).opened
+        is_owner = may_edit(services, opened.upload, uploads_data)
+        panel, cards = _panel_and_cards(services, opened, search, is_owner)
+        return _headline(opened), _drop_area(services), panel, cards
 
     @app.callback(
-        Output("go", "data", allow_duplicate=True),
+        navigation_output(),
         Input({"confirm": ALL}, "n_clicks"),
-        *about_the_upload,
+        *OWNERSHIP_STATES,
         prevent_initial_call=True,
     )
-    def confirm(_clicks: list[int | None], view: Any, kept: Any) -> Any:
-        used()
-        services.datasets.confirm(own_upload(services, view, kept).id)
+    def confirm_line_list(_clicks: list[int | None], view_data: Any, uploads_data: Any) -> Any:
+        changed_control()  # ends the callback if the button was only drawn
+        upload = editable_upload(services, view_data, uploads_data)
+        services.datasets.confirm(upload.id)
         return {"page": "overview"}
 
     @app.callback(
-        Output("edited", "data", allow_duplicate=True),
+        redraw_output(),
         Input({"choice": ALL, "key": ALL}, "value"),
-        *about_the_upload,
+        *OWNERSHIP_STATES,
         prevent_initial_call=True,
     )
-    def choose(_values: list[str], view: Any, kept: Any) -> str:
-        control, value = used()
-        choice = control["choice"], control["key"], str(value)
-        services.datasets.store.edit(own_upload(services, view, kept).id, lambda upload: with_choice(upload, *choice))
-        return token_hex(4)
+    def store_choice(_values: list[str], view_data: Any, uploads_data: Any) -> str:
+        dropdown = changed_control()
+        choice = dropdown.id["choice"]
+        key = dropdown.id["key"]
+        upload = editable_upload(services, view_data, uploads_data)
+        services.datasets.store.edit(upload.id, lambda stored: with_choice(stored, choice, key, str(dropdown.value)))
+        return redraw_token()
 
     @app.callback(Output("confirm-delete", "displayed"), Input({"delete": ALL}, "n_clicks"), prevent_initial_call=True)
     def ask_before_deleting(clicks: list[int | None]) -> Any:
-        return any(clicks) or no_update
+        return True if any(clicks) else no_update
 
     @app.callback(
         Output("vsir-uploads", "data", allow_duplicate=True),
-        Output("go", "data", allow_duplicate=True),
+        navigation_output(),
         Input("confirm-delete", "submit_n_clicks"),
-        *about_the_upload,
+        *OWNERSHIP_STATES,
         prevent_initial_call=True,
     )
-    def delete(confirmed: int | None, view: Any, kept: Any) -> Any:
-        if not confirmed:
+    def delete_upload(confirmations: int | None, view_data: Any, uploads_data: Any) -> Any:
+        if not confirmations:
             raise PreventUpdate
-        upload, remaining = own_upload(services, view, kept), Patch()
+        upload = editable_upload(services, view_data, uploads_data)
         services.datasets.delete(upload.id)
-        del remaining[upload.id]
-        return remaining, {"changes": {"data": None}, "replace": True}
+        remaining_uploads = Patch()
+        del remaining_uploads[upload.id]
+        return remaining_uploads, {"changes": {"data": None}, "replace": True}

@@ -1,0 +1,161 @@
+"""The parameters that a link can hold, with their checks and defaults."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+from urllib.parse import parse_qs
+
+from layouts.controls import TABS
+from layouts.sidebar import DRAW_COUNTS, GAMMA_RANGE, WINDOW_RANGE
+from vsir_core.errors import unknown
+from vsir_core.estimators.comparisons import ALTERNATIVES
+from vsir_core.estimators.registry import REGISTRY
+from vsir_core.figures.map_classes import MEASURES
+from vsir_core.figures.r_curves import RECENT_DAYS
+from vsir_core.forecasts.esir.modifier import Modifier
+from vsir_core.forecasts.scenarios.simulation import WhatIf
+from vsir_core.reports.remarks import LONGEST, checked
+from vsir_core.settings import PAPER_GAMMAS, SCENARIO_KINDS, SCENARIO_RANGES, Range
+
+# The values of each parameter in a link, as text.
+Query = dict[str, list[str]]
+# Turns a parameter's text into its value, or raises InputError.
+Check = Callable[[str], Any]
+
+MAX_HORIZON_DAYS = 90
+_MAX_QUERY_CHARACTERS = 20_000
+_MAX_QUERY_FIELDS = 1000
+_HALF_A_GAMMA_STEP = 0.0005  # per day
+
+# The link behind the button "As in the paper".
+PAPER_SEARCH = (
+    "data=china&region=Mainland%2C+30+provinces&as_of=2020-02-19"
+    "&D=14&w=5&gamma=0.1&interval=published&verdict=r&recoveries=reported"
+    "&date=2020-01-27&date=2020-02-03&date=2020-02-10&date=2020-02-17"
+)
+
+
+class SettingParameter(NamedTuple):
+    """A parameter that sets a field of `Settings`. `Settings` checks its own fields, so `check` only adds limits."""
+
+    field: str
+    check: Check = str
+
+
+class OptionParameter(NamedTuple):
+    """A parameter that is no part of `Settings`, such as the open tab or a scenario's contact factor."""
+
+    check: Check
+    default: Any
+
+
+def _one_of(*choices: str) -> Check:
+    def check(text: str) -> str:
+        if text not in choices:
+            raise unknown("choice", text, choices)
+        return text
+
+    return check
+
+
+def _check_window(text: str) -> int | str:
+    if text == "auto":
+        return text
+    return WINDOW_RANGE.check(text)
+
+
+def _check_gamma(text: str) -> float:
+    gamma = GAMMA_RANGE.check(text)
+    one_fourteenth = PAPER_GAMMAS[1]
+    # The slider's steps cannot land on 1/14 itself, so the nearest stands for it.
+    if abs(gamma - one_fourteenth) < _HALF_A_GAMMA_STEP:
+        return one_fourteenth
+    return float(gamma)
+
+
+def _check_modifier(text: str) -> str:
+    Modifier.of(text)  # raises if the text is no modifier
+    return text
+
+
+SETTINGS = {
+    "disease": SettingParameter("disease"),
+    "D": SettingParameter("duration"),
+    "w": SettingParameter("window", _check_window),
+    "method": SettingParameter("method", _one_of(*REGISTRY)),
+    "draws": SettingParameter("draws", Range("draws", 20, max(DRAW_COUNTS), whole=True).check),
+    "interval": SettingParameter("interval"),
+    "smoothing": SettingParameter("smoothing"),
+    "seed": SettingParameter("seed"),
+    "si_mean": SettingParameter("si_mean"),
+    "si_sd": SettingParameter("si_sd"),
+    "alpha": SettingParameter("alpha"),
+    "ratio": SettingParameter("ratio"),
+    "knots": SettingParameter("knots"),
+    "onset": SettingParameter("onset"),
+    "verdict": SettingParameter("verdict"),
+    "recoveries": SettingParameter("recoveries"),
+    "duration_range": SettingParameter("duration_range"),
+    "si_mean_sd": SettingParameter("si_mean_sd"),
+    "incomplete": SettingParameter("incomplete"),
+    "imports": SettingParameter("imports"),
+}
+
+OPTIONS = {
+    "gamma": OptionParameter(_check_gamma, default=PAPER_GAMMAS[0]),
+    "scale": OptionParameter(_one_of("linear", "log"), default="linear"),
+    "span": OptionParameter(Range("span", 0, 20_000, whole=True).check, default=RECENT_DAYS),
+    "scope": OptionParameter(_one_of("all", "selected"), default="all"),
+    "project": OptionParameter(_one_of("region", "sum"), default="region"),
+    "vary": OptionParameter(_one_of(*ALTERNATIVES), default="duration"),
+    "scenario": OptionParameter(_one_of(*SCENARIO_KINDS), default=WhatIf.kind),
+    "factor": OptionParameter(SCENARIO_RANGES["factor"].check, default=WhatIf.factor),
+    "recovery": OptionParameter(_one_of("own", "17.5", "28", "reference"), default="17.5"),
+    "follow_day": OptionParameter(SCENARIO_RANGES["day"].check, default=WhatIf.day),
+    "ahead": OptionParameter(Range("ahead", 0, MAX_HORIZON_DAYS, whole=True).check, default=WhatIf.ahead),
+    "threshold": OptionParameter(SCENARIO_RANGES["threshold"].check, default=WhatIf.threshold),
+    "tab": OptionParameter(_one_of(*TABS), default=""),
+    "modifier": OptionParameter(_check_modifier, default="vsir"),
+    "map": OptionParameter(_one_of(*MEASURES), default="verdict"),
+    # The title, the organisation and the remarks of a hand-out.
+    **{name: OptionParameter(partial(checked, name), default="") for name in LONGEST},
+    "slide": OptionParameter(Range("slide", 0, 20, whole=True).check, default=0),
+}
+
+# These name things in the dataset, so they are dropped when the dataset changes.
+DATASET_PARAMETERS = (
+    "region",
+    "as_of",
+    "focus",
+    "date",
+    "versus",
+    "versus_date",
+    "spike",
+    "onset",
+    "reference",
+    "change_date",
+    "event",
+    "disease",
+)
+
+
+def parse_query(search: str) -> Query:
+    """The parameters in `search`, which is the part of a link from its question mark on. They are not yet checked."""
+    text = search[:_MAX_QUERY_CHARACTERS].lstrip("?")
+    try:
+        return parse_qs(text, keep_blank_values=True, max_num_fields=_MAX_QUERY_FIELDS)
+    except ValueError:
+        # The page names any unknown parameter in a notice, and so shows these words.
+        return {"too many parameters": [""]}
+
+
+def search_of(view_data: Any) -> str:
+    """The link's query string, from the data of the store "view" or "live". A browser may send anything for that."""
+    if not isinstance(view_data, dict):
+        return ""
+    return str(view_data.get("search", ""))
+
+
+def query_of(view_data: Any) -> Query:
+    """The link's unchecked parameters, from the data of the store "view" or "live"."""
+    return parse_query(search_of(view_data))
