@@ -14,11 +14,24 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from playwright.sync_api import Page
+
+
+def _find_chromium() -> str | None:
+    for program in ("chromium", "chromium-browser", "google-chrome"):
+        path = shutil.which(program)
+        if path:
+            return path
+    return None
+
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = Path(os.environ.get("VSIR_REFERENCE_DATA", ROOT.parent / "shared" / "reference"))
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+VSIR = (sys.executable, "-m", "vsir_core")
+CHROMIUM = _find_chromium()
 CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -27,36 +40,53 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-VSIR = (sys.executable, "-m", "vsir_core")
+
+_REQUEST_TIMEOUT_SECONDS = 120
+_START_TIMEOUT_SECONDS = 90
+_START_POLL_SECONDS = 0.02
+_STOP_TIMEOUT_SECONDS = 20
+_SETTLE_TIMEOUT_MS = 90_000
+
+# Calm is counted in frames, since a long task lets time pass while the page has had no chance to send a request.
+_CALM_FRAMES = 24
+_IS_SETTLED = """(watch) => {
+  const isBusy = document.querySelector(watch.busySelector);
+  const hasHeadline = document.querySelector("h1:not(:empty)");
+  watch.calmFrames = hasHeadline && !isBusy ? watch.calmFrames + 1 : 0;
+  return watch.calmFrames > watch.neededFrames;
+}"""
+# assets/watch.js sets this attribute while the page waits for the server.
+_WAITING_FOR_SERVER = "html[data-busy]"
+_JOB_IN_PROGRESS = ".job:not([hidden]) progress:not([hidden])"
 
 
-def seconds(work: Callable[[], object], repeats: int = 9) -> float:
-    """The median time, after one run to warm up."""
+def median_seconds(work: Callable[[], object], repeats: int = 9) -> float:
+    """The median time that `work` takes, after one run to warm up."""
+    work()
     times = []
-    for _ in range(repeats + 1):
+    for _ in range(repeats):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    return median(times[1:])
+    return median(times)
 
 
-def show(name: str, value: str, target: str = "") -> None:
+def print_result(name: str, value: str, target: str = "") -> None:
+    """Print one line of a benchmark's table."""
     print(f"{name:<66}{value:>22}   {target}".rstrip(), flush=True)
 
 
-def wait_until_settled(page: Any, jobs: bool = False) -> None:
-    """Until the page has its headline, and nothing has been asked for a moment; with `jobs`, until those end too."""
-    busy = "html[data-busy]" + (", .job:not([hidden]) progress:not([hidden])" if jobs else "")
-    # Frames, since a long task lets time pass while the page has had no chance to ask.
-    quiet = """([busy, calm]) => {
-      const waiting = document.querySelector(busy) || !document.querySelector("h1:not(:empty)");
-      return (calm.frames = waiting ? 0 : calm.frames + 1) > 24;
-    }"""
-    page.wait_for_function(quiet, arg=[busy, {"frames": 0}], timeout=90_000)
+def wait_until_settled(page: "Page", jobs: bool = False) -> None:
+    """Wait until the page has its headline and has sent no request for a moment. With `jobs`, until those end too."""
+    busy_selector = f"{_WAITING_FOR_SERVER}, {_JOB_IN_PROGRESS}" if jobs else _WAITING_FOR_SERVER
+    watch = {"busySelector": busy_selector, "calmFrames": 0, "neededFrames": _CALM_FRAMES}
+    page.wait_for_function(_IS_SETTLED, arg=watch, timeout=_SETTLE_TIMEOUT_MS)
 
 
 @dataclass(frozen=True)
 class Server:
+    """A running `vsir serve`, with the file that it logs to."""
+
     process: subprocess.Popen[bytes]
     port: int
     log: Path
@@ -64,12 +94,18 @@ class Server:
 
     @property
     def url(self) -> str:
+        """The server's address, without its base path."""
         return f"http://127.0.0.1:{self.port}"
 
     def request(
-        self, method: str, path: str, body: bytes | None = None, headers: Mapping[str, str] | None = None
+        self,
+        method: str,
+        path: str,
+        body: bytes | None = None,
+        headers: Mapping[str, str] | None = None,
     ) -> tuple[int, bytes]:
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        """Send one request on a connection of its own, and return the answer's status and body."""
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=_REQUEST_TIMEOUT_SECONDS)
         try:
             connection.request(method, path, body, dict(headers or {}))
             response = connection.getresponse()
@@ -78,45 +114,87 @@ class Server:
             connection.close()
 
     def download(self, name: str, search: str = "") -> bytes:
+        """The content of the file `name`, for a link with the parameters in `search`."""
         status, content = self.request("GET", f"{self.base_path}download/{name}?{search}")
         if status != 200:
             raise RuntimeError(f"The server answered {status}: {content[:200]!r}")
         return content
 
     def upload(self, content: bytes, name: str = "cases.csv") -> dict[str, str]:
-        part = f'--cut\r\nContent-Disposition: form-data; name="files"; filename="{name}"\r\n\r\n'
+        """Upload one file. The answer holds the owner's `id` and the viewer's `view_id`, or else an `error`."""
+        opening = f'--cut\r\nContent-Disposition: form-data; name="files"; filename="{name}"\r\n\r\n'
+        body = opening.encode() + content + b"\r\n--cut--\r\n"
         headers = {"Content-Type": "multipart/form-data; boundary=cut", "X-Requested-With": "vsir"}
-        _, answer = self.request(
-            "POST", f"{self.base_path}uploads", part.encode() + content + b"\r\n--cut--\r\n", headers
-        )
+        _, answer = self.request("POST", f"{self.base_path}uploads", body, headers)
         return dict(json.loads(answer))
+
+
+def _server_environment(data_dir: str, variables: Mapping[str, object]) -> dict[str, str]:
+    """This process's environment, with no VSIR_ variable but those that are given."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("VSIR_")}
+    environment["VSIR_DATA_DIR"] = data_dir
+    for name, value in variables.items():
+        environment[name] = str(value)
+    return environment
+
+
+def _wait_until_running(process: subprocess.Popen[bytes], log: Path) -> Server:
+    deadline = time.monotonic() + _START_TIMEOUT_SECONDS
+    while True:
+        address = re.search(r"running at http://\S+:(?P<port>\d+)(?P<base_path>/\S*)", log.read_text())
+        if address:
+            break
+        if process.poll() is not None or time.monotonic() > deadline:
+            raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+        time.sleep(_START_POLL_SECONDS)
+    server = Server(process, int(address["port"]), log, address["base_path"])
+    # This returns once a worker is ready to answer.
+    server.request("GET", f"{server.base_path}health")
+    return server
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    process.terminate()
+    try:
+        process.wait(_STOP_TIMEOUT_SECONDS)
+    except subprocess.TimeoutExpired:
+        process.kill()
 
 
 @contextmanager
 def serving(
-    *arguments: str, command: Sequence[str] = VSIR, folder: Path = ROOT, **variables: object
+    *arguments: str,
+    command: Sequence[str] = VSIR,
+    folder: Path = ROOT,
+    **variables: object,
 ) -> Iterator[Server]:
-    """`vsir serve` on a free loopback port, with a data folder of its own unless one is given."""
+    """Run `vsir serve` on a free loopback port for the length of a `with` block.
+
+    Parameters
+    ----------
+    *arguments
+        Further arguments for `vsir serve`.
+    command
+        How to start vsir.
+    folder
+        The server's working directory.
+    **variables
+        Its environment variables. Without VSIR_DATA_DIR it gets a temporary data folder.
+    """
     with tempfile.TemporaryDirectory() as scratch:
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith("VSIR_")}
-        environment = {**inherited, "VSIR_DATA_DIR": scratch, **{name: str(value) for name, value in variables.items()}}
         log = Path(scratch, "server.log")
-        with log.open("wb") as file:
+        with log.open("wb") as log_file:
             process = subprocess.Popen(
-                [*command, "serve", "--port", "0", *arguments], cwd=folder, env=environment, stderr=file
+                [*command, "serve", "--port", "0", *arguments],
+                cwd=folder,
+                env=_server_environment(scratch, variables),
+                stderr=log_file,
             )
         try:
-            deadline = time.monotonic() + 90
-            while not (found := re.search(r"running at http://\S+:(\d+)(/\S*)", log.read_text())):
-                if process.poll() is not None or time.monotonic() > deadline:
-                    raise RuntimeError(f"The server did not start:\n{log.read_text()}")
-                time.sleep(0.02)
-            server = Server(process, int(found[1]), log, found[2])
-            server.request("GET", f"{server.base_path}health")
-            yield server
+            yield _wait_until_running(process, log)
         finally:
-            process.terminate()
-            try:
-                process.wait(20)
-            except subprocess.TimeoutExpired:
-                process.kill()
+            _stop(process)
+
+
+seconds = median_seconds  # RENAMED
+show = print_result  # RENAMED
