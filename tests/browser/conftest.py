@@ -1,3 +1,5 @@
+"""Chromium on a real server, and the steps that a user takes in it."""
+
 import shutil
 
 import numpy as np
@@ -25,36 +27,54 @@ def server(browser):
 
 
 class Screen:
+    """One user's browser tab. A step that changes the page waits until the page has settled.
+
+    `errors` collects what the page logs as an error, and every address outside the dashboard that it requests.
+    """
+
     def __init__(self, page, url):
-        self.page, self.url, self.errors = page, url, []
-        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        self.page = page
+        self.url = url
+        self.errors = []
+        page.on("console", self._record_console_error)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on(
-            "request",
-            lambda request: request.url.startswith((url, "blob:", "data:", "file:")) or self.errors.append(request.url),
-        )
+        page.on("request", self._record_foreign_request)
+
+    def _record_console_error(self, message):
+        if message.type == "error":
+            self.errors.append(message.text)
+
+    def _record_foreign_request(self, request):
+        if not request.url.startswith((self.url, "blob:", "data:", "file:")):
+            self.errors.append(request.url)
 
     def open(self, path):
+        """Go to a path of the dashboard, and return Playwright's page."""
         self.page.goto(self.url + path)
-        return self.settle()
-
-    def settle(self):
-        wait_until_settled(self.page)
+        self.settle()
         return self.page
 
+    def settle(self):
+        """Wait for the server's answers, but not for jobs."""
+        wait_until_settled(self.page)
+
     def press(self, name, role="button"):
+        """Click the button, or the link, tab or switch, that has this name."""
         self.page.get_by_role(role, name=name, exact=True).click()
         self.settle()
 
     def field(self, label):
+        """The group around the control that has this label."""
         return self.page.get_by_role("group", name=label, exact=True)
 
     def choose(self, label, option):
+        """Pick an option of a dropdown."""
         self.field(label).get_by_role("button").first.click()
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 
     def type_day(self, label, text):
+        """Type a date into a date picker, and close its calendar."""
         box = self.field(label).get_by_role("textbox")
         box.fill(text)
         box.press("Enter")
@@ -62,26 +82,31 @@ class Screen:
         self.settle()
 
     def slider(self, label):
+        """The thumb of the slider whose label holds these words."""
         return self.page.get_by_role("slider", name=label)
 
     def slide(self, label, steps):
+        """Move a slider with the arrow keys, to the left for negative `steps`."""
+        key = "ArrowRight" if steps > 0 else "ArrowLeft"
         for _ in range(abs(steps)):
-            self.slider(label).press("ArrowRight" if steps > 0 else "ArrowLeft")
+            self.slider(label).press(key)
         self.settle()
 
-    def plotted(self, chart):
-        traces = self.page.locator(f"#{chart} .js-plotly-plot").evaluate(
-            "(plot) => plot.data.map(({ name, y }) => [name, y])"
-        )
+    def plotted(self, graph_id):
+        """The y values of each trace in a graph, by the trace's name."""
+        plot = self.page.locator(f"#{graph_id} .js-plotly-plot")
+        traces = plot.evaluate("(plot) => plot.data.map(({ name, y }) => [name, y])")
         # Above a fold, a line is drawn a second time.
         return {name: np.array(y, dtype=float) for name, y in traces if "(above " not in name}
 
-    def download(self, name):
-        with self.page.expect_download() as started:
-            self.page.get_by_role("button", name=name, exact=True).click()
-        return started.value.path()
+    def download(self, button):
+        """Press a download button, and return the path of the saved file."""
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=button, exact=True).click()
+        return download.value.path()
 
     def upload(self, content, name="cases.csv", button="Choose files"):
+        """Upload a file on the Data page."""
         with self.page.expect_file_chooser() as chooser:
             self.page.get_by_role("button", name=button).click()
         chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
@@ -91,18 +116,26 @@ class Screen:
 
 @pytest.fixture
 def new_screen(browser, server):
-    """Pages in browsers of their own. Each must log no error, and ask no other address for anything."""
+    """Opens screens in browsers of their own. Each must log no error, and ask no other address for anything."""
     screens = []
 
-    def one(url=server.url, **options):
-        size, permissions = {"width": 1366, "height": 768}, ["clipboard-read", "clipboard-write"]
-        screens.append(Screen(browser.new_context(viewport=size, permissions=permissions, **options).new_page(), url))
-        return screens[-1]
+    def open_screen(url=server.url, **options):
+        context = browser.new_context(
+            viewport={"width": 1366, "height": 768},
+            permissions=["clipboard-read", "clipboard-write"],
+            **options,
+        )
+        screen = Screen(context.new_page(), url)
+        screens.append(screen)
+        return screen
 
-    yield one
-    for watched in screens:
-        watched.page.context.close()
-    assert [error for watched in screens for error in watched.errors] == []
+    yield open_screen
+
+    errors = []
+    for screen in screens:
+        screen.page.context.close()
+        errors.extend(screen.errors)
+    assert errors == []
 
 
 @pytest.fixture

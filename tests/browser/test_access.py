@@ -1,3 +1,5 @@
+"""The dashboard for screen readers, for the keyboard and on small screens."""
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -9,9 +11,8 @@ from layouts import PAGES
 def check_with_axe_and_at_each_size(page):
     wait_until_settled(page, jobs=True)
     violations = Axe().run(page).response["violations"]
-    assert [
-        (one["id"], one["nodes"][0]["html"]) for one in violations if one["impact"] in ("serious", "critical")
-    ] == []
+    serious = [violation for violation in violations if violation["impact"] in ("serious", "critical")]
+    assert [(violation["id"], violation["nodes"][0]["html"]) for violation in serious] == []
     for width, height in ((1920, 1080), (375, 700), (1366, 768)):
         page.set_viewport_size({"width": width, "height": height})
         page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth", timeout=10_000)
@@ -21,14 +22,16 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(screen, subtests):
     page = screen.open("/present")
     check_with_axe_and_at_each_size(page)
     page.keyboard.press("Escape")
-    for name in [name for name in PAGES if name != "present"]:
+    for name in PAGES:
+        if name == "present":
+            continue
         with subtests.test(name):
             screen.press(name.capitalize(), "link")
             expect(page).to_have_title(f"{name.capitalize()} · vsir")
             check_with_axe_and_at_each_size(page)
 
 
-def test_nor_with_another_methods_controls_or_an_uploads_questions(screen):
+def test_axe_also_passes_another_methods_controls_and_an_uploads_questions(screen):
     page = screen.open("/region?method=renewal")
     check_with_axe_and_at_each_size(page)
     screen.press("Data", "link")
@@ -42,7 +45,8 @@ def test_the_keyboard_reaches_pages_and_sliders(screen):
     def tab_to(name):
         for _ in range(30):
             page.keyboard.press("Tab")
-            if page.evaluate("document.activeElement.ariaLabel || document.activeElement.textContent") == name:
+            focused = page.evaluate("document.activeElement.ariaLabel || document.activeElement.textContent")
+            if focused == name:
                 return
         pytest.fail(f"Tab never reached {name}.")
 

@@ -1,3 +1,5 @@
+"""The controls, the link that they change, and what the pages then show."""
+
 import re
 
 import numpy as np
@@ -9,13 +11,17 @@ from benchmarks.harness import wait_until_settled
 
 def test_each_control_plots_the_engines_numbers(screen, china):
     def check(as_of, regions, **settings):
-        estimates, plotted = vsir.estimate(china.until(as_of)[regions], **settings), screen.plotted("r-curves")
+        estimates = vsir.estimate(china.until(as_of)[regions], **settings)
+        plotted = screen.plotted("r-curves")
         assert [name for name in plotted if "interval" not in name] == list(estimates.regions)
         for region, r in zip(estimates.regions, estimates["r"], strict=True):
             np.testing.assert_allclose(plotted[region], r)
-        if band := plotted.get("Hubei, 95% interval", np.array([])).tolist():
-            high = estimates["r_high"][0][~np.isnan(estimates["r_high"][0])]
-            np.testing.assert_allclose(band[: len(high)], high)
+        band = plotted.get("Hubei, 95% interval", [])
+        if len(band) > 0:
+            # A band's outline starts with its upper edge.
+            r_high = estimates["r_high"][0]
+            upper_edge = r_high[~np.isnan(r_high)]
+            np.testing.assert_allclose(band[: len(upper_edge)], upper_edge)
 
     page = screen.open("/")
     regions = ["Hubei", "Guangdong", "Zhejiang", "Beijing", "Heilongjiang"]
@@ -53,15 +59,16 @@ def test_the_gamma_slider_draws_its_fan_beside_the_estimated_one(screen, china):
     page = screen.open("/forecast")
     screen.press("If the decline continues", "tab")
     screen.slide("Removal scenario", 5)
-    plotted, known = screen.plotted("fans"), china.until("2020-02-19")
+    plotted = screen.plotted("fans")
+    known = china.until("2020-02-19")
     for fan in vsir.forecast(known["Hubei"], gamma=["estimated", 0.105]).fans:
-        line = plotted["γ = 0.105" if fan.gamma == 0.105 else f"γ estimated ({fan.rate:.3f})"]
+        name = "γ = 0.105" if fan.gamma == 0.105 else f"γ estimated ({fan.rate:.3f})"
+        line = plotted[name]
         np.testing.assert_allclose(line, fan.active[1, : len(line)])
     expect(page.locator("#outlook-active")).to_contain_text("γ = 0.105")
-    assert plotted["What later happened"][0] == 62662 - 11788 - 2144
-    np.testing.assert_allclose(
-        screen.plotted("outlook")["Outlook"], vsir.outlook(known).select("Hubei").summary()["median"]
-    )
+    assert plotted["What later happened"][0] == 62662 - 11788 - 2144  # confirmed less recovered and dead
+    outlook = vsir.outlook(known).select("Hubei").summary()
+    np.testing.assert_allclose(screen.plotted("outlook")["Outlook"], outlook["median"])
     expect(page.locator("#vsir-right")).to_contain_text(re.compile(r"held \d+% of \d+ past outcomes"))
     expect(page.locator("#scores")).to_contain_text("Same as last week")
 
@@ -85,7 +92,7 @@ def test_a_copied_link_restores_everything_and_back_works(screen):
     screen.choose("Show", "Chosen regions")
 
     def state():
-        days = page.get_by_role("textbox").evaluate_all("(all) => all.map((one) => one.value)")
+        days = page.get_by_role("textbox").evaluate_all("(boxes) => boxes.map((box) => box.value)")
         return days, page.locator(".field").all_inner_texts(), page.locator("#difference").inner_text()
 
     before = state()
@@ -144,29 +151,28 @@ def test_presenting(screen, china):
     screen.press("Pause")
     day = re.search("as_of=([\\d-]+)", page.url)[1]
     assert day < "2020-01-29"
-    np.testing.assert_allclose(screen.plotted("slide")["Hubei"], vsir.estimate(china.until(day)["Hubei"])["r"][0])
+    estimates = vsir.estimate(china.until(day)["Hubei"])
+    np.testing.assert_allclose(screen.plotted("slide")["Hubei"], estimates["r"][0])
     screen.press("Replay day by day")
     expect(page.locator("#slide-title")).to_contain_text("29 Jan 2020")
     page.keyboard.press("Escape")
     expect(page.locator("#overview-headline")).to_contain_text("29 Jan 2020")
 
 
-def is_callback(route):
-    return route.request.method == "POST"
-
-
 def test_a_lost_server_is_announced_and_asked_ever_more_seldom(screen):
     page = screen.open("/")
     wait_until_settled(page, jobs=True)
-    before, asked = screen.plotted("r-curves")["Hubei"], []
+    before = screen.plotted("r-curves")["Hubei"]
+    request_times_ms = []
 
     def fail(route):
-        asked.extend([page.evaluate("performance.now()")] * ('"r-curves"' in (route.request.post_data or "")))
+        if '"r-curves"' in (route.request.post_data or ""):
+            request_times_ms.append(page.evaluate("performance.now()"))
         route.fulfill(status=502, body="Bad gateway")
 
     page.route("**/*", fail)
     screen.slider("Infectious days").press("Home")
-    while len(asked) < 3:
+    while len(request_times_ms) < 3:
         page.wait_for_timeout(100)
     expect(page.locator("#message")).to_contain_text("did not answer")
     np.testing.assert_array_equal(screen.plotted("r-curves")["Hubei"], before)
@@ -174,7 +180,7 @@ def test_a_lost_server_is_announced_and_asked_ever_more_seldom(screen):
     expect(page.locator("#message")).to_be_empty()
     screen.settle()
     np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"], before * 3 / 14)
-    assert asked[2] - asked[1] > 1900
+    assert request_times_ms[2] - request_times_ms[1] > 1900
     screen.errors.clear()
 
 
@@ -186,17 +192,23 @@ def test_controls_work_after_a_link_to_a_deleted_upload(screen):
 
 
 def test_changes_made_while_an_answer_is_on_its_way(screen):
-    page, held = screen.open("/overview"), []
-    page.route("**/*", lambda route: held.append(route) if is_callback(route) else route.continue_())
-    for step in (
-        lambda: screen.slider("Infectious days").press("Home"),
-        page.get_by_role("link", name="Forecast").click,
-    ):
-        step()
-        page.wait_for_timeout(500)
+    page = screen.open("/overview")
+    held = []
+
+    def hold_callbacks(route):
+        if route.request.method == "POST":
+            held.append(route)
+        else:
+            route.continue_()
+
+    page.route("**/*", hold_callbacks)
+    screen.slider("Infectious days").press("Home")
+    page.wait_for_timeout(500)
+    page.get_by_role("link", name="Forecast").click()
+    page.wait_for_timeout(500)
     screen.slider("Infectious days").press("End")
     page.wait_for_timeout(200)
-    for route in held[::-1]:
+    for route in reversed(held):
         route.continue_()
     page.unroute("**/*")
     expect(page.locator("#forecast-headline")).to_contain_text("Hubei")
@@ -225,9 +237,8 @@ def test_a_disease_sets_d_and_its_range(screen, china):
     expect(page).to_have_url(f"{screen.url}/?disease=dengue")
     for name, value in (("min", "11"), ("now", "45"), ("max", "60")):
         expect(screen.slider("Infectious days")).to_have_attribute(f"aria-value{name}", value)
-    np.testing.assert_allclose(
-        screen.plotted("r-curves")["Hubei"], vsir.estimate(china.until("2020-02-19")["Hubei"], duration=45)["r"][0]
-    )
+    estimates = vsir.estimate(china.until("2020-02-19")["Hubei"], duration=45)
+    np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"], estimates["r"][0])
 
 
 def test_slow_work_shows_its_progress_and_can_be_stopped(screen):
@@ -247,7 +258,6 @@ def test_slow_work_shows_its_progress_and_can_be_stopped(screen):
 def test_switching_datasets_redraws_the_page(screen):
     page = screen.open("/")
     screen.choose("Dataset", "The world, 2020")
-    np.testing.assert_allclose(
-        screen.plotted("r-curves")["Brazil"], vsir.estimate(vsir.load("world")["Brazil"])["r"][0, -84:]
-    )
+    estimates = vsir.estimate(vsir.load("world")["Brazil"])
+    np.testing.assert_allclose(screen.plotted("r-curves")["Brazil"], estimates["r"][0, -84:])
     expect(page.locator("#status [role=grid]")).to_have_attribute("aria-rowcount", "216")

@@ -1,3 +1,5 @@
+"""Uploads and downloads, as their owners and viewers meet them."""
+
 import json
 import shutil
 
@@ -7,12 +9,20 @@ from playwright.sync_api import expect
 
 import vsir_core as vsir
 
+PX_PER_MM = 96 / 25.4
+# A4 less the briefing's margins.
+PRINTED_WIDTH_MM = 210 - 28
+PRINTED_HEIGHT_MM = 297 - 30
+
+
+def csv_bytes(header, rows, encoding="utf-8"):
+    return "\n".join([header, *rows]).encode(encoding)
+
 
 def test_an_upload_reaches_its_r_curve(screen, read):
-    new = [40, 44, 39, 47, 52, 48, 55, 58, 400, 60, 66, 63]
-    content = "\n".join(
-        ["Región;Fecha;Casos nuevos", *(f"León;{day:02}/03/2021;{n}" for day, n in enumerate(new, 1))]
-    ).encode("cp1252")
+    new_cases = [40, 44, 39, 47, 52, 48, 55, 58, 400, 60, 66, 63]
+    rows = [f"León;{day:02}/03/2021;{cases}" for day, cases in enumerate(new_cases, start=1)]
+    content = csv_bytes("Región;Fecha;Casos nuevos", rows, encoding="cp1252")
     dataset = read(content, date_order="dmy")
     page = screen.open("/data")
     screen.upload(content)
@@ -27,9 +37,8 @@ def test_an_upload_reaches_its_r_curve(screen, read):
         screen.press(button)
         expect(page.get_by_role("button", name=button, exact=True)).to_be_hidden()
         screen.press("Use this data →", "link")
-        np.testing.assert_allclose(
-            screen.plotted("r-curves")["León"], vsir.estimate(expected, disease="cholera")["r"][0]
-        )
+        estimates = vsir.estimate(expected, disease="cholera")
+        np.testing.assert_allclose(screen.plotted("r-curves")["León"], estimates["r"][0])
         screen.press("Data", "link")
 
     page.on("dialog", lambda dialog: dialog.accept())
@@ -42,24 +51,26 @@ def test_an_upload_reaches_its_r_curve(screen, read):
 def test_viewers_owners_and_a_deleted_upload(screen, new_screen, hostile_csv):
     page = screen.open("/data")
     screen.upload(hostile_csv)
-    (owner,) = json.loads(page.evaluate("localStorage['vsir-uploads']"))
+    (owner_id,) = json.loads(page.evaluate("localStorage['vsir-uploads']"))
     screen.press("Copy link")
-    shared = page.evaluate("navigator.clipboard.readText()")
+    viewers_link = page.evaluate("navigator.clipboard.readText()")
     page.get_by_text("Copy the owner's link").click()
     expect(page.get_by_text("Copied", exact=True)).to_be_visible()
-    owners = page.evaluate("navigator.clipboard.readText()")
-    assert owner in owners
-    assert owner not in shared + page.url
+    owners_link = page.evaluate("navigator.clipboard.readText()")
+    assert owner_id in owners_link
+    assert owner_id not in viewers_link
+    assert owner_id not in page.url
 
-    viewer, colleague = new_screen(), new_screen()
-    viewer.open(shared.removeprefix(screen.url))
+    viewer = new_screen()
+    viewer.open(viewers_link.removeprefix(screen.url))
     expect(viewer.page.locator("#questions")).to_contain_text("can only show the upload")
     expect(viewer.field("Counts are")).to_have_count(0)
-    assert owner not in viewer.page.content()
+    assert owner_id not in viewer.page.content()
     viewer.press("Overview", "link")
 
-    colleague.open(owners.removeprefix(screen.url))
-    expect(colleague.page).to_have_url(shared)
+    colleague = new_screen()
+    colleague.open(owners_link.removeprefix(screen.url))
+    expect(colleague.page).to_have_url(viewers_link)
     colleague.page.on("dialog", lambda dialog: dialog.accept())
     colleague.press("Delete this upload")
     viewer.press("CSV download of Reproduction number R")
@@ -69,7 +80,7 @@ def test_viewers_owners_and_a_deleted_upload(screen, new_screen, hostile_csv):
 def test_a_line_list_is_confirmed_and_no_viewer_sees_a_row(screen, new_screen):
     rows = (f"{n},Person {n},2024-03-{4 + n % 20:02},2024-03-{6 + n % 20:02},North" for n in range(200))
     page = screen.open("/data")
-    screen.upload("\n".join(["id,name,sample date,admission date,province", *rows]).encode())
+    screen.upload(csv_bytes("id,name,sample date,admission date,province", rows))
     expect(page.locator("#data-headline")).to_have_text(
         "cases.csv: 200 cases in North, from 4 Mar 2024 to 23 Mar 2024."
     )
@@ -79,8 +90,14 @@ def test_a_line_list_is_confirmed_and_no_viewer_sees_a_row(screen, new_screen):
     screen.choose("Date", "admission date")
     expect(page.locator("#data-headline")).to_contain_text("6 Mar 2024 to 25 Mar 2024")
 
-    viewer, answers = new_screen(), []
-    viewer.page.on("response", lambda response: response.request.post_data and answers.append(response))
+    viewer = new_screen()
+    answers = []
+
+    def record_callback_answer(response):
+        if response.request.post_data:
+            answers.append(response)
+
+    viewer.page.on("response", record_callback_answer)
     viewer.open(page.url.removeprefix(screen.url))
     assert not any("Person" in answer.text() for answer in answers if answer.status == 200)
     screen.press("Confirm, and keep only the counts")
@@ -90,13 +107,14 @@ def test_a_line_list_is_confirmed_and_no_viewer_sees_a_row(screen, new_screen):
 
 
 def test_newer_data_is_added_and_an_earlier_version_restored(screen):
-    def export(days, extra=0):
-        return "\n".join(["date,new cases", *(f"2024-03-{day:02},{50 + extra}" for day in range(1, days + 1))]).encode()
+    def export(days, daily_cases):
+        rows = [f"2024-03-{day:02},{daily_cases}" for day in range(1, days + 1)]
+        return csv_bytes("date,new cases", rows)
 
     page = screen.open("/data")
-    screen.upload(export(20), "week 12.csv")
+    screen.upload(export(days=20, daily_cases=50), "week 12.csv")
     link = page.url
-    screen.upload(export(27, 1), "week 13.csv", "Add newer data")
+    screen.upload(export(days=27, daily_cases=51), "week 13.csv", "Add newer data")
     assert page.url == link
     screen.press("Overview", "link")
     expect(page.locator("#changes")).to_contain_text("357 cases on later days, and 20 more on earlier ones")
@@ -116,7 +134,8 @@ def test_dengue_opens_on_tainans_growth_and_shows_why(screen):
 
 def test_a_browser_from_the_first_release_still_finds_its_uploads(screen, server):
     upload = server.upload(b"date,confirmed\n2020-01-01,1\n2020-01-02,3\n")
-    screen.page.add_init_script(f"localStorage['vsir-uploads'] ??= '{json.dumps({upload['id']: 'old.csv'})}'")
+    stored_uploads = json.dumps({upload["id"]: "old.csv"})
+    screen.page.add_init_script(f"localStorage['vsir-uploads'] ??= '{stored_uploads}'")
     page = screen.open("/data")
     screen.choose("Dataset", "old.csv")
     expect(page).to_have_url(f"{screen.url}/data?data={upload['view_id']}")
@@ -160,10 +179,9 @@ def test_downloads_equal_the_screen(screen):
     assert "Heilongjiang" in screen.download("SVG download of Reproduction number R").read_text()
 
     shown = page.locator(".ag-row[row-index='0'] [col-id=r]").inner_text()
-    for table in (
-        pd.read_csv(screen.download("CSV download of Every region")),
-        pd.read_excel(screen.download("Workbook"), "Status", engine="openpyxl"),
-    ):
+    csv_table = pd.read_csv(screen.download("CSV download of Every region"))
+    workbook_table = pd.read_excel(screen.download("Workbook"), "Status", engine="openpyxl")
+    for table in (csv_table, workbook_table):
         assert shown == "{r:.2f} ({r_low:.2f}–{r_high:.2f})".format(**table.iloc[0])
         np.testing.assert_allclose(table.set_index("region").r["Hubei"], curve[-1])
 
@@ -182,13 +200,13 @@ def test_the_briefing_opens_offline_and_fits_a4(screen, tmp_path):
     page.get_by_label("Its name").fill("Lockdown")
     screen.press("Mark it on the charts")
     expect(page.locator("#r-curves")).to_contain_text("Lockdown")
-    curve, headline = screen.plotted("r-curves")["Hubei"], page.locator("#overview-headline").inner_text()
+    curve = screen.plotted("r-curves")["Hubei"]
+    headline = page.locator("#overview-headline").inner_text()
     open_briefing(screen, tmp_path)
     assert headline.endswith(page.locator("h1").inner_text())
-    np.testing.assert_array_equal(
-        page.locator(".chart").first.evaluate("(plot) => plot.data.find((one) => one.name == 'Hubei').y.slice(-9)"),
-        curve[-9:],
-    )
+    first_chart = page.locator(".chart").first
+    briefing_curve = first_chart.evaluate("(plot) => plot.data.find((trace) => trace.name == 'Hubei').y")
+    np.testing.assert_array_equal(briefing_curve[-9:], curve[-9:])
     for part in (
         "Every region",
         "Lockdown",
@@ -201,9 +219,9 @@ def test_the_briefing_opens_offline_and_fits_a4(screen, tmp_path):
     ):
         expect(page.locator("main")).to_contain_text(part)
     page.emulate_media(media="print")
-    page.set_viewport_size({"width": round((210 - 28) / 25.4 * 96), "height": 1000})
+    page.set_viewport_size({"width": round(PRINTED_WIDTH_MM * PX_PER_MM), "height": 1000})
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    assert page.locator(".front").bounding_box()["height"] < (297 - 30) / 25.4 * 96
+    assert page.locator(".front").bounding_box()["height"] < PRINTED_HEIGHT_MM * PX_PER_MM
 
 
 def test_names_stay_text_on_every_page(screen, hostile_csv, tmp_path):
@@ -222,9 +240,11 @@ def test_names_stay_text_on_every_page(screen, hostile_csv, tmp_path):
 
 
 def test_a_map_is_added_paired_and_drawn(screen, geojson):
-    rows = (f"{name},2024-03-{day:02},{day**2 * 9}" for name in ("North", "South") for day in range(1, 26))
+    rows = []
+    for name in ("North", "South"):
+        rows.extend(f"{name},2024-03-{day:02},{day**2 * 9}" for day in range(1, 26))
     page = screen.open("/data")
-    screen.upload("\n".join(["region,date,confirmed", *rows]).encode())
+    screen.upload(csv_bytes("region,date,confirmed", rows))
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Add a map").click()
     content = geojson({"name": "North"}, {"name": "Sud"})

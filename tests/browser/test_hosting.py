@@ -15,9 +15,8 @@ from vsir_core.serving.config import Config
 
 
 def test_under_a_base_path_with_a_password_and_forwarded_headers(new_screen, hostile_csv):
-    with serving(
-        "--workers", "1", VSIR_BASE_PATH="/epi/", VSIR_PASSWORD="open", VSIR_TRUSTED_HOSTS="epi.example"
-    ) as server:
+    variables = {"VSIR_BASE_PATH": "/epi/", "VSIR_PASSWORD": "open", "VSIR_TRUSTED_HOSTS": "epi.example"}
+    with serving("--workers", "1", **variables) as server:
         forwarded = {"X-Forwarded-Host": "epi.example", "X-Forwarded-Proto": "https"}
         login = {"username": "staff", "password": "open"}
         screen = new_screen(f"{server.url}/epi", extra_http_headers=forwarded, http_credentials=login)
@@ -41,7 +40,7 @@ def test_france_in_october(new_screen, reference):
 
 
 @contextmanager
-def in_a_thread(app):
+def serving_in_a_thread(app):
     server = make_server("127.0.0.1", 0, app.server, threaded=True)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     try:
@@ -52,11 +51,12 @@ def in_a_thread(app):
 
 def test_the_manuals_example_adds_a_chart_with_one_component_and_one_callback(new_screen, tmp_path, china):
     app = create_app(Config(data_dir=tmp_path))
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text(), re.DOTALL)
+    manual = (ROOT / "docs" / "architecture.md").read_text()
+    (example,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     names = {"app": app}
     exec(example, names)
     app.layout["main"].children.append(names["hubei"])
-    with in_a_thread(app) as url:
+    with serving_in_a_thread(app) as url:
         screen = new_screen(url)
         screen.open("/methods?w=7")
         screen.slide("Infectious days", -2)
@@ -65,13 +65,16 @@ def test_the_manuals_example_adds_a_chart_with_one_component_and_one_callback(ne
         screen.page.close()
 
 
-def test_the_scripts_stay_small_and_nothing_leans_on_dashs_insides():
-    scripts = [path.read_text() for path in (ROOT / "assets").glob("*.js")]
-    assert 0 < sum(text.count("\n") for text in scripts) <= 250
-    sources = [
-        path.read_text()
-        for folder in ("callbacks", "layouts", "hosting", "benchmarks")
-        for path in (ROOT / folder).glob("*.py")
-    ]
-    private = re.compile(r"_dash-|_dashprivate|callback_map|interpolate_index|[\"' ]\.dash-")
-    assert [found for text in scripts + sources for found in private.findall(text)] == []
+def test_the_scripts_stay_small():
+    line_count = sum(path.read_text().count("\n") for path in (ROOT / "assets").glob("*.js"))
+    assert 0 < line_count <= 250
+
+
+def test_nothing_leans_on_dashs_insides():
+    paths = list((ROOT / "assets").glob("*.js"))
+    assert paths
+    for folder in ("callbacks", "layouts", "hosting", "benchmarks"):
+        paths.extend((ROOT / folder).rglob("*.py"))
+    private_name = re.compile(r"_dash-|_dashprivate|callback_map|interpolate_index|[\"' ]\.dash-")
+    for path in paths:
+        assert private_name.findall(path.read_text()) == [], path
