@@ -142,3 +142,16 @@ def geojson():
         return json.dumps({"type": "FeatureCollection", "features": features}).encode()
 
     return one
+
+
+@pytest.fixture(scope="session")
+def manual_example():
+    """Run the code under a heading of docs/architecture.md, and give the names that it defines."""
+
+    def run(heading, **names):
+        manual = (Path(__file__).parent.parent / "docs" / "architecture.md").read_text(encoding="utf-8")
+        section = manual.split(f"## {heading}\n")[1]
+        exec(section.split("```python\n")[1].split("```")[0], names)
+        return names
+
+    return run
