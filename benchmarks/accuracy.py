@@ -8,10 +8,10 @@ import pandas as pd
 
 import vsir_core as vsir
 from benchmarks import nowcasts, reproduction, seasons, verdicts
-from benchmarks.harness import REFERENCE, show
+from benchmarks.harness import REFERENCE, print_result
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.track_record import active_coverage, track_record
-from vsir_core.settings import MODELS
+from vsir_core.settings import FORECAST_MODELS
 from vsir_core.verdict.record import VerdictRecord
 
 _OPTIONS_FOR_R: list[dict[str, Any]] = [
@@ -66,7 +66,7 @@ def _print_days_to_see_a_resurgence() -> None:
     }
     for column, criterion in criteria.items():
         days = [verdicts.days_to_see_a_resurgence(fall, word=column) for fall in _WEEKLY_FALLS_BEFORE_RESURGENCE]
-        show(f"Days until {criterion}", " / ".join(map(str, days)), "after falls of 25 / 40 / 50 / 60% a week")
+        print_result(f"Days until {criterion}", " / ".join(map(str, days)), "after falls of 25 / 40 / 50 / 60% a week")
 
 
 def _print_accuracy_of_r() -> None:
@@ -74,11 +74,11 @@ def _print_accuracy_of_r() -> None:
     for options in _OPTIONS_FOR_R:
         name = f"R by {options or 'default'}"
         simulated = reproduction.real_time_accuracy(**options)
-        show(f"{name}: simulated error, coverage", f"{simulated.error:.3f}, {simulated.coverage:.1%}")
+        print_result(f"{name}: simulated error, coverage", f"{simulated.error:.3f}, {simulated.coverage:.1%}")
         if ulklc:
-            show(f"{name}: distance from the RKI's", f"{reproduction.distance_from_rki(**options):.3f}")
+            print_result(f"{name}: distance from the RKI's", f"{reproduction.distance_from_rki(**options):.3f}")
             days, share = reproduction.wrong_side_of_one(ulklc, "2020-09-01", **options)
-            show(f"{name}: on the wrong side of 1", f"{share:.1%} of {days:,}")
+            print_result(f"{name}: on the wrong side of 1", f"{share:.1%} of {days:,}")
 
 
 def _print_coverage_of_beta() -> None:
@@ -87,7 +87,7 @@ def _print_coverage_of_beta() -> None:
         for noise, size in size_of_noise.items():
             shares = [reproduction.beta_coverage(beta, size, interval=interval, every=every) for beta in (0.1, 0.14)]
             name = f"{interval}, every {every} days, {noise}; beta 0.10 / 0.14"
-            show(name, " / ".join(f"{share:.1%}" for share in shares))
+            print_result(name, " / ".join(f"{share:.1%}" for share in shares))
 
 
 def _print_nowcast_scores() -> None:
@@ -112,7 +112,7 @@ def _print_forecast_scores() -> None:
 def _print_coverage_of_active_cases() -> None:
     record = track_record(vsir.load("china").until("2020-02-19"), [])
     count_and_share = active_coverage(record) if record else None
-    show("Fans of active cases on china's opening view, and the share that held", str(count_and_share))
+    print_result("Fans of active cases on china's opening view, and the share that held", str(count_and_share))
 
 
 def _print_season_scores() -> None:
@@ -138,7 +138,7 @@ def _print_esir_scores() -> None:
     quantiles = backtest.quantiles.copy()
     for date_index, day in enumerate(backtest.dates):
         weekly = vsir.esir(backtest.dataset.until(day)).weekly()
-        quantiles[date_index, MODELS.index("vsir")] = weekly.quantiles
+        quantiles[date_index, FORECAST_MODELS.index("vsir")] = weekly.quantiles
     scores = replace(backtest, quantiles=quantiles).scores(pool=2)
     esir_scores = scores[scores["model"] == "vsir"].assign(model="esir")
     _print_table("eSIR on china", pd.concat([esir_scores, backtest.scores(pool=2)]))

@@ -13,15 +13,15 @@ from scipy.optimize import minimize
 
 import vsir_core as vsir
 from benchmarks import accuracy
-from benchmarks.harness import REFERENCE, seconds, show
+from benchmarks.harness import REFERENCE, median_seconds, print_result
 from benchmarks.outbreaks import late_reports, winters
 from vsir_core.api.results import Estimates
 from vsir_core.arrays import Array
-from vsir_core.counts.prepare import never_falling, prepare
+from vsir_core.counts.prepare import never_falling, prepare_counts
 from vsir_core.counts.smoothing import smooth
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.spline_model import Model, basis, maximise
+from vsir_core.estimators.methods.spline.likelihood import SplineModel, maximise_likelihood, spline_basis
 from vsir_core.reading.files import File
 from vsir_core.reading.reader import read_files
 
@@ -50,8 +50,8 @@ write.csv(do.call(rbind, fits), files[2], row.names = FALSE)
 
 def _time_renewal() -> None:
     estimate = partial(vsir.estimate, vsir.load("china"), method="renewal", interval="published")
-    engine_seconds = seconds(estimate)
-    show("renewal, 34 regions", f"{1000 * engine_seconds:.1f} ms")
+    engine_seconds = median_seconds(estimate)
+    print_result("renewal, 34 regions", f"{1000 * engine_seconds:.1f} ms")
     if not _has_epiestim():
         print("  Skipped: EpiEstim is not installed (Debian's r-cran-epiestim).")
         return
@@ -62,7 +62,7 @@ def _time_renewal() -> None:
     for name in ("r", "r_low", "r_high"):
         on_the_same_days = estimates[name][epiestim["row"], epiestim["day"]]
         differences.append(np.abs(on_the_same_days - epiestim[name].to_numpy()).max())
-    show(
+    print_result(
         f"  against EpiEstim; largest difference {max(differences):.0e}",
         f"{epiestim_seconds / engine_seconds:.0f} times faster",
         "200 times",
@@ -92,31 +92,31 @@ def _run_epiestim(estimates: Estimates) -> tuple[pd.DataFrame, float]:
 
 
 def _time_outlook() -> None:
-    world_seconds = seconds(partial(vsir.outlook, vsir.load("world")), 3)
-    show("Outlook, all of world", f"{world_seconds:.2f} s", "1 s")
-    seasonal_seconds = seconds(partial(vsir.outlook, winters(regions=52, years=10)), 3)
-    show("Outlook, 52 regions and ten years of weeks", f"{seasonal_seconds:.2f} s", "2 s")
+    world_seconds = median_seconds(partial(vsir.outlook, vsir.load("world")), 3)
+    print_result("Outlook, all of world", f"{world_seconds:.2f} s", "1 s")
+    seasonal_seconds = median_seconds(partial(vsir.outlook, winters(regions=52, years=10)), 3)
+    print_result("Outlook, 52 regions and ten years of weeks", f"{seasonal_seconds:.2f} s", "2 s")
 
 
 def _time_nowcast() -> None:
     content = late_reports(regions=50, days=365).to_csv(index=False).encode()
     dataset = read_files([File("late.csv", content)], Choices())
-    nowcast_seconds = seconds(partial(vsir.nowcast, dataset), 3)
-    show("Nowcast, 50 regions", f"{nowcast_seconds:.2f} s", "0.5 s")
+    nowcast_seconds = median_seconds(partial(vsir.nowcast, dataset), 3)
+    print_result("Nowcast, 50 regions", f"{nowcast_seconds:.2f} s", "0.5 s")
 
 
 def _time_vsir(dataset: Dataset) -> None:
     engine_beta = vsir.estimate(dataset, recoveries="reported")["beta"]
     np.testing.assert_allclose(_beta_window_by_window(dataset), engine_beta, atol=1e-9)
-    engine_seconds = seconds(partial(vsir.estimate, dataset), 49)
-    loop_seconds = seconds(partial(_beta_window_by_window, dataset))
-    show("vsir, 45 regions, calibrated interval", f"{1000 * engine_seconds:.1f} ms", "10 ms")
-    show("  against one fit a window", f"{loop_seconds / engine_seconds:.0f} times faster")
+    engine_seconds = median_seconds(partial(vsir.estimate, dataset), 49)
+    loop_seconds = median_seconds(partial(_beta_window_by_window, dataset))
+    print_result("vsir, 45 regions, calibrated interval", f"{1000 * engine_seconds:.1f} ms", "10 ms")
+    print_result("  against one fit a window", f"{loop_seconds / engine_seconds:.0f} times faster")
 
 
 def _beta_window_by_window(dataset: Dataset, window: int = 5) -> Array:
     """vSIR's beta per day, shaped (regions, days), from a plain loop of regressions and with no interval."""
-    counts = prepare(dataset, _DURATION_DAYS)
+    counts = prepare_counts(dataset, _DURATION_DAYS)
     beta = np.full(counts.active.shape, np.nan)
     for row, (active, removed) in enumerate(zip(smooth(counts.active), smooth(counts.removed), strict=True)):
         for day in range(window - 1, dataset.days):
@@ -134,17 +134,19 @@ def _time_projection(dataset: Dataset) -> None:
     for region in ("Hubei", "Guangdong"):
         for gamma in (0.1, "estimated"):
             region_data = dataset.until("2020-02-19")[region]
-            forecast_seconds = seconds(partial(vsir.forecast, region_data, gamma=gamma))
-            show(f"Forecast, 1,000 draws, {region}, gamma {gamma}", f"{1000 * forecast_seconds:.0f} ms", "50 ms")
+            forecast_seconds = median_seconds(partial(vsir.forecast, region_data, gamma=gamma))
+            print_result(
+                f"Forecast, 1,000 draws, {region}, gamma {gamma}", f"{1000 * forecast_seconds:.0f} ms", "50 ms"
+            )
 
 
 def _time_spline() -> None:
     dataset = vsir.load(REFERENCE / "ulklc").until("2020-06-30")
     for country in ("China", "Italy", "United States", "Brazil"):
         estimate = partial(vsir.estimate, dataset[country], method="spline")
-        fixed_seconds = seconds(partial(estimate, knots=_SPLINE_BASIS_SIZE), 3)
-        cross_validated_seconds = seconds(partial(estimate, knots="auto"), 3)
-        show(
+        fixed_seconds = median_seconds(partial(estimate, knots=_SPLINE_BASIS_SIZE), 3)
+        cross_validated_seconds = median_seconds(partial(estimate, knots="auto"), 3)
+        print_result(
             f"spline, {country}: size {_SPLINE_BASIS_SIZE} / cross-validated",
             f"{1000 * fixed_seconds:.0f} / {1000 * cross_validated_seconds:.0f} ms",
             "50 / 2,000 ms",
@@ -152,9 +154,9 @@ def _time_spline() -> None:
         _compare_with_scipy(_spline_model(dataset[country]))
 
 
-def _spline_model(dataset: Dataset) -> Model:
+def _spline_model(dataset: Dataset) -> SplineModel:
     """The likelihood of one region's counts, from its first day with both active and removed cases."""
-    counts = prepare(dataset, _DURATION_DAYS)
+    counts = prepare_counts(dataset, _DURATION_DAYS)
     active = counts.active[0]
     removed = counts.removed[0]
     first_day = np.argmax((active > 0) & (removed >= 1))
@@ -162,12 +164,12 @@ def _spline_model(dataset: Dataset) -> Model:
 
     weights = np.ones(len(observed))
     population = np.inf
-    splines = basis(len(observed), _SPLINE_BASIS_SIZE)
+    splines = spline_basis(len(observed), _SPLINE_BASIS_SIZE)
     first_state = tuple(observed[0].tolist())
-    return Model(observed, weights, population, (splines, splines), first_state)
+    return SplineModel(observed, weights, population, (splines, splines), first_state)
 
 
-def _compare_with_scipy(model: Model) -> None:
+def _compare_with_scipy(model: SplineModel) -> None:
     first_guess = model.first_guess()
     penalty = model.penalty()
 
@@ -175,12 +177,12 @@ def _compare_with_scipy(model: Model) -> None:
         loss = min(model.loss(model.states(coefficients)), _LARGEST_LOSS)
         return loss + float(coefficients @ penalty @ coefficients) / 2
 
-    engine_seconds = seconds(partial(maximise, model, first_guess), 5)
-    scipy_seconds = seconds(partial(minimize, penalised_loss, first_guess), 1)
-    coefficients, _ = maximise(model, first_guess)
+    engine_seconds = median_seconds(partial(maximise_likelihood, model, first_guess), 5)
+    scipy_seconds = median_seconds(partial(minimize, penalised_loss, first_guess), 1)
+    coefficients, _ = maximise_likelihood(model, first_guess)
     engine_loss = penalised_loss(coefficients)
     scipy_loss = minimize(penalised_loss, first_guess).fun
-    show(
+    print_result(
         f"  against scipy's minimize; loss {engine_loss:,.1f} against {scipy_loss:,.1f}",
         f"{scipy_seconds / engine_seconds:.0f} times faster",
         "20 times",
@@ -190,7 +192,7 @@ def _compare_with_scipy(model: Model) -> None:
 def _time_backtest() -> None:
     start = time.perf_counter()
     accuracy.countries()
-    show("Backtest, 50 countries on 17 dates, with reading", f"{time.perf_counter() - start:.1f} s", "30 s")
+    print_result("Backtest, 50 countries on 17 dates, with reading", f"{time.perf_counter() - start:.1f} s", "30 s")
 
 
 def main() -> None:

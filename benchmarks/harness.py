@@ -194,7 +194,3 @@ def serving(
             yield _wait_until_running(process, log)
         finally:
             _stop(process)
-
-
-seconds = median_seconds  # RENAMED
-show = print_result  # RENAMED

@@ -24,7 +24,7 @@ import psutil
 from playwright.sync_api import Browser, Request, sync_playwright
 
 import vsir_core as vsir
-from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, Server, serving, show, wait_until_settled
+from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, Server, print_result, serving, wait_until_settled
 
 _DEFAULT_VIEWERS = 100
 _SECONDS_BETWEEN_MOVES = 3.0
@@ -173,7 +173,7 @@ def _run_crowd(server: Server, recordings: dict[str, _Recording], viewers: int) 
         for future in futures:
             future.result()
     _show_times(f"A slider, {viewers} viewers", tally.response_seconds, "500 ms")
-    show("Web workers' memory every 15 s, MB", " ".join(f"{size:.0f}" for size in memory_mb), "flat")
+    print_result("Web workers' memory every 15 s, MB", " ".join(f"{size:.0f}" for size in memory_mb), "flat")
     return tally
 
 
@@ -230,7 +230,7 @@ def _show_times(name: str, seconds: list[float], target: str = "") -> None:
     milliseconds = 1000 * np.array(seconds)
     median = np.median(milliseconds)
     percentile_95 = np.percentile(milliseconds, 95)
-    show(f"{name} (n = {len(milliseconds)}), median / 95th", f"{median:.0f} / {percentile_95:.0f} ms", target)
+    print_result(f"{name} (n = {len(milliseconds)}), median / 95th", f"{median:.0f} / {percentile_95:.0f} ms", target)
 
 
 def main() -> None:
@@ -249,7 +249,9 @@ def main() -> None:
     errors = logged_errors + crowd.errors + behind_downloads.errors
     curves = crowd.curves + behind_downloads.curves
     wrong_links = [link for link, response in curves if not _is_the_engines_curve(link, response)]
-    show(f"Errors / curves unlike the engine's (of {len(curves)})", f"{len(errors)} / {len(wrong_links)}", "0 / 0")
+    print_result(
+        f"Errors / curves unlike the engine's (of {len(curves)})", f"{len(errors)} / {len(wrong_links)}", "0 / 0"
+    )
     sys.exit(1 if errors or wrong_links else 0)
 
 

@@ -11,7 +11,7 @@ import vsir_core as vsir
 from benchmarks.harness import REFERENCE
 from vsir_core.arrays import Array, carry_forward
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.forecasts.weekly_quantiles import level
+from vsir_core.forecasts.weekly_quantiles import level_index
 
 # The quantile levels of the German nowcast hub (Wolffram et al. 2023).
 _HUB_LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
@@ -74,7 +74,7 @@ def score(dataset: Dataset, days: Iterable[date], periods: int, least: int = 0) 
     return Score(
         n=len(final),
         wis=_weighted_interval_score(quantiles, final),
-        error=np.abs(final - quantiles[:, level(0.5)]).mean(),
+        error=np.abs(final - quantiles[:, level_index(0.5)]).mean(),
         uncorrected=np.abs(final - reported).mean(),
         coverage_50=_coverage(quantiles, final, 0.25, 0.75),
         coverage_95=_coverage(quantiles, final, 0.025, 0.975),
@@ -100,15 +100,15 @@ def taiwan(every: int = 8) -> Score:
 
 def _weighted_interval_score(quantiles: Array, final: Array) -> float:
     """Twice the mean pinball loss, over the hub's levels only."""
-    hub_columns = [level(probability) for probability in _HUB_LEVELS]
+    hub_columns = [level_index(probability) for probability in _HUB_LEVELS]
     residuals = final[:, None] - quantiles[:, hub_columns]
     pinball_loss = np.maximum(_HUB_LEVELS * residuals, (_HUB_LEVELS - 1) * residuals)
     return float(2 * pinball_loss.mean())
 
 
 def _coverage(quantiles: Array, final: Array, low_level: float, high_level: float) -> float:
-    low = quantiles[:, level(low_level)]
-    high = quantiles[:, level(high_level)]
+    low = quantiles[:, level_index(low_level)]
+    high = quantiles[:, level_index(high_level)]
     return float(((low <= final) & (final <= high)).mean())
 
 

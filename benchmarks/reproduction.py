@@ -99,9 +99,3 @@ def wrong_side_of_one(dataset: Dataset, start: str, step: int = 1, **options: An
         contradicted.extend(r[enough_cases & rising] < 1)
         contradicted.extend(r[enough_cases & falling] > 1)
     return len(contradicted), float(np.mean(contradicted))
-
-
-coverage = beta_coverage  # RENAMED
-in_real_time = real_time_accuracy  # RENAMED
-against_the_agency = distance_from_rki  # RENAMED
-wrong_side = wrong_side_of_one  # RENAMED

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, VSIR, seconds, serving, show, wait_until_settled
+from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, VSIR, median_seconds, print_result, serving, wait_until_settled
 
 # Sets `window.took` to a promise of the milliseconds from the next key press until the chart is redrawn.
 # It resolves in the first task after the frame that shows the new plot.
@@ -70,15 +70,15 @@ def _new_page(browser: Browser) -> Page:
 def _show_times(name: str, milliseconds: Sequence[float], target: str) -> None:
     median = np.median(milliseconds)
     percentile_95 = np.percentile(milliseconds, 95)
-    show(f"{name} (n = {len(milliseconds)})", f"{median:.0f} / {percentile_95:.0f} ms", target)
+    print_result(f"{name} (n = {len(milliseconds)})", f"{median:.0f} / {percentile_95:.0f} ms", target)
 
 
 def _time_start_up() -> None:
     run_help = partial(subprocess.run, [*VSIR, "--help"], capture_output=True, check=True)
-    show("vsir --help", f"{seconds(run_help):.2f} s", "0.3 s")
+    print_result("vsir --help", f"{median_seconds(run_help):.2f} s", "0.3 s")
     start = time.perf_counter()
     with serving():
-        show("Server ready", f"{time.perf_counter() - start:.2f} s", "3 s")
+        print_result("Server ready", f"{time.perf_counter() - start:.2f} s", "3 s")
 
 
 def _time_slider(browser: Browser, server_url: str, test: _SliderTest) -> None:
@@ -124,7 +124,7 @@ def main() -> None:
     _time_start_up()
     with sync_playwright() as playwright, serving() as server:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
-        show("", "median / 95th", "target")
+        print_result("", "median / 95th", "target")
         for test in _SLIDER_TESTS:
             if not prefixes or test.name.startswith(prefixes):
                 _time_slider(browser, server.url, test)

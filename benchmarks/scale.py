@@ -10,7 +10,7 @@ from math import prod
 from pathlib import Path
 
 import vsir_core as vsir
-from benchmarks.harness import ROOT, VSIR, seconds, show
+from benchmarks.harness import ROOT, VSIR, median_seconds, print_result
 from benchmarks.outbreaks import waves
 
 # Input files are written by a process of their own, since a child's peak memory starts from its parent's.
@@ -57,7 +57,7 @@ def _measure_command(command: str, description: str, writer_script: str, *sizes:
 
     peak_gb = usage.ru_maxrss / _MAXRSS_UNITS_A_GB
     target = "10 s, 2 GB" if prod(sizes) >= _LARGE_FILE_ROWS else ""
-    show(f"vsir {command}, {description} ({file_mb:.0f} MB)", f"{elapsed:.1f} s, {peak_gb:.2f} GB", target)
+    print_result(f"vsir {command}, {description} ({file_mb:.0f} MB)", f"{elapsed:.1f} s, {peak_gb:.2f} GB", target)
 
 
 def _measure_growth_with_regions_and_days() -> None:
@@ -65,10 +65,10 @@ def _measure_growth_with_regions_and_days() -> None:
     wide = waves(regions=1000, days=100)
     long = waves(regions=100, days=1000)
     for name, function in (("Estimates", vsir.estimate), ("Outlook", vsir.outlook)):
-        small_seconds = seconds(partial(function, small), 3)
-        wide_ratio = seconds(partial(function, wide), 3) / small_seconds
-        long_ratio = seconds(partial(function, long), 3) / small_seconds
-        show(
+        small_seconds = median_seconds(partial(function, small), 3)
+        wide_ratio = median_seconds(partial(function, wide), 3) / small_seconds
+        long_ratio = median_seconds(partial(function, long), 3) / small_seconds
+        print_result(
             f"{name}, 100 by 100; ten times the regions / the days",
             f"{1000 * small_seconds:.0f} ms; x{wide_ratio:.1f} / x{long_ratio:.1f}",
         )
@@ -77,9 +77,9 @@ def _measure_growth_with_regions_and_days() -> None:
 def _measure_growth_with_draws() -> None:
     hubei = vsir.load("china").until("2020-02-19")["Hubei"]
     forecast = partial(vsir.forecast, hubei, gamma=0.1)
-    usual_seconds = seconds(partial(forecast, draws=1000), 3)
-    ratio = seconds(partial(forecast, draws=10_000), 3) / usual_seconds
-    show("Forecast, 1,000 draws; ten times the draws", f"{1000 * usual_seconds:.0f} ms; x{ratio:.1f}")
+    usual_seconds = median_seconds(partial(forecast, draws=1000), 3)
+    ratio = median_seconds(partial(forecast, draws=10_000), 3) / usual_seconds
+    print_result("Forecast, 1,000 draws; ten times the draws", f"{1000 * usual_seconds:.0f} ms; x{ratio:.1f}")
 
 
 def main() -> None:

@@ -17,11 +17,11 @@ from callbacks.parameters import search_of
 from callbacks.tasks import ChartSource, SlownessRule, Task, all_regions_are_slow, always
 from layouts.parts import Figure
 from vsir_core.errors import InputError
-from vsir_core.figures.chart import as_picture
+from vsir_core.figures.output import as_picture
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks
 from vsir_core.reports.table_files import csv_chunks
-from vsir_core.reports.words.phrases import day_name
+from vsir_core.reports.words.formatting import day_name
 from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
 

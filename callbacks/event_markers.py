@@ -10,8 +10,8 @@ from callbacks.uploads.owners import changed_control
 from callbacks.view import View
 from layouts.parts import aria, button
 from vsir_core.errors import InputError
-from vsir_core.reports.remarks import MOST_EVENTS, as_event
-from vsir_core.reports.words.phrases import day_name
+from vsir_core.reports.remarks import MAX_EVENTS, parse_event
+from vsir_core.reports.words.formatting import day_name
 
 
 def event_list_items(view: View) -> list[html.Li]:
@@ -37,10 +37,10 @@ def register(app: Dash) -> None:
     )
     def add_event(_clicks: int, day: str | None, label: str | None, view_data: Any) -> Any:
         events = query_of(view_data).get("event", [])
-        if not day or not label or not label.strip() or len(events) >= MOST_EVENTS:
-            raise InputError(f"Give the event a day and a name. Up to {MOST_EVENTS} can be marked.")
+        if not day or not label or not label.strip() or len(events) >= MAX_EVENTS:
+            raise InputError(f"Give the event a day and a name. Up to {MAX_EVENTS} can be marked.")
         event = f"{day}:{label}"
-        as_event(event)  # raises if the day or the label will not do
+        parse_event(event)  # raises if the day or the label will not do
         return {"changes": {"event": [*events, event]}}, ""
 
     @app.callback(

@@ -16,7 +16,7 @@ from layouts.parts import DEFAULT_CHART_HEIGHT
 from vsir_core.errors import InputError
 from vsir_core.figures.annotate import Event, mark_events
 from vsir_core.figures.chart import Chart
-from vsir_core.serving.jobs import CRASHED, Job, PendingError
+from vsir_core.serving.jobs import COMPUTATION_FAILED, Job, PendingError
 from vsir_core.serving.services import Services
 
 _CANCEL_LABEL = "Cancel"
@@ -120,7 +120,7 @@ def run_task(services: Services, box: str, task: Task, results: LinkResults, sta
         return no_update
     except Exception:
         _log.exception("%s failed", task.name)
-        show_in_box(box, CRASHED)
+        show_in_box(box, COMPUTATION_FAILED)
         return no_update
 
     if result is no_update:
@@ -169,6 +169,6 @@ def on_error(error: Exception) -> Any:
         message = str(error)
     else:
         _log.error("A callback failed", exc_info=error)
-        message = CRASHED
+        message = COMPUTATION_FAILED
     set_props("message", {"children": message})
     return no_update

@@ -13,15 +13,15 @@ from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast
 from vsir_core.arrays import Array
 from vsir_core.counts.hooks import Keep, Track, track_nothing
-from vsir_core.counts.prepare import prepare
+from vsir_core.counts.prepare import prepare_counts
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.estimators.registry import REGISTRY, get_method
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.scenarios.simulation import SimulatedScenario, scenario
 from vsir_core.forecasts.track_record import RECORD_REGIONS
-from vsir_core.forecasts.vsir.projection import ESTIMATED, on_the_books
-from vsir_core.serving.catalogue import Opened
+from vsir_core.forecasts.vsir.projection import ESTIMATED, projection_settings
+from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
 from vsir_core.settings import PAPER_GAMMAS, Settings
 from vsir_core.verdict.status import without_totals
@@ -49,7 +49,7 @@ class OpenedLink:
         A sentence on why the link's dataset is not there, or "" if it is.
     """
 
-    opened: Opened
+    opened: OpenedDataset
     query: Query
     why_gone: str = ""
 
@@ -157,7 +157,7 @@ class LinkResults:
     @cached_property
     def forecast_basis(self) -> Estimates:
         """The estimates for the region in focus that forecasts and data notes start from, whatever the method."""
-        return self.estimate([self.view.focus], on_the_books(self.view.settings))
+        return self.estimate([self.view.focus], projection_settings(self.view.settings))
 
     @cached_property
     def estimates_by_method(self) -> dict[str, Estimates]:
@@ -210,7 +210,7 @@ class LinkResults:
 
     def active_after_as_of(self, regions: list[str], name: str) -> Array:
         """The active cases on each day after the as-of date, in `name`: one of `regions`, or their total."""
-        counts = prepare(self.view.whole.select(regions), self.view.settings.duration)
+        counts = prepare_counts(self.view.whole.select(regions), self.view.settings.duration)
         return counts.active_of(name)[self.view.dataset.days :]
 
     @cached_property
@@ -299,7 +299,3 @@ def results_for_download(services: Services, search: str) -> LinkResults:
         names = ", ".join(results.view.damaged)
         raise InputError(f"Part of this link is damaged ({names}), so nothing was downloaded.")
     return results
-
-
-exactly = results_for_download  # RENAMED
-visit = open_link  # RENAMED

@@ -7,14 +7,14 @@ from urllib.parse import parse_qs
 
 from layouts.controls import TABS
 from layouts.sidebar import DRAW_COUNTS, GAMMA_RANGE, WINDOW_RANGE
-from vsir_core.errors import unknown
-from vsir_core.estimators.comparisons import ALTERNATIVES
+from vsir_core.errors import unknown_name_error
+from vsir_core.estimators.comparisons import SENSITIVITY_VALUES
 from vsir_core.estimators.registry import REGISTRY
-from vsir_core.figures.map_classes import MEASURES
+from vsir_core.figures.map_classes import MAP_MEASURES
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.scenarios.simulation import WhatIf
-from vsir_core.reports.remarks import LONGEST, checked
+from vsir_core.reports.remarks import MAX_TEXT_LETTERS, checked_remark
 from vsir_core.settings import PAPER_GAMMAS, SCENARIO_KINDS, SCENARIO_RANGES, Range
 
 # The values of each parameter in a link, as text.
@@ -52,7 +52,7 @@ class OptionParameter(NamedTuple):
 def _one_of(*choices: str) -> Check:
     def check(text: str) -> str:
         if text not in choices:
-            raise unknown("choice", text, choices)
+            raise unknown_name_error("choice", text, choices)
         return text
 
     return check
@@ -107,7 +107,7 @@ OPTIONS = {
     "span": OptionParameter(Range("span", 0, 20_000, whole=True).check, default=RECENT_DAYS),
     "scope": OptionParameter(_one_of("all", "selected"), default="all"),
     "project": OptionParameter(_one_of("region", "sum"), default="region"),
-    "vary": OptionParameter(_one_of(*ALTERNATIVES), default="duration"),
+    "vary": OptionParameter(_one_of(*SENSITIVITY_VALUES), default="duration"),
     "scenario": OptionParameter(_one_of(*SCENARIO_KINDS), default=WhatIf.kind),
     "factor": OptionParameter(SCENARIO_RANGES["factor"].check, default=WhatIf.factor),
     "recovery": OptionParameter(_one_of("own", "17.5", "28", "reference"), default="17.5"),
@@ -116,9 +116,9 @@ OPTIONS = {
     "threshold": OptionParameter(SCENARIO_RANGES["threshold"].check, default=WhatIf.threshold),
     "tab": OptionParameter(_one_of(*TABS), default=""),
     "modifier": OptionParameter(_check_modifier, default="vsir"),
-    "map": OptionParameter(_one_of(*MEASURES), default="verdict"),
+    "map": OptionParameter(_one_of(*MAP_MEASURES), default="verdict"),
     # The title, the organisation and the remarks of a hand-out.
-    **{name: OptionParameter(partial(checked, name), default="") for name in LONGEST},
+    **{name: OptionParameter(partial(checked_remark, name), default="") for name in MAX_TEXT_LETTERS},
     "slide": OptionParameter(Range("slide", 0, 20, whole=True).check, default=0),
 }
 

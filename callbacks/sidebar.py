@@ -24,11 +24,11 @@ from callbacks.view import View
 from layouts import PAGES
 from layouts.controls import dropdown_options, slider_marks
 from layouts.sidebar import sidebar
-from vsir_core.datasets.builtin import built_in
+from vsir_core.datasets.builtin import load_built_in
 from vsir_core.estimators.registry import get_method
-from vsir_core.serving.catalogue import Opened
+from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
-from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, RANGES, Settings
+from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, SETTING_RANGES, Settings
 from vsir_core.uploads.record import view_id_of
 
 # The as-of slider counts days from here, as JavaScript's dates do.
@@ -77,7 +77,7 @@ def _duration_slider_props(settings: Settings) -> dict[str, Any]:
     """The disease's own D lies well inside the slider, and the link's is never cut off."""
     disease_days = settings.preset.duration
     shortest = max(int(_SHORTEST_DURATION_FACTOR * disease_days), 1)
-    longest = min(ceil(_LONGEST_DURATION_FACTOR * disease_days), RANGES["duration"].high)
+    longest = min(ceil(_LONGEST_DURATION_FACTOR * disease_days), SETTING_RANGES["duration"].high)
     marked_days = [_nearest_half(factor * disease_days) for factor in _DURATION_MARK_FACTORS]
     return {
         "min": min(shortest, int(settings.duration)),
@@ -90,7 +90,7 @@ def _duration_range_props(settings: Settings) -> dict[str, Any]:
     labels = {"": "None"}
     for low_factor, high_factor in _DURATION_RANGE_FACTORS:
         low = max(low_factor * settings.duration, 1)
-        high = min(high_factor * settings.duration, RANGES["duration"].high)
+        high = min(high_factor * settings.duration, SETTING_RANGES["duration"].high)
         labels[f"{low:g}:{high:g}"] = f"{low:g} to {high:g} days"
     chosen_ends = settings.duration_range or ()
     return dropdown_props(dropdown_options(labels), ":".join(as_text(days) for days in chosen_ends))
@@ -100,7 +100,7 @@ def _serial_interval_slider_props(settings: Settings, name: str) -> dict[str, An
     disease_days = getattr(settings.preset, name)
     chosen_days = getattr(settings, name)
     longest = ceil(max(_LONGEST_SERIAL_INTERVAL_FACTOR * disease_days, chosen_days))
-    return {"max": min(longest, RANGES[name].high), "marks": slider_marks(disease_days)}
+    return {"max": min(longest, SETTING_RANGES[name].high), "marks": slider_marks(disease_days)}
 
 
 def _fit_ranges_to_disease(props: Props, settings: Settings) -> None:
@@ -163,7 +163,7 @@ def _sidebar_props(controls: dict[str, Any], view: View) -> Props:
     return props
 
 
-def _dataset_dropdown_props(services: Services, opened: Opened, uploads: dict[str, str]) -> dict[str, Any]:
+def _dataset_dropdown_props(services: Services, opened: OpenedDataset, uploads: dict[str, str]) -> dict[str, Any]:
     labels = dict(services.datasets.offered())
     for owner_id, label in uploads.items():
         labels[view_id_of(owner_id)] = label
@@ -175,7 +175,7 @@ def _view_of(link: OpenedLink) -> View:
     if link.opened.dataset:
         return View(link.query, link.opened.dataset, link.opened.id)
     # An upload that cannot be read yet has no data, but the sidebar still needs some.
-    return View({}, built_in("china"), "china")
+    return View({}, load_built_in("china"), "china")
 
 
 def _owner_id_in(link: OpenedLink) -> str | None:

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 from callbacks.parameters import DATASET_PARAMETERS, MAX_HORIZON_DAYS, OPTIONS, SETTINGS, Query, SettingParameter
 from layouts.compare import MAX_DATES
-from vsir_core.datasets.dataset import LONG_DAYS, RECENT_DAYS_OF_LONG, Dataset
+from vsir_core.datasets.dataset import LONG_DATASET_DAYS, RECENT_SPAN_DAYS, Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.scenarios.simulation import WhatIf
-from vsir_core.reports.remarks import MOST_EVENTS, as_event
+from vsir_core.reports.remarks import MAX_EVENTS, parse_event
 from vsir_core.settings import DEFAULTS, Settings, as_day
 
 T = TypeVar("T")
@@ -89,7 +89,7 @@ class View:
         check_change_date = partial(self._check_day, days_past_end=MAX_HORIZON_DAYS)
         self.change_date: date | None = self._read_one("change_date", check_change_date, default=None)
 
-        self.events = self._read_many("event", as_event, limit=MOST_EVENTS)
+        self.events = self._read_many("event", parse_event, limit=MAX_EVENTS)
         self.settings = self._read_settings()
         self.options: dict[str, Any] = {}
         for name, option in OPTIONS.items():
@@ -103,7 +103,7 @@ class View:
     @property
     def recent_only(self) -> bool:
         """Whether only the last years of a very long dataset are estimated and drawn."""
-        is_very_long = self.whole.index_of(self.as_of) >= LONG_DAYS
+        is_very_long = self.whole.index_of(self.as_of) >= LONG_DATASET_DAYS
         draws_at_most_a_year = 0 < self.options["span"] <= _DAYS_IN_A_YEAR
         return is_very_long and draws_at_most_a_year
 
@@ -111,7 +111,7 @@ class View:
     def estimated_days(self) -> int:
         """The number of days that R is estimated for."""
         if self.recent_only:
-            return RECENT_DAYS_OF_LONG
+            return RECENT_SPAN_DAYS
         return self.whole.index_of(self.as_of) + 1
 
     @property

@@ -8,7 +8,7 @@ import time
 from flask import Blueprint, Response, abort, jsonify, request
 
 from callbacks import downloads
-from callbacks.link_results import exactly
+from callbacks.link_results import results_for_download
 from vsir_core.serving.jobs import Job, PendingError
 from vsir_core.serving.run import MAX_WAITING_DOWNLOADS
 from vsir_core.serving.services import Services
@@ -44,7 +44,7 @@ def register(routes: Blueprint, services: Services) -> None:
             abort(404)
 
         query = request.query_string.decode(errors="replace")
-        results = exactly(services, query)
+        results = results_for_download(services, query)
         task = downloads.file_task(name)
         if task.is_slow(results):
             content = _wait_for_file(task.job(services, results), waiting_slots)

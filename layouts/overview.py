@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from layouts.controls import control_stores, dropdown_field, region_field, tabs
 from layouts.parts import card, chart, download_buttons, grid, half_width, headline, page, part, row
-from vsir_core.figures.map_classes import MEASURES
+from vsir_core.figures.map_classes import MAP_MEASURES
 from vsir_core.figures.r_curves import RECENT_DAYS
 
 # How many of the last days the time charts draw.
@@ -88,7 +88,7 @@ _MAP = part(
         "map",
         "Where",
         above=row(
-            dropdown_field("overview-map", "Colour by", MEASURES),
+            dropdown_field("overview-map", "Colour by", MAP_MEASURES),
             html.P(id="map-hint", className="hint grow"),
         ),
         wide=True,

@@ -7,7 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
-from vsir_core.reports.words.phrases import with_day_names
+from vsir_core.reports.words.formatting import with_day_names
 
 # A plotly figure as plain data, with the keys "data" and "layout".
 Figure = dict[str, Any]

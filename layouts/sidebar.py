@@ -21,7 +21,7 @@ from layouts.controls import (
 from layouts.parts import aria, button, row
 from vsir_core.diseases import DISEASES
 from vsir_core.estimators.registry import REGISTRY
-from vsir_core.reports.remarks import LONGEST, LONGEST_LABEL
+from vsir_core.reports.remarks import MAX_EVENT_LABEL_LETTERS, MAX_TEXT_LETTERS
 from vsir_core.settings import PAPER_DURATIONS, PAPER_GAMMAS, Range
 
 WINDOW_RANGE = Range("w", 3, 21, whole=True)  # days
@@ -206,15 +206,15 @@ def _further_controls() -> list[Component]:
 def _event_and_hand_out_controls() -> list[Component]:
     return [
         date_field("event-day", "Day of an event", "Choose a day"),
-        text_field("event-label", "Its name", example="Lockdown", max_length=LONGEST_LABEL),
+        text_field("event-label", "Its name", example="Lockdown", max_length=MAX_EVENT_LABEL_LETTERS),
         button("Mark it on the charts", "add-event"),
         html.Ul(id="events-listed", className="spikes"),
-        text_field("side-title", "Title", example="Situation report", max_length=LONGEST["title"]),
-        text_field("side-organisation", "Organisation", max_length=LONGEST["organisation"]),
+        text_field("side-title", "Title", example="Situation report", max_length=MAX_TEXT_LETTERS["title"]),
+        text_field("side-organisation", "Organisation", max_length=MAX_TEXT_LETTERS["organisation"]),
         text_field(
             "side-remarks",
             "Remarks",
-            max_length=LONGEST["remarks"],
+            max_length=MAX_TEXT_LETTERS["remarks"],
             hint="For the first page and the first slide.",
         ),
     ]

@@ -11,8 +11,8 @@ import vsir_core as vsir
 from app import create_app
 from benchmarks.harness import REFERENCE
 from callbacks import sidebar
+from callbacks.link_results import open_link as open_link
 from callbacks.link_results import results_for
-from callbacks.link_results import visit as open_link
 from vsir_core.datasets.choices import Choices
 from vsir_core.reading.files import File
 from vsir_core.reading.reader import read_files

@@ -364,9 +364,3 @@ def interpolate(values: Array) -> Array:
     days_into_gap = np.arange(days) - day_before
     gap_days = np.maximum(day_after - day_before, 1)
     return value_before + (value_after - value_before) * days_into_gap / gap_days
-
-
-loose_sum = window_nansum  # RENAMED
-mixed = weighted_mix  # RENAMED
-latest = last_true_day  # RENAMED
-upcoming = next_true_day  # RENAMED

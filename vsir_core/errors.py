@@ -42,6 +42,3 @@ def _hint(given: str, names: list[str]) -> str:
     if suggestions:
         return f"Did you mean {', '.join(suggestions)}?"
     return f"Choose from {', '.join(names[:_EXAMPLE_NAMES])}, ..."
-
-
-unknown = unknown_name_error  # RENAMED

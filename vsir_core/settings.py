@@ -343,7 +343,3 @@ def _read_duration_range(value: object) -> tuple[float, float]:
 
 
 DEFAULTS = Settings()
-
-RANGES = SETTING_RANGES  # RENAMED
-GAMMA = GAMMA_RANGE  # RENAMED
-MODELS = FORECAST_MODELS  # RENAMED

@@ -14,15 +14,15 @@ from callbacks.tasks import ChartSource, Task, all_regions_are_slow, chosen_regi
 from callbacks.view import MAX_REGIONS
 from layouts.compare import LAYOUT
 from layouts.parts import bullets, table
-from vsir_core.estimators.comparisons import group_means, reading
-from vsir_core.figures.annotate import heading_of
+from vsir_core.estimators.comparisons import group_means, r_on_day
 from vsir_core.figures.chart import Chart
-from vsir_core.figures.choropleth import where
+from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.heat_map import heat_map
-from vsir_core.figures.intervals import intervals
-from vsir_core.figures.methods import peaks
+from vsir_core.figures.intervals import r_intervals
+from vsir_core.figures.methods import r_peaks
 from vsir_core.figures.multiples import gamma_multiples, r_multiples
-from vsir_core.reports.words import headlines, phrases
+from vsir_core.figures.output import heading_of
+from vsir_core.reports.words import formatting, headlines, phrases
 from vsir_core.serving.services import Services
 from vsir_core.settings import PAPER_DURATIONS
 
@@ -50,11 +50,11 @@ def _map_chart(results: LinkResults) -> Chart:
     view = results.view
     status = _compared_rows(results.status, results)
     max_tiles = len(results.status)
-    return where(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen)
+    return region_map(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen)
 
 
 def _intervals_chart(results: LinkResults) -> Chart:
-    return intervals(results.all_estimates, results.compared_regions, results.view.dates, results.view.log_scale)
+    return r_intervals(results.all_estimates, results.compared_regions, results.view.dates, results.view.log_scale)
 
 
 def _heat_map_chart(results: LinkResults) -> Chart:
@@ -82,7 +82,7 @@ def _gamma_panels_chart(results: LinkResults) -> Chart:
 def _peaks_chart(results: LinkResults) -> Chart:
     if not _has_peaks(results):
         return Chart.message("")
-    return peaks(results.all_estimates, results.compared_regions)
+    return r_peaks(results.all_estimates, results.compared_regions)
 
 
 CHARTS = {
@@ -98,11 +98,11 @@ CHARTS = {
 def summary_part(results: LinkResults) -> tuple[str, html.Ul | None]:
     """The headline, and the notes at the foot of the page."""
     status = _compared_rows(results.status_without_totals, results)
-    headline = f"{phrases.day_name(results.view.as_of)}: {headlines.by_r(status)}"
+    headline = f"{formatting.day_name(results.view.as_of)}: {headlines.r_headline(status)}"
     notes = []
     if len(results.compared_regions) == MAX_REGIONS:
         notes.append(f"The {MAX_REGIONS} regions with most cases are shown.")
-    notes.extend(phrases.cautions(results.all_estimates, results.view.regions))
+    notes.extend(phrases.curve_cautions(results.all_estimates, results.view.regions))
     return headline, bullets(notes)
 
 
@@ -154,7 +154,7 @@ def _group_means_table(results: LinkResults) -> html.Div:
     for group, region_count, mean, sd in means[["group", "regions", "mean", "sd"]].itertuples(index=False):
         cells_of[group].append(_mean_text(region_count, mean, sd))
 
-    headers = ["Group", *(phrases.day_name(day) for day in dates)]
+    headers = ["Group", *(formatting.day_name(day) for day in dates)]
     rows = [[group, *cells] for group, cells in cells_of.items()]
     return table(headers, rows, "Mean R of groups")
 
@@ -162,9 +162,9 @@ def _group_means_table(results: LinkResults) -> html.Div:
 def difference_part(results: LinkResults) -> tuple[str, html.Div]:
     """Whether two estimates of R really differ, and the mean R of each group of regions."""
     view = results.view
-    focus_r = reading(results.all_estimates, view.focus, view.as_of)
-    versus_r = reading(results.all_estimates, view.versus, view.versus_date)
-    return phrases.comparison(focus_r, versus_r), _group_means_table(results)
+    focus_r = r_on_day(results.all_estimates, view.focus, view.as_of)
+    versus_r = r_on_day(results.all_estimates, view.versus, view.versus_date)
+    return phrases.r_comparison(focus_r, versus_r), _group_means_table(results)
 
 
 def register(app: Dash, services: Services) -> None:

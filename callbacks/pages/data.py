@@ -19,15 +19,15 @@ from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, may_edit
 from callbacks.view import View
 from layouts.data import LAYOUT
 from layouts.parts import Figure, button
-from vsir_core.counts.prepare import prepare
+from vsir_core.counts.prepare import prepare_counts
 from vsir_core.counts.quality import quality_notes
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.figures import late_reports, region_panels
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.epidemic_curve import epidemic_curve
-from vsir_core.figures.theme import text
+from vsir_core.figures.theme import escape_label
 from vsir_core.reports.words import about_late_reports
-from vsir_core.reports.words.phrases import day_name, with_day_names
+from vsir_core.reports.words.formatting import day_name, with_day_names
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
 
@@ -76,12 +76,12 @@ def _past_nowcasts_chart(results: LinkResults) -> Chart:
     chart = late_reports.past_nowcasts(results.analysis.nowcast_record(), row, view.log_scale)
     # A chart that is only a message has no title on its axis.
     if "title" in chart.layout["yaxis"]:
-        chart.layout["yaxis"]["title"]["text"] = text(f"Cases in the week, {view.focus}")
+        chart.layout["yaxis"]["title"]["text"] = escape_label(f"Cases in the week, {view.focus}")
     return chart
 
 
 def _new_cases_chart(results: LinkResults) -> Chart:
-    return region_panels.new_cases(results.forecast_basis, results.view.focus, results.view.log_scale)
+    return region_panels.new_cases_panel(results.forecast_basis, results.view.focus, results.view.log_scale)
 
 
 CHARTS = {
@@ -164,7 +164,7 @@ def checks_part(results: LinkResults) -> ChecksPart:
     """The checks at the foot of the page. Spikes and notes cover the whole dataset, unless it is very long."""
     view = results.view
     checked_dataset = results.analysis.completed if view.recent_only else view.whole
-    notes = quality_notes(prepare(checked_dataset, view.settings.duration))
+    notes = quality_notes(prepare_counts(checked_dataset, view.settings.duration))
     return ChecksPart(
         new_cases=_new_cases_chart(results).figure(),
         count_rows=_count_rows(view),

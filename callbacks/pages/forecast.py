@@ -16,16 +16,16 @@ from layouts.parts import Figure, bullets, table
 from vsir_core.figures import esir as esir_figures
 from vsir_core.figures import outlook as outlook_figures
 from vsir_core.figures.chart import Chart
-from vsir_core.figures.fans import fans, gamma_name
-from vsir_core.figures.season import seasons
+from vsir_core.figures.fans import gamma_name, projection_fans
+from vsir_core.figures.season import season_curves
 from vsir_core.forecasts.active import active_cases
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.result import Esir
 from vsir_core.forecasts.track_record import active_coverage
-from vsir_core.forecasts.vsir.projection import ESTIMATED, RISING, TOTAL
-from vsir_core.reports.text_tables import ERRORS, event_rows, outlook_rows, record_rows
+from vsir_core.forecasts.vsir.projection import ESTIMATED, RISING_WARNING, TOTAL
+from vsir_core.reports.text_tables import RECORD_ERRORS_NOTE, event_rows, outlook_rows, record_rows
 from vsir_core.reports.words import about_esir, about_forecasts, about_the_season
-from vsir_core.reports.words.phrases import counted, listed
+from vsir_core.reports.words.formatting import count_with_noun, join_names
 from vsir_core.serving.services import Services
 
 # The kinds of data note that bear on a forecast.
@@ -119,27 +119,27 @@ def _active_outlook_chart(results: LinkResults) -> Chart:
 
 
 def _season_chart(results: LinkResults) -> Chart:
-    return seasons(results.analysis.season, results.view.focus, results.view.log_scale)
+    return season_curves(results.analysis.season, results.view.focus, results.view.log_scale)
 
 
 def _projection_chart(results: LinkResults) -> Chart:
     name = _projected_name(results)
     observed_later = results.active_after_as_of(results.projected_regions, name)
-    return fans(results.projection, name, observed_later, results.view.log_scale)
+    return projection_fans(results.projection, name, observed_later, results.view.log_scale)
 
 
 def _esir_modifier_chart(results: LinkResults) -> Chart:
-    return esir_figures.modifier(_fit_esir(results), results.view.focus)
+    return esir_figures.modifier_curve(_fit_esir(results), results.view.focus)
 
 
 def _esir_active_chart(results: LinkResults) -> Chart:
     view = results.view
     observed_later = results.active_after_as_of([view.focus], view.focus)
-    return esir_figures.cases(_fit_esir(results), view.focus, "active", observed_later, view.log_scale)
+    return esir_figures.compartment_fan(_fit_esir(results), view.focus, "active", observed_later, view.log_scale)
 
 
 def _esir_removed_chart(results: LinkResults) -> Chart:
-    return esir_figures.cases(_fit_esir(results), results.view.focus, "removed", None, results.view.log_scale)
+    return esir_figures.compartment_fan(_fit_esir(results), results.view.focus, "removed", None, results.view.log_scale)
 
 
 def _track_record_chart(results: LinkResults) -> Chart:
@@ -191,7 +191,7 @@ def season_part(results: LinkResults) -> SeasonPart:
         record = results.keep("season record", results.view.dataset, partial(season.record, results.track))
     return SeasonPart(
         figure=_season_chart(results).figure(),
-        standing=about_the_season.standing(season, results.view.focus),
+        standing=about_the_season.season_sentence(season, results.view.focus),
         how_often_right="" if record is None else about_the_season.how_often_right(record),
     )
 
@@ -202,7 +202,7 @@ def _projection_notes(results: LinkResults) -> list[str]:
     rising_regions = [note.region or "" for note in notes if note.kind == "rising"]
     texts = [note.text for note in notes if note.kind != "rising"]
     if rising_regions:
-        texts.insert(0, f"{listed(rising_regions)}: {RISING}")
+        texts.insert(0, f"{join_names(rising_regions)}: {RISING_WARNING}")
     return texts
 
 
@@ -217,12 +217,12 @@ def projection_part(results: LinkResults) -> ProjectionPart:
 def _esir_part(results: LinkResults) -> EsirPart:
     fit = _fit_esir(results)
     region = results.view.focus
-    rows = about_esir.rows(fit, region)
+    rows = about_esir.posterior_rows(fit, region)
     return EsirPart(
         modifier=_esir_modifier_chart(results).figure(),
         active=_esir_active_chart(results).figure(),
         removed=_esir_removed_chart(results).figure(),
-        mixing=about_esir.mixing(fit, region),
+        mixing=about_esir.convergence_sentence(fit, region),
         fit_table=table(rows[0], rows[1:], "The eSIR fit") if rows else None,
     )
 
@@ -232,9 +232,9 @@ def _score_table(results: LinkResults) -> list[Component] | None:
     if not record:
         return None
     headers, *rows = record_rows(record)
-    regions = counted(len(record.dataset.regions), "region")
-    dates = counted(len(record.dates), "past date")
-    scope = f"One and two weeks ahead, for {regions} on {dates}, with the default settings. {ERRORS}"
+    regions = count_with_noun(len(record.dataset.regions), "region")
+    dates = count_with_noun(len(record.dates), "past date")
+    scope = f"One and two weeks ahead, for {regions} on {dates}, with the default settings. {RECORD_ERRORS_NOTE}"
     return [table(headers, rows, "Scores of each model"), html.P(scope, className="hint")]
 
 
@@ -245,7 +245,7 @@ def _active_coverage_sentence(results: LinkResults) -> str:
     if record:
         cache_key = ("active coverage", record.dataset.regions)
         outcome_count, coverage = results.keep(cache_key, results.view.dataset, partial(active_coverage, record))
-    return about_forecasts.held("the 95% range under the estimated γ", outcome_count, coverage)
+    return about_forecasts.coverage_sentence("the 95% range under the estimated γ", outcome_count, coverage)
 
 
 def track_record_part(results: LinkResults) -> TrackRecordPart:

@@ -16,12 +16,12 @@ from layouts.overview import LAYOUT
 from layouts.parts import Figure, bullets, table
 from vsir_core.arrays import Array
 from vsir_core.figures.chart import Chart
-from vsir_core.figures.choropleth import where
+from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.r_curves import active_curves, r_curves
-from vsir_core.figures.theme import PALETTE, VERDICTS, series_style
+from vsir_core.figures.theme import PALETTE, VERDICT_STYLES, series_style
 from vsir_core.reports.text_tables import calibration_rows
-from vsir_core.reports.words import about_late_reports, headlines, phrases
+from vsir_core.reports.words import about_a_region, about_late_reports, formatting, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
@@ -73,7 +73,7 @@ def map_chart(results: LinkResults, max_tiles: int = MAX_TILES) -> Chart:
     """The dataset's map, or else tiles for the regions with most cases."""
     view = results.view
     status = results.status_without_totals
-    return where(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen)
+    return region_map(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen)
 
 
 def map_hint(results: LinkResults, max_tiles: int = MAX_TILES) -> str:
@@ -94,10 +94,10 @@ CHARTS = {
 
 def _verdict_counts(results: LinkResults) -> list[html.Div]:
     """A box for each verdict that some region has. Growing and declining are shown even where none has them."""
-    regions_with = headlines.counted(results.status_without_totals)
+    regions_with = headlines.count_verdicts(results.status_without_totals)
     boxes = []
-    for verdict, meaning in headlines.meanings(results.view.settings).items():
-        fill, ink, mark = VERDICTS[verdict]
+    for verdict, meaning in headlines.verdict_meanings(results.view.settings).items():
+        fill, ink, mark = VERDICT_STYLES[verdict]
         words = [html.B(f"{mark} {regions_with[verdict]} {verdict}"), html.Span(meaning)]
         if regions_with[verdict]:
             boxes.append(html.Div(words, className="count", style={"background": fill, "color": ink}))
@@ -108,9 +108,13 @@ def _verdict_counts(results: LinkResults) -> list[html.Div]:
 
 def _lead_text(results: LinkResults, status: pd.DataFrame) -> str:
     is_one_region = len(status) == 1
-    changes = headlines.region_detail(status.iloc[0]) if is_one_region else headlines.weekly_changes(status)
+    changes = about_a_region.region_detail(status.iloc[0]) if is_one_region else headlines.weekly_changes(status)
     dataset = results.analysis.completed
-    sentences = [about_late_reports.incomplete(status, dataset), changes, *about_late_reports.updates(dataset)]
+    sentences = [
+        about_late_reports.incomplete_days_note(status, dataset),
+        changes,
+        *about_late_reports.update_notes(dataset),
+    ]
     return " ".join(sentences)
 
 
@@ -124,18 +128,18 @@ def _incidence_text(cases_per_100k: float) -> str:
 
 def _status_row(status: dict[Any, Any], recent_r: Array) -> dict[str, Any]:
     """One region's row, with the fields that the columns in `layouts.overview` read."""
-    fill, ink, mark = VERDICTS[status["verdict"]]
-    r_text = phrases.r_text(status["r"], status["r_low"], status["r_high"])
+    fill, ink, mark = VERDICT_STYLES[status["verdict"]]
+    r_text = formatting.r_text(status["r"], status["r_low"], status["r_high"])
     return {
         "region": status["region"],
         "verdict": status["verdict"],
         "pill": {"fill": fill, "ink": ink, "mark": mark},
-        "reason": phrases.with_day_names(status["verdict_reason"]),
+        "reason": formatting.with_day_names(status["verdict_reason"]),
         "p_growing": status["p_growing"],
-        "p_growing_text": phrases.chance(status),
+        "p_growing_text": formatting.rise_chance_text(status),
         "growth": status["growth_per_week_pct"],
-        "growth_text": phrases.signed(status["growth_per_week_pct"]),
-        "growth_range": headlines.growth_with_pace(status),
+        "growth_text": formatting.signed_percent(status["growth_per_week_pct"]),
+        "growth_range": about_a_region.growth_with_pace(status),
         "r": status["r"],
         "r_text": r_text.replace(" to ", "–"),
         "spark": recent_r.tolist(),
@@ -143,7 +147,7 @@ def _status_row(status: dict[Any, Any], recent_r: Array) -> dict[str, Any]:
         "days_below_text": str(status["days_below"] or ""),
         "rate": status["new_per_100k_7d"],
         "rate_text": _incidence_text(status["new_per_100k_7d"]),
-        "warning": phrases.with_day_names(status["warning"]),
+        "warning": formatting.with_day_names(status["warning"]),
     }
 
 
@@ -158,7 +162,7 @@ def summary_part(results: LinkResults) -> SummaryPart:
     """The headline, the number of regions with each verdict, what changed, and the status table."""
     status = results.status_without_totals
     return SummaryPart(
-        headline=f"{phrases.day_name(results.view.as_of)}: {headlines.headline(status)}",
+        headline=f"{formatting.day_name(results.view.as_of)}: {headlines.headline(status)}",
         verdict_counts=_verdict_counts(results),
         lead=[html.P(_lead_text(results, status)), bullets([headlines.caveat(status)])],
         status_rows=_status_rows(results),
@@ -188,7 +192,7 @@ def beside_curves_part(results: LinkResults) -> BesideCurvesPart:
     """The epidemic curve, and the legend and the notes for the curves of R."""
     regions = results.view.regions
     estimates = results.chosen_estimates
-    notes = [*who_is_infectious(estimates, regions), *phrases.cautions(estimates, regions)]
+    notes = [*who_is_infectious(estimates, regions), *phrases.curve_cautions(estimates, regions)]
     if results.view.recent_only:
         notes.append(_RECENT_ONLY_NOTE)
     return BesideCurvesPart(_new_cases_chart(results).figure(), _legend(regions), bullets(notes))

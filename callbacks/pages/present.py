@@ -12,10 +12,11 @@ from callbacks.link_results import LinkResults
 from callbacks.pages import forecast, overview
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow
 from layouts.parts import Figure
-from vsir_core.figures.chart import Chart, resized
-from vsir_core.figures.intervals import intervals
+from vsir_core.figures.chart import Chart
+from vsir_core.figures.intervals import r_intervals
 from vsir_core.figures.outlook import weekly_fan
-from vsir_core.reports.words import about_forecasts, about_late_reports, headlines, phrases
+from vsir_core.figures.output import resized
+from vsir_core.reports.words import about_forecasts, about_late_reports, formatting, headlines, phrases
 from vsir_core.serving.services import Services
 
 # As many as can be read from the back of a room.
@@ -71,7 +72,7 @@ def _map_chart(results: LinkResults) -> Chart:
 def _intervals_chart(results: LinkResults) -> Chart:
     view = results.view
     regions = view.dataset.select(view.regions).largest(_MAX_INTERVAL_ROWS) if view.regions else []
-    return intervals(results.all_estimates, regions, view.dates, view.log_scale)
+    return r_intervals(results.all_estimates, regions, view.dates, view.log_scale)
 
 
 def _outlook_chart(results: LinkResults) -> Chart:
@@ -122,15 +123,15 @@ def _note_on_chart(results: LinkResults) -> str:
 def _footnote(results: LinkResults) -> str:
     view = results.view
     status = results.status_without_totals
-    cautions = phrases.cautions(results.all_estimates, view.regions)
+    cautions = phrases.curve_cautions(results.all_estimates, view.regions)
     sentences = [
         f"{_slide_index(results) + 1} of {len(_SLIDES)} · {results.method.label}, D = {view.settings.duration:g}.",
         _note_on_chart(results),
-        about_late_reports.incomplete(status, results.analysis.completed),
+        about_late_reports.incomplete_days_note(status, results.analysis.completed),
         headlines.caveat(status),
         *cautions[:_MAX_CAUTIONS],
     ]
-    return phrases.with_day_names(" ".join(sentence for sentence in sentences if sentence))
+    return formatting.with_day_names(" ".join(sentence for sentence in sentences if sentence))
 
 
 def slide_part(results: LinkResults) -> SlidePart:
@@ -138,7 +139,7 @@ def slide_part(results: LinkResults) -> SlidePart:
     view = results.view
     slide = _current_slide(results)
     return SlidePart(
-        title=f"{phrases.day_name(view.as_of)} · {slide.question}",
+        title=f"{formatting.day_name(view.as_of)} · {slide.question}",
         headline=slide.answer(results),
         figure=slide_chart(results).figure(),
         footnote=_footnote(results),

@@ -13,12 +13,13 @@ from callbacks.parameters import SETTINGS
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, method_is_slow
 from layouts.parts import Figure, bullets, table
 from layouts.region import LAYOUT
-from vsir_core.estimators.comparisons import ROnDay, reading, sensitivity
+from vsir_core.estimators.comparisons import ROnDay, r_on_day, sensitivity
 from vsir_core.estimators.registry import get_method
 from vsir_core.figures import region_panels
-from vsir_core.figures.chart import Chart, last_days_only
-from vsir_core.figures.methods import overlay
-from vsir_core.reports.words import headlines, phrases
+from vsir_core.figures.chart import Chart
+from vsir_core.figures.methods import r_overlay
+from vsir_core.figures.output import last_days_only
+from vsir_core.reports.words import about_a_region, formatting, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.serving.services import Services
 
@@ -78,11 +79,11 @@ def _sensitivity_chart(results: LinkResults) -> Chart:
         if estimates.settings.method != view.settings.method:
             label += " (vSIR)"
         estimates_by_label[label] = estimates
-    return _cut_to_span(overlay(estimates_by_label, view.focus, view.log_scale), results)
+    return _cut_to_span(r_overlay(estimates_by_label, view.focus, view.log_scale), results)
 
 
 def _every_method_chart(results: LinkResults) -> Chart:
-    chart = overlay(results.estimates_by_method, results.view.focus, results.view.log_scale)
+    chart = r_overlay(results.estimates_by_method, results.view.focus, results.view.log_scale)
     return _cut_to_span(chart, results)
 
 
@@ -91,14 +92,14 @@ def _panel_source(draw_panel: region_panels.Panel) -> ChartSource:
 
 
 CHARTS = {
-    "active": _panel_source(region_panels.active),
-    "removed": _panel_source(region_panels.removed),
-    "reproduction": _panel_source(region_panels.reproduction),
-    "new-cases": _panel_source(region_panels.new_cases),
-    "beta": _panel_source(region_panels.infection_rate),
-    "gamma": _panel_source(region_panels.removal_rate),
-    "ratio": _panel_source(region_panels.rate_ratio),
-    "contact": _panel_source(region_panels.contact_modifier),
+    "active": _panel_source(region_panels.active_panel),
+    "removed": _panel_source(region_panels.removed_panel),
+    "reproduction": _panel_source(region_panels.reproduction_panel),
+    "new-cases": _panel_source(region_panels.new_cases_panel),
+    "beta": _panel_source(region_panels.infection_rate_panel),
+    "gamma": _panel_source(region_panels.removal_rate_panel),
+    "ratio": _panel_source(region_panels.rate_ratio_panel),
+    "contact": _panel_source(region_panels.contact_modifier_panel),
     "sensitivity": ChartSource(_sensitivity_chart, method_is_slow),
     "every-method": ChartSource(_every_method_chart, always),
 }
@@ -110,8 +111,8 @@ def summary_part(results: LinkResults) -> SummaryPart:
     status = estimates.status().iloc[0]
     data_notes = [note.plain for note in estimates.notes if note.region]
     return SummaryPart(
-        headline=headlines.region_sentence(status),
-        detail=headlines.region_detail(status),
+        headline=about_a_region.region_sentence(status),
+        detail=about_a_region.region_detail(status),
         notes=bullets([*who_is_infectious(estimates, estimates.regions), *data_notes]),
     )
 
@@ -127,7 +128,7 @@ def _latest_r_by_method(results: LinkResults) -> dict[str, ROnDay]:
     last_day = results.focus_estimates.dataset.date_of(last_index)
     latest_r = {}
     for label, estimates in results.estimates_by_method.items():
-        latest_r[label] = reading(estimates, results.view.focus, last_day)
+        latest_r[label] = r_on_day(estimates, results.view.focus, last_day)
     return latest_r
 
 
@@ -135,7 +136,7 @@ def _method_table(results: LinkResults, latest_r: dict[str, ROnDay]) -> html.Div
     rows = []
     for label, estimates in results.estimates_by_method.items():
         latest = latest_r[label]
-        r_text = estimates.why_not(0) if isnan(latest.r) else phrases.r_text(latest.r, latest.low, latest.high)
+        r_text = estimates.why_not(0) if isnan(latest.r) else formatting.r_text(latest.r, latest.low, latest.high)
         rows.append([label, r_text, get_method(estimates.settings.method).note])
     return table(["Method", "Latest R", "What it assumes, and when to prefer it"], rows, "Every method")
 
@@ -144,7 +145,7 @@ def every_method_part(results: LinkResults) -> EveryMethodPart:
     """The content of the tab "Every method"."""
     curves = _every_method_chart(results).figure()
     latest_r = _latest_r_by_method(results)
-    return EveryMethodPart(curves, phrases.agreement(latest_r), _method_table(results, latest_r))
+    return EveryMethodPart(curves, phrases.method_agreement(latest_r), _method_table(results, latest_r))
 
 
 def _register_chart_group(app: Dash, services: Services, part_name: str) -> None:

@@ -48,16 +48,16 @@ def _region_to_draw(results: LinkResults) -> str:
 
 
 def _would_be_chart(measure: str, results: LinkResults) -> Chart:
-    return scenario_figures.would_be(results.scenario, _region_to_draw(results), measure, results.view.log_scale)
+    return scenario_figures.scenario_curves(results.scenario, _region_to_draw(results), measure, results.view.log_scale)
 
 
 def _by_region_chart(results: LinkResults) -> Chart:
-    return scenario_figures.by_region(results.scenario, results.view.log_scale)
+    return scenario_figures.final_cases_by_region(results.scenario, results.view.log_scale)
 
 
 def _aligned_chart(results: LinkResults) -> Chart:
     view = results.view
-    return scenario_figures.aligned(results.scenario, [*view.regions, view.focus], view.log_scale)
+    return scenario_figures.aligned_infection_rates(results.scenario, [*view.regions, view.focus], view.log_scale)
 
 
 CHARTS = {

@@ -9,10 +9,10 @@ from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, editable
 from layouts.controls import dropdown_options, field
 from layouts.parts import button, card, row
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.reports.words.phrases import day_name
+from vsir_core.reports.words.formatting import day_name
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
-from vsir_core.uploads.edits import restored
+from vsir_core.uploads.edits import with_version_restored
 from vsir_core.uploads.record import Upload
 
 _NEWER_DATA_HINT = "A newer export keeps this link, its reading, its disease and its spikes. Earlier versions are kept."
@@ -65,7 +65,7 @@ def _map_pairing(upload: Upload, dataset: Dataset) -> html.Div | None:
     if not dataset.shapes:
         return None
     matched_regions = dataset.shapes.regions
-    spare_shapes = sorted(dataset.shapes.spare)
+    spare_shapes = sorted(dataset.shapes.unmatched_names)
     unmatched_regions = [region for region in dataset.largest() if region not in matched_regions]
     regions = [*upload.pairs, *unmatched_regions][:_MAX_REGIONS_TO_PAIR]
 
@@ -98,7 +98,7 @@ def register(app: Dash, services: Services) -> None:
     def restore_version(_clicks: list[int | None], view_data: Any, uploads_data: Any) -> str:
         version_index = int(changed_control().id["restore"])
         upload = editable_upload(services, view_data, uploads_data)
-        store.edit(upload.id, lambda stored: restored(stored, version_index))
+        store.edit(upload.id, lambda stored: with_version_restored(stored, version_index))
         return redraw_token()
 
     @app.callback(redraw_output(), Input({"detach": ALL}, "n_clicks"), *OWNERSHIP_STATES, prevent_initial_call=True)

@@ -10,7 +10,7 @@ from callbacks.parameters import search_of
 from vsir_core.errors import InputError
 from vsir_core.serving.services import Services
 from vsir_core.uploads.record import Upload, is_upload_id
-from vsir_core.uploads.store import VIEWER
+from vsir_core.uploads.store import VIEWER_CANNOT_CHANGE
 
 # A callback that edits an upload needs these, as `view_data` and `uploads_data`.
 OWNERSHIP_STATES = (State("view", "data"), State("vsir-uploads", "data"))
@@ -46,7 +46,7 @@ def editable_upload(services: Services, view_data: Any, uploads_data: Any) -> Up
     link = open_link(services, search_of(view_data))
     upload = link.opened.upload
     if upload is None or not may_edit(services, upload, uploads_data):
-        raise InputError(link.why_gone or VIEWER)
+        raise InputError(link.why_gone or VIEWER_CANNOT_CHANGE)
     return upload
 
 

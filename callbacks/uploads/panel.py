@@ -13,14 +13,15 @@ from callbacks.uploads.attachments import additions_card
 from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, editable_upload, may_edit
 from callbacks.uploads.questions import ReadingForm
 from layouts.parts import bullets, button, card, row, table
-from vsir_core.datasets.dataset import Dataset, Note
-from vsir_core.figures.epidemic_curve import all_regions
-from vsir_core.reports.words.phrases import counted, day_name, listed
-from vsir_core.serving.catalogue import Opened
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note
+from vsir_core.figures.epidemic_curve import sum_over_regions
+from vsir_core.reports.words.formatting import count_with_noun, day_name, join_names
+from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
 from vsir_core.uploads.edits import with_choice
 from vsir_core.uploads.record import Upload
-from vsir_core.uploads.store import VIEWER
+from vsir_core.uploads.store import VIEWER_CANNOT_CHANGE
 
 _ONLY_COUNTS_KEPT = "This was a line list. The server has kept only its counts by region and day."
 _PERSONAL_DATA_WARNING = (
@@ -34,13 +35,13 @@ _MAX_REGIONS_NAMED = 3
 _MAX_PREVIEW_COLUMNS = 30
 
 
-def _headline(opened: Opened) -> str:
+def _headline(opened: OpenedDataset) -> str:
     dataset = opened.dataset
     if not dataset:
         return f"{opened.label} cannot be used yet."
-    cases = counted(round(all_regions(dataset)[-1]), "case")
+    cases = count_with_noun(round(sum_over_regions(dataset)[-1]), "case")
     regions = dataset.largest()
-    places = listed(regions) if len(regions) <= _MAX_REGIONS_NAMED else f"{len(regions):,} regions"
+    places = join_names(regions) if len(regions) <= _MAX_REGIONS_NAMED else f"{len(regions):,} regions"
     return f"{opened.label}: {cases} in {places}, from {day_name(dataset.start)} to {day_name(dataset.end)}."
 
 
@@ -78,7 +79,7 @@ def _reading_summary(upload: Upload, dataset: Dataset | None) -> list[str]:
 
 def _viewers_panel(upload: Upload, dataset: Dataset | None, use_data_link: dcc.Link) -> list[Component | None]:
     """A viewer sees nothing of the file itself, and cannot answer questions."""
-    rights = html.P(VIEWER, className="hint")
+    rights = html.P(VIEWER_CANNOT_CHANGE, className="hint")
     if not dataset:
         return [html.P(UNANSWERED_QUESTION, className="problem"), rights]
     causes = [note.question.cause for note in _general_notes(dataset) if note.question]
@@ -96,7 +97,7 @@ def _owners_actions(services: Services, upload: Upload) -> list[Component]:
 
 def _owners_panel(
     services: Services,
-    opened: Opened,
+    opened: OpenedDataset,
     form: ReadingForm,
     use_data_link: dcc.Link,
 ) -> list[Component | None]:
@@ -120,7 +121,7 @@ def _owners_panel(
     return panel
 
 
-def _owners_cards(opened: Opened, form: ReadingForm) -> list[html.Section]:
+def _owners_cards(opened: OpenedDataset, form: ReadingForm) -> list[html.Section]:
     cards = []
     if opened.dataset and not opened.holds_persons:
         cards.append(additions_card(form.upload, opened.dataset))
@@ -135,7 +136,7 @@ def _owners_cards(opened: Opened, form: ReadingForm) -> list[html.Section]:
     return cards
 
 
-def _panel_and_cards(services: Services, opened: Opened, search: str, is_owner: bool) -> tuple[Any, Any]:
+def _panel_and_cards(services: Services, opened: OpenedDataset, search: str, is_owner: bool) -> tuple[Any, Any]:
     """The content of the card "Is this right?", and the cards that only an owner gets."""
     if not opened.upload or not opened.reading:
         source = opened.dataset.source if opened.dataset else None

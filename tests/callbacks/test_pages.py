@@ -18,7 +18,7 @@ from callbacks.parameters import PAPER_SEARCH
 from callbacks.view import PARAMETERS
 from vsir_core.api import analysis
 from vsir_core.estimators.registry import REGISTRY
-from vsir_core.reports.remarks import LONGEST
+from vsir_core.reports.remarks import MAX_TEXT_LETTERS
 
 PARTS_WITH_SEVERAL_OUTPUTS = [
     overview.summary_part,
@@ -160,7 +160,7 @@ def test_every_damaged_parameter_falls_back_with_a_notice(visit, value):
     visitor = visit()
     defaults = visitor.results().view.control_values()
     # Any short text is a title, and any date an onset.
-    for name in set(PARAMETERS) - set(LONGEST):
+    for name in set(PARAMETERS) - set(MAX_TEXT_LETTERS):
         if name == "onset" and value == "9999-12-31":
             continue
         search = urlencode({name: value})

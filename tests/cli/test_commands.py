@@ -11,7 +11,7 @@ import pytest
 
 import vsir_core as vsir
 from vsir_core.cli import main
-from vsir_core.settings import MODELS
+from vsir_core.settings import FORECAST_MODELS
 
 HUBEI = ("china", "--as-of", "2020-02-19", "--region", "Hubei")
 
@@ -90,7 +90,7 @@ def test_numbers_have_full_precision_and_notes_go_to_stderr(run, china):
     assert "spike of 2020-02-12" in stderr
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", FORECAST_MODELS)
 def test_the_hub_format(run, model):
     horizons = 4
     quantile_levels = 23

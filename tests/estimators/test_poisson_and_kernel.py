@@ -5,7 +5,7 @@ import pytest
 
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
-from benchmarks.reproduction import coverage
+from benchmarks.reproduction import beta_coverage
 from vsir_core.estimators.methods.kernel import kernel_rate
 
 
@@ -15,8 +15,8 @@ def test_the_true_rates_are_found(method):
     assert np.nanmean(estimates["beta"]) == pytest.approx(0.14, rel=0.01)
     assert np.nanmean(estimates["gamma"]) == pytest.approx(0.1, rel=0.01)
 
-    with_poisson_counts = coverage(0.14, None, method)
-    with_overdispersed_counts = coverage(0.14, 10, method)
+    with_poisson_counts = beta_coverage(0.14, None, method)
+    with_overdispersed_counts = beta_coverage(0.14, 10, method)
     assert 0.92 <= with_poisson_counts <= 0.98
     assert with_overdispersed_counts >= 0.88
 

@@ -5,7 +5,7 @@ import pytest
 
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
-from benchmarks.reproduction import wrong_side
+from benchmarks.reproduction import wrong_side_of_one
 
 
 @pytest.mark.parametrize("reporting", ["daily", "weekdays", "closed weekends", "weekly batch", "weekly"])
@@ -111,7 +111,7 @@ def test_a_region_with_cases_is_not_at_zero_unless_as_in_the_paper(china):
 
 
 def test_r_is_seldom_on_the_wrong_side_of_a_sustained_trend(ulklc):
-    days, share_wrong = wrong_side(ulklc, "2020-09-01", step=6)
+    days, share_wrong = wrong_side_of_one(ulklc, "2020-09-01", step=6)
     assert days > 400
     assert share_wrong <= 0.03
 

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 import vsir_core as vsir
-from benchmarks.reproduction import against_the_agency, in_real_time
+from benchmarks.reproduction import distance_from_rki, real_time_accuracy
 from vsir_core.estimators.methods.renewal import serial_interval
 
 
 def test_against_the_robert_koch_instituts_r(reference):
-    assert against_the_agency(method="trend") <= 0.04
+    assert distance_from_rki(method="trend") <= 0.04
 
 
 def test_in_a_simulation_of_another_model():
-    fidelity = in_real_time(seed=11, method="trend")
+    fidelity = real_time_accuracy(seed=11, method="trend")
     assert fidelity.error <= 0.10
     assert 0.92 <= fidelity.coverage <= 0.98
 

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
-from benchmarks.reproduction import coverage
+from benchmarks.reproduction import beta_coverage
 from vsir_core.estimators.comparisons import group_means, r_difference, r_on_day
 
 
@@ -96,10 +96,10 @@ def test_the_published_interval_against_statsmodels():
 @pytest.mark.parametrize("beta", [0.1, 0.14])
 def test_coverage_in_simulation(beta):
     # Counts are Poisson without a size, and negative binomial with one.
-    assert 0.92 <= coverage(beta, size=None) <= 0.98
-    assert coverage(beta, size=10) >= 0.88
-    assert coverage(beta, size=10, every=7) >= 0.92
-    assert 0.55 < coverage(beta, size=None, interval="published") < 0.7
+    assert 0.92 <= beta_coverage(beta, size=None) <= 0.98
+    assert beta_coverage(beta, size=10) >= 0.88
+    assert beta_coverage(beta, size=10, every=7) >= 0.92
+    assert 0.55 < beta_coverage(beta, size=None, interval="published") < 0.7
 
 
 def test_the_provisional_last_day_is_covered_too():

@@ -11,7 +11,7 @@ from benchmarks import accuracy
 from vsir_core.forecasts.scoring import wis
 from vsir_core.forecasts.track_record import active_coverage, track_record
 from vsir_core.forecasts.weekly_quantiles import LEVELS, level_index
-from vsir_core.settings import MODELS
+from vsir_core.settings import FORECAST_MODELS
 
 
 def test_the_score_against_scoringrules():
@@ -84,7 +84,7 @@ def test_processes_change_nothing(china):
 
 def test_the_outlooks_targets_on_china():
     scores = accuracy.provinces().scores(pool=2).set_index("model")
-    assert list(scores.index) == list(MODELS)
+    assert list(scores.index) == list(FORECAST_MODELS)
     assert scores.relative_log_wis["outlook"] <= 0.75
     assert scores.coverage_95["outlook"] >= 0.8
     assert scores.coverage_95["vsir"] >= 0.8

@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 import vsir_core as vsir
-from vsir_core.figures.choropleth import where
-from vsir_core.figures.theme import VERDICTS
+from vsir_core.figures.choropleth import region_map
+from vsir_core.figures.theme import VERDICT_STYLES
 from vsir_core.reading import maps
 from vsir_core.reading.files import File
 
@@ -92,9 +92,12 @@ def test_the_size_limit_is_stated(china):
 def test_each_shape_takes_its_regions_colour(china, geojson):
     dataset = mapped(china.until("2020-02-19"), geojson({"name": "Hubei"}, {"name": "Atlantis"}, {"name": "Tibet"}))
     status = vsir.estimate(dataset).status()
-    drawn = {trace["name"]: trace for trace in where(status, dataset).data if "fill" in trace}
+    drawn = {trace["name"]: trace for trace in region_map(status, dataset).data if "fill" in trace}
     assert list(drawn) == ["▼ declining", "○ no recent cases", "no data"]
-    assert (drawn["▼ declining"]["fillcolor"], np.nanmin(drawn["▼ declining"]["x"])) == (VERDICTS["declining"][0], 0)
+    assert (drawn["▼ declining"]["fillcolor"], np.nanmin(drawn["▼ declining"]["x"])) == (
+        VERDICT_STYLES["declining"][0],
+        0,
+    )
     # Hubei had 13,825 cases in the week, among 59 million people.
-    assert where(status, dataset, "rate").data[0]["name"] == "10 or more"
-    assert where(status, dataset, "r").data[0]["name"] == "under 0.7"
+    assert region_map(status, dataset, "rate").data[0]["name"] == "10 or more"
+    assert region_map(status, dataset, "r").data[0]["name"] == "under 0.7"

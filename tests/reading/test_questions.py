@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError, Remedy
 from vsir_core.reading.dates import DateOrderError
 from vsir_core.reading.table import NoTableError

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 from vsir_core.api.results import Estimates, Forecast, field_values
 from vsir_core.counts.hooks import Keep, Track, keep_nothing, track_nothing
-from vsir_core.counts.travel import with_imports
-from vsir_core.datasets.dataset import Dataset, Note
+from vsir_core.counts.travel import with_estimated_imports
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import DailyEstimates, estimate, join, read_by_method
+from vsir_core.estimators.daily_estimates import DailyEstimates
+from vsir_core.estimators.fitting import estimate, join_regions, settings_that_matter
 from vsir_core.estimators.registry import get_method
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.esir.fit import fit_region
@@ -20,9 +22,10 @@ from vsir_core.forecasts.nowcast_record import NowcastRecord, nowcast_record
 from vsir_core.forecasts.season import Season, season_of
 from vsir_core.forecasts.track_record import record_dates, track_record
 from vsir_core.forecasts.vsir.bootstrap import Bootstrap, bootstrap
-from vsir_core.forecasts.vsir.projection import ESTIMATED, Fan, Gamma, on_the_books, parse_gamma, project
+from vsir_core.forecasts.vsir.fan import Fan
+from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma, parse_gamma, project, projection_settings
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
-from vsir_core.reports.briefing import MOST_FORECASTS, Briefing
+from vsir_core.reports.briefing import MAX_FORECAST_REGIONS, Briefing
 from vsir_core.settings import PAPER_GAMMAS, Settings
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.record import VerdictRecord, replay_verdicts
@@ -96,7 +99,7 @@ class Analysis:
         """The counts to estimate from: incomplete days nowcast or left out, and imports inferred from any travel."""
         reported = self.dataset.recent(afresh=True) if self.recent else self.dataset
         completed = self.judge.completed(reported)
-        return with_imports(completed, self.settings.duration)
+        return with_estimated_imports(completed, self.settings.duration)
 
     @cached_property
     def season(self) -> Season | None:
@@ -129,13 +132,13 @@ class Analysis:
 
     def _estimate_region_by_region(self, dataset: Dataset, settings: Settings) -> DailyEstimates:
         """Each region is cached by itself, so that adding one to a selection does not fit the others again."""
-        cache_key = read_by_method(settings)
+        cache_key = settings_that_matter(settings)
         regional_estimates = []
         for region in self.track(dataset.regions):
             region_data = dataset.select([region])
             fit = partial(estimate, region_data, settings)
             regional_estimates.append(self.keep(cache_key, region_data, fit))
-        return join(dataset, settings, regional_estimates)
+        return join_regions(dataset, settings, regional_estimates)
 
     def _estimate_at_once(self, dataset: Dataset, settings: Settings) -> DailyEstimates:
         fit = partial(estimate, dataset, settings)
@@ -162,7 +165,7 @@ class Analysis:
         Forecast
             A fan for each region and gamma, with a region's fans side by side.
         """
-        estimates = self.estimate(regions, on_the_books(self.settings))
+        estimates = self.estimate(regions, projection_settings(self.settings))
         bootstraps: dict[str, Bootstrap] = {}
 
         def bootstrap_once(_: DailyEstimates, region: str) -> Bootstrap:
@@ -198,7 +201,7 @@ class Analysis:
         Esir
             Each region's fit, or the reason why it has none.
         """
-        estimates = self.estimate(regions, on_the_books(self.settings))
+        estimates = self.estimate(regions, projection_settings(self.settings))
         result = Esir(estimates.dataset)
         for region in estimates.regions:
             fit = partial(fit_region, estimates, region, modifier, self.track)
@@ -268,7 +271,7 @@ class Analysis:
         Briefing
             The contents, which can be saved as a page, a workbook or slides.
         """
-        forecast_regions = forecast_regions[:MOST_FORECASTS]
+        forecast_regions = forecast_regions[:MAX_FORECAST_REGIONS]
         projection = self.project(forecast_regions, [ESTIMATED, *PAPER_GAMMAS, gamma])
         forecast_record = self.forecast_record(forecast_regions)
         verdict_record = self.verdict_record()

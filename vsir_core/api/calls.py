@@ -10,8 +10,8 @@ from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast, Scenario, field_values
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.diseases import DEFAULT_DISEASE
-from vsir_core.errors import InputError, unknown
-from vsir_core.figures.map_classes import MEASURES
+from vsir_core.errors import InputError, unknown_name_error
+from vsir_core.figures.map_classes import MAP_MEASURES
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.backtest import past_dates
 from vsir_core.forecasts.esir.modifier import Modifier
@@ -20,7 +20,7 @@ from vsir_core.forecasts.scenarios import simulation
 from vsir_core.forecasts.scenarios.simulation import WhatIf
 from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma
 from vsir_core.reports.briefing import Briefing
-from vsir_core.reports.remarks import Remarks, as_event
+from vsir_core.reports.remarks import Remarks, parse_event
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, Day, Settings
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.record import NOTHING_TO_SCORE, VerdictRecord, replay_verdicts
@@ -284,9 +284,9 @@ def report(
     0  Hubei  declining
     >>> briefing.save("briefing.html")  # doctest: +SKIP
     """
-    if map_of not in MEASURES:
-        raise unknown("measure for the map", map_of, MEASURES)
-    marked_events = tuple(as_event(text) for text in events)
+    if map_of not in MAP_MEASURES:
+        raise unknown_name_error("measure for the map", map_of, MAP_MEASURES)
+    marked_events = tuple(parse_event(text) for text in events)
     user_remarks = Remarks(title, organisation, remarks, marked_events)
 
     analysis = Analysis(dataset, _resolve_settings(dataset, settings, options))

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from vsir_core.estimators.comparisons import decline_table
-from vsir_core.estimators.estimates import DailyEstimates
-from vsir_core.figures.chart import to_plotly
-from vsir_core.figures.fans import fans
+from vsir_core.estimators.daily_estimates import DailyEstimates
+from vsir_core.figures.fans import projection_fans
+from vsir_core.figures.output import to_plotly
 from vsir_core.figures.r_curves import r_curves
-from vsir_core.figures.scenarios import would_be
+from vsir_core.figures.scenarios import scenario_curves
 from vsir_core.forecasts.scenarios.simulation import SimulatedScenario
 from vsir_core.forecasts.vsir.projection import TOTAL, Projection
 from vsir_core.settings import Day
@@ -161,7 +161,7 @@ class Forecast(Projection):
         name = region or self.estimates.regions[0]
         if name != TOTAL:
             name = self.estimates.dataset.find(name)[0]
-        return to_plotly(fans(self, name))
+        return to_plotly(projection_fans(self, name))
 
 
 class Scenario(SimulatedScenario):
@@ -195,4 +195,4 @@ class Scenario(SimulatedScenario):
         Figure
             A Plotly figure.
         """
-        return to_plotly(would_be(self, region, measure))
+        return to_plotly(scenario_curves(self, region, measure))

@@ -7,7 +7,7 @@ from typer import Option
 import vsir_core as vsir
 from vsir_core.cli.options import RegionOption, select_regions
 from vsir_core.cli.output import Output
-from vsir_core.errors import InputError, unknown
+from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import Settings
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def backtest(
 ) -> None:
     """Replay past dates, and score each model, or the verdict, against what then happened."""
     if score not in _SCORES:
-        raise unknown("score", score, _SCORES)
+        raise unknown_name_error("score", score, _SCORES)
     if top:
         regions = select_regions(dataset, regions).largest(top)
 

@@ -9,8 +9,8 @@ from typer import Option
 import vsir_core as vsir
 from vsir_core.cli.options import RegionOption, Repeated, select_regions
 from vsir_core.cli.output import Output, print_notes, print_reasons
-from vsir_core.errors import InputError, unknown
-from vsir_core.settings import MODELS, Settings
+from vsir_core.errors import InputError, unknown_name_error
+from vsir_core.settings import FORECAST_MODELS, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,7 @@ def forecast(
     model: Annotated[
         str | None,
         Option(
-            metavar="|".join([*MODELS, "esir"]),
+            metavar="|".join([*FORECAST_MODELS, "esir"]),
             help="The paper's scenario, or a weekly forecast.  [default: vsir; outlook with --hub]",
         ),
     ] = None,
@@ -58,17 +58,17 @@ def forecast(
     ] = None,
 ) -> None:
     """Project the peak, end and final size, or weekly new cases."""
-    from vsir_core.counts.late.completion import complete
+    from vsir_core.counts.late.completion import complete_last_days
     from vsir_core.forecasts.vsir.projection import ESTIMATED
 
     if table_format not in _FORMATS:
-        raise unknown("format", table_format, _FORMATS)
+        raise unknown_name_error("format", table_format, _FORMATS)
     hub_task = _read_hub_task(hub, target, table_format)
     if not model:
         model = "outlook" if hub else "vsir"
     gammas = gamma or [ESTIMATED]
     # Regions share their reporting delays, so all are completed before any is selected.
-    selection = select_regions(complete(dataset, settings.incomplete), regions)
+    selection = select_regions(complete_last_days(dataset, settings.incomplete), regions)
 
     if model == "esir":
         if gamma or total or hub_task:
@@ -99,9 +99,9 @@ def _read_hub_task(hub: Path | None, target: str | None, table_format: str) -> "
 
 
 def _print_esir_notes(fits: "Esir") -> None:
-    from vsir_core.reports.words.about_esir import mixing
+    from vsir_core.reports.words.about_esir import convergence_sentence
 
-    print_notes(f"{region}: {mixing(fits, region)}" for region in fits.fits)
+    print_notes(f"{region}: {convergence_sentence(fits, region)}" for region in fits.fits)
     print_reasons(fits.reasons)
 
 
@@ -131,22 +131,22 @@ def _weekly_table_with_notes(
     hub_task: "HubTask | None",
 ) -> "pd.DataFrame":
     """Print the notes on a weekly forecast, and return its table."""
-    from vsir_core.estimators.estimates import estimate
+    from vsir_core.estimators.fitting import estimate
     from vsir_core.forecasts.active import active_table
-    from vsir_core.forecasts.hub import locations, submission
-    from vsir_core.forecasts.vsir.projection import CAVEAT, on_the_books
+    from vsir_core.forecasts.hub import location_codes, submission_table
+    from vsir_core.forecasts.vsir.projection import CAVEAT, projection_settings
 
     # The estimates bring the warnings about the data, and the removal rate for a fan of active cases.
-    estimates = estimate(selection, on_the_books(settings))
+    estimates = estimate(selection, projection_settings(settings))
     caveats = [_NOT_A_FORECAST, CAVEAT] if weekly.model == "vsir" else []
     print_notes([*caveats, *estimates.notes])
     print_reasons(weekly.reasons)
 
     if hub_task:
-        hub_locations = locations(selection, hub_task)
+        hub_locations = location_codes(selection, hub_task)
         left_out = [region for region in selection.regions if region not in hub_locations]
         print_reasons(dict.fromkeys(left_out, "Left out: the hub has no such location."))
-        return submission(weekly, hub_task)
+        return submission_table(weekly, hub_task)
     if table_format == "active":
         return active_table(weekly, estimates, gammas)
     if table_format == "hub":

@@ -7,7 +7,7 @@ from typer import Option
 import vsir_core as vsir
 from vsir_core.cli.options import RegionOption
 from vsir_core.cli.output import Output, print_notes
-from vsir_core.errors import unknown
+from vsir_core.errors import unknown_name_error
 
 if TYPE_CHECKING:
     from vsir_core.datasets.dataset import Dataset
@@ -27,7 +27,7 @@ def nowcast(
 ) -> None:
     """Estimate what the last weeks' counts will be once the late reports are in."""
     if table_format not in _FORMATS:
-        raise unknown("format", table_format, _FORMATS)
+        raise unknown_name_error("format", table_format, _FORMATS)
     result = vsir.nowcast(dataset, regions=regions, sum=summed_days)
     print_notes(result.dataset.notes)
     output.write(result.summary() if table_format == "summary" else result.to_quantiles())

@@ -11,10 +11,10 @@ if TYPE_CHECKING:
 
 def read(selection: "Dataset", output: Output) -> None:
     """Show the counts as read: cumulative, one row a day, before corrections."""
-    from vsir_core.counts.prepare import prepare
+    from vsir_core.counts.prepare import prepare_counts
     from vsir_core.counts.quality import quality_notes
 
-    notes = quality_notes(prepare(selection, DEFAULTS.duration))
+    notes = quality_notes(prepare_counts(selection, DEFAULTS.duration))
     # The table shows spikes as they were reported, so a note that one was spread would mislead.
     print_notes(note for note in notes if note.kind != "spread")
     output.write(selection.to_df())

@@ -7,9 +7,9 @@ from rich.table import Table
 from rich.text import Text
 
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.reports.words.about_late_reports import incomplete
+from vsir_core.reports.words.about_late_reports import incomplete_days_note
+from vsir_core.reports.words.formatting import day_name, r_text, rise_chance_text, signed_percent
 from vsir_core.reports.words.headlines import headline
-from vsir_core.reports.words.phrases import chance, day_name, r_text, signed
 from vsir_core.verdict.status import by_urgency, without_totals
 from vsir_core.verdict.words import FALLING, RISING
 
@@ -32,7 +32,7 @@ def print_status(status: pd.DataFrame, dataset: Dataset) -> None:
     summary = headline(without_totals(status, dataset))
     console.print(_literal_text(f"{day}: {summary}", "bold"), _short_table(status))
 
-    late_reports_note = incomplete(status, dataset)
+    late_reports_note = incomplete_days_note(status, dataset)
     if late_reports_note:
         console.print(_literal_text(late_reports_note))
 
@@ -53,8 +53,8 @@ def _short_table(status: pd.DataFrame) -> Table:
         table.add_row(
             _literal_text(row["region"]),
             _literal_text(row["verdict"], _verdict_colour(row["verdict"])),
-            chance(row),
-            signed(row["growth_per_week_pct"]),
+            rise_chance_text(row),
+            signed_percent(row["growth_per_week_pct"]),
             f"{row['new_cases_7d']:,.0f}",
             r_text(row["r"], row["r_low"], row["r_high"]).replace(" to ", "–"),
         )

@@ -177,7 +177,3 @@ def _may_have_earlier_cases(start: Beginning) -> Mask:
     opens_with_cases = start.days_without_cases < DAYS_PER_WEEK
     is_large = (start.incidence >= _MIN_INCIDENCE_TO_EXTEND) | (start.first_total >= _MIN_FIRST_TOTAL_TO_EXTEND)
     return opens_with_cases & is_large & (start.half_days >= _MIN_HALF_DAYS)
-
-
-beginning = describe_beginning  # RENAMED
-with_earlier_days = extend_backwards  # RENAMED

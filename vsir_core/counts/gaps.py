@@ -75,6 +75,3 @@ def restore_lost_cases(dataset: Dataset) -> RestoredCases:
     lost_cases = np.zeros(confirmed.shape)
     lost_cases[rows, gap_end] = np.where(is_lossy, incidence_in_gap * (gap_days - period_days), 0)
     return RestoredCases(confirmed + lost_cases.cumsum(axis=-1), ends_lossy_gap)
-
-
-restore_lost = restore_lost_cases  # RENAMED

@@ -97,7 +97,7 @@ def pool_by_duration(counts: Counts, duration: float, on_books: Array) -> Pool:
         imported=accumulate(counts.imported, mean_imports),
         reported=counts.reported,
         inferred=in_series,
-        earlier=np.zeros(len(counts.regions)),
+        initial_active=np.zeros(len(counts.regions)),
         recovery_fault=counts.recovery_fault,
         source=counts,
         recent=np.where(in_series, recent_cases[:, margin_days:], np.nan),

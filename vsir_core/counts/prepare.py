@@ -55,7 +55,7 @@ class Counts:
         True on the days of the series that had a report, and False on those that were filled.
     inferred
         True on the days whose removals are inferred from D.
-    earlier
+    initial_active
         The active cases from before a series that starts mid-outbreak, shaped (regions,).
     recovery_fault
         Why recoveries are inferred, as a key of `RECOVERY_FAULTS`, or "". It is shaped (regions,).
@@ -69,7 +69,7 @@ class Counts:
     imported: Array
     reported: Mask
     inferred: Mask
-    earlier: Array
+    initial_active: Array
     recovery_fault: np.ndarray
 
     @property
@@ -80,7 +80,7 @@ class Counts:
     @cached_property
     def active(self) -> Array:
         """I(t), the active cases."""
-        return self.confirmed + self.earlier[:, None] - self.removed
+        return self.confirmed + self.initial_active[:, None] - self.removed
 
     @property
     def closed(self) -> Array:
@@ -262,7 +262,7 @@ def counts_as_reported(dataset: Dataset) -> Counts:
         imported=_fill_series(dataset.imported, in_series),
         reported=in_series & ~np.isnan(dataset.confirmed),
         inferred=np.zeros_like(in_series),
-        earlier=np.zeros(len(dataset.regions)),
+        initial_active=np.zeros(len(dataset.regions)),
         recovery_fault=np.full(len(dataset.regions), ""),
     )
 
@@ -322,12 +322,6 @@ def with_inferred_recoveries(counts: Counts, duration: float, believed: Mask | b
         confirmed=confirmed,
         removed=removed,
         inferred=inferred,
-        earlier=earlier,
+        initial_active=earlier,
         recovery_fault=fault,
     )
-
-
-TOO_COARSE = MONTHLY_COUNTS_REASON  # RENAMED
-as_reported = counts_as_reported  # RENAMED
-with_inferred = with_inferred_recoveries  # RENAMED
-prepare = prepare_counts  # RENAMED

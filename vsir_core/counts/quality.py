@@ -126,7 +126,7 @@ def _notes_on_inferred_recoveries(counts: Counts, calendar: np.ndarray) -> Itera
 
 
 def _notes_on_series(counts: Counts) -> Iterator[Note]:
-    for row in np.flatnonzero(counts.earlier):
+    for row in np.flatnonzero(counts.initial_active):
         first_date = counts.dataset.date_of(counts.first[row])
         yield Note(counts.regions[row], "start", _MID_OUTBREAK_TEXT, (first_date,))
     for row in np.flatnonzero(counts.sparse):
@@ -149,6 +149,3 @@ def _span_of(dates: tuple[date, ...]) -> str:
     if len(dates) == 1:
         return f" on {dates[0]}"
     return f" on {len(dates)} days from {dates[0]} to {dates[-1]}"
-
-
-LABELS = NOTE_LABELS  # RENAMED

@@ -274,7 +274,3 @@ def batches_as_weeks(counts: Counts) -> Counts:
     between_batches = batched[:, None] & (counts.new == 0)
     confirmed = np.where(between_batches, np.nan, counts.dataset.confirmed)
     return counts_as_reported(replace(counts.dataset, confirmed=confirmed))
-
-
-BUSY = BUSY_DAILY_CASES  # RENAMED
-as_reports = split_into_reports  # RENAMED

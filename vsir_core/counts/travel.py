@@ -120,7 +120,3 @@ def _detected_share(reported_imports: Array, arriving: Array) -> Array:
     detected = np.nansum(change(interpolate(reported_imports)), axis=0).cumsum()
     expected = arriving.sum(axis=0).cumsum()
     return np.where(expected >= _MIN_TRAVELLERS_TO_CALIBRATE, divide(detected, expected), 1)
-
-
-with_imports = with_estimated_imports  # RENAMED
-share_from = import_share_from  # RENAMED

@@ -174,7 +174,3 @@ class Arrivals:
         cells = self.region[in_range] * days + self.day[in_range]
         daily = np.bincount(cells, weights=self.count[in_range], minlength=regions * days)
         return daily.reshape(shape).cumsum(axis=-1, dtype=float)
-
-
-KINDS = ARRIVAL_KINDS  # RENAMED
-FIELDS = ARRIVAL_FIELDS  # RENAMED

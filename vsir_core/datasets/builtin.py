@@ -140,7 +140,3 @@ def _short_county_names(counties: tuple[str, ...]) -> dict[str, str]:
         if short_name not in _AMBIGUOUS_SHORT_NAMES:
             aliases[short_name] = county
     return aliases
-
-
-BUILT_IN = BUILT_IN_TITLES  # RENAMED
-built_in = load_built_in  # RENAMED

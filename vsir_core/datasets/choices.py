@@ -143,7 +143,3 @@ def _is_mapping_of_short_text(value: object) -> bool:
     if not isinstance(value, Mapping) or len(value) > _MAX_MAPPING_ENTRIES:
         return False
     return all(_is_short_text(key) and _is_short_text(text) for key, text in value.items())
-
-
-COUNTED = COUNT_ROLES  # RENAMED
-OPTIONS = CHOICE_VALUES  # RENAMED

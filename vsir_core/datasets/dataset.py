@@ -540,8 +540,3 @@ def _as_rows_or_missing(counts: Array | None, shape: tuple[int, ...]) -> Array:
 def _highest_total(cumulative: Array) -> Array:
     """Each region's highest running total, or 0 if it has none."""
     return np.fmax.reduce(cumulative, axis=-1, initial=0)
-
-
-LONG_DAYS = LONG_DATASET_DAYS  # RENAMED
-RECENT_DAYS_OF_LONG = RECENT_SPAN_DAYS  # RENAMED
-from vsir_core.datasets.notes import Note as Note  # MOVED  # noqa: E402, F811

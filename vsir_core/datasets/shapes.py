@@ -52,7 +52,7 @@ class Shapes:
         return {shape.region: shape for shape in self.shapes if shape.region}
 
     @property
-    def spare(self) -> list[str]:
+    def unmatched_names(self) -> list[str]:
         """The names of the shapes that match no region, each once."""
         names = [shape.name for shape in self.shapes if not shape.region]
         return list(dict.fromkeys(names))

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from vsir_core.arrays import Array, divide, lag, loose_sum, mixed
+from vsir_core.arrays import DAYS_PER_WEEK, Array, divide, lag, weighted_mix, window_nansum
 from vsir_core.counts.prepare import Counts
-from vsir_core.estimators.method import FEW_CASES, SUFFIXES, WEEK, Z95, Fit
+from vsir_core.estimators.method import FEW_CASES, SUFFIXES, Z95, Fit
 
 # An R below this would be printed as 0.00.
 _VANISHING_R = 0.005
@@ -35,8 +35,8 @@ def without_false_zeros(fit: Fit, counts: Counts, duration: float) -> Fit:
     Fit
         A copy in which beta, R and the upper ends of their intervals are changed on those days.
     """
-    weekly_cases = loose_sum(counts.new, WEEK - 1)
-    person_days = loose_sum(lag(counts.active), WEEK - 1)
+    weekly_cases = window_nansum(counts.new, DAYS_PER_WEEK - 1)
+    person_days = window_nansum(lag(counts.active), DAYS_PER_WEEK - 1)
     crude_beta = divide(weekly_cases, person_days)
     relative_margin = divide(Z95, np.sqrt(weekly_cases))
     crude_beta_high = np.maximum(fit.series["beta_high"], crude_beta * (1 + relative_margin))
@@ -74,7 +74,7 @@ def blend(reported_fit: Fit, pool_fit: Fit, paper_share: Array) -> Fit:
     series = dict(reported_fit.series)
     for suffix in SUFFIXES:
         for name in (f"beta{suffix}", f"r{suffix}"):
-            series[name] = mixed(reported_fit.series[name], pool_fit.series[name], paper_share)
+            series[name] = weighted_mix(reported_fit.series[name], pool_fit.series[name], paper_share)
     series["beta_reported"] = reported_fit.series["beta"]
     series["r_reported"] = reported_fit.series["r"]
     series["r_duration"] = pool_fit.series["r"]

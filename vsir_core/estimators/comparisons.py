@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Index, divide, mixed, on_day, upcoming
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, divide, next_true_day, on_day, weighted_mix
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.fitting import estimate
-from vsir_core.estimators.method import WEEK
 from vsir_core.estimators.registry import get_method
 from vsir_core.estimators.shared.gains import end_shrinkage
 from vsir_core.settings import PAPER_DURATIONS, SMOOTHINGS, Day, Settings, as_day
@@ -140,8 +139,10 @@ def weekly_change(estimates: DailyEstimates, days: Index) -> Array:
     paper_share = on_day(estimates.basis.paper, days)
 
     latest_reported = on_day(r_reported, days) / _last_day_shrinkage(estimates, days)
-    latest = mixed(latest_reported, on_day(r_duration, days), paper_share)
-    week_before = mixed(on_day(r_reported, days - WEEK), on_day(r_duration, days - WEEK), paper_share)
+    latest = weighted_mix(latest_reported, on_day(r_duration, days), paper_share)
+    week_before = weighted_mix(
+        on_day(r_reported, days - DAYS_PER_WEEK), on_day(r_duration, days - DAYS_PER_WEEK), paper_share
+    )
     return 100 * (divide(latest, week_before) - 1)
 
 
@@ -238,7 +239,7 @@ def decline_table(estimates: DailyEstimates, dates: Sequence[Day]) -> pd.DataFra
         If a date is outside the data.
     """
     r = estimates["r"]
-    first_estimate = upcoming(~np.isnan(r))[:, 0]
+    first_estimate = next_true_day(~np.isnan(r))[:, 0]
     starting_values = [on_day(r, first_estimate + offset) for offset in range(_STARTING_DAYS)]
     previous = np.mean(starting_values, axis=0)
 
@@ -248,8 +249,3 @@ def decline_table(estimates: DailyEstimates, dates: Sequence[Day]) -> pd.DataFra
         declines[str(as_day(day))] = 100 * (1 - divide(current, previous))
         previous = current
     return pd.DataFrame({"region": estimates.regions, **declines})
-
-
-ALTERNATIVES = SENSITIVITY_VALUES  # RENAMED
-reading = r_on_day  # RENAMED
-difference = r_difference  # RENAMED

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Index, Mask, divide, on_day, upcoming
+from vsir_core.arrays import Array, Index, Mask, divide, next_true_day, on_day
 from vsir_core.counts.infectious_basis import Basis
-from vsir_core.counts.prepare import TOO_COARSE, Counts
+from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON, Counts
 from vsir_core.counts.quality import quality_notes
 from vsir_core.counts.smoothing import smooth
-from vsir_core.datasets.dataset import Dataset, Note
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note
 from vsir_core.errors import InputError
 from vsir_core.estimators.method import PROJECTION_DAYS, Fit
 from vsir_core.estimators.registry import get_method
@@ -175,7 +176,7 @@ class DailyEstimates:
         if days_of_data <= 0:
             return self._why_no_cases(region)
         if counts.monthly[row]:
-            return TOO_COARSE
+            return MONTHLY_COUNTS_REASON
 
         by_duration = self.basis.paper[row, day] < 1
         if by_duration and self["cases_within_duration"][row, day] < 1:
@@ -256,7 +257,7 @@ class DailyEstimates:
         gamma = self["gamma"]
         growth_rate, death_rate = self._growth_and_death_rates()
         death_rate = np.clip(death_rate, 0, np.maximum(gamma, 0))
-        first_positive_beta = on_day(beta, upcoming(beta > 0)[:, 0])
+        first_positive_beta = on_day(beta, next_true_day(beta > 0)[:, 0])
         return {
             "growth_rate": growth_rate,
             "recovery_rate": gamma - death_rate,

@@ -16,19 +16,19 @@ from typing import Any
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, loose_sum
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, window_nansum
 from vsir_core.counts.infectious_basis import Basis, choose_basis
 from vsir_core.counts.infectious_pool import pool_by_duration
-from vsir_core.counts.late.completion import SCORES, complete, variants
-from vsir_core.counts.prepare import Counts, as_reported, with_inferred
+from vsir_core.counts.late.completion import VARIANT_SCORES, complete_last_days, nowcast_variants
+from vsir_core.counts.prepare import Counts, counts_as_reported, with_inferred_recoveries
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.change_over import blend, without_false_zeros
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.imports import local_only
-from vsir_core.estimators.method import FEW_CASES, WEEK, Z95, Fit
+from vsir_core.estimators.method import FEW_CASES, Z95, Fit
 from vsir_core.estimators.registry import get_method
 from vsir_core.estimators.windows import best_windows
-from vsir_core.settings import DEFAULTS, RANGES, Settings
+from vsir_core.settings import DEFAULTS, SETTING_RANGES, Settings
 
 # Regions times days. A large dataset is fitted in batches of this size, whose arrays stay in the processor's cache.
 _CELLS_AT_ONCE = 100_000
@@ -61,7 +61,7 @@ def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) ->
         If the method or an option is unknown, or a value is out of range.
     """
     settings = settings.but(**options)
-    dataset = complete(dataset, settings.incomplete)
+    dataset = complete_last_days(dataset, settings.incomplete)
     estimates = _fit_dataset(dataset, settings)
 
     # These change `r_low` and `r_high` in place.
@@ -136,13 +136,13 @@ def _prepare_counts(dataset: Dataset, settings: Settings) -> tuple[Counts, Basis
     """The counts, with recoveries inferred where they cannot be believed, and who is infectious on each day."""
     if "recoveries" not in get_method(settings.method).options:
         settings = settings.but(recoveries="reported")
-    counts = as_reported(dataset)
+    counts = counts_as_reported(dataset)
     basis = choose_basis(counts, settings)
     if settings.recoveries != "auto":
-        return with_inferred(counts, settings.duration), basis
+        return with_inferred_recoveries(counts, settings.duration), basis
     # Each day is decided by what was known then, so a later fault does not undo recoveries that R has rested on.
     believed = basis.paper > 0
-    return with_inferred(counts, settings.duration, believed), basis
+    return with_inferred_recoveries(counts, settings.duration, believed), basis
 
 
 def _choose_windows(counts: Counts, settings: Settings) -> Index:
@@ -209,7 +209,7 @@ def _copy_into_rows(target: dict[str, Array], source: dict[str, Array], rows: In
 
 def _widen_for_nowcast(estimates: DailyEstimates, dataset: Dataset) -> None:
     """Add the nowcast's error, which is independent of the method's own, to each side of the interval."""
-    nowcast_ends = variants(dataset)
+    nowcast_ends = nowcast_variants(dataset)
     if not nowcast_ends:
         return
     fewer_cases, more_cases = nowcast_ends
@@ -220,7 +220,7 @@ def _widen_for_nowcast(estimates: DailyEstimates, dataset: Dataset) -> None:
     low = estimates["r_low"]
     high = estimates["r_high"]
     # The nowcast's ends stand at a normal score of their own, and not at 1.96.
-    to_95_percent = Z95 / SCORES[-1]
+    to_95_percent = Z95 / VARIANT_SCORES[-1]
     margin_below = to_95_percent * np.fmax(r - np.fmin(r_with_fewer, r_with_more), 0)
     margin_above = to_95_percent * np.fmax(np.fmax(r_with_fewer, r_with_more) - r, 0)
     np.maximum(r - np.hypot(r - low, margin_below), 0, out=low, where=margin_below > 0)
@@ -246,7 +246,7 @@ def _extreme_settings(settings: Settings) -> list[Settings]:
             extremes.append(settings.but(duration=duration))
     if "si_mean" in options and settings.si_mean_sd:
         margin = Z95 * settings.si_mean_sd
-        valid = RANGES["si_mean"]
+        valid = SETTING_RANGES["si_mean"]
         for mean in (settings.si_mean - margin, settings.si_mean + margin):
             extremes.append(settings.but(si_mean=np.clip(mean, valid.low, valid.high)))
     return extremes
@@ -254,6 +254,6 @@ def _extreme_settings(settings: Settings) -> list[Settings]:
 
 def _widen_for_few_cases(estimates: DailyEstimates) -> None:
     """A handful of cases may well be unlinked to the few before them, so they never prove that R is above 1."""
-    weekly_cases = loose_sum(estimates.counts.new, WEEK - 1)
+    weekly_cases = window_nansum(estimates.counts.new, DAYS_PER_WEEK - 1)
     low = estimates["r_low"]
     np.minimum(low, 1, out=low, where=weekly_cases < FEW_CASES)

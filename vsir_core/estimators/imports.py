@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from vsir_core.arrays import divide, loose_sum
+from vsir_core.arrays import DAYS_PER_WEEK, divide, window_nansum
 from vsir_core.counts.prepare import Counts
-from vsir_core.estimators.method import WEEK, Fit
+from vsir_core.estimators.method import Fit
 
 
 def local_only(fit: Fit, counts: Counts, window: int) -> Fit:
@@ -31,9 +31,9 @@ def local_only(fit: Fit, counts: Counts, window: int) -> Fit:
     if not np.nansum(counts.imported):
         return fit
 
-    earlier_days = max(window, WEEK) - 1
-    local_cases = loose_sum(counts.local, earlier_days)
-    all_cases = loose_sum(counts.new, earlier_days)
+    earlier_days = max(window, DAYS_PER_WEEK) - 1
+    local_cases = window_nansum(counts.local, earlier_days)
+    all_cases = window_nansum(counts.new, earlier_days)
     local_share = divide(local_cases, all_cases, fill=1)
     # The chance in the local count is already in the interval, unless that count is too small to show it.
     share_error = divide(np.sqrt(local_cases + 1) * (1 - local_share), all_cases, fill=0)

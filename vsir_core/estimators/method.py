@@ -19,12 +19,11 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.counts.prepare import Counts
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.settings import Settings
 
 # The standard errors on either side of an estimate in a 95% interval.
 Z95 = 1.96
-WEEK = 7  # days
 # How far past the last report a method's own projection reaches.
 PROJECTION_DAYS = 28
 # Below this many cases in a week, chance alone moves R by a third or more.

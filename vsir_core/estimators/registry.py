@@ -1,6 +1,6 @@
 """Every method by its name."""
 
-from vsir_core.errors import unknown
+from vsir_core.errors import unknown_name_error
 from vsir_core.estimators.method import Method
 from vsir_core.estimators.methods import growth, kernel, poisson, renewal, seidr, seir, spline, trend, vsir
 
@@ -37,5 +37,5 @@ def get_method(name: str) -> Method:
         If there is none.
     """
     if name not in REGISTRY:
-        raise unknown("method", name, REGISTRY)
+        raise unknown_name_error("method", name, REGISTRY)
     return REGISTRY[name]

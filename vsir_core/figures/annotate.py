@@ -153,6 +153,3 @@ def _dates_spanning(traces: list[Style]) -> list[np.datetime64]:
             times = [x for x in trace.get("x", ()) if isinstance(x, str)]
             dates += [np.datetime64(time[: len("YYYY-MM-DD")]) for time in times]
     return dates
-
-
-from vsir_core.figures.output import heading_of as heading_of  # MOVED  # noqa: E402

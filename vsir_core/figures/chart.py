@@ -438,11 +438,3 @@ def vertical_line(x: str | float, line: Style) -> Style:
         One of a layout's "shapes".
     """
     return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
-
-
-from vsir_core.figures.output import as_picture as as_picture  # MOVED  # noqa: E402
-from vsir_core.figures.output import encode as encode  # MOVED  # noqa: E402
-from vsir_core.figures.output import last_days_only as last_days_only  # MOVED  # noqa: E402
-from vsir_core.figures.output import resized as resized  # MOVED  # noqa: E402
-from vsir_core.figures.output import to_plotly as to_plotly  # MOVED  # noqa: E402
-from vsir_core.figures.r_axis import r_ceiling as r_ceiling  # MOVED  # noqa: E402

@@ -143,8 +143,3 @@ def _centre_marks(status: pd.DataFrame, grouped: dict[MapClass, list[Shape]]) ->
         "customdata": [shape.region for shape in shapes],  # a click opens the region
         "showlegend": False,
     }
-
-
-MOST_MARKS = MAX_MARKED_SHAPES  # RENAMED
-by_class = shapes_by_class  # RENAMED
-where = region_map  # RENAMED

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 
 from vsir_core.arrays import Array
-from vsir_core.counts.quality import LABELS
+from vsir_core.counts.quality import NOTE_LABELS
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import Chart, iso_days, outer_edges
 from vsir_core.figures.theme import INK, ORANGE, Style, escape_label, tint
 
@@ -74,7 +74,7 @@ def mark_notes(chart: Chart, estimates: DailyEstimates, region: str, curve: Arra
 
 
 def _note_markers(kind: str, dates: list[str], values: Array) -> Style:
-    label = LABELS.get(kind, kind).capitalize()
+    label = NOTE_LABELS.get(kind, kind).capitalize()
     return {
         "type": "scatter",
         "mode": "markers",

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, carry_forward
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, carry_forward
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.figures.chart import COUNT_FORMAT, MS_PER_DAY, Chart, iso_days
 from vsir_core.figures.data_notes import EXPECTED_MARKER, EXPECTED_NAME, shade_incomplete
 from vsir_core.figures.theme import BLUE, Style
 
-_DAYS_PER_WEEK = 7
 # More daily bars than this are summed by the week.
 _MAX_DAILY_BARS = 400
 # However few days are asked for, the chart reaches back so many periods.
@@ -92,15 +91,15 @@ def _periods(reported: Array, days: int) -> tuple[Index, int]:
     bars_shown = min(len(report_days), days) if days else len(report_days)
     if usual_gap == 1 and bars_shown > _MAX_DAILY_BARS:
         # Weeks are counted back from the last report, so that the last one is whole.
-        week_ends = np.arange(report_days[-1], -1, -_DAYS_PER_WEEK)[::-1]
-        return week_ends, _DAYS_PER_WEEK
+        week_ends = np.arange(report_days[-1], -1, -DAYS_PER_WEEK)[::-1]
+        return week_ends, DAYS_PER_WEEK
     return report_days, usual_gap
 
 
 def _period_name(period_days: int) -> str:
     if period_days == 1:
         return "day"
-    if period_days == _DAYS_PER_WEEK:
+    if period_days == DAYS_PER_WEEK:
         return "week"
     if 28 <= period_days <= 31:
         return "month"
@@ -129,6 +128,3 @@ def _label_spikes(chart: Chart, dataset: Dataset, dates: np.ndarray) -> None:
     spike_dates = [day.isoformat() for _, day in dataset.spikes]
     for day in dates[np.isin(dates, spike_dates)]:
         chart.add_label("Reporting spike", x=day, xanchor="right", xshift=-8, y=1, yref="paper", yanchor="top")
-
-
-all_regions = sum_over_regions  # RENAMED

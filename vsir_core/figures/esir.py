@@ -102,7 +102,3 @@ def _mark_turning_points(chart: Chart, fit: EsirFit, median_active: Array) -> No
                 mode="markers",
                 marker={"color": colour, "symbol": "diamond", "size": 12},
             )
-
-
-modifier = modifier_curve  # RENAMED
-cases = compartment_fan  # RENAMED

@@ -6,7 +6,8 @@ from vsir_core.arrays import Array
 from vsir_core.figures.chart import COUNT_FORMAT, Chart
 from vsir_core.figures.observed import add_later_counts, add_recent_active
 from vsir_core.figures.theme import ACTIVE_TITLE, BLUE, ORANGE, PURPLE, RED
-from vsir_core.forecasts.vsir.projection import Fan, Gamma, Projection
+from vsir_core.forecasts.vsir.fan import Fan
+from vsir_core.forecasts.vsir.projection import Gamma, Projection
 from vsir_core.settings import PAPER_GAMMAS
 
 _PAST_DAYS = 120
@@ -98,6 +99,3 @@ def _colour_and_dash(gamma: Gamma) -> tuple[str, str]:
     if gamma == PAPER_GAMMAS[1]:
         return RED, "dot"
     return PURPLE, "dashdot"
-
-
-fans = projection_fans  # RENAMED

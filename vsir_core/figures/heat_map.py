@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import MS_PER_DAY, NO_REGIONS, Chart, iso_days, outer_edges
 from vsir_core.figures.region_axis import NAME_MARGIN_PX, region_axis
 from vsir_core.figures.theme import GRID, WHITE, Style

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsir_core.arrays import Array, on_day
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import NO_REGIONS, Chart, vertical_line
 from vsir_core.figures.r_axis import r_ceiling
 from vsir_core.figures.region_axis import NAME_MARGIN_PX, region_axis
@@ -147,6 +147,3 @@ def _log_axis(intervals: _Intervals) -> Style:
     highest = float(np.fmax.reduce(intervals.r, axis=None, initial=2))
     log10_range = [_LOG10_AXIS_START, float(np.log10(2 * highest))]
     return axis(R_TITLE, side="top", fixedrange=True, type="log", range=log10_range)
-
-
-intervals = r_intervals  # RENAMED

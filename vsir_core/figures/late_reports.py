@@ -8,7 +8,7 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.figures.chart import COUNT_FORMAT, Chart
 from vsir_core.figures.theme import BLUE, INK, ORANGE, Style, axis, error_bars
 from vsir_core.forecasts.nowcast_record import NowcastRecord
-from vsir_core.forecasts.weekly_quantiles import level
+from vsir_core.forecasts.weekly_quantiles import level_index
 
 # The bars of delays stop once they hold this share of the distribution, but there are at least so many.
 _SHOWN_SHARE = 0.995
@@ -34,7 +34,7 @@ def delay_distribution(dataset: Dataset) -> Chart:
         return Chart.message("This data does not say when each case became known.")
     if dataset.arrivals and dataset.arrivals.versions:
         unit = "Versions"
-    elif triangle.step == 1:
+    elif triangle.days_per_period == 1:
         unit = "Days"
     else:
         unit = "Weeks"
@@ -85,9 +85,9 @@ def past_nowcasts(record: NowcastRecord | None, row: int, log: bool = False) -> 
     if record is None:
         return Chart.message("There is no past nowcast whose counts have settled yet.")
     dates = [day.isoformat() for day in record.dates]
-    low = record.quantiles[:, row, level(0.025)]
-    median = record.quantiles[:, row, level(0.5)]
-    high = record.quantiles[:, row, level(0.975)]
+    low = record.quantiles[:, row, level_index(0.025)]
+    median = record.quantiles[:, row, level_index(0.5)]
+    high = record.quantiles[:, row, level_index(0.975)]
 
     chart = Chart.over_time("Cases in the week", COUNT_FORMAT, log)
     chart.set_x_title("Week ending")

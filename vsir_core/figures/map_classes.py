@@ -222,8 +222,3 @@ def map_numbers(status: pd.DataFrame) -> dict[str, np.ndarray]:
         "new_per_100k_7d": "new_per_100k_7d",
     }
     return {name: status[column].to_numpy() for name, column in status_columns.items()}
-
-
-MEASURES = MAP_MEASURES  # RENAMED
-Class = MapClass  # RENAMED
-figure_of = value_label  # RENAMED

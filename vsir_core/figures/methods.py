@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vsir_core.arrays import Array, on_day
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.r_axis import fit_r_axis
 from vsir_core.figures.region_axis import NAME_MARGIN_PX, region_axis
@@ -93,7 +93,3 @@ def _add_points(chart: Chart, name: str, regions: list[str], r: Array, colour: s
         }
     )
     chart.numbers.append({"series": [f"{region}, {name.lower()}" for region in regions], "value": r})
-
-
-overlay = r_overlay  # RENAMED
-peaks = r_peaks  # RENAMED

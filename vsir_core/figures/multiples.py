@@ -13,7 +13,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import NO_REGIONS, Chart, iso_days
 from vsir_core.figures.r_axis import r_ceiling
 from vsir_core.figures.theme import (

@@ -7,22 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index
-from vsir_core.counts.late.completion import complete
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index
+from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import COUNT_FORMAT, Chart
 from vsir_core.figures.data_notes import shade_incomplete
 from vsir_core.figures.observed import LATER_NAME, add_later_counts, add_recent_active
 from vsir_core.figures.theme import ACTIVE_TITLE, BLUE, GREEN, INK, ORANGE, PURPLE, RED, error_bars
 from vsir_core.forecasts.backtest import NOTHING_TO_SCORE, Backtest
-from vsir_core.forecasts.weekly_quantiles import HORIZONS, WeeklyForecast, level, reported_totals, weekly_cases
-from vsir_core.settings import MODELS
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, WeeklyForecast, level_index, reported_totals, weekly_cases
+from vsir_core.settings import FORECAST_MODELS
 
 WEEKLY_CASES_TITLE = "New cases (people a week)"
 MODEL_NAMES = {"outlook": "Outlook", "vsir": "vSIR scenario", "baseline": "Same as last week"}
 
-_DAYS_PER_WEEK = 7
 _HOURS_PER_DAY = 24
 _PAST_WEEKS = 8
 # A week is drawn again with its late reports where they make up more than this share of it.
@@ -91,14 +90,14 @@ def _add_outlook(chart: Chart, forecast: WeeklyForecast, region: str) -> None:
     quantiles = forecast.quantiles[forecast.dataset.rows[region]]  # (horizons, levels)
     first_week_end = forecast.dataset.end + timedelta(weeks=1)
     for name, tail_probability, opacity in (("95% range", 0.025, 0.14), ("Likely (80%)", 0.1, 0.24)):
-        low = quantiles[:, level(tail_probability)]
-        high = quantiles[:, level(1 - tail_probability)]
-        chart.add_band(name, first_week_end, low, high, GREEN, opacity, step_days=_DAYS_PER_WEEK, showlegend=True)
+        low = quantiles[:, level_index(tail_probability)]
+        high = quantiles[:, level_index(1 - tail_probability)]
+        chart.add_band(name, first_week_end, low, high, GREEN, opacity, step_days=DAYS_PER_WEEK, showlegend=True)
     chart.add_line(
         "Outlook",
         first_week_end,
-        quantiles[:, level(0.5)],
-        step_days=_DAYS_PER_WEEK,
+        quantiles[:, level_index(0.5)],
+        step_days=DAYS_PER_WEEK,
         mode="lines+markers",
         line={"color": GREEN, "width": 2, "dash": "dash"},
         marker={"symbol": "diamond", "size": 8},
@@ -107,7 +106,7 @@ def _add_outlook(chart: Chart, forecast: WeeklyForecast, region: str) -> None:
 
 def _add_past_weeks(chart: Chart, dataset: Dataset, region: str) -> None:
     # Weeks are counted back from the last day. Each needs the running total of seven days before its end.
-    latest_first = np.arange(dataset.days - 1, _DAYS_PER_WEEK - 1, -_DAYS_PER_WEEK)
+    latest_first = np.arange(dataset.days - 1, DAYS_PER_WEEK - 1, -DAYS_PER_WEEK)
     week_ends = latest_first[:_PAST_WEEKS][::-1]
     if not len(week_ends):
         return
@@ -122,7 +121,7 @@ def _add_past_weeks(chart: Chart, dataset: Dataset, region: str) -> None:
         "Observed",
         first_week_end,
         reported,
-        step_days=_DAYS_PER_WEEK,
+        step_days=DAYS_PER_WEEK,
         mode="lines+markers",
         line={"color": BLUE, "width": 1},
         marker={"color": BLUE, "size": 7},
@@ -134,7 +133,7 @@ def _add_past_weeks(chart: Chart, dataset: Dataset, region: str) -> None:
             "With late reports",
             first_week_end,
             np.where(has_late_reports, completed, np.nan),
-            step_days=_DAYS_PER_WEEK,
+            step_days=DAYS_PER_WEEK,
             mode="markers",
             marker={"color": ORANGE, "size": 9, "symbol": "square"},
         )
@@ -142,14 +141,14 @@ def _add_past_weeks(chart: Chart, dataset: Dataset, region: str) -> None:
 
 
 def _add_later_weeks(chart: Chart, dataset: Dataset, whole: Dataset, region: str) -> None:
-    week_ends = whole.index_of(dataset.end) + _DAYS_PER_WEEK * HORIZONS
+    week_ends = whole.index_of(dataset.end) + DAYS_PER_WEEK * HORIZONS
     cases = _cases_in_weeks(whole, region, week_ends)
     if np.isfinite(cases).any():
         chart.add_line(
             LATER_NAME,
             dataset.end + timedelta(weeks=1),
             cases,
-            step_days=_DAYS_PER_WEEK,
+            step_days=DAYS_PER_WEEK,
             mode="markers",
             marker={"color": INK, "size": 9, "symbol": "circle-open"},
         )
@@ -186,15 +185,15 @@ def active_fan(
         low, median, high = _median_and_95_range(quantiles)
         chart.add_band(f"{name}, 95% range", as_of, low, high, colour, opacity=0.16, legendgroup=name)
         chart.add_line(name, as_of, median, line={"color": colour, "width": 2, "dash": dash}, legendgroup=name)
-    add_recent_active(chart, estimates.counts, region, days=_DAYS_PER_WEEK * _PAST_WEEKS)
-    add_later_counts(chart, estimates.dataset, later, days=_DAYS_PER_WEEK * len(HORIZONS))
+    add_recent_active(chart, estimates.counts, region, days=DAYS_PER_WEEK * _PAST_WEEKS)
+    add_later_counts(chart, estimates.dataset, later, days=DAYS_PER_WEEK * len(HORIZONS))
     chart.add_divider(as_of)
     return chart
 
 
 def _median_and_95_range(quantiles: Array) -> Array:
     """From (dates, LEVELS) to (3, dates): the 2.5% point, the median and the 97.5% point."""
-    return quantiles[:, [level(0.025), level(0.5), level(0.975)]].T
+    return quantiles[:, [level_index(0.025), level_index(0.5), level_index(0.975)]].T
 
 
 def track_record(record: Backtest | None, region: str, log: bool = False) -> Chart:
@@ -217,13 +216,13 @@ def track_record(record: Backtest | None, region: str, log: bool = False) -> Cha
     """
     if record is None:
         return Chart.message(NOTHING_TO_SCORE)
-    dataset = complete(record.dataset)
+    dataset = complete_last_days(record.dataset)
     next_week = record.quantiles[:, :, dataset.rows[region], 0]  # (dates, models, levels)
     if np.isnan(next_week).all():
         return Chart.message(f"{region} has too few cases or days for a record of its own.")
 
-    week_ends = np.array([dataset.index_of(day) + _DAYS_PER_WEEK for day in record.dates])
-    first_day = max(week_ends[0] - _RECORD_LEAD_DAYS, _DAYS_PER_WEEK)
+    week_ends = np.array([dataset.index_of(day) + DAYS_PER_WEEK for day in record.dates])
+    first_day = max(week_ends[0] - _RECORD_LEAD_DAYS, DAYS_PER_WEEK)
     observed = _cases_in_weeks(dataset, region, np.arange(first_day, dataset.days))
 
     chart = Chart.over_time(WEEKLY_CASES_TITLE, COUNT_FORMAT, log)
@@ -231,10 +230,10 @@ def track_record(record: Backtest | None, region: str, log: bool = False) -> Cha
     chart.add_line("What happened", dataset.date_of(first_day), observed, line={"color": INK, "width": 2})
     week_end_times = np.datetime64(dataset.start, "h") + _HOURS_PER_DAY * week_ends
     for model in _MODEL_MARKERS:
-        _add_past_forecasts(chart, model, week_end_times, next_week[:, MODELS.index(model)])
+        _add_past_forecasts(chart, model, week_end_times, next_week[:, FORECAST_MODELS.index(model)])
 
     # The axis follows the medians, since one wide range would flatten everything else.
-    medians = next_week[..., level(0.5)]
+    medians = next_week[..., level_index(0.5)]
     highest = max(np.fmax.reduce(observed, initial=1), np.fmax.reduce(medians, axis=None, initial=1))
     lowest_median = np.fmin.reduce(medians, axis=None)
     chart.fix_y_range(_RECORD_HEADROOM * highest, log_bottom=max(lowest_median / _RECORD_LOG_FOOTROOM, 1))
@@ -261,6 +260,3 @@ def _add_past_forecasts(chart: Chart, model: str, week_end_times: np.ndarray, qu
     )
     dates = week_end_times.astype("datetime64[D]").astype(str)
     chart.numbers.append({"series": name, "date": dates, "value": median, "low": low, "high": high})
-
-
-WEEKLY = WEEKLY_CASES_TITLE  # RENAMED

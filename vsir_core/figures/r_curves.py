@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vsir_core.arrays import Array, carry_forward
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.annotate import LineEnd, name_the_lines
 from vsir_core.figures.chart import COUNT_FORMAT, NO_REGIONS, Chart
 from vsir_core.figures.data_notes import shade_incomplete

@@ -9,7 +9,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, change, interpolate
 from vsir_core.counts.smoothing import smooth
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import COUNT_FORMAT, RATE_FORMAT, Chart
 from vsir_core.figures.data_notes import EXPECTED_MARKER, EXPECTED_NAME, mark_notes
 from vsir_core.figures.observed import MODEL_BAND_OPACITY, MODEL_STYLE, OBSERVED_STYLE, counts_name
@@ -369,13 +369,3 @@ def _add_estimate(chart: Chart, estimates: DailyEstimates, region: str, series: 
         chart.add_band("Projected, 95% interval", next_day, low, high, YELLOW, opacity=0.2)
         chart.add_line("Projected", next_day, projected[series][row], line={"color": RED, "width": 2, "dash": "dot"})
     return values
-
-
-active = active_panel  # RENAMED
-removed = removed_panel  # RENAMED
-new_cases = new_cases_panel  # RENAMED
-reproduction = reproduction_panel  # RENAMED
-infection_rate = infection_rate_panel  # RENAMED
-removal_rate = removal_rate_panel  # RENAMED
-rate_ratio = rate_ratio_panel  # RENAMED
-contact_modifier = contact_modifier_panel  # RENAMED

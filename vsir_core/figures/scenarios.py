@@ -196,8 +196,3 @@ def _add_aligned_line(chart: Chart, name: str, beta: Array, style: Style) -> Non
         }
     )
     chart.numbers.append({"series": name, "outbreak_day": np.arange(1, len(beta) + 1), "value": beta})
-
-
-would_be = scenario_curves  # RENAMED
-by_region = final_cases_by_region  # RENAMED
-aligned = aligned_infection_rates  # RENAMED

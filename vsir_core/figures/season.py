@@ -9,12 +9,11 @@ from datetime import date
 import numpy as np
 from epiweeks import Week
 
-from vsir_core.arrays import Index
+from vsir_core.arrays import DAYS_PER_WEEK, Index
 from vsir_core.figures.chart import COUNT_FORMAT, Chart
 from vsir_core.figures.theme import BLUE, GREEN, MUTED, Style, axis, tint
-from vsir_core.forecasts.season import TOO_SHORT, YEARS, Season
+from vsir_core.forecasts.season import CHANNEL_YEARS, TOO_SHORT, Season
 
-_DAYS_PER_WEEK = 7
 _DAYS_FROM_MIDWEEK_TO_END = 3
 _MAX_WEEKS_IN_SEASON = 53
 _WEEKS_BETWEEN_TICKS = 4
@@ -59,7 +58,7 @@ def season_curves(season: Season | None, region: str, log: bool = False) -> Char
     chart.layout["yaxis"] = axis("New cases a week", type="log" if log else "linear", rangemode="tozero")
 
     _add_usual_range(chart, season, row, weeks_from_latest, week_numbers)
-    first_season = max(this_season - YEARS, season.number[0])
+    first_season = max(this_season - CHANNEL_YEARS, season.number[0])
     for number in range(first_season, this_season + 1):
         _add_season(chart, season, row, number, week_numbers, seasons_ago=this_season - number)
     return chart
@@ -69,7 +68,7 @@ def _week_numbers(season: Season, weeks_from_latest: Index, is_mmwr: bool) -> In
     """The data's weeks may end on any day, so each takes the number of the calendar week that holds its middle."""
     system = "cdc" if is_mmwr else "iso"
     latest_midweek = season.weeks.ends[-1] - _DAYS_FROM_MIDWEEK_TO_END
-    midweek_ordinals = latest_midweek + _DAYS_PER_WEEK * weeks_from_latest
+    midweek_ordinals = latest_midweek + DAYS_PER_WEEK * weeks_from_latest
     midweeks = [date.fromordinal(int(ordinal)) for ordinal in midweek_ordinals]
     return np.array([Week.fromdate(day, system).week for day in midweeks])
 
@@ -99,7 +98,7 @@ def _add_season(chart: Chart, season: Season, row: int, number: int, week_number
     name = _season_name(first_day)
     in_season = np.flatnonzero(season.number == number)
     cases = season.weeks.cases[row, in_season]
-    season_weeks = (season.weeks.ends[in_season] - first_day.toordinal()) // _DAYS_PER_WEEK
+    season_weeks = (season.weeks.ends[in_season] - first_day.toordinal()) // DAYS_PER_WEEK
     chart.data.append(
         {
             "type": "scatter",
@@ -131,6 +130,3 @@ def _season_line(seasons_ago: int) -> Style:
         return {"color": BLUE, "width": 3.5}
     opacity = 0.9 if seasons_ago == 1 else 0.45
     return {"color": tint(MUTED, opacity), "width": 1.3}
-
-
-seasons = season_curves  # RENAMED

@@ -222,8 +222,3 @@ def base_layout() -> Style:
         "shapes": [],
         "annotations": [],
     }
-
-
-VERDICTS = VERDICT_STYLES  # RENAMED
-text = escape_label  # RENAMED
-short = shorten  # RENAMED

@@ -155,6 +155,3 @@ def _tile_texts(
         value = f"{map_class.mark} {value_label(row, measure)}".strip()
         texts.append(f"{escape_label(name)}<br><b>{escape_label(value)}</b>")
     return texts
-
-
-places = tile_positions  # RENAMED

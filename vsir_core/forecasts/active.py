@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.forecasts.intervals import LOW_MEDIAN_HIGH
 from vsir_core.forecasts.vsir.projection import ESTIMATED, FAN_COLUMNS, Gamma, parse_gamma, scenario_name
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVEL_Z_SCORES, LEVELS, WeeklyForecast, level_index

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Mask, latest
-from vsir_core.counts.late.completion import complete
+from vsir_core.arrays import Array, Mask, last_true_day
+from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.models import weekly_forecast
 from vsir_core.forecasts.scoring import covered, relative_wis
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, reported_totals, weekly_cases
-from vsir_core.settings import DEFAULTS, MODELS, Day, Range, Settings
+from vsir_core.settings import DEFAULTS, FORECAST_MODELS, Day, Range, Settings
 
 # What a region needs on an as-of date for its forecasts to be made and scored.
 _FEWEST_DAYS = 15  # from its first case
@@ -76,7 +76,7 @@ class Backtest:
         """
         as_of_days = np.array([self.dataset.index_of(day) for day in self.dates])
         week_ends = as_of_days[:, None] + 7 * HORIZONS
-        by_region = weekly_cases(reported_totals(complete(self.dataset)), week_ends)
+        by_region = weekly_cases(reported_totals(complete_last_days(self.dataset)), week_ends)
         return np.moveaxis(by_region, 0, 1)
 
     def scores(self, pool: int | None = None) -> pd.DataFrame:
@@ -95,9 +95,9 @@ class Backtest:
             same on log(1 + cases). `coverage_50` and `coverage_95` are the shares of outcomes within those ranges.
         """
         observed = self.observed()
-        baseline = self.quantiles[:, MODELS.index("baseline")]
+        baseline = self.quantiles[:, FORECAST_MODELS.index("baseline")]
         rows = []
-        for model_index, model in enumerate(MODELS):
+        for model_index, model in enumerate(FORECAST_MODELS):
             forecasts = self.quantiles[:, model_index]
             comparable = np.isfinite(forecasts[..., 0]) & np.isfinite(baseline[..., 0]) & np.isfinite(observed)
             for label, in_group in _horizon_groups(pool).items():
@@ -151,13 +151,13 @@ def replay_forecasts(dataset: Dataset, regions: Sequence[str], settings: Setting
         Cases a week, shaped (MODELS, regions, HORIZONS, LEVELS). NaN for a region with too little data to score.
     """
     known = dataset.until(day)
-    quantiles = np.full((len(MODELS), len(regions), len(HORIZONS), len(LEVELS)), np.nan)
+    quantiles = np.full((len(FORECAST_MODELS), len(regions), len(HORIZONS), len(LEVELS)), np.nan)
     rows = np.flatnonzero(_has_enough_data(known.select(regions))).tolist()
     if not rows:
         return quantiles
 
     scored_regions = [regions[row] for row in rows]
-    for model_index, model in enumerate(MODELS):
+    for model_index, model in enumerate(FORECAST_MODELS):
         quantiles[model_index, rows] = weekly_forecast(known, model, settings, regions=scored_regions).quantiles
     return quantiles
 
@@ -191,7 +191,7 @@ def past_dates(dataset: Dataset, start: Day | None = None, end: Day | None = Non
     days = np.arange(first, last + 1, step)
 
     has_report = np.asarray(np.isfinite(dataset.confirmed).any(axis=0))
-    report_days = latest(has_report)[days[days >= 0]]
+    report_days = last_true_day(has_report)[days[days >= 0]]
     return [dataset.date_of(day) for day in np.unique(report_days[report_days >= 0])]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.errors import InputError, unknown
+from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast
 
 # What hubs call the column of a target week's last day.
@@ -85,7 +85,7 @@ def read_task(path: str | Path, target: str | None) -> HubTask:
     try:
         targets = _weekly_quantile_targets(json.loads(Path(path).read_bytes())["rounds"])
         if target not in targets:
-            raise unknown("weekly target with quantiles", target or "", targets)
+            raise unknown_name_error("weekly target with quantiles", target or "", targets)
         return _as_task(targets[target], target, path)
     except InputError:
         # It is a ValueError too, and has the better message.
@@ -307,7 +307,3 @@ def hub_submission(forecast: WeeklyForecast, hub: str | Path, target: str) -> pd
         location for this forecast, or it requires a horizon, quantile or column that the forecast lacks.
     """
     return submission_table(forecast, read_task(hub, target))
-
-
-locations = location_codes  # RENAMED
-submission = submission_table  # RENAMED

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.counts.late.completion import complete
+from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.errors import InputError, unknown
-from vsir_core.estimators.estimates import estimate
+from vsir_core.errors import InputError, unknown_name_error
+from vsir_core.estimators.fitting import estimate
 from vsir_core.estimators.method import region_generator
 from vsir_core.forecasts.outlook.ensemble import outlook
 from vsir_core.forecasts.sir import MOST_CASES
@@ -17,7 +17,7 @@ from vsir_core.forecasts.stale_reports import STALE_DAYS
 from vsir_core.forecasts.vsir.bootstrap import bootstrap
 from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma, parse_gamma, projected_paths, projection_settings
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast, reported_totals, weekly_cases
-from vsir_core.settings import DEFAULTS, MODELS, Settings
+from vsir_core.settings import DEFAULTS, FORECAST_MODELS, Settings
 
 _NO_BASELINE = "Too little data: the baseline needs two whole weeks, with a recent report."
 
@@ -78,13 +78,13 @@ def weekly_forecast(
         chosen = dataset.select(regions) if regions else dataset
         return outlook(dataset, incomplete=settings.incomplete).select(chosen.regions)
 
-    completed = complete(dataset, settings.incomplete)
+    completed = complete_last_days(dataset, settings.incomplete)
     chosen = completed.select(regions) if regions else completed
     if model == "baseline":
         return _baseline_forecast(chosen, settings)
     if model == "vsir":
         return _vsir_forecast(chosen, settings, gamma)
-    raise unknown("model", model, MODELS)
+    raise unknown_name_error("model", model, FORECAST_MODELS)
 
 
 def _empty_forecast(model: str, dataset: Dataset) -> WeeklyForecast:

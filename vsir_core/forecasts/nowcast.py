@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, Index
-from vsir_core.counts.late.remainders import expect_remainders, remainder_quantiles, summed
+from vsir_core.counts.late.remainders import expect_remainders, remainder_quantiles, sum_over_ages
 from vsir_core.counts.late.triangle import Triangle, reporting_triangle
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
@@ -119,16 +119,16 @@ def nowcast_from_triangle(dataset: Dataset, triangle: Triangle, days: int) -> No
     InputError
         If weekly counts cannot be summed over that many days.
     """
-    if days > 1 and days % triangle.step:
+    if days > 1 and days % triangle.days_per_period:
         raise InputError(f"These counts are weekly, so they cannot be summed over {days} days. Give 7, 14 and so on.")
-    periods_summed = max(days // triangle.step, 1)
+    periods_summed = max(days // triangle.days_per_period, 1)
     unsettled_sums = triangle.reach + periods_summed - 1
-    shown = max(unsettled_sums, _FEWEST_DAYS_SHOWN // triangle.step)
+    shown = max(unsettled_sums, _FEWEST_DAYS_SHOWN // triangle.days_per_period)
     shown = min(shown, len(triangle.ends))
 
     # Remainders run from the latest period to the oldest, and their last origin is today.
     remainders = expect_remainders(triangle, shown + periods_summed)
-    reported = summed(remainders.reported, periods_summed)[:, -1, :shown]
+    reported = sum_over_ages(remainders.reported, periods_summed)[:, -1, :shown]
     to_come = remainder_quantiles(remainders, LEVEL_Z_SCORES, periods_summed)[:, :shown]
     if not triangle.is_revised_down:
         to_come = np.maximum(to_come, 0)
@@ -136,7 +136,7 @@ def nowcast_from_triangle(dataset: Dataset, triangle: Triangle, days: int) -> No
     return Nowcast(
         dataset=dataset,
         ends=triangle.ends[-shown:],
-        days_summed=periods_summed * triangle.step,
+        days_summed=periods_summed * triangle.days_per_period,
         reported=reported[:, ::-1],
         quantiles=final[:, ::-1],
     )

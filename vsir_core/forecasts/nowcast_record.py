@@ -9,7 +9,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index, carry_forward
 from vsir_core.counts.hooks import Track, track_nothing
-from vsir_core.counts.late.completion import with_placed
+from vsir_core.counts.late.completion import confirmed_with_placed
 from vsir_core.counts.late.triangle import Triangle, reporting_triangle
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.nowcast import nowcast_from_triangle
@@ -105,16 +105,16 @@ def _days_to_replay(triangle: Triangle) -> Index:
     # A downward revision unsettles a count as much as a late report does.
     delay_shares = np.abs(triangle.delay_shares())
     updates_to_settle = int(np.argmax(delay_shares.cumsum() >= _SETTLED_SHARE * delay_shares.sum()))
-    last_settled = max(triangle.latest - updates_to_settle, 0)
-    settled_days = triangle.updates[triangle.watched_from : last_settled + 1]
+    last_settled = max(triangle.last_update - updates_to_settle, 0)
+    settled_days = triangle.updates[triangle.first_real_update : last_settled + 1]
 
-    updates_a_week = max(round(7 / triangle.days_an_update), 1)
+    updates_a_week = max(round(7 / triangle.days_per_update), 1)
     latest_first = settled_days[::-updates_a_week][:_MOST_DATES]
     return latest_first[::-1]
 
 
 def _replay_nowcasts(dataset: Dataset, dates: Sequence[date], track: Track) -> NowcastRecord | None:
-    final_totals = np.nan_to_num(carry_forward(with_placed(dataset)))
+    final_totals = np.nan_to_num(carry_forward(confirmed_with_placed(dataset)))
     week_ends = []
     reported = []
     quantiles = []

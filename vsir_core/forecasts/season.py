@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Index, Mask, lag, loose_sum
+from vsir_core.arrays import Array, Index, Mask, lag, window_nansum
 from vsir_core.counts.hooks import Track, track_nothing
-from vsir_core.counts.late.completion import complete
+from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.outlook.analogues import log_with_offset, nearest_analogues, week_features
@@ -216,7 +216,7 @@ class Season:
         usual_log_cases = log_sums / np.maximum(years_seen, 1)
 
         # The middle one of three years in a row is smoothed across both of its New Years.
-        smoothed = loose_sum(np.tile(usual_log_cases, 3), _TROUGH_REACH_WEEKS, _TROUGH_REACH_WEEKS)
+        smoothed = window_nansum(np.tile(usual_log_cases, 3), _TROUGH_REACH_WEEKS, _TROUGH_REACH_WEEKS)
         quietest_week = int(smoothed[WEEKS_A_YEAR : 2 * WEEKS_A_YEAR].argmin())
         return 7.0 * quietest_week
 
@@ -295,10 +295,7 @@ def season(dataset: Dataset) -> Season:
     >>> print(tainan["level"], tainan["years"])
     high 7
     """
-    result = season_of(dataset, complete(dataset.recent()))
+    result = season_of(dataset, complete_last_days(dataset.recent()))
     if result is None:
         raise InputError(TOO_SHORT)
     return result
-
-
-YEARS = CHANNEL_YEARS  # RENAMED

@@ -7,16 +7,16 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.counts.hooks import Keep, Track, keep_nothing, track_nothing
-from vsir_core.counts.late.completion import complete
-from vsir_core.counts.prepare import prepare
+from vsir_core.counts.late.completion import complete_last_days
+from vsir_core.counts.prepare import prepare_counts
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.estimates import estimate
+from vsir_core.estimators.fitting import estimate
 from vsir_core.forecasts.active import active_cases
 from vsir_core.forecasts.backtest import Backtest, past_dates, replay_forecasts
 from vsir_core.forecasts.scoring import covered
 from vsir_core.forecasts.vsir.projection import projection_settings
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
-from vsir_core.settings import DEFAULTS, MODELS
+from vsir_core.settings import DEFAULTS, FORECAST_MODELS
 
 # This many of the regions with most cases are scored, beside those on show.
 RECORD_REGIONS = 20
@@ -119,8 +119,8 @@ def active_coverage(record: Backtest) -> tuple[int, float]:
         The share of them that lay within the range; 0 if there are none.
     """
     dataset = record.dataset
-    observed_active = prepare(complete(dataset), _SETTINGS.duration).active
-    outlooks = record.quantiles[:, MODELS.index("outlook")]
+    observed_active = prepare_counts(complete_last_days(dataset), _SETTINGS.duration).active
+    outlooks = record.quantiles[:, FORECAST_MODELS.index("outlook")]
 
     within_range = []
     for day, quantiles in zip(record.dates, outlooks, strict=True):

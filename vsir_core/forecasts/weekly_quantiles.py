@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, carry_forward, interpolate
-from vsir_core.counts.gaps import restore_lost
+from vsir_core.counts.gaps import restore_lost_cases
 from vsir_core.datasets.dataset import Dataset
 
 # The probabilities of the hubs' 23 quantiles.
@@ -107,7 +107,7 @@ def last_week_by_day(dataset: Dataset) -> Array:
     Array
         Shaped (regions, 7). A downward revision is a negative count.
     """
-    totals = reported_totals(replace(dataset, confirmed=restore_lost(dataset)[0]))
+    totals = reported_totals(replace(dataset, confirmed=restore_lost_cases(dataset)[0]))
     days_known = (~np.isnan(totals)).sum(axis=-1)
     # Seven daily counts take eight totals, and those from before the dataset are 0.
     padded = np.pad(totals, [(0, 0), (8, 0)])
@@ -270,6 +270,3 @@ class WeeklyForecast:
             "horizon": horizon,
             "target_end_date": as_of + horizon * np.timedelta64(timedelta(weeks=1)),
         }
-
-
-level = level_index  # RENAMED

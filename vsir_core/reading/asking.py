@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
-from vsir_core.datasets.choices import OPTIONS
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.choices import CHOICE_VALUES
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Question, QuestionError, Remedy
-from vsir_core.errors import unknown
+from vsir_core.errors import unknown_name_error
 
 _MOST_OPTIONS = 200
 
@@ -22,7 +22,7 @@ def quoted(names: Sequence[str], most: int = 12) -> str:
 
 def either(choice: str) -> Remedy:
     """Any of a choice's fixed values."""
-    return Remedy(choice, options=OPTIONS[choice])
+    return Remedy(choice, options=CHOICE_VALUES[choice])
 
 
 def _flag(remedy: Remedy) -> str:
@@ -62,7 +62,7 @@ def asking_note(region: str | None, kind: str, cause: str, asks: str, remedy: Re
 def ask_unknown(kind: str, value: str, valid: Iterable[str], choice: str, key: str = "") -> QuestionError:
     """A choice names something that the file lacks."""
     names = list(filter(None, valid))
-    message = str(unknown(kind, value, names))
+    message = str(unknown_name_error(kind, value, names))
     return QuestionError(message, Question(message, (offer(choice, key, names),)))
 
 

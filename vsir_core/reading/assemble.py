@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, carry_forward
-from vsir_core.datasets.arrivals import KINDS, PLACED, Arrivals
+from vsir_core.datasets.arrivals import ARRIVAL_KINDS, PLACED, Arrivals
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.dataset import MEASURES, Dataset, Note
+from vsir_core.datasets.dataset import MEASURES, Dataset
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Question, QuestionError, Remedy
 from vsir_core.errors import InputError
 from vsir_core.reading.asking import ask, asking_note
@@ -124,7 +125,7 @@ def _arrivals(joined: dict[str, Records], frame: Frame) -> Arrivals | None:
         if records.known is None or cases.known is None:
             return None
         day, known = np.maximum(records.day.astype(np.intp) - frame.first, 0), records.known - frame.first
-        entries.append((KINDS.index(role), records.region, day, known, records.value))
+        entries.append((ARRIVAL_KINDS.index(role), records.region, day, known, records.value))
     arrivals = Arrivals.joined(entries)
     if cases.in_versions:
         covered = pd.Series(arrivals.day).groupby(arrivals.known).max().cummax()
@@ -185,7 +186,7 @@ def assemble(sheets: list[Sheet], choices: Choices, name: str, limit: int) -> tu
     """The dataset, and whether its confirmed cases were "cumulative" or "new"."""
     notes: list[Note] = []
     final = _final_names(sheets, choices, notes)
-    pieces = {role: [sheet.records[role] for sheet in sheets if role in sheet.records] for role in KINDS}
+    pieces = {role: [sheet.records[role] for sheet in sheets if role in sheet.records] for role in ARRIVAL_KINDS}
     regions = tuple(dict.fromkeys(final[name] for records in pieces["confirmed"] for name in records.names))
     frame = _frame(pieces, regions, limit)
     listed = {records.hint == CASES for group in pieces.values() for records in group}

@@ -7,7 +7,7 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.datasets.choices import NO_COLUMN, Choices
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError
 from vsir_core.reading.asking import ask, asking_note, offer, which_column
 from vsir_core.reading.dates import DateOrderError, stray_day

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.datasets.choices import COUNTED, IN_HEADERS, NO_COLUMN, Choices
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.choices import COUNT_ROLES, IN_HEADERS, NO_COLUMN, Choices
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError, Remedy
 from vsir_core.reading.asking import ask, ask_unknown, asking_note, offer, quoted, which_column
 from vsir_core.reading.proposals import Block, ColumnShape, propose
@@ -44,7 +44,7 @@ def no_cases(names: Sequence[str], *more: Remedy) -> NoTableError | QuestionErro
 def _named_by_the_user(table: Table, choices: Choices, blocks: list[Block]) -> dict[str, Block]:
     chosen = {}
     for role, name in choices.columns.items():
-        if role in COUNTED and name != NO_COLUMN:
+        if role in COUNT_ROLES and name != NO_COLUMN:
             same = sorted(
                 (one for one in blocks if same_text(one.name) == same_text(name)), key=lambda one: one.name != name
             )
@@ -117,7 +117,7 @@ def choose_counts(
     """Each role's cells, the doubts about them, and the names that could be given for the cases."""
     blocks, subject, notes = propose(table, choices, shape), role_of_name(stem), []
     chosen = _named_by_the_user(table, choices, blocks)
-    open_roles = [role for role in COUNTED if role not in chosen and choices.columns.get(role) != NO_COLUMN]
+    open_roles = [role for role in COUNT_ROLES if role not in chosen and choices.columns.get(role) != NO_COLUMN]
     repeated = not shape.dates and len(np.unique(shape.days)) * max(shape.regions, 1) < len(shape.days)
     or_a_list = (Remedy("rows", options=("cases",)),) if repeated and not choices.rows else ()
     for role in open_roles:

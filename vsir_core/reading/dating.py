@@ -8,7 +8,7 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Remedy
 from vsir_core.reading.asking import ask, asking_note
 from vsir_core.reading.dates import is_date, is_range, lacks_year, parse_dates, with_year

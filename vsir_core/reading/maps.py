@@ -11,9 +11,10 @@ import orjson
 import shapely
 from shapely.errors import ShapelyError
 
-from vsir_core.datasets.dataset import Dataset, Note
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.shapes import Shape, Shapes
-from vsir_core.errors import InputError, unknown
+from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.reading.encodings import detect_encoding, to_utf8
 from vsir_core.reading.files import File
 from vsir_core.reading.places import spelling
@@ -118,7 +119,7 @@ def _read(file: File, dataset: Dataset, pairs: Mapping[str, str]) -> Shapes:
     best = max(columns, key=fitness)
     for name in pairs.values():
         if name not in columns[best]:
-            raise unknown("shape", name, filter(None, columns[best]))
+            raise unknown_name_error("shape", name, filter(None, columns[best]))
     paired = {name: dataset.find(region)[0] for region, name in pairs.items()}
     regions = [
         paired.get(name) or (None if own in paired.values() else own)
@@ -141,7 +142,7 @@ def with_map(dataset: Dataset, file: File, pairs: Mapping[str, str]) -> Dataset:
     matched = shapes.regions
     lacking = [region for region in dataset.largest() if region not in matched]
     text = f'The map is matched by "{shapes.matched_by}".'
-    for label, names in (("Regions with no shape", lacking), ("Shapes with no region", shapes.spare)):
+    for label, names in (("Regions with no shape", lacking), ("Shapes with no region", shapes.unmatched_names)):
         text += f" {label}: {', '.join(names[:20])}{' and others' if len(names) > 20 else ''}." if names else ""
     return replace(
         dataset, shapes=shapes, notes=(*(note for note in dataset.notes if note.kind != "map"), Note(None, "map", text))

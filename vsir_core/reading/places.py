@@ -11,7 +11,7 @@ import pandas as pd
 
 from vsir_core.arrays import Mask
 from vsir_core.datasets.choices import IN_HEADERS, NO_COLUMN, Choices
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Remedy
 from vsir_core.reading.asking import asking_note, which_column
 from vsir_core.reading.synonyms import LEVELS, fold, meaning

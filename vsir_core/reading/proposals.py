@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from vsir_core.arrays import Array, Mask
-from vsir_core.datasets.choices import COUNTED, IN_HEADERS, NO_COLUMN, Choices
+from vsir_core.datasets.choices import COUNT_ROLES, IN_HEADERS, NO_COLUMN, Choices
 from vsir_core.reading.asking import which_column
 from vsir_core.reading.evidence import cell_values, is_sum
 from vsir_core.reading.synonyms import LEVELS, meaning
@@ -45,7 +45,7 @@ class ColumnShape:
 
 def measure_column(table: Table, free: list[int], choices: Choices) -> int | None:
     """The column that names each row's measure, if there is one."""
-    wanted = {same_text(name) for role, name in choices.columns.items() if role in COUNTED}
+    wanted = {same_text(name) for role, name in choices.columns.items() if role in COUNT_ROLES}
     for column in (column for column in free if table.holds[column] == "text"):
         words = [word for word in table.distinct(column)[1] if word]
         if len(words) > 100 or table.lookup(choices.columns.get("region", "\0")) == column:
@@ -70,7 +70,7 @@ def _shared(lists: list[list[str]]) -> list[str]:
 def _prefixed(table: Table, numeric: list[int]) -> list[Block]:
     """Headers such as Cases_Guinea, Cases_Mali, Deaths_Guinea: a measure, then or after a region."""
     blocks = {}
-    for role in COUNTED:
+    for role in COUNT_ROLES:
         columns = [column for column in numeric if table.meanings[column].role == role]
         pieces = [re.split(r"([\s_:./()-]+)", table.headers[column]) for column in columns]
         if len(columns) > 1:
@@ -129,7 +129,7 @@ def _of_row_labels(
 
 
 def propose(table: Table, choices: Choices, shape: ColumnShape) -> list[Block]:
-    named = {table.lookup(header) for role, header in choices.columns.items() if role in COUNTED}
+    named = {table.lookup(header) for role, header in choices.columns.items() if role in COUNT_ROLES}
     numeric = [column for column in shape.free if table.holds[column] == "number"]
     singles = [Block(table.headers[column], [column]) for column in shape.free if column in numeric or column in named]
     people = [
@@ -137,7 +137,7 @@ def propose(table: Table, choices: Choices, shape: ColumnShape) -> list[Block]:
         for one in singles
         if meaning(one.name).role == "population" or one.name == choices.columns.get("population")
     ]
-    given = shape.naming is None and any(choices.columns.get(role, NO_COLUMN) != NO_COLUMN for role in COUNTED[:-1])
+    given = shape.naming is None and any(choices.columns.get(role, NO_COLUMN) != NO_COLUMN for role in COUNT_ROLES[:-1])
     placed = shape.regions > 1 or (shape.regions and any(said.role for said in table.meanings))
     spread = [] if shape.dates or placed or given else _named_by_no_measure(table, numeric)
     if choices.columns.get("region") == IN_HEADERS and not shape.dates:

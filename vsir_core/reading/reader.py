@@ -7,7 +7,8 @@ from datetime import date
 from functools import partial
 
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.dataset import Dataset, Note
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Question, QuestionError, Remedy
 from vsir_core.datasets.versions import from_versions
 from vsir_core.errors import InputError

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vsir_core.arrays import Array, Mask
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError, Remedy
 from vsir_core.reading.asking import ask, either, offer
 from vsir_core.reading.choosing import choose_counts

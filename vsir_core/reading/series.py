@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Mask, carry_forward, lag, latest, upcoming
+from vsir_core.arrays import Array, Mask, carry_forward, lag, last_true_day, next_true_day
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Remedy
 from vsir_core.reading.asking import ask, asking_note, either
 from vsir_core.reading.evidence import is_moving_sum, kind_of_steps
@@ -139,10 +139,10 @@ def _absent_days(new: Array, present: Mask, frame: Frame, choices: Choices, note
     listed = np.flatnonzero(present.any(axis=0))
     due, unit = due_days(listed, frame, listed[-1])
     absent = due & ~present & present.any(axis=-1, keepdims=True)
-    inside = absent & (latest(present) >= 0)
+    inside = absent & (last_true_day(present) >= 0)
     if not inside.any():
         return absent & (choices.absent == "zero")
-    after = np.take_along_axis(new, np.minimum(upcoming(present), new.shape[-1] - 1), axis=-1)
+    after = np.take_along_axis(new, np.minimum(next_true_day(present), new.shape[-1] - 1), axis=-1)
     beside = np.fmin(carry_forward(new), after)[:, due][inside[:, due] & (lag(1.0 * present[:, due], 1, 0) > 0)]
     mostly_listed = np.median(np.diff(due.cumsum()[listed])) == 1
     omits_zeros = not (new == 0).any() and mostly_listed and (beside <= _SMALL).mean() >= 0.5

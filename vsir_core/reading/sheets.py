@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 
 CASES = "cases"  # the kind of records that add up, as those from a line list do, with no record meaning no case
 LINE_LIST = "a line list"

@@ -11,7 +11,7 @@ import pandas as pd
 
 from vsir_core.arrays import Mask
 from vsir_core.datasets.questions import Question, QuestionError, Remedy
-from vsir_core.errors import unknown
+from vsir_core.errors import unknown_name_error
 from vsir_core.reading.asking import ask_unknown
 from vsir_core.reading.dates import is_date
 from vsir_core.reading.dating import is_time
@@ -114,7 +114,7 @@ class Table:
     def where(self, header: str, value: str) -> Table:
         if (place := self.lookup(header)) is None:
             # No value can mend this, so the question offers none.
-            message = str(unknown("column", header, filter(None, self.headers)))
+            message = str(unknown_name_error("column", header, filter(None, self.headers)))
             text = f'There is no column "{header[:100]}". Undo the choice that keeps rows by it.'
             raise QuestionError(message, Question(text, (Remedy("where", header),)))
         codes, words = self.distinct(place)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vsir_core.arrays import Array
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError
 from vsir_core.errors import InputError
 from vsir_core.reading.asking import ask, offer, which_column

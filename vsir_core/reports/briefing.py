@@ -83,6 +83,3 @@ class Briefing(Contents):
             case _:
                 raise InputError(f"{path}: a briefing's name must end in .html, .xlsx or .pptx.")
         table_files.write_atomically(Path(path), [content])
-
-
-MOST_FORECASTS = MAX_FORECAST_REGIONS  # RENAMED

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.registry import get_method
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.backtest import Backtest

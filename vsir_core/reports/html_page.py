@@ -10,13 +10,14 @@ from plotly.offline import get_plotlyjs
 
 from vsir_core.figures import outlook as outlook_figures
 from vsir_core.figures.annotate import Event, mark_events
-from vsir_core.figures.chart import Chart, encode, resized
-from vsir_core.figures.choropleth import where
+from vsir_core.figures.chart import Chart
+from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.epidemic_curve import epidemic_curve
-from vsir_core.figures.fans import fans
-from vsir_core.figures.map_classes import MEASURES
+from vsir_core.figures.fans import projection_fans
+from vsir_core.figures.map_classes import MAP_MEASURES
+from vsir_core.figures.output import encode, resized
 from vsir_core.figures.r_curves import active_curves, r_curves
-from vsir_core.figures.theme import VERDICTS, Style
+from vsir_core.figures.theme import VERDICT_STYLES, Style
 from vsir_core.forecasts.vsir.projection import CAVEAT
 from vsir_core.reports import text_tables
 from vsir_core.reports.contents import Contents
@@ -68,7 +69,7 @@ def _forecast_section(contents: Contents, region: str, figures: _PageFigures) ->
     projection = contents.projection
     outlook_chart = outlook_figures.weekly_fan(outlook, region, log=contents.log)
     record_chart = outlook_figures.track_record(contents.record, region, contents.log)
-    scenario_chart = fans(projection, region, log=contents.log)
+    scenario_chart = projection_fans(projection, region, log=contents.log)
     return {
         "headline": about_forecasts.next_week(outlook, region),
         "chance_of_rise": about_forecasts.chance_of_rise(outlook, region),
@@ -95,7 +96,7 @@ def _overview_charts(contents: Contents, figures: _PageFigures) -> dict[str, Mar
         "map_chart": Markup(),
     }
     if len(contents.parts) > 1:
-        map_chart = where(contents.parts, estimates.dataset, contents.measure, _MAX_TILES)
+        map_chart = region_map(contents.parts, estimates.dataset, contents.measure, _MAX_TILES)
         elements["map_chart"] = figures.add(map_chart, _FULL_WIDTH_PIXELS, max_height=270)
     return elements
 
@@ -104,7 +105,7 @@ def _verdict_counts(contents: Contents) -> list[_VerdictCount]:
     counts = []
     for verdict, regions in headlines.count_verdicts(contents.parts).items():
         if regions:
-            fill, ink, mark = VERDICTS[verdict]
+            fill, ink, mark = VERDICT_STYLES[verdict]
             counts.append(_VerdictCount(verdict, regions, fill, ink, mark))
     return counts
 
@@ -148,7 +149,7 @@ def render_page(contents: Contents) -> bytes:
         cautions=contents.cautions,
         verdict_counts=_verdict_counts(contents),
         **overview_charts,
-        map_title=MEASURES[contents.measure],
+        map_title=MAP_MEASURES[contents.measure],
         map_note=contents.map_note(_MAX_TILES),
         status_rows=text_tables.status_rows(contents.status),
         forecasts=forecasts,

@@ -106,10 +106,3 @@ class Remarks:
     def heading(self) -> str:
         """The title, or "Situation report" if none was given."""
         return self.title or "Situation report"
-
-
-LONGEST = MAX_TEXT_LETTERS  # RENAMED
-LONGEST_LABEL = MAX_EVENT_LABEL_LETTERS  # RENAMED
-MOST_EVENTS = MAX_EVENTS  # RENAMED
-checked = checked_remark  # RENAMED
-as_event = parse_event  # RENAMED

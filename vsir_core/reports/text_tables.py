@@ -9,11 +9,11 @@ import pandas as pd
 from vsir_core.arrays import Array, carry_forward
 from vsir_core.figures.fans import gamma_name
 from vsir_core.figures.outlook import MODEL_NAMES
-from vsir_core.figures.theme import VERDICTS
+from vsir_core.figures.theme import VERDICT_STYLES
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.scenarios.course import MEASURES
 from vsir_core.forecasts.scenarios.simulation import RegionOutcome, SimulatedScenario
-from vsir_core.forecasts.vsir.projection import HORIZON, Projection
+from vsir_core.forecasts.vsir.projection import HORIZON_DAYS, Projection
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.words.about_a_region import growth_with_pace
 from vsir_core.reports.words.about_forecasts import SCORED_WEEKS, relative_error_text
@@ -44,7 +44,7 @@ def _median_with_interval(low: str, median: str, high: str) -> str:
 
 
 def _event_days_text(days: list[date | None]) -> str:
-    low, median, high = (day_name(day) if day else f"not within {HORIZON} days" for day in days)
+    low, median, high = (day_name(day) if day else f"not within {HORIZON_DAYS} days" for day in days)
     return _median_with_interval(low, median, high)
 
 
@@ -176,7 +176,7 @@ def status_rows(status: pd.DataFrame, growth_text: Callable[[StatusRow], str] = 
     ]
     rows = [header]
     for _, row in by_urgency(status).iterrows():
-        _, _, mark = VERDICTS[row["verdict"]]
+        _, _, mark = VERDICT_STYLES[row["verdict"]]
         incidence = row["new_per_100k_7d"]
         rows.append(
             [
@@ -260,6 +260,3 @@ def scenario_rows(scenario: SimulatedScenario) -> Rows:
             start = day_name(scenario.dataset.date_of(scenario.starts[region]))
         rows.append([region, start, *_outcome_cells(outcome, "cases"), *_outcome_cells(outcome, "deaths")])
     return rows
-
-
-ERRORS = RECORD_ERRORS_NOTE  # RENAMED

@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache, partial
 
 from vsir_core.counts.attachments import attach
-from vsir_core.datasets.builtin import BUILT_IN, built_in
+from vsir_core.datasets.builtin import BUILT_IN_TITLES, load_built_in
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.reading.files import File, open_files
@@ -93,15 +93,15 @@ class Catalogue:
         self._source: WatchedSource | None = None
         if not config.sources:
             self.default = _DEFAULT_ID
-        elif len(config.sources) == 1 and config.sources[0] in BUILT_IN:
+        elif len(config.sources) == 1 and config.sources[0] in BUILT_IN_TITLES:
             self.default = config.sources[0]
         else:
             self.default = _SOURCE_ID
             self._source = WatchedSource(config, cache)
 
         # Loaded before the workers fork, so that no request waits for them.
-        for name in BUILT_IN:
-            built_in(name)
+        for name in BUILT_IN_TITLES:
+            load_built_in(name)
 
         self._attached_files = {kind: open_files([path])[0] for kind, path in config.attached.items()}
         self._map_pairs = config.pairs
@@ -115,7 +115,7 @@ class Catalogue:
         if self._source:
             dataset, _ = self._source.open()
             labels[_SOURCE_ID] = dataset.name
-        labels.update(BUILT_IN)
+        labels.update(BUILT_IN_TITLES)
         return labels
 
     def open(self, dataset_id: str) -> OpenedDataset:
@@ -136,11 +136,11 @@ class Catalogue:
         InputError
             If there is no such dataset, or it was a line list that has expired.
         """
-        if dataset_id in BUILT_IN:
-            dataset = built_in(dataset_id)
+        if dataset_id in BUILT_IN_TITLES:
+            dataset = load_built_in(dataset_id)
             if dataset_id == self.default:
                 dataset = self._with_attached_files(dataset)
-            return OpenedDataset(dataset_id, BUILT_IN[dataset_id], dataset)
+            return OpenedDataset(dataset_id, BUILT_IN_TITLES[dataset_id], dataset)
         if dataset_id == _SOURCE_ID and self._source:
             dataset, warning = self._source.open()
             return OpenedDataset(_SOURCE_ID, dataset.name, self._with_attached_files(dataset), warning)
@@ -338,6 +338,3 @@ def _with_disease_and_spikes(dataset: Dataset, upload: Upload) -> Dataset:
         if region in dataset.rows and dataset.start < day <= dataset.end:
             dataset = dataset.spread(region, day)
     return dataset
-
-
-Opened = OpenedDataset  # RENAMED

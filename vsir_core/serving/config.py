@@ -12,7 +12,7 @@ from typing import Any
 from platformdirs import user_data_path
 
 from vsir_core.datasets.choices import Choices
-from vsir_core.errors import InputError, unknown
+from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import Range
 
 BYTES_PER_MB = 1_000_000
@@ -137,7 +137,7 @@ def is_loopback(host: str) -> bool:
 
 def _parse_server(text: str) -> str:
     if text not in _SERVERS:
-        raise unknown("server", text, _SERVERS)
+        raise unknown_name_error("server", text, _SERVERS)
     return text
 
 

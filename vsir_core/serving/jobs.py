@@ -307,6 +307,3 @@ def _compute_outcome(work: Work, config: Config, progress: _Progress) -> JobOutc
     except Exception:
         _log.exception("A job failed")
         return JobOutcome(problem=COMPUTATION_FAILED)
-
-
-CRASHED = COMPUTATION_FAILED  # RENAMED

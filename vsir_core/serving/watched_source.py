@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import latest
+from vsir_core.arrays import last_true_day
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.reading.files import File, list_files, open_files
 from vsir_core.reading.reader import read_files
 from vsir_core.reading.workbooks import is_workbook
-from vsir_core.reports.words.phrases import listed
+from vsir_core.reports.words.formatting import join_names
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config
 
@@ -142,7 +142,7 @@ def _lacks_final_line_end(file: File) -> bool:
 def _last_report_days(dataset: Dataset) -> dict[str, int]:
     """Find the day of each region's last report, as a date's ordinal."""
     reported = np.isfinite(dataset.confirmed)
-    days_from_start = latest(reported)[:, -1]
+    days_from_start = last_true_day(reported)[:, -1]
     ordinals = days_from_start + dataset.start.toordinal()
     return dict(zip(dataset.regions, ordinals.tolist(), strict=True))
 
@@ -154,10 +154,10 @@ def _describe_loss(old: _Snapshot, new: _Snapshot) -> str:
 
     missing_regions = [region for region in old_last_days if region not in new_last_days]
     if missing_regions:
-        return f"no longer has {listed(missing_regions)}"
+        return f"no longer has {join_names(missing_regions)}"
     shorter_regions = [region for region in old_last_days if new_last_days[region] < old_last_days[region]]
     if shorter_regions:
-        return f"now ends earlier for {listed(shorter_regions)}"
+        return f"now ends earlier for {join_names(shorter_regions)}"
     if new.unterminated_files - old.unterminated_files:
         return "stops in the middle of a line"
     return ""

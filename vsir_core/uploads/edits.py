@@ -150,6 +150,3 @@ def _unconfirmed_since_after_choice(upload: Upload) -> str | None:
     if upload.newer or not upload.created:
         return None
     return upload.unconfirmed_since or timestamp()
-
-
-restored = with_version_restored  # RENAMED

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from vsir_core.counts.attachments import attach
-from vsir_core.datasets.dataset import Dataset, Note
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Question, QuestionError
 from vsir_core.datasets.versions import from_versions
 from vsir_core.errors import InputError

@@ -378,6 +378,3 @@ def _is_abandoned_draft(folder: Path) -> bool:
     if not folder.name.startswith("."):
         return False
     return time.time() - folder.stat().st_mtime > _ABANDONED_DRAFT_SECONDS
-
-
-VIEWER = VIEWER_CANNOT_CHANGE  # RENAMED

@@ -7,8 +7,9 @@ import numpy as np
 import orjson
 
 from vsir_core.arrays import Array, carry_forward
-from vsir_core.datasets.arrivals import FIELDS, Arrivals
-from vsir_core.datasets.dataset import MEASURES, Dataset, Note
+from vsir_core.datasets.arrivals import ARRIVAL_FIELDS, Arrivals
+from vsir_core.datasets.dataset import MEASURES, Dataset
+from vsir_core.datasets.notes import Note
 
 
 def to_tally(dataset: Dataset) -> bytes:
@@ -31,7 +32,7 @@ def to_tally(dataset: Dataset) -> bytes:
 
     arrivals = None
     if dataset.arrivals:
-        arrivals = {name: getattr(dataset.arrivals, name).tolist() for name in FIELDS}
+        arrivals = {name: getattr(dataset.arrivals, name).tolist() for name in ARRIVAL_FIELDS}
 
     measures = {measure: _to_sparse_incidence(getattr(dataset, measure)) for measure in MEASURES}
     tally = {
@@ -66,7 +67,7 @@ def from_tally(content: bytes) -> Dataset:
 
     arrivals = None
     if tally["arrivals"]:
-        columns = [tally["arrivals"][name] for name in FIELDS]
+        columns = [tally["arrivals"][name] for name in ARRIVAL_FIELDS]
         arrivals = Arrivals.joined([columns])
 
     return Dataset(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsir_core.arrays import Array, on_day
-from vsir_core.counts.prepare import as_reported
+from vsir_core.counts.prepare import counts_as_reported
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.forecasts.outlook.ensemble import outlook_and_trend
@@ -33,7 +33,7 @@ class Verdict:
 
 def judge(dataset: Dataset) -> Verdict:
     """From a completed dataset. Regions learn from each other, so pass them all."""
-    counts = as_reported(dataset)
+    counts = counts_as_reported(dataset)
     forecast, trend = outlook_and_trend(dataset)
     chance, last_week = forecast.chance_of_rise()[:, 0], forecast.last_week()
     days = counts.last[:, None] - np.arange(words.QUIET_DAYS)

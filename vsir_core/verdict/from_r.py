@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from vsir_core.arrays import Array, Index, on_day, run_length
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.settings import Settings
 from vsir_core.verdict.words import DECLINING, GROWING, NO_ESTIMATE, PAST, UNCERTAIN
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from vsir_core.counts.hooks import Keep, keep_nothing
-from vsir_core.counts.late.completion import complete
+from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.forecasts.outlook.ensemble import outlook_and_trend
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
@@ -23,7 +23,7 @@ class Judge:
     def completed(self, known: Dataset) -> Dataset:
         """Only a nowcast is worth keeping."""
         keep = self.keep if known.arrivals else keep_nothing
-        return keep(("completed", self.incomplete), known, lambda: complete(known, self.incomplete))
+        return keep(("completed", self.incomplete), known, lambda: complete_last_days(known, self.incomplete))
 
     def on(self, day: date) -> Verdict:
         known = self.dataset.until(day).recent()

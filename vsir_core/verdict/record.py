@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array, Mask, divide
-from vsir_core.counts.late.completion import complete
+from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.estimates import estimate
+from vsir_core.estimators.fitting import estimate
 from vsir_core.forecasts.weekly_quantiles import reported_totals, weekly_cases
 from vsir_core.settings import Settings
 from vsir_core.verdict import from_r
@@ -71,7 +71,7 @@ class VerdictRecord:
             It is NaN where either week is unknown or has fewer than 50 cases.
         """
         totals, days = (
-            reported_totals(complete(self.dataset)),
+            reported_totals(complete_last_days(self.dataset)),
             np.array([self.dataset.index_of(day) for day in self.dates]),
         )
         last, following = weekly_cases(totals, days).T, weekly_cases(totals, days + 7).T

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Index, divide, loose_sum, on_day
+from vsir_core.arrays import Array, Index, divide, on_day, window_nansum
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.comparisons import weekly_change
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.method import FEW_CASES, Z95
 from vsir_core.settings import Day, as_day
 from vsir_core.verdict import from_r
@@ -42,7 +42,7 @@ def _of_r(estimates: DailyEstimates, days: Index) -> Columns:
 
 
 def _of_the_counts(estimates: DailyEstimates, days: Index) -> Columns:
-    weekly = loose_sum(estimates.counts.new, 6)
+    weekly = window_nansum(estimates.counts.new, 6)
     new, before = on_day(weekly, days), on_day(weekly, days - 7)
     doubling, halving = _doubling_and_halving(on_day(estimates["growth_rate"], days))
     return {

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vsir_core.arrays import Index, Mask, loose_sum, on_day
-from vsir_core.counts.quality import LABELS
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.arrays import Index, Mask, on_day, window_nansum
+from vsir_core.counts.quality import NOTE_LABELS
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.method import FEW_CASES
 
 NEW_RISING = "R is below 1 but new cases are rising"
@@ -19,7 +19,7 @@ RECENT_DAYS = 14
 def _flags(estimates: DailyEstimates, days: Index) -> dict[str, Mask]:
     counts = estimates.counts
     r, low, high, growth = (on_day(estimates[name], days) for name in ("r", "r_low", "r_high", "growth_rate"))
-    weekly = loose_sum(counts.new, 6)
+    weekly = window_nansum(counts.new, 6)
     new, before = on_day(weekly, days), on_day(weekly, days - 7)
     unusual_zero = (on_day(counts.new, days) == 0) & (on_day(counts.new, days - 7) > 0)
     # Cases on the books say nothing about an R that does not count them.
@@ -42,11 +42,11 @@ def warnings_on(estimates: DailyEstimates, days: Index, asked: int) -> list[str]
     left_out = {note.region for note in dataset.notes if note.kind == "incomplete"}
     for row in np.flatnonzero(days < asked):
         cut = dataset.regions[row] in left_out
-        found[row].append(LABELS["incomplete"] if cut else f"last report {dataset.date_of(days[row])}")
+        found[row].append(NOTE_LABELS["incomplete"] if cut else f"last report {dataset.date_of(days[row])}")
     for note in estimates.notes:
         if note.region is not None:
             place = dataset.rows[note.region]
             today = dataset.date_of(days[place])
             if not note.dates or any(0 <= (today - day).days < RECENT_DAYS for day in note.dates):
-                found[place].append(LABELS.get(note.kind, note.kind))
+                found[place].append(NOTE_LABELS.get(note.kind, note.kind))
     return ["; ".join(dict.fromkeys(texts)) for texts in found]

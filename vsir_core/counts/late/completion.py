@@ -105,7 +105,7 @@ def _add_nowcast(dataset: Dataset, triangle: Triangle) -> Dataset:
     remainders = expect_remainders(triangle, periods)
     reported = confirmed_with_placed(dataset)
 
-    recent_reports = remainders.reported[:, -1, : _MAX_DAYS_WITHOUT_CASES // triangle.step]
+    recent_reports = remainders.reported[:, -1, : _MAX_DAYS_WITHOUT_CASES // triangle.days_per_period]
     has_recent_cases = (recent_reports != 0).any(axis=-1, keepdims=True)
 
     def add_to_reported(cumulative_to_come: Array) -> Array:
@@ -148,7 +148,7 @@ def _nowcast_notes(dataset: Dataset, triangle: Triangle, remainders: Remainders,
     last_day = triangle.ends[-1]
     notes = []
     for row in np.flatnonzero(was_changed & (incomplete_periods > 0)):
-        first_day = max(last_day - incomplete_periods[row] * triangle.step + 1, 0)
+        first_day = max(last_day - incomplete_periods[row] * triangle.days_per_period + 1, 0)
         dates = _dates_between(dataset, first_day, last_day)
         text = f"The counts from {dates[0]} on are incomplete, so the cases still to come are estimated."
         notes.append(Note(dataset.regions[row], "nowcast", text, dates))
@@ -184,10 +184,3 @@ def _leave_out_last_days(dataset: Dataset, days: Index, reason: str) -> Dataset:
 
 def _dates_between(dataset: Dataset, first_day: int, last_day: int) -> tuple[date, ...]:
     return tuple(dataset.date_of(day) for day in range(first_day, last_day + 1))
-
-
-SCORES = VARIANT_SCORES  # RENAMED
-WEIGHTS = VARIANT_WEIGHTS  # RENAMED
-complete = complete_last_days  # RENAMED
-variants = nowcast_variants  # RENAMED
-with_placed = confirmed_with_placed  # RENAMED

@@ -109,7 +109,7 @@ def _group_by_update(triangle: Triangle, values: Array) -> Array:
     regions, _, delays = values.shape
     is_late = np.arange(delays) > 0
     period, delay = np.nonzero(triangle.observed & is_late)
-    grouped = np.zeros((triangle.latest + 1, triangle.weekday.max() + 1, delays, regions))
+    grouped = np.zeros((triangle.last_update + 1, triangle.weekday.max() + 1, delays, regions))
     cells = (triangle.update_of[period, delay], triangle.weekday[period], delay)
     np.add.at(grouped, cells, values[:, period, delay].T)
     return grouped

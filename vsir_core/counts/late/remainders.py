@@ -106,7 +106,7 @@ def expect_remainders(triangle: Triangle, ages: int) -> Remainders:
     Remainders
         What was expected at each origin, and what has come since. Ages before the triangle's first period have 0.
     """
-    origins = np.arange(max(triangle.latest - _PAST_ORIGINS, triangle.watched_from), triangle.latest + 1)
+    origins = np.arange(max(triangle.last_update - _PAST_ORIGINS, triangle.first_real_update), triangle.last_update + 1)
     delays = learn_delays(triangle, origins)
 
     # These index the triangle and the delays, and are shaped (origins, ages). The older ages only warm up the filter.
@@ -118,7 +118,7 @@ def expect_remainders(triangle: Triangle, ages: int) -> Remainders:
     weekday = triangle.weekday[period]
     max_delay = triangle.cases.shape[-1] - 1
     delay_at_origin = np.clip(origins[:, None] - triangle.first_update[period], 0, max_delay)
-    delay_today = np.clip(triangle.latest - triangle.first_update[period], 0, max_delay)
+    delay_today = np.clip(triangle.last_update - triangle.first_update[period], 0, max_delay)
 
     # From here on, arrays have the regions as a first axis.
     cases_by_delay = triangle.cases.cumsum(axis=-1)
@@ -129,10 +129,10 @@ def expect_remainders(triangle: Triangle, ages: int) -> Remainders:
     unsettled_share_today = np.where(exists, delays.unsettled[:, origin, weekday, delay_today], 0)
 
     weekday_factor: Array = np.ones(reported.shape)
-    if triangle.step == 1:
+    if triangle.days_per_period == 1:
         weekday_factor = weekday_factors(cases_by_delay[..., -1])[:, period]
     exposure = np.where(exists, known_share * weekday_factor, 0)
-    level, level_variance = _filter_levels(reported, exposure, _LEVEL_DYNAMICS[triangle.step])
+    level, level_variance = _filter_levels(reported, exposure, _LEVEL_DYNAMICS[triangle.days_per_period])
 
     final_cases = level * weekday_factor
     expected = np.where(exists, final_cases * (1 - known_share), 0)
@@ -282,6 +282,3 @@ def _variance_inflation(remainders: Remainders, periods: int) -> Array:
 
 def _shrunk_mean(total: Array, count: Array, prior_mean: Array | float, prior_count: float) -> Array:
     return np.asarray((total + prior_count * prior_mean) / (count + prior_count))
-
-
-summed = sum_over_ages  # RENAMED

@@ -27,7 +27,7 @@ class Triangle:
     cases
         The cases that came at each delay, shaped (regions, periods, delays). They are 0 where the update is still to
         come, and negative for a downward revision.
-    step
+    days_per_period
         The days in a period: 1 or 7.
     ends
         The last day of each period, shaped (periods,).
@@ -35,35 +35,35 @@ class Triangle:
         The first update that covers each period, shaped (periods,).
     updates
         The day of each update.
-    watched_from
+    first_real_update
         The first real update. Earlier ones are only imagined, to give the periods of a first version their age.
     pooled_regions
         Whether each region counts in sums over regions. Totals do not, unless there is nothing else.
     """
 
     cases: Array
-    step: int
+    days_per_period: int
     ends: Index
     first_update: Index
     updates: Index
-    watched_from: int
+    first_real_update: int
     pooled_regions: Mask
 
     @property
-    def latest(self) -> int:
+    def last_update(self) -> int:
         """The number of the last update."""
         return len(self.updates) - 1
 
     @property
-    def days_an_update(self) -> int:
+    def days_per_update(self) -> int:
         """The usual days from one update to the next."""
         return _usual_spacing(self.updates)
 
     @property
     def reach(self) -> int:
         """How many of the last periods can still change, and at least those of two weeks."""
-        delay_days = self.cases.shape[-1] * self.days_an_update
-        return max(delay_days, _MIN_REACH_DAYS) // self.step
+        delay_days = self.cases.shape[-1] * self.days_per_update
+        return max(delay_days, _MIN_REACH_DAYS) // self.days_per_period
 
     @property
     def is_revised_down(self) -> bool:
@@ -79,12 +79,12 @@ class Triangle:
     def observed(self) -> Mask:
         """Whether each cell is the difference between two real updates, shaped (periods, delays)."""
         update = self.update_of
-        return (update > self.watched_from) & (update <= self.latest)
+        return (update > self.first_real_update) & (update <= self.last_update)
 
     @property
     def weekday(self) -> Index:
         """Each period's weekday, counted from that of the dataset's start, or 0 if the periods are weeks."""
-        if self.step == 1:
+        if self.days_per_period == 1:
             return self.ends % DAYS_PER_WEEK
         return np.zeros_like(self.ends)
 
@@ -148,11 +148,11 @@ def reporting_triangle(dataset: Dataset) -> Triangle | None:
     np.add.at(cases, (arrivals.region, period, delay), arrivals.count)
     return Triangle(
         cases=cases,
-        step=step,
+        days_per_period=step,
         ends=ends,
         first_update=first_update,
         updates=updates.days,
-        watched_from=updates.first_real,
+        first_real_update=updates.first_real,
         pooled_regions=_pooled_regions(dataset),
     )
 

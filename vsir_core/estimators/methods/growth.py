@@ -9,7 +9,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index, divide, log
 from vsir_core.counts.prepare import Counts
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.estimators.method import PROJECTION_DAYS, Z95, Fit, Method, undefined_series
 from vsir_core.estimators.shared import autoregression
 from vsir_core.settings import Settings

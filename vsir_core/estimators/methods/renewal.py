@@ -12,7 +12,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Mask, divide, lag, window_dot, window_sum
 from vsir_core.counts.prepare import Counts, never_falling
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.estimators.method import Fit, Method, undefined_series
 from vsir_core.estimators.shared.intervals import calibrated_regions
 from vsir_core.estimators.shared.noise import weekly_noise

@@ -7,10 +7,10 @@
 
 import numpy as np
 
-from vsir_core.arrays import Array, loose_sum
+from vsir_core.arrays import DAYS_PER_WEEK, Array, window_nansum
 from vsir_core.counts.prepare import Counts, corrected_cases
-from vsir_core.counts.reporting_pattern import as_reports
-from vsir_core.estimators.method import WEEK, Z95, Fit, Method, undefined_series
+from vsir_core.counts.reporting_pattern import split_into_reports
+from vsir_core.estimators.method import Z95, Fit, Method, undefined_series
 from vsir_core.estimators.shared.trend_filter import filter_trend
 from vsir_core.settings import Settings
 
@@ -35,11 +35,11 @@ def fit(counts: Counts, settings: Settings) -> Fit:
     Fit
         `r` with its interval, and g, per day, as `growth_of_cases`.
     """
-    reports = as_reports(corrected_cases(counts.dataset), counts.reported)
+    reports = split_into_reports(corrected_cases(counts.dataset), counts.reported)
     trend = filter_trend(reports)
 
     day_of_outbreak = np.arange(counts.dataset.days) - counts.first[:, None] + 1
-    two_weeks_cases = loose_sum(counts.new, 2 * WEEK - 1)
+    two_weeks_cases = window_nansum(counts.new, 2 * DAYS_PER_WEEK - 1)
     estimable = (day_of_outbreak >= _FEWEST_DAYS) & (two_weeks_cases >= _FEWEST_CASES) & np.isfinite(counts.confirmed)
     growth = np.where(estimable, trend.growth, np.nan)
     margin = Z95 * trend.growth_sd

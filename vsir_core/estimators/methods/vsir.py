@@ -10,12 +10,12 @@ The regression sees beta s and not beta, so this method's beta includes the susc
 
 import numpy as np
 
-from vsir_core.arrays import Array, divide, lag, loose_sum, window_dot
+from vsir_core.arrays import DAYS_PER_WEEK, Array, divide, lag, window_dot, window_nansum
 from vsir_core.counts.infectious_pool import Pool, duration_weights
 from vsir_core.counts.prepare import Counts
 from vsir_core.counts.smoothing import smooth
-from vsir_core.datasets.dataset import Note
-from vsir_core.estimators.method import WEEK, Z95, Fit, Method
+from vsir_core.datasets.notes import Note
+from vsir_core.estimators.method import Z95, Fit, Method
 from vsir_core.estimators.shared import regression
 from vsir_core.estimators.shared.gains import daily_gains
 from vsir_core.estimators.shared.intervals import r_from_beta, score_interval
@@ -142,7 +142,7 @@ def _mean_inverse_exposure(active: Array, smoothed_active: Array, window: int) -
 def _mean_over_filled_days(filling_variance: Array, window: int) -> Array:
     """The mean over those of the window's w - 1 daily changes that were filled in, or 0 if none was."""
     filled = (filling_variance > 0).astype(float)
-    return divide(loose_sum(filling_variance, window - 2), loose_sum(filled, window - 2), fill=0)
+    return divide(window_nansum(filling_variance, window - 2), window_nansum(filled, window - 2), fill=0)
 
 
 def _fit_pool(pool: Pool, settings: Settings) -> Fit:
@@ -181,7 +181,7 @@ def _pool_variance_gain(day_shares: Array, duration: float) -> float:
     A day's cases count among the new, and then among the infectious, so part of their noise cancels.
     """
     # All the weights run from the latest day backwards.
-    weekly_mean = np.full(WEEK, 1 / WEEK)
+    weekly_mean = np.full(DAYS_PER_WEEK, 1 / DAYS_PER_WEEK)
     among_new = np.convolve(weekly_mean, day_shares[::-1])
     infectiousness = np.r_[0, duration_weights(duration)[::-1] / duration]
     among_infectious = np.convolve(among_new, infectiousness)

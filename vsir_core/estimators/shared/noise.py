@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, Mask, change, divide, lag, log, loose_sum, upcoming
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, change, divide, lag, log, next_true_day, window_nansum
 from vsir_core.counts.infectious_pool import Pool
 from vsir_core.counts.prepare import Counts, never_falling
 from vsir_core.counts.reporting_pattern import silent_days
-from vsir_core.estimators.method import WEEK, Z95
+from vsir_core.estimators.method import Z95
 
 # The dispersion is estimated from this many of the latest reports.
 _POOLED_REPORTS = 21
@@ -151,7 +151,7 @@ def weekly_noise(cumulative: Array, active: Array, reported: Mask, sparse: Mask)
     # Most series lack pairs only at their start, so the stand-in is computed for no more than it is needed for.
     rows = np.flatnonzero(too_few_pairs.any(axis=-1))
     last_day = np.flatnonzero(too_few_pairs.any(axis=0))[-1]
-    block = np.s_[rows, : last_day + WEEK]
+    block = np.s_[rows, : last_day + DAYS_PER_WEEK]
     true_reports = reported[block] & ~silent_days(incidence[block])
     mostly_silent = 2 * true_reports.sum(axis=-1) < reported[block].sum(axis=-1)
     stand_in = count_noise(cumulative[block], active[block], true_reports, sparse[rows] | mostly_silent)
@@ -167,10 +167,10 @@ def _dispersion_among_neighbours(events: Array, person_days: Array, sparse: Mask
     """From each report's departure from the rate of the reports around it. The last axis counts reports."""
 
     def neighbourhood_sum(values: Array) -> Array:
-        over_seven_reports = loose_sum(values, 3, 3)
+        over_seven_reports = window_nansum(values, 3, 3)
         if not sparse.any():
             return over_seven_reports
-        return np.where(sparse[:, None], loose_sum(values, 1, 1), over_seven_reports)
+        return np.where(sparse[:, None], window_nansum(values, 1, 1), over_seven_reports)
 
     # A report is part of its own neighbourhood, and gives up that share of a degree of freedom.
     leverage = divide(person_days, neighbourhood_sum(person_days))
@@ -186,30 +186,30 @@ def _dispersion_among_neighbours(events: Array, person_days: Array, sparse: Mask
 def _dispersion_between_weeks(incidence: Array, reported: Mask, sparse: Mask) -> _PooledDispersion:
     """From how the cases of each day and of the same weekday a week before divide between the two."""
     covers_one_day = reported & _was_true(reported, days_ago=1) & ~sparse[:, None]
-    paired = covers_one_day & _was_true(covers_one_day, days_ago=WEEK)
-    pair_cases = np.where(paired, incidence + lag(incidence, WEEK), np.nan)
+    paired = covers_one_day & _was_true(covers_one_day, days_ago=DAYS_PER_WEEK)
+    pair_cases = np.where(paired, incidence + lag(incidence, DAYS_PER_WEEK), np.nan)
     later_cases = np.where(np.isnan(pair_cases), np.nan, incidence)
 
     # Given their sum, the two days split binomially. The last week's pairs give the later day's share.
-    week_of_pairs = loose_sum(pair_cases, WEEK - 1)
-    later_share = divide(loose_sum(later_cases, WEEK - 1) + 0.5, week_of_pairs + 1)
+    week_of_pairs = window_nansum(pair_cases, DAYS_PER_WEEK - 1)
+    later_share = divide(window_nansum(later_cases, DAYS_PER_WEEK - 1) + 0.5, week_of_pairs + 1)
     residual = incidence - later_share * pair_cases
     variance = pair_cases * later_share * (1 - later_share)
     squared_pearson = divide(residual**2, np.maximum(variance, _LEAST_BINOMIAL_VARIANCE), fill=0)
 
     freedom = np.where(pair_cases > 0, 1 - divide(pair_cases, week_of_pairs), 0)
-    return _pool_residuals(squared_pearson, freedom, expected=loose_sum(incidence, WEEK - 1))
+    return _pool_residuals(squared_pearson, freedom, expected=window_nansum(incidence, DAYS_PER_WEEK - 1))
 
 
 def _pool_residuals(squared_pearson: Array, freedom: Array, expected: Array) -> _PooledDispersion:
     """The dispersion at each report, from its residual and those before it. `expected` is the level of the counts."""
     earlier_reports = _POOLED_REPORTS - 1
-    pooled_freedom = loose_sum(freedom, earlier_reports)
-    past_dispersion = divide(loose_sum(squared_pearson, earlier_reports), pooled_freedom, fill=1)
+    pooled_freedom = window_nansum(freedom, earlier_reports)
+    past_dispersion = divide(window_nansum(squared_pearson, earlier_reports), pooled_freedom, fill=1)
     past_excess = np.maximum(past_dispersion - 1, 0)
 
     # Extra-Poisson noise grows with the count, so a rising series is noisier today than in its past.
-    past_level = divide(loose_sum(expected * freedom, earlier_reports), pooled_freedom)
+    past_level = divide(window_nansum(expected * freedom, earlier_reports), pooled_freedom)
     rise = np.fmax(divide(expected, past_level), 1)
     dispersion = 1 + past_excess * rise
 
@@ -231,7 +231,7 @@ def _filling_variance(rate: Array, log_growth: Array, days_covered: Array) -> Ar
 def _covering_report(reported: Mask) -> Index:
     """For each day, the number of the report that holds its events: the next one, or else the last."""
     latest_report = np.maximum(np.cumsum(reported, axis=-1) - 1, 0)
-    next_report_day = np.minimum(upcoming(reported), reported.shape[-1] - 1)
+    next_report_day = np.minimum(next_true_day(reported), reported.shape[-1] - 1)
     return np.take_along_axis(latest_report, next_report_day, axis=-1)
 
 

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vsir_core.arrays import Array, Mask
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask
 from vsir_core.counts.prepare import Counts
-from vsir_core.counts.reporting_pattern import Reports, as_reports
-from vsir_core.estimators.method import WEEK
+from vsir_core.counts.reporting_pattern import Reports, split_into_reports
 
 # The sd of a day's change in the daily growth rate.
 _GROWTH_STEP_SDS = (0.005, 0.012, 0.035)
@@ -129,7 +128,7 @@ def recent_trend(counts: Counts) -> FilteredTrend:
     columns = np.maximum(days, 0)
     confirmed = np.where(in_dataset, np.take_along_axis(counts.confirmed, columns, axis=-1), np.nan)
     reported = in_dataset & np.take_along_axis(counts.reported, columns, axis=-1)
-    return filter_trend(as_reports(confirmed, reported))
+    return filter_trend(split_into_reports(confirmed, reported))
 
 
 class _FilterBank:
@@ -198,11 +197,11 @@ class _FilterBank:
         horizon = _DAYS_TO_NEXT_WEEK
         # Half the variance turns the median day of a lognormal into its mean day.
         median_to_mean = np.minimum(_OVERDISPERSION, _MOST_LOGNORMAL_OVERDISPERSION) / 2
-        mean = self.level + horizon * self.growth + np.log(WEEK) + median_to_mean
+        mean = self.level + horizon * self.growth + np.log(DAYS_PER_WEEK) + median_to_mean
 
         state_variance = self.level_variance + 2 * horizon * self.covariance + horizon**2 * self.growth_variance
         poisson_variance = np.exp(-np.clip(mean, *_LOG_CASES_RANGE))
-        future_variance = 2 * _LEVEL_STEP_VARIANCE + _OVERDISPERSION / WEEK + poisson_variance
+        future_variance = 2 * _LEVEL_STEP_VARIANCE + _OVERDISPERSION / DAYS_PER_WEEK + poisson_variance
         return self.mixture(mean, state_variance + future_variance)
 
 

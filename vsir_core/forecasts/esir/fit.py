@@ -8,7 +8,7 @@ import numpy as np
 from vsir_core.arrays import Array, Index
 from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.method import region_generator
 from vsir_core.forecasts.esir.model import log_shares_at, parameters_at, sir_step
 from vsir_core.forecasts.esir.modifier import Modifier
@@ -155,7 +155,7 @@ def fit_region(estimates: DailyEstimates, region: str, modifier: Modifier, track
 
 def _why_no_fit(estimates: DailyEstimates, row: int) -> str:
     counts = estimates.counts
-    most_cases = np.fmax.reduce(counts.confirmed[row] + counts.earlier[row], initial=0)
+    most_cases = np.fmax.reduce(counts.confirmed[row] + counts.initial_active[row], initial=0)
     # An unknown population is NaN, and fails this test too.
     if not estimates.dataset.population[row] > most_cases:
         return _NO_POPULATION
@@ -221,6 +221,3 @@ def _weekly_quantiles(susceptible: Array, population: float, as_of: int) -> Arra
     cumulative_cases = population * (1 - susceptible[:, week_boundaries])
     weekly_cases = np.maximum(np.diff(cumulative_cases), 0)
     return np.quantile(weekly_cases, LEVELS, axis=0).T
-
-
-AHEAD = PROJECTED_DAYS  # RENAMED

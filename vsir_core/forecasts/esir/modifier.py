@@ -8,7 +8,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index, carry_forward, run_length
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, days_from_first_estimate, fit_trend
 from vsir_core.forecasts.vsir.bootstrap import why_no_trend
 from vsir_core.settings import Range, as_day

@@ -124,6 +124,3 @@ class Esir:
             if region in self.fits:
                 quantiles[row] = self.fits[region].weekly
         return WeeklyForecast("esir", self.dataset, quantiles, self.reasons)
-
-
-doubt_about = convergence_warning  # RENAMED

@@ -10,11 +10,11 @@ from math import ceil
 import numpy as np
 
 from vsir_core.arrays import Array
-from vsir_core.counts.late.completion import SCORES, WEIGHTS, complete, variants
-from vsir_core.counts.prepare import Counts, as_reported
+from vsir_core.counts.late.completion import VARIANT_SCORES, VARIANT_WEIGHTS, complete_last_days, nowcast_variants
+from vsir_core.counts.prepare import Counts, counts_as_reported
 from vsir_core.counts.reporting_pattern import batches_as_weeks
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.trend_filter import FilteredTrend, recent_trend
+from vsir_core.estimators.shared.trend_filter import FilteredTrend, recent_trend
 from vsir_core.forecasts.outlook.analogues import analogue_quantiles
 from vsir_core.forecasts.outlook.combination import combine_members
 from vsir_core.forecasts.outlook.distribution import GrowthDistribution
@@ -76,7 +76,7 @@ def outlook(dataset: Dataset, *, incomplete: Incomplete = "auto") -> WeeklyForec
     True
     """
     settings = Settings(incomplete=incomplete)
-    completed = complete(dataset.recent(), settings.incomplete)
+    completed = complete_last_days(dataset.recent(), settings.incomplete)
     forecast, _ = outlook_and_trend(completed, dataset)
     return forecast
 
@@ -101,7 +101,7 @@ def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple
         Each region's daily growth rate, up to its last report.
     """
     forecast, trend = _outlook_of_fixed_counts(completed, whole)
-    nowcast_ends = variants(completed)
+    nowcast_ends = nowcast_variants(completed)
     if not nowcast_ends:
         return forecast, trend
 
@@ -115,7 +115,7 @@ def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple
 
 def _outlook_of_fixed_counts(dataset: Dataset, whole: Dataset | None) -> tuple[WeeklyForecast, FilteredTrend]:
     """The outlook and the trend if the counts are taken as final."""
-    counts = as_reported(dataset)
+    counts = counts_as_reported(dataset)
     reasons = why_no_outlook(counts)
     unbatched = batches_as_weeks(counts)
     history = history_at_origins(unbatched, reasons)
@@ -204,7 +204,7 @@ def _at_horizons(log_quantiles: Array, counts: Counts) -> Array:
 
 def _sd_from_nowcast(at_lower_end: Array, at_upper_end: Array) -> Array:
     """The sd that the nowcast's error gives a quantity, from its values at either end of the nowcast's range."""
-    return np.nan_to_num(at_upper_end - at_lower_end) / np.ptp(SCORES)
+    return np.nan_to_num(at_upper_end - at_lower_end) / np.ptp(VARIANT_SCORES)
 
 
 def _with_nowcast_error(forecast: WeeklyForecast, lower: WeeklyForecast, upper: WeeklyForecast) -> WeeklyForecast:
@@ -222,5 +222,5 @@ def _with_nowcast_error(forecast: WeeklyForecast, lower: WeeklyForecast, upper: 
     return replace(
         forecast,
         quantiles=np.maximum(np.expm1(widened), 0),
-        chances=np.tensordot(WEIGHTS, chances, axes=1),
+        chances=np.tensordot(VARIANT_WEIGHTS, chances, axes=1),
     )

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask, change
-from vsir_core.counts.beginnings import beginning, with_earlier_days
-from vsir_core.counts.prepare import TOO_COARSE, Counts, never_falling
+from vsir_core.counts.beginnings import describe_beginning, extend_backwards
+from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON, Counts, never_falling
 from vsir_core.forecasts.stale_reports import why_stale
 
 # The members see this many days up to an origin.
@@ -82,7 +82,7 @@ def _why_not(counts: Counts, row: int) -> str:
     if not days:
         return "No cases have been reported."
     if counts.monthly[row]:
-        return TOO_COARSE
+        return MONTHLY_COUNTS_REASON
     if stale := why_stale(counts.dataset, counts.last[row]):
         return stale
     if days < _FEWEST_DAYS:
@@ -113,8 +113,8 @@ def history_at_origins(counts: Counts, reasons: dict[str, str]) -> History:
 
     # The oldest windows reach back before the dataset, so day d of the dataset is day `padding + d` here.
     padding = days_back[-1] + WINDOW_DAYS + 1
-    start = beginning(dataset, never_falling(counts.confirmed))
-    daily = with_earlier_days(change(counts.confirmed), start, padding)
+    start = describe_beginning(dataset, never_falling(counts.confirmed))
+    daily = extend_backwards(change(counts.confirmed), start, padding)
     incidence = daily[rows, padding + origin_days[..., None] + np.arange(1 - WINDOW_DAYS, 1)]
 
     outbreak_days = origin_days - counts.first + 1

@@ -9,7 +9,7 @@ from math import ceil
 import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask, divide, interpolate, lag, window_sum
-from vsir_core.counts.reporting_pattern import BUSY, after_a_busy_report, without_revisions
+from vsir_core.counts.reporting_pattern import BUSY_DAILY_CASES, after_a_busy_report, without_revisions
 from vsir_core.forecasts.outlook.history import WINDOW_DAYS, History
 from vsir_core.forecasts.sir import solve_sir
 from vsir_core.forecasts.stale_reports import STALE_DAYS
@@ -132,14 +132,14 @@ def _even_out(incidence: Array) -> Array:
 
 def _spread_batches(incidence: Array) -> Array:
     """Share each report among the days without one before it."""
-    busy_for_two_weeks = incidence[..., -14:].mean(axis=-1, keepdims=True) >= BUSY
+    busy_for_two_weeks = incidence[..., -14:].mean(axis=-1, keepdims=True) >= BUSY_DAILY_CASES
     no_report = (incidence == 0) & busy_for_two_weeks & after_a_busy_report(incidence)
     totals = np.where(no_report, np.nan, np.cumsum(incidence, axis=-1))
     totals_from_zero = np.concatenate([np.zeros_like(totals[..., :1]), totals], axis=-1)
     spread = np.diff(interpolate(totals_from_zero), axis=-1)
 
     # The days after the last report wait for a batch like last week's. After a silent or quiet week none is expected.
-    still_busy = incidence[..., -7:].mean(axis=-1, keepdims=True) >= BUSY
+    still_busy = incidence[..., -7:].mean(axis=-1, keepdims=True) >= BUSY_DAILY_CASES
     awaited = np.where(still_busy, np.nan_to_num(lag(spread, 7)), 0.0)
     return np.where(np.isnan(spread), awaited, spread)
 

@@ -10,7 +10,7 @@ import numpy as np
 from vsir_core.arrays import Array
 from vsir_core.counts.prepare import Counts
 from vsir_core.estimators.method import FEW_CASES
-from vsir_core.estimators.trend_filter import FilteredTrend
+from vsir_core.estimators.shared.trend_filter import FilteredTrend
 from vsir_core.forecasts.outlook.distribution import GrowthDistribution
 from vsir_core.forecasts.outlook.members import MEMBERS, MemberForecasts
 from vsir_core.forecasts.weekly_quantiles import LEVELS, last_week_cases, rise_threshold

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import Array, change, divide, lag, loose_sum
+from vsir_core.arrays import Array, change, divide, lag, window_nansum
 from vsir_core.counts.prepare import Counts, never_falling
-from vsir_core.estimators.noise import count_noise
+from vsir_core.estimators.shared.noise import count_noise
 from vsir_core.forecasts.sir import MOST_CASES
 from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, fit_trend
 
@@ -175,7 +175,7 @@ def fitted_course(counts: Counts, ahead: int, imports_go_on: bool = False) -> Co
     population = counts.dataset.population[0] if counts.susceptible[0, last] < 1 else np.inf
 
     # Cases that were already active when a series began mid-outbreak.
-    earlier = counts.earlier[0]
+    earlier = counts.initial_active[0]
     confirmed = never_falling(counts.confirmed[0, reported_days])
     removed = np.minimum(never_falling(counts.removed[0, reported_days]), confirmed + earlier)
     deaths = np.minimum(never_falling(counts.deaths[0, reported_days]), removed)
@@ -229,7 +229,7 @@ def _rates(totals: _Totals, earlier: float, population: float, window_days: int)
     local_cases = np.where(has_infectious, np.maximum(new_cases - imports, 0), 0)
 
     def rate(events: Array, at_risk: Array) -> Array:
-        return divide(loose_sum(events, window_days - 1), loose_sum(at_risk, window_days - 1), 0)
+        return divide(window_nansum(events, window_days - 1), window_nansum(at_risk, window_days - 1), 0)
 
     return _Rates(
         beta=rate(local_cases, infectious * susceptible_share),
@@ -255,7 +255,7 @@ def _relative_beta_trend(weekly_beta: Array, projected_days: int) -> Array:
 
 def _relative_error(new_cases: Array, dispersion: Array) -> Array:
     """The relative standard error of a week's cases: the week around each day or the week up to it, the larger."""
-    centred_week = loose_sum(new_cases, 3, 3)
-    trailing_week = loose_sum(new_cases, 6)
+    centred_week = window_nansum(new_cases, 3, 3)
+    trailing_week = window_nansum(new_cases, 6)
     cases = np.maximum(np.fmax(centred_week, trailing_week), 1)
     return np.sqrt(dispersion / cases)

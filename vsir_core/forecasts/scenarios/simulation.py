@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array
-from vsir_core.counts.late.completion import complete
-from vsir_core.counts.prepare import Counts, prepare
-from vsir_core.counts.travel import share_from, with_imports
-from vsir_core.datasets.dataset import Dataset, Note
-from vsir_core.errors import InputError, unknown
+from vsir_core.counts.late.completion import complete_last_days
+from vsir_core.counts.prepare import Counts, prepare_counts
+from vsir_core.counts.travel import import_share_from, with_estimated_imports
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note
+from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.estimators.method import region_generator
 from vsir_core.forecasts.scenarios.changes import (
     ChangedCourse,
@@ -89,7 +90,7 @@ class WhatIf:
 
     def __post_init__(self) -> None:
         if self.kind not in SCENARIO_KINDS:
-            raise unknown("kind of scenario", self.kind, SCENARIO_KINDS)
+            raise unknown_name_error("kind of scenario", self.kind, SCENARIO_KINDS)
         for name, valid_range in SCENARIO_RANGES.items():
             object.__setattr__(self, name, valid_range.check(getattr(self, name)))
         if self.kind == "response" and not self.reference:
@@ -227,11 +228,11 @@ def scenario(
     )
     given_starts = {dataset.find(name)[0]: as_day(day) for name, day in what_if.starts.items()}
 
-    dataset = with_imports(complete(dataset, settings.incomplete), settings.duration)
-    counts = prepare(dataset.select([*chosen, *references]), settings.duration)
+    dataset = with_estimated_imports(complete_last_days(dataset, settings.incomplete), settings.duration)
+    counts = prepare_counts(dataset.select([*chosen, *references]), settings.duration)
     result = SimulatedScenario(counts.dataset, what_if)
     if what_if.kind == "travel":
-        shares = share_from(dataset, references[0], settings.duration)
+        shares = import_share_from(dataset, references[0], settings.duration)
         shares = np.pad(shares, [(0, 0), (0, what_if.ahead)], "edge")
         for region in chosen:
             result.from_origin[region] = shares[dataset.rows[region]]

@@ -7,10 +7,9 @@ import numpy as np
 from vsir_core.arrays import Array, divide, run_length
 from vsir_core.counts.smoothing import smooth
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.method import Z95, region_generator
-from vsir_core.estimators.regression import slope_weights
-from vsir_core.estimators.vsir import rates
+from vsir_core.estimators.shared.regression import infection_and_removal_rates, slope_weights
 from vsir_core.forecasts.sir import MOST_CASES
 from vsir_core.forecasts.stale_reports import why_stale
 from vsir_core.forecasts.vsir.beta_trend import FITTED_DAYS, ReciprocalTrend, days_from_first_estimate, fit_trend
@@ -245,7 +244,7 @@ def _rates_of_simulated_histories(
 
     active = smoothed_history(counts.active[row], simulated_active)
     removed = smoothed_history(counts.removed[row], simulated_removed)
-    return rates(active, removed, window)
+    return infection_and_removal_rates(active, removed, window)
 
 
 def _centred(draws: Array, estimate: Array) -> Array:

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Array
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.errors import InputError
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.forecasts.intervals import COLUMN_SUFFIXES
 from vsir_core.forecasts.sir import solve_sir
 from vsir_core.forecasts.vsir.bootstrap import Bootstrap, bootstrap
 from vsir_core.forecasts.vsir.fan import QUIET_DAYS, Fan, summarise_draws
-from vsir_core.settings import GAMMA, Settings
+from vsir_core.settings import GAMMA_RANGE, Settings
 
 HORIZON_DAYS = 730
 ESTIMATED = "estimated"
@@ -76,11 +76,10 @@ def parse_gamma(value: Gamma) -> Gamma:
     if isinstance(value, str) and value.strip().lower() == ESTIMATED:
         return ESTIMATED
     try:
-        return float(GAMMA.check(value))
+        return float(GAMMA_RANGE.check(value))
     except InputError:
-        raise InputError(
-            f'gamma must be "estimated" or a daily rate from {GAMMA.low} to {GAMMA.high}, not {str(value)[:40]}.'
-        ) from None
+        rates = f"a daily rate from {GAMMA_RANGE.low} to {GAMMA_RANGE.high}"
+        raise InputError(f'gamma must be "estimated" or {rates}, not {str(value)[:40]}.') from None
 
 
 def scenario_name(gamma: Gamma) -> str:
@@ -319,9 +318,3 @@ def _add_fan_of_sum(projection: Projection, summed: _SumOfRegions, gamma: Gamma)
     if projection.reasons:
         text = f"Regions without a forecast add only their cases so far: {', '.join(projection.reasons)}."
         projection.notes.append(Note(TOTAL, "sum", text))
-
-
-HORIZON = HORIZON_DAYS  # RENAMED
-RISING = RISING_WARNING  # RENAMED
-on_the_books = projection_settings  # RENAMED
-from vsir_core.forecasts.vsir.fan import Fan as Fan  # MOVED  # noqa: E402, F811

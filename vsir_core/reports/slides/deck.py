@@ -12,11 +12,11 @@ from pptx.slide import Slide
 from pptx.util import Inches
 
 from vsir_core.arrays import Array
-from vsir_core.figures.chart import r_ceiling
 from vsir_core.figures.epidemic_curve import epidemic_curve
-from vsir_core.figures.map_classes import MEASURES
-from vsir_core.figures.outlook import WEEKLY, weekly_fan
-from vsir_core.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PALETTE, R_TITLE, VERDICTS
+from vsir_core.figures.map_classes import MAP_MEASURES
+from vsir_core.figures.outlook import WEEKLY_CASES_TITLE, weekly_fan
+from vsir_core.figures.r_axis import r_ceiling
+from vsir_core.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PALETTE, R_TITLE, VERDICT_STYLES
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports import text_tables
 from vsir_core.reports.contents import Contents
@@ -126,7 +126,7 @@ def _add_verdict_counts(slide: Slide, status: pd.DataFrame) -> None:
     width = min(_BODY_BOX.width / len(counts), _MAX_COUNT_TILE_WIDTH)
     size = 18 if len(counts) < _MANY_COUNT_TILES else 14
     for number, (verdict, count) in enumerate(counts.items()):
-        fill, ink, mark = VERDICTS[verdict]
+        fill, ink, mark = VERDICT_STYLES[verdict]
         box = Box(left=0.6 + number * width, top=2.6, width=width - _COUNT_TILE_GAP, height=1.1)
         add_tile(slide, box, [f"{mark} {count}", verdict], size, fill, ink)
 
@@ -147,7 +147,7 @@ def _add_headline_slide(deck: Presentation, contents: Contents) -> None:
 def _add_map_slide(deck: Presentation, contents: Contents) -> None:
     footnotes = []
     if contents.measure != "verdict":
-        footnotes.append(f"{MEASURES[contents.measure]}.")
+        footnotes.append(f"{MAP_MEASURES[contents.measure]}.")
     footnotes.append(contents.map_note(MAX_TILES))
     slide = _new_slide(deck, contents, headlines.tally(contents.parts, contents.noun), footnotes)
     add_map(slide, _BODY_BOX, contents.parts, contents.estimates.dataset, contents.measure)
@@ -278,7 +278,9 @@ def _add_outlook_slide(deck: Presentation, contents: Contents, region: str) -> N
     slide = _new_slide(deck, contents, about_forecasts.next_week(outlook, region), footnotes)
     if region in outlook.reasons:
         return
-    add_line_chart(slide, _OUTLOOK_CHART_BOX, WEEKLY, _outlook_series(outlook, region), contents.remarks.events)
+    add_line_chart(
+        slide, _OUTLOOK_CHART_BOX, WEEKLY_CASES_TITLE, _outlook_series(outlook, region), contents.remarks.events
+    )
     _add_columns_of(slide, _OUTLOOK_TABLE_BOX, text_tables.outlook_rows(outlook, region), _OUTLOOK_COLUMNS)
     if contents.record:
         _add_columns_of(slide, _RECORD_TABLE_BOX, text_tables.record_rows(contents.record), _RECORD_COLUMNS)

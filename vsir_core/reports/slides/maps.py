@@ -11,10 +11,10 @@ from pptx.util import Inches
 from vsir_core.arrays import Array
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.shapes import Shape, Shapes
-from vsir_core.figures.choropleth import MOST_MARKS, by_class
-from vsir_core.figures.map_classes import Class, classify, figure_of
-from vsir_core.figures.theme import MUTED, short
-from vsir_core.figures.tile_map import places
+from vsir_core.figures.choropleth import MAX_MARKED_SHAPES, shapes_by_class
+from vsir_core.figures.map_classes import MapClass, classify, value_label
+from vsir_core.figures.theme import MUTED, shorten
+from vsir_core.figures.tile_map import tile_positions
 from vsir_core.reports.slides.elements import Box, add_tile, paint_shape, printable, write_lines
 from vsir_core.verdict.status import by_urgency
 
@@ -85,36 +85,36 @@ def _add_outline(slide: Slide, shape: Shape, placement: _MapPlacement, fill: str
     outline.name = printable(shape.region or shape.name)
 
 
-def _add_mark(slide: Slide, shape: Shape, placement: _MapPlacement, colour_class: Class) -> None:
+def _add_mark(slide: Slide, shape: Shape, placement: _MapPlacement, colour_class: MapClass) -> None:
     x, y = placement.to_inches(np.array(shape.centre))
     box = Box(x - _MARK_WIDTH / 2, y - _MARK_HEIGHT / 2, _MARK_WIDTH, _MARK_HEIGHT)
     frame = slide.shapes.add_textbox(*box.emu).text_frame
     write_lines(frame, [colour_class.mark], _MARK_FONT_POINTS, colour_class.ink, align=PP_ALIGN.CENTER)
 
 
-def _add_choropleth(slide: Slide, box: Box, status: pd.DataFrame, shapes: Shapes, measure: str) -> list[Class]:
+def _add_choropleth(slide: Slide, box: Box, status: pd.DataFrame, shapes: Shapes, measure: str) -> list[MapClass]:
     """Draw each region in its own shape, and return the colour classes used."""
     placement = _centre_in_box(shapes, box)
-    shapes_by_class = by_class(status, shapes, measure)
-    for colour_class, members in shapes_by_class.items():
+    classes = shapes_by_class(status, shapes, measure)
+    for colour_class, members in classes.items():
         for shape in members:
             _add_outline(slide, shape, placement, colour_class.fill)
 
     # Marks keep colour from being the only cue. They come last, so that no shape covers them.
-    has_room_for_marks = len(shapes.shapes) <= MOST_MARKS
-    for colour_class, members in shapes_by_class.items():
+    has_room_for_marks = len(shapes.shapes) <= MAX_MARKED_SHAPES
+    for colour_class, members in classes.items():
         if has_room_for_marks and colour_class.mark:
             for shape in members:
                 _add_mark(slide, shape, placement, colour_class)
-    return list(shapes_by_class)
+    return list(classes)
 
 
-def _add_tiles(slide: Slide, box: Box, status: pd.DataFrame, dataset: Dataset, measure: str) -> list[Class]:
+def _add_tiles(slide: Slide, box: Box, status: pd.DataFrame, dataset: Dataset, measure: str) -> list[MapClass]:
     """Draw a tile for each of the regions with most cases, and return the colour classes used."""
     is_shown = status["region"].isin(dataset.largest(MAX_TILES))
     shown = by_urgency(status[is_shown])
     classes = classify(shown, measure)
-    grid_rows, grid_columns = places(list(shown["region"]), dataset.tiles, _TILES_PER_ROW)
+    grid_rows, grid_columns = tile_positions(list(shown["region"]), dataset.tiles, _TILES_PER_ROW)
     width = box.width / max(grid_columns.max() + 1, _MIN_TILE_COLUMNS)
     height = min(box.height / (grid_rows.max() + 1), _MAX_TILE_HEIGHT)
 
@@ -126,8 +126,8 @@ def _add_tiles(slide: Slide, box: Box, status: pd.DataFrame, dataset: Dataset, m
             width=width - _TILE_GAP,
             height=height - _TILE_GAP,
         )
-        name = short(row["region"], _TILE_NAME_LETTERS)
-        value = f"{colour_class.mark} {figure_of(row, measure)}".strip()
+        name = shorten(row["region"], _TILE_NAME_LETTERS)
+        value = f"{colour_class.mark} {value_label(row, measure)}".strip()
         add_tile(slide, tile, [name, value], _TILE_FONT_POINTS, colour_class.fill, colour_class.ink)
     return sorted(set(classes.values()))
 

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from vsir_core.forecasts.esir.fit import AHEAD
-from vsir_core.forecasts.esir.result import Esir, doubt_about
+from vsir_core.forecasts.esir.fit import PROJECTED_DAYS
+from vsir_core.forecasts.esir.result import Esir, convergence_warning
 from vsir_core.reports.words.formatting import day_name
 
 PURPOSE = "It shows what follows if contact takes the course on the left. For next week's cases, quote the outlook."
@@ -17,7 +17,7 @@ _TURNING_POINT_LABELS = ("Active cases grow fastest", "Active cases peak")
 
 
 def _day_or_beyond(day: date | None) -> str:
-    return day_name(day) if day else f"not within {AHEAD} days"
+    return day_name(day) if day else f"not within {PROJECTED_DAYS} days"
 
 
 def convergence_sentence(result: Esir, region: str) -> str:
@@ -39,7 +39,7 @@ def convergence_sentence(result: Esir, region: str) -> str:
     if not fit:
         return f"{region} has no eSIR fit. {result.reasons[region]}"
     period = f"Fitted to the counts from {day_name(fit.start)}."
-    warning = doubt_about(fit)
+    warning = convergence_warning(fit)
     if warning:
         return f"{period} {warning}"
     return (
@@ -73,7 +73,3 @@ def posterior_rows(result: Esir, region: str) -> list[list[str]]:
         earliest, median_day, latest = (_day_or_beyond(day) for day in days)
         table.append([label, median_day, f"{earliest} to {latest}"])
     return table
-
-
-mixing = convergence_sentence  # RENAMED
-rows = posterior_rows  # RENAMED

@@ -6,7 +6,7 @@ from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.scenarios.course import MEASURES
 from vsir_core.forecasts.scenarios.simulation import SimulatedScenario, WhatIf
 from vsir_core.forecasts.vsir.projection import TOTAL
-from vsir_core.forecasts.weekly_quantiles import WeeklyForecast, level
+from vsir_core.forecasts.weekly_quantiles import WeeklyForecast, level_index
 from vsir_core.reports.words.formatting import NO_VALUE, chance_text, day_name, rounded_count, with_day_names
 from vsir_core.settings import as_day
 from vsir_core.verdict.from_cases import REVISED
@@ -39,9 +39,9 @@ def next_week(forecast: WeeklyForecast, region: str) -> str:
     if region in forecast.reasons:
         return f"{region} has no outlook. {with_day_names(forecast.reasons[region])}"
     quantiles = forecast.quantiles[forecast.dataset.rows[region], 0]
-    low = rounded_count(round(quantiles[level(0.1)]))
-    median = rounded_count(round(quantiles[level(0.5)]))
-    high = rounded_count(round(quantiles[level(0.9)]))
+    low = rounded_count(round(quantiles[level_index(0.1)]))
+    median = rounded_count(round(quantiles[level_index(0.5)]))
+    high = rounded_count(round(quantiles[level_index(0.9)]))
     noun = "case" if median == "1" else "cases"
     return f"Next week in {region}: about {median} new {noun}, likely {low} to {high}."
 
@@ -200,6 +200,3 @@ def scenario_sentence(scenario: SimulatedScenario, region: str) -> str:
         f"{_premise(scenario.what_if)}, the model gives {place} about {would_be} {noun} "
         f"by {day_name(last_day)}, against {unchanged} unchanged."
     )
-
-
-held = coverage_sentence  # RENAMED

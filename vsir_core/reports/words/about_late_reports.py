@@ -124,7 +124,3 @@ def how_often_right(record: NowcastRecord | None) -> str:
     if not isnan(relative_error):
         sentences.append(f"Its error was {relative_error:.0%} of that of the count as first reported.")
     return " ".join(sentences)
-
-
-incomplete = incomplete_days_note  # RENAMED
-updates = update_notes  # RENAMED

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.registry import get_method
 from vsir_core.reports.words.formatting import join_names
 

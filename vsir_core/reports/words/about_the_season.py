@@ -77,6 +77,3 @@ def how_often_right(record: pd.DataFrame) -> str:
     if not clauses:
         return "The chance of the peak has no record here yet. That takes a finished season with another before it."
     return f"In earlier seasons, over all regions, the peak had passed in {', and in '.join(clauses)}."
-
-
-standing = season_sentence  # RENAMED

@@ -308,12 +308,3 @@ def how_often_right(record: VerdictRecord | None) -> str:
     if scores["n"] < _MIN_VERDICTS_TO_JUDGE:
         return f"{summary} That is too few to judge by."
     return summary
-
-
-from vsir_core.reports.words.about_a_region import growth_with_pace as growth_with_pace  # MOVED  # noqa: E402
-from vsir_core.reports.words.about_a_region import region_detail as region_detail  # MOVED  # noqa: E402
-from vsir_core.reports.words.about_a_region import region_sentence as region_sentence  # MOVED  # noqa: E402
-
-meanings = verdict_meanings  # RENAMED
-counted = count_verdicts  # RENAMED
-by_r = r_headline  # RENAMED

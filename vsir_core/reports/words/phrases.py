@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.comparisons import ROnDay, difference
-from vsir_core.estimators.estimates import DailyEstimates
+from vsir_core.estimators.comparisons import ROnDay, r_difference
+from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.reports.words import formatting
 
 # Up to this many regions without a curve each get their reason. Of more, only the first few do.
@@ -43,7 +43,7 @@ def r_comparison(first: ROnDay, second: ROnDay) -> str:
     if isnan(second.r):
         return f"There is no estimate for {second_name}."
 
-    gap, gap_low, gap_high = difference(first, second)
+    gap, gap_low, gap_high = r_difference(first, second)
     if isnan(gap_low):
         return (
             f"This method has no interval, so {first_name} ({first.r:.2f}) "
@@ -223,20 +223,3 @@ def active_summary(status: pd.DataFrame, noun: str) -> str:
     """
     active = formatting.rounded_count(status["active"].sum())
     return f"There are about {active} active cases across the {noun}."
-
-
-from vsir_core.reports.words.formatting import count_with_noun as count_with_noun  # MOVED  # noqa: E402
-from vsir_core.reports.words.formatting import day_name as day_name  # MOVED  # noqa: E402
-from vsir_core.reports.words.formatting import join_names as join_names  # MOVED  # noqa: E402
-from vsir_core.reports.words.formatting import r_text as r_text  # MOVED  # noqa: E402
-from vsir_core.reports.words.formatting import rise_chance_text as rise_chance_text  # MOVED  # noqa: E402
-from vsir_core.reports.words.formatting import signed_percent as signed_percent  # MOVED  # noqa: E402
-from vsir_core.reports.words.formatting import with_day_names as with_day_names  # MOVED  # noqa: E402
-
-counted = count_with_noun  # RENAMED
-listed = join_names  # RENAMED
-chance = rise_chance_text  # RENAMED
-signed = signed_percent  # RENAMED
-comparison = r_comparison  # RENAMED
-agreement = method_agreement  # RENAMED
-cautions = curve_cautions  # RENAMED

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import Array, Mask, change, loose_sum
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask, change, window_nansum
 from vsir_core.counts.prepare import Counts
-from vsir_core.datasets.dataset import Note
+from vsir_core.datasets.notes import Note
 from vsir_core.errors import InputError
-from vsir_core.estimators.method import PROJECTION_DAYS, SUFFIXES, WEEK, Fit, Method, undefined_series
+from vsir_core.estimators.method import PROJECTION_DAYS, SUFFIXES, Fit, Method, undefined_series
 from vsir_core.settings import Settings
 
 _FEWEST_REPORTS = 12
@@ -123,8 +123,8 @@ def _add_region(result: Fit, region_fit: _RegionFit, counts: Counts, row: int) -
 
 def _gamma_can_divide(series: dict[str, Array], removed: Array) -> Mask:
     """The days on which beta / gamma can be trusted. Where the fit all but stops removing cases, it is absurd."""
-    fitted_removals = loose_sum(series["gamma"] * series["fitted_active"], WEEK, WEEK)
-    observed_removals = loose_sum(change(removed), WEEK, WEEK)
+    fitted_removals = window_nansum(series["gamma"] * series["fitted_active"], DAYS_PER_WEEK, DAYS_PER_WEEK)
+    observed_removals = window_nansum(change(removed), DAYS_PER_WEEK, DAYS_PER_WEEK)
     needed_removals = np.maximum(observed_removals / _MOST_REMOVAL_SHORTFALL, _FEWEST_FITTED_REMOVALS)
     informative = series["r_high"] < _WIDEST_R_RATIO * series["r_low"]
     return (fitted_removals >= needed_removals) & informative

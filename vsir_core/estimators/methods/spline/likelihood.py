@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg.lapack import dposv, dtbtrs
 
-from vsir_core.arrays import Array, divide, lag, loose_sum
+from vsir_core.arrays import Array, divide, lag, window_nansum
 
 # In flattened states, the places of I and of R on every day after the first.
 LATER_ACTIVE = slice(2, None, 2)
@@ -285,7 +285,7 @@ class SplineModel:
         """The coefficients of splines that run through the crude rates of the week around each day."""
         beta_basis, gamma_basis = self.bases
         active, removed = self.observed.T
-        person_days = loose_sum(np.maximum(active, 1), 3, 3)
+        person_days = window_nansum(np.maximum(active, 1), 3, 3)
         of_log_beta = _guess_coefficients(active + removed, person_days, beta_basis)
         of_log_gamma = _guess_coefficients(removed, person_days, gamma_basis)
         return np.concatenate([of_log_beta, of_log_gamma])
@@ -294,7 +294,7 @@ class SplineModel:
 def _guess_coefficients(cumulative: Array, person_days: Array, basis: Array) -> Array:
     """A ridge regression of the crude log rate on the basis, which shrinks towards a constant rate."""
     events_to_next_day = lag(cumulative, -1) - cumulative
-    week_of_events = np.maximum(loose_sum(events_to_next_day, 3, 3), _GUESS_FEWEST_EVENTS)
+    week_of_events = np.maximum(window_nansum(events_to_next_day, 3, 3), _GUESS_FEWEST_EVENTS)
     log_rate = np.log(np.minimum(divide(week_of_events, person_days), _GUESS_HIGHEST_RATE))
     mean = log_rate.mean()
     normal_matrix = basis.T @ basis + _GUESS_RIDGE * np.eye(basis.shape[1])

@@ -1,2 +1,0 @@
-from vsir_core.estimators.shared.trend_filter import FilteredTrend as FilteredTrend  # MOVED
-from vsir_core.estimators.shared.trend_filter import recent_trend as recent_trend  # MOVED
