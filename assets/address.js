@@ -1,96 +1,147 @@
 // The link is the only state: controls change it, and every page's callbacks read it from the store "view".
+
+// What the scripts share. Dash loads them in alphabetical order, so this one comes first.
 const vsir = {
-  set: (id, props) => window.dash_clientside.set_props(id, props),
-  props: (id) => window.dash_component_api.getLayout(id)?.props,
-  say: (children) => vsir.set("message", { children }),
-  pressed: () => window.dash_clientside.callback_context.triggered.some(({ value }) => value),
-  trigger: () => window.dash_clientside.callback_context.triggered_id,
-  page: () => location.pathname.slice(vsir.props("base-path").data.length),
-  offer: (functions) => Object.assign(window, { dash_clientside: { ...window.dash_clientside, ...functions } }),
-  refresh: () => vsir.set("edited", { data: Date.now() }),
-  // `changes` maps a parameter to its value or values; null restores its default.
-  go({ changes = {}, page = vsir.page(), search, replace = false, exact = false, moving = false }) {
-    const { gone, clears } = vsir.props("side-shown").data ?? {};
-    const query = new URLSearchParams(search ?? (gone ? "" : location.search));
-    for (const [name, value] of Object.entries(changes)) {
-      for (const stale of [name, ...((!exact && clears?.[name]) || [])]) query.delete(stale);
-      for (const one of [value ?? []].flat()) query.append(name, one);
-    }
-    if (String(query).length > 8000) return vsir.say("That is more than a link can hold. Choose fewer regions.");
-    const [samePage, base] = [page === vsir.page(), vsir.props("base-path").data];
-    history[replace ? "replaceState" : "pushState"](null, "", `${base}${page}${query.size ? `?${query}` : ""}`);
-    // Dash Pages would build the page anew for any change that it hears of, so it hears only of a new page.
-    clearTimeout(vsir.resting);
-    if (!samePage) window.dispatchEvent(new PopStateEvent("popstate"));
-    else vsir.resting = setTimeout(() => vsir.set("url", { search: location.search }), moving ? 250 : 0);
-    if (moving) vsir.set("live", { data: { ...vsir.props("view").data, search: location.search } });
-    if (vsir.props("message").children) vsir.say("");
+  setProps(id, props) {
+    window.dash_clientside.set_props(id, props);
+  },
+
+  /** A component's properties, or undefined if it is not on the page. */
+  getProps(id) {
+    return window.dash_component_api.getLayout(id)?.props;
+  },
+
+  showMessage(text) {
+    vsir.setProps("message", { children: text });
+  },
+
+  /** Whether a click triggered the running callback. Merely drawing a button triggers it too. */
+  wasClicked() {
+    return window.dash_clientside.callback_context.triggered.some((input) => input.value);
+  },
+
+  /** The id of the component that triggered the running callback. */
+  triggeredId() {
+    return window.dash_clientside.callback_context.triggered_id;
+  },
+
+  basePath() {
+    return vsir.getProps("base-path").data;
+  },
+
+  currentPage() {
+    return location.pathname.slice(vsir.basePath().length);
+  },
+
+  /** Has every callback of the page run again, for the same link. */
+  redraw() {
+    vsir.setProps("edited", { data: Date.now() });
+  },
+
+  /** Makes functions available to `run_in_browser` in callbacks/browser.py, as NAMESPACE.NAME. */
+  offerCallbacks(namespace, functions) {
+    window.dash_clientside = { ...window.dash_clientside, [namespace]: functions };
   },
 };
 
 (() => {
-  const [FRAME_MS, DRAG_MS, DAY_MS] = [100, 700, 86400000];
-  const narrow = window.matchMedia("(max-width: 760px)");
-  const echoes = new Map(); // values that came from the link, and so must not be taken for the user's
-  const sent = new Map(); // and the user's own, which the link's answer must not put back under a moving hand
-  const drag = { id: "", at: 0, timer: 0 };
-  function change(id, value, inputs) {
-    const [, name, part] = id.split("-");
-    const dates = Object.entries(inputs).flatMap(([key, day]) => (key.includes("-date-") && day ? [day] : []));
-    const day = part === "slider" && new Date(value * DAY_MS).toISOString().slice(0, 10);
-    return { [name]: name === "date" ? dates : day || (value?.length === 0 && name === "region" ? "" : value || null) };
+  const MAX_QUERY_CHARACTERS = 8000;
+  // A slider that has not moved for this long counts as resting, and the whole page then follows it.
+  const SLIDER_REST_MS = 250;
+  const narrowScreen = window.matchMedia("(max-width: 760px)");
+  let restTimer;
+
+  function changedQuery(search, changes, exact) {
+    const sidebar = vsir.getProps("side-shown").data ?? {};
+    // The parameters of a link whose dataset is gone do not apply to the one that is shown instead.
+    const currentSearch = sidebar.gone ? "" : location.search;
+    const query = new URLSearchParams(search ?? currentSearch);
+
+    for (const [name, value] of Object.entries(changes)) {
+      query.delete(name);
+      if (!exact) {
+        for (const dependent of sidebar.clears?.[name] ?? []) {
+          query.delete(dependent);
+        }
+      }
+      const values = [value ?? []].flat();
+      for (const item of values) {
+        query.append(name, item);
+      }
+    }
+    return query;
   }
 
-  function changed(...values) {
-    const { triggered, inputs } = window.dash_clientside.callback_context;
-    for (const { prop_id, value } of values.at(-1) ? triggered : []) {
-      const id = prop_id.split(".")[0];
-      const echo = echoes.get(id) === JSON.stringify(value ?? null);
-      echoes.delete(id);
-      if (echo || !id) continue;
-      if (document.getElementById(`${id}-says`)) vsir.set(`${id}-says`, { children: String(value) });
-      // One drag of a slider is one step for the Back button, and asks at most ten times a second.
-      const held = document.querySelector(":active") || performance.now() - drag.at < DRAG_MS;
-      const dragging = typeof value === "number" && id === drag.id && held;
-      const send = () => {
-        Object.assign(drag, { id, at: performance.now(), timer: 0 });
-        sent.set(id, JSON.stringify(value));
-        vsir.go({ changes: change(id, value, inputs), replace: dragging, moving: typeof value === "number" });
-      };
-      if (dragging) clearTimeout(drag.timer);
-      const wait = dragging ? FRAME_MS - (performance.now() - drag.at) : 0;
-      if (wait > 0) drag.timer = setTimeout(send, wait);
-      else send();
+  /**
+   * Changes the link, and has the page follow it. Every option may be left out.
+   *
+   * changes: the new value, or values, of each parameter. null restores its default.
+   * page:    the page to go to.
+   * search:  the query string to start from, in place of the current one.
+   * replace: whether to overwrite the current step of the Back button.
+   * exact:   whether to keep the parameters that a change would clear, as a new dataset clears the regions.
+   * moving:  whether a slider is on its way. Only the store "live" then follows at once.
+   */
+  function go({ changes = {}, page = vsir.currentPage(), search, replace = false, exact = false, moving = false }) {
+    const query = changedQuery(search, changes, exact).toString();
+    if (query.length > MAX_QUERY_CHARACTERS) {
+      vsir.showMessage("That is more than a link can hold. Choose fewer regions.");
+      return;
+    }
+
+    const isSamePage = page === vsir.currentPage();
+    const path = vsir.basePath() + page;
+    const address = query ? `${path}?${query}` : path;
+    if (replace) {
+      history.replaceState(null, "", address);
+    } else {
+      history.pushState(null, "", address);
+    }
+
+    // Dash Pages would build the page anew for any change that it hears of, so it hears only of a new page.
+    clearTimeout(restTimer);
+    if (isSamePage) {
+      const delayMs = moving ? SLIDER_REST_MS : 0;
+      restTimer = setTimeout(() => vsir.setProps("url", { search: location.search }), delayMs);
+    } else {
+      window.dispatchEvent(new PopStateEvent("popstate"));
+    }
+    if (moving) {
+      vsir.setProps("live", { data: { ...vsir.getProps("view").data, search: location.search } });
+    }
+    if (vsir.getProps("message").children) {
+      vsir.showMessage("");
     }
   }
 
-  function show({ search, props, correct }) {
-    if (search !== location.search) return;
-    if (correct) vsir.go({ ...correct, replace: true, exact: true });
-    for (const [id, wanted] of Object.entries(props)) {
-      const isNew = ([key, one]) => JSON.stringify(vsir.props(id)?.[key] ?? null) !== JSON.stringify(one);
-      const news = Object.fromEntries(Object.entries(wanted).filter(isNew));
-      const value = JSON.stringify("value" in news ? news.value : news.date);
-      if (value && value === sent.get(id)) delete news.value;
-      else if (value) echoes.set(id, value) && sent.delete(id);
-      if (Object.keys(news).length && vsir.props(id)) vsir.set(id, news);
-    }
+  /** The data for the stores "view" and "live". The second is left alone if it has followed a slider here already. */
+  function view(_search, edited, liveData) {
+    const viewData = { search: location.search, narrow: narrowScreen.matches, edited };
+    const liveIsCurrent = JSON.stringify(viewData) === JSON.stringify(liveData);
+    return [viewData, liveIsCurrent ? window.dash_clientside.no_update : viewData];
+  }
+
+  /** The title bar's links with the current parameters, so that they carry over to the next page. */
+  function carry(_search, ...links) {
+    return links.map((link) => link.split("?")[0] + location.search);
   }
 
   async function copy() {
-    if (!navigator.clipboard) return void window.prompt("Copy this link:", location.href);
+    // Browsers offer the clipboard only over HTTPS and on localhost.
+    if (!navigator.clipboard) {
+      window.prompt("Copy this link:", location.href);
+      return;
+    }
     await navigator.clipboard.writeText(location.href);
-    vsir.say("Link copied. It reopens this page with these settings, for reading only.");
+    vsir.showMessage("Link copied. It reopens this page with these settings, for reading only.");
   }
 
-  window.addEventListener("popstate", () => sent.clear());
-  window.addEventListener("pointerdown", () => (drag.id = ""));
-  narrow.addEventListener("change", vsir.refresh);
-  function view(_, edited, live) {
-    const now = { search: location.search, narrow: narrow.matches, edited };
-    return [now, JSON.stringify(now) === JSON.stringify(live) ? window.dash_clientside.no_update : now];
+  /** Moves the keyboard's focus past the title bar and the sidebar. */
+  function skip() {
+    document.getElementById("main").focus();
   }
-  const carry = (_, ...links) => links.map((link) => link.split("?")[0] + location.search);
-  const skip = () => document.getElementById("main").focus();
-  vsir.offer({ link: { changed, show, copy, view, carry, skip, follow: vsir.go } });
+
+  narrowScreen.addEventListener("change", vsir.redraw);
+  vsir.go = go;
+  vsir.offerCallbacks("link", { view, carry, copy, skip, follow: go });
 })();

@@ -1,38 +1,93 @@
+// Uploads, and the browser's half of downloads.
 // Uploads go straight to their route, since dcc.Upload would send them as base64 and drop a large one silently.
 (() => {
-  async function upload(files, owner) {
-    if (!files.length) return;
-    if (files.reduce((size, file) => size + file.size, 0) > 50e6)
-      throw new Error("That is over the limit of 50 MB for an upload.");
-    vsir.say("Uploading…");
-    const body = new FormData();
-    for (const file of files) body.append("files", file);
-    const route = `${location.origin}${vsir.props("base-path").data}uploads?data=${owner}`;
-    const response = await fetch(route, { method: "POST", body, headers: { "X-Requested-With": "vsir" } });
-    const { id, view_id, error } = await response.json().catch(() => ({}));
-    if (!id) throw new Error(error ?? `The server refused the upload (${response.status}).`);
-    const label = files[0].name + (files.length > 1 ? ` and ${files.length - 1} more` : "");
-    vsir.set("vsir-uploads", { data: { ...vsir.props("vsir-uploads").data, [id]: label } });
-    vsir.go({ changes: { data: view_id }, page: "data" });
-    if (owner) vsir.refresh();
-  }
-  const take = (files, owner = "") => upload([...files], owner).catch((error) => vsir.say(error.message));
+  const MAX_UPLOAD_BYTES = 50e6;
+  // A PNG has this many pixels for each one on the screen, along each side.
+  const PNG_SCALE = 2;
 
+  // It is never shown: the buttons on the Data page open it.
+  const filePicker = document.createElement("input");
+  filePicker.type = "file";
+  filePicker.multiple = true;
+  // What the picked files are for: "" for a new upload, or else an owner's id, perhaps with "&as=map" or "&as=flows".
+  let pickerTarget = "";
+
+  /** Sends the files, and returns the server's answer with the upload's ids. Throws if it is refused. */
+  async function post(files, target) {
+    const body = new FormData();
+    for (const file of files) {
+      body.append("files", file);
+    }
+    const route = `${location.origin}${vsir.basePath()}uploads?data=${target}`;
+    const response = await fetch(route, { method: "POST", body, headers: { "X-Requested-With": "vsir" } });
+    // A proxy's refusal need not be JSON.
+    const answer = await response.json().catch(() => ({}));
+    if (!answer.id) {
+      throw new Error(answer.error ?? `The server refused the upload (${response.status}).`);
+    }
+    return answer;
+  }
+
+  function rememberAsOwner(ownerId, files) {
+    const label = files.length > 1 ? `${files[0].name} and ${files.length - 1} more` : files[0].name;
+    const uploads = vsir.getProps("vsir-uploads").data;
+    vsir.setProps("vsir-uploads", { data: { ...uploads, [ownerId]: label } });
+  }
+
+  async function upload(fileList, target = "") {
+    const files = [...fileList];
+    if (files.length === 0) {
+      return;
+    }
+    const totalBytes = files.reduce((sum, file) => sum + file.size, 0);
+    if (totalBytes > MAX_UPLOAD_BYTES) {
+      vsir.showMessage("That is over the limit of 50 MB for an upload.");
+      return;
+    }
+
+    vsir.showMessage("Uploading…");
+    try {
+      const answer = await post(files, target);
+      rememberAsOwner(answer.id, files);
+      vsir.go({ changes: { data: answer.view_id }, page: "data" });
+      // Adding to an upload leaves its link as it was.
+      if (target) {
+        vsir.redraw();
+      }
+    } catch (error) {
+      vsir.showMessage(error.message);
+    }
+  }
+
+  function browse() {
+    if (!vsir.wasClicked()) {
+      return;
+    }
+    pickerTarget = vsir.triggeredId().browse;
+    filePicker.value = ""; // or picking the same file again would not count as a change
+    filePicker.click();
+  }
+
+  /** The id of the download button that was pressed, with the link as it is at this moment. */
+  function want() {
+    if (!vsir.wasClicked()) {
+      return window.dash_clientside.no_update;
+    }
+    return { ...vsir.triggeredId(), search: location.search };
+  }
+
+  function savePicture({ figure, format, filename }) {
+    const { width, height } = figure.layout;
+    const scale = format === "png" ? PNG_SCALE : 1;
+    window.Plotly.downloadImage(figure, { format, filename, width, height, scale });
+  }
+
+  filePicker.addEventListener("change", () => upload(filePicker.files, pickerTarget));
   // A file dropped anywhere is taken; the browser would otherwise leave the page to show it.
   document.addEventListener("dragover", (event) => event.preventDefault());
   document.addEventListener("drop", (event) => {
     event.preventDefault();
-    take(event.dataTransfer.files);
+    upload(event.dataTransfer.files);
   });
-  const picker = Object.assign(document.createElement("input"), { type: "file", multiple: true });
-  picker.addEventListener("change", () => take(picker.files, picker.name));
-  const files = {
-    browse: () => void (vsir.pressed() && Object.assign(picker, { value: "", name: vsir.trigger().browse }).click()),
-    want: () => (vsir.pressed() ? { ...vsir.trigger(), search: location.search } : window.dash_clientside.no_update),
-    savePicture({ figure, format, filename }) {
-      const { width, height } = figure.layout;
-      window.Plotly.downloadImage(figure, { format, filename, width, height, scale: format === "png" ? 2 : 1 });
-    },
-  };
-  vsir.offer({ files });
+  vsir.offerCallbacks("files", { browse, want, savePicture });
 })();

@@ -1,34 +1,43 @@
-// Two things that Dash leaves undone.
+// Shows that the page is waiting for the server, and says so when the server does not answer.
+// Dash says nothing then, and the page would pass for current.
 (() => {
-  // It says nothing when the server does not answer, and the page would pass for current. Each wait is twice the last.
-  const LOST = "The server did not answer, so this page may be out of date. Trying again…";
+  const LOST_MESSAGE = "The server did not answer, so this page may be out of date. Trying again…";
+  // Each wait before trying again is twice the last, up to a limit.
+  const FIRST_RETRY_MS = 1000;
+  const MAX_RETRY_MS = 60_000;
+  const FIRST_SERVER_ERROR_STATUS = 500;
+
   const plainFetch = window.fetch;
-  let [open, wait, timer] = [0, 1000, 0];
+  let openRequests = 0;
+  let retryMs = FIRST_RETRY_MS;
+  let retryTimer = null;
+
   function retry() {
-    [timer, wait] = [0, Math.min(2 * wait, 60000)];
-    vsir.say("");
-    vsir.refresh();
+    retryTimer = null;
+    retryMs = Math.min(2 * retryMs, MAX_RETRY_MS);
+    vsir.showMessage("");
+    vsir.redraw();
   }
-  function ended(answered) {
-    document.documentElement.toggleAttribute("data-busy", --open > 0);
-    if (answered && !timer && !open) wait = 1000;
-    if (!answered && !timer) timer = setTimeout(retry, wait);
-    if (!answered) vsir.say(LOST);
+
+  function requestEnded(wasAnswered) {
+    openRequests -= 1;
+    document.documentElement.toggleAttribute("data-busy", openRequests > 0);
+    if (!wasAnswered) {
+      retryTimer ??= setTimeout(retry, retryMs);
+      vsir.showMessage(LOST_MESSAGE);
+    } else if (retryTimer === null && openRequests === 0) {
+      retryMs = FIRST_RETRY_MS;
+    }
   }
+
   window.fetch = (...request) => {
-    document.documentElement.toggleAttribute("data-busy", ++open > 0);
+    openRequests += 1;
+    document.documentElement.toggleAttribute("data-busy", true);
     const answer = plainFetch(...request);
-    answer.catch(() => ({ status: 503 })).then(({ status }) => ended(status < 500));
+    answer.then(
+      (response) => requestEnded(response.status < FIRST_SERVER_ERROR_STATUS),
+      () => requestEnded(false),
+    );
     return answer;
   };
-
-  // Its controls fall short for screen readers: sliders lack names, date pickers roles, and lists have a hidden tab stop.
-  const each = (selector, mend) => document.querySelectorAll(`.field ${selector}`).forEach(mend);
-  new MutationObserver(() => {
-    each("[role=slider]:not([aria-label])", (thumb) => (thumb.ariaLabel = thumb.closest("[role=group]").ariaLabel));
-    each("div[aria-haspopup]:not([role])", (picker) => (picker.role = "combobox"));
-    each("a[aria-label]:not([role])", (clear) => (clear.role = "button"));
-    each("input[aria-hidden]:not([tabindex='-1'])", (stop) => (stop.tabIndex = -1));
-    each("button[aria-haspopup][tabindex='-1']", (list) => (list.tabIndex = 0));
-  }).observe(document.body, { childList: true, subtree: true });
 })();

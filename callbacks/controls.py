@@ -134,8 +134,8 @@ def tie_to_link(app: Dash, group: str, controls: dict[str, Any]) -> None:
     for control_id, control in controls.items():
         value_property = "date" if isinstance(control, dcc.DatePickerSingle) else "value"
         values.append(Input(control_id, value_property))
-    run_in_browser(app, "link.changed", *values, State(f"{group}-shown", "data"))
-    run_in_browser(app, "link.show", Input(f"{group}-shown", "data"))
+    run_in_browser(app, "controls.changed", *values, State(f"{group}-shown", "data"))
+    run_in_browser(app, "controls.show", Input(f"{group}-shown", "data"))
 
 
 def keep_in_step(

@@ -249,7 +249,7 @@ def register(app: Dash, services: Services) -> None:
         props["sidebar"] = {"className": "sidebar" if link.opened.dataset else "sidebar unread"}
         props["side-data"] = _dataset_dropdown_props(services, link.opened, uploads)
 
-        # assets/address.js reads this.
+        # assets/controls.js and assets/address.js read this.
         shown = {"search": search, "props": props, "gone": bool(link.why_gone), "clears": _CLEARED_BY}
         correction = _link_correction(link, page)
         if correction:
