@@ -19,7 +19,8 @@
       body.append("files", file);
     }
     const route = `${location.origin}${vsir.basePath()}uploads?data=${target}`;
-    const response = await fetch(route, { method: "POST", body, headers: { "X-Requested-With": "vsir" } });
+    const headers = { "X-Requested-With": "vsir" };
+    const response = await vsir.watchedFetch(route, { method: "POST", body, headers });
     // A proxy's refusal need not be JSON.
     const answer = await response.json().catch(() => ({}));
     if (!answer.id) {

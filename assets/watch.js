@@ -7,10 +7,21 @@
   const MAX_RETRY_MS = 60_000;
   const FIRST_SERVER_ERROR_STATUS = 500;
 
-  const plainFetch = window.fetch;
-  let openRequests = 0;
+  // The latest request of each callback that awaits its answer, by the callback's output. Dash discards the answer
+  // to an earlier one, so nothing waits for that.
+  const openCallbacks = new Map();
+  let openFetches = 0;
   let retryMs = FIRST_RETRY_MS;
   let retryTimer = null;
+
+  function isBusy() {
+    return openCallbacks.size > 0 || openFetches > 0;
+  }
+
+  /** The stylesheet draws a bar for this attribute, and benchmarks/harness.py waits on it. */
+  function showWhetherBusy() {
+    document.documentElement.toggleAttribute("data-busy", isBusy());
+  }
 
   function retry() {
     retryTimer = null;
@@ -19,25 +30,52 @@
     vsir.redraw();
   }
 
+  /** A refusal is an answer too. A proxy's word that the server is gone is not. */
+  function isAnswer(responseOrError) {
+    return responseOrError instanceof Response && responseOrError.status < FIRST_SERVER_ERROR_STATUS;
+  }
+
   function requestEnded(wasAnswered) {
-    openRequests -= 1;
-    document.documentElement.toggleAttribute("data-busy", openRequests > 0);
+    showWhetherBusy();
     if (!wasAnswered) {
       retryTimer ??= setTimeout(retry, retryMs);
       vsir.showMessage(LOST_MESSAGE);
-    } else if (retryTimer === null && openRequests === 0) {
+    } else if (retryTimer === null && !isBusy()) {
       retryMs = FIRST_RETRY_MS;
     }
   }
 
-  window.fetch = (...request) => {
-    openRequests += 1;
-    document.documentElement.toggleAttribute("data-busy", true);
-    const answer = plainFetch(...request);
-    answer.then(
-      (response) => requestEnded(response.status < FIRST_SERVER_ERROR_STATUS),
-      () => requestEnded(false),
-    );
-    return answer;
-  };
+  function callbackSent(request) {
+    openCallbacks.set(request.output, request);
+    showWhetherBusy();
+  }
+
+  /** On success `payload` is the request. On failure there is only `error`, which is the response if one came. */
+  function callbackResolved(callback, { payload, error }) {
+    if (callback.clientside_function) {
+      return;
+    }
+    if (error || openCallbacks.get(callback.output) === payload) {
+      openCallbacks.delete(callback.output);
+    }
+    requestEnded(!error || isAnswer(error));
+  }
+
+  /** `fetch` for the scripts' own requests, which Dash does not know of. */
+  function watchedFetch(address, options) {
+    function fetchEnded(responseOrError) {
+      openFetches -= 1;
+      requestEnded(isAnswer(responseOrError));
+    }
+
+    openFetches += 1;
+    showWhetherBusy();
+    const response = fetch(address, options);
+    response.then(fetchEnded, fetchEnded);
+    return response;
+  }
+
+  vsir.watchedFetch = watchedFetch;
+  // callbacks/frame.py hands these to Dash's renderer.
+  vsir.rendererHooks = { request_pre: callbackSent, callback_resolved: callbackResolved };
 })();

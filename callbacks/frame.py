@@ -18,6 +18,8 @@ def page_name(app: Dash, path: str | None) -> str:
 
 
 def _register_scripts(app: Dash) -> None:
+    # Through these hooks assets/watch.js learns when a callback's request starts, and how it ends.
+    app.renderer = "var renderer = new DashRenderer(vsir.rendererHooks);"
     run_in_browser(
         app,
         "link.view",

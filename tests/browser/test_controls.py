@@ -184,6 +184,39 @@ def test_a_lost_server_is_announced_and_asked_ever_more_seldom(screen):
     screen.errors.clear()
 
 
+def test_the_page_is_busy_until_its_answers_come_and_fetch_is_the_browsers_own(screen):
+    page = screen.open("/methods")
+    assert "[native code]" in page.evaluate("String(window.fetch)")
+    busy = page.locator("html[data-busy]")
+    expect(busy).to_have_count(0)
+
+    held = []
+    page.route("**/*", lambda route: held.append(route))
+    screen.slider("Infectious days").press("Home")
+    page.wait_for_timeout(1000)
+    expect(busy).to_have_count(1)
+    for route in held:
+        route.continue_()
+    page.unroute("**/*")
+    expect(busy).to_have_count(0)
+
+
+def test_a_dropped_connection_is_announced_and_the_page_recovers(screen):
+    page = screen.open("/region")
+    page.route("**/*", lambda route: route.abort())
+    screen.slider("Infectious days").press("Home")
+    expect(page.locator("#message")).to_contain_text("did not answer")
+    expect(page.locator("html[data-busy]")).to_have_count(0)
+    before = screen.plotted("reproduction")
+
+    page.unroute("**/*")
+    expect(page.locator("#message")).to_be_empty()
+    screen.settle()
+    expect(page.locator("#message")).to_be_empty()
+    assert str(screen.plotted("reproduction")) != str(before)
+    screen.errors.clear()
+
+
 def test_controls_work_after_a_link_to_a_deleted_upload(screen):
     page = screen.open("/overview?data=gone&region=Nowhere")
     expect(page.locator("#notices")).to_contain_text("does not exist")
