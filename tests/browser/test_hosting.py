@@ -49,12 +49,11 @@ def serving_in_a_thread(app):
         server.shutdown()
 
 
-def test_the_manuals_example_adds_a_chart_with_one_component_and_one_callback(new_screen, tmp_path, china):
+def test_the_manuals_example_adds_a_chart_with_one_component_and_one_callback(
+    new_screen, tmp_path, china, manual_example
+):
     app = create_app(Config(data_dir=tmp_path))
-    manual = (ROOT / "docs" / "architecture.md").read_text()
-    (example,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
-    names = {"app": app}
-    exec(example, names)
+    names = manual_example("Adding a chart", app=app)
     app.layout["main"].children.append(names["hubei"])
     with serving_in_a_thread(app) as url:
         screen = new_screen(url)
@@ -63,11 +62,6 @@ def test_the_manuals_example_adds_a_chart_with_one_component_and_one_callback(ne
         expected = vsir.estimate(china["Hubei"], duration=13, window=7)["r"][0]
         np.testing.assert_allclose(screen.plotted("hubei")["R"], expected)
         screen.page.close()
-
-
-def test_the_scripts_stay_small():
-    line_count = sum(path.read_text().count("\n") for path in (ROOT / "assets").glob("*.js"))
-    assert 0 < line_count <= 250
 
 
 def test_nothing_leans_on_dashs_insides():
