@@ -65,6 +65,24 @@ _ALIASES = {
 }
 
 
+def preset_named(name: str) -> str | None:
+    """Find the preset that a disease's name calls for.
+
+    Parameters
+    ----------
+    name
+        As a file or a user writes it.
+
+    Returns
+    -------
+    str or None
+        Its key in `DISEASES`, or None if it has no preset.
+    """
+    key = name.strip().lower()
+    key = _ALIASES.get(key, key)
+    return key if key in DISEASES else None
+
+
 def disease_key(name: object) -> str:
     """Look up a disease by name.
 
@@ -83,8 +101,7 @@ def disease_key(name: object) -> str:
     InputError
         If there is no preset of that name.
     """
-    key = str(name).strip().lower()
-    key = _ALIASES.get(key, key)
-    if key not in DISEASES:
+    key = preset_named(str(name))
+    if key is None:
         raise unknown_name_error("disease", name, DISEASES)
     return key

@@ -139,6 +139,35 @@ class Arrivals:
         versions = tuple((issued, last_day) for issued, last_day in self.versions if issued <= day)
         return replace(self.only(self.known <= day), versions=versions)
 
+    def split_at(self, today: int) -> tuple["Arrivals", int, "Arrivals | None"]:
+        """Tell what was known on a day from what came later.
+
+        Parameters
+        ----------
+        today
+            The day.
+
+        Returns
+        -------
+        later : Arrivals
+            The entries for the days up to it that were reported after it.
+        last_covered_day : int
+            The last day that the reports covered by then.
+        known : Arrivals or None
+            The entries that were known. None before the first of several versions: nothing is known of the reports
+            before that version, so it stands.
+        """
+        known = self.known_by(today)
+        before_first_version = bool(self.versions) and not known.versions
+        last_report_day = today
+        last_covered_day = today
+        if before_first_version:
+            last_report_day, last_covered_day = self.versions[0]
+        elif known.versions:
+            _, last_covered_day = known.versions[-1]
+        later = self.only((self.known > last_report_day) & (self.day <= today))
+        return later, last_covered_day, None if before_first_version else known
+
     def since(self, day: int) -> "Arrivals":
         """Leave out the counts of earlier days, to go with a dataset that starts later.
 

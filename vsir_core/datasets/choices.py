@@ -7,13 +7,13 @@ from typing import Any
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import Range
 
-# What a column can stand for, and those of the roles whose cells are numbers.
-ROLES = ("date", "region", "confirmed", "recovered", "deaths", "imported", "population", "reported")
-COUNT_ROLES = ("confirmed", "recovered", "deaths", "imported", "population")
+# What a column can stand for. The first are the roles whose cells are numbers, and "confirmed" is the value itself.
+COUNT_ROLES = ("confirmed", "recovered", "deaths", "imported", "population", "out_of")
+ROLES = ("date", "region", "within", "disease", "group", *COUNT_ROLES, "reported")
 
 # Either can take the place of a header in Choices.columns.
 NO_COLUMN = "none"
-IN_HEADERS = "headers"  # as the region: each column is one
+IN_HEADERS = "headers"  # as the region, the disease or the group: each column is one
 
 # The choices that take one of a few words.
 CHOICE_VALUES = {
@@ -25,6 +25,7 @@ CHOICE_VALUES = {
     "rows": ("counts", "cases"),
     "weeks": ("iso", "mmwr"),
     "dated": ("start", "end"),
+    "measure": ("count", "share", "level"),
 }
 _MAPPING_CHOICES = ("columns", "where", "rename")
 _YEAR_RANGE = Range("The year", 1900, 2200, whole=True)
@@ -39,7 +40,8 @@ class Choices:
     Attributes
     ----------
     columns
-        For each of the `ROLES`, the header of its column, or `NO_COLUMN`. The region may be `IN_HEADERS`.
+        For each of the `ROLES`, the header of its column, or `NO_COLUMN`. The region, the disease
+        or the group may be `IN_HEADERS`.
     where
         For a header, the value of the rows to keep.
     rename
@@ -66,6 +68,8 @@ class Choices:
         The year of the first date, where the table leaves it out. It is kept as text.
     rows
         Whether the rows are "counts" or single "cases".
+    measure
+        Whether the value is a "count" of cases, a "share" in percent, or a "level" such as a rate.
 
     Raises
     ------
@@ -87,6 +91,7 @@ class Choices:
     dated: str | None = None
     year: str | int | None = None
     rows: str | None = None
+    measure: str | None = None
 
     def __post_init__(self) -> None:
         if self.year is not None:

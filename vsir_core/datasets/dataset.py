@@ -12,16 +12,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, interpolate
+from vsir_core.arrays import Array, Mask, interpolate
 from vsir_core.datasets.arrivals import ARRIVAL_FIELDS, Arrivals
 from vsir_core.datasets.completion import Completion
 from vsir_core.datasets.flows import Flows
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.shapes import Shapes
+from vsir_core.datasets.subjects import Subject
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import Day, as_day
 
 MEASURES = ("confirmed", "recovered", "deaths", "imported")
+# The fields that hold a period's own number on its last day, where the data has them.
+_PERIOD_FIELDS = ("values", "out_of", "withheld")
 # Dataset.recent cuts a dataset of more than ten years to its last two.
 LONG_DATASET_DAYS = 3660
 RECENT_SPAN_DAYS = 735
@@ -31,6 +34,7 @@ RECENT_SPAN_DAYS = 735
 class Dataset:
     """Cumulative counts, one row a region and one column a day from `start`.
 
+    It is one view of the table of periods: one disease, one group and one level of places.
     A day without a report is NaN. Nothing is filled or corrected here, so `until` leaves exactly what was known on
     its day. Make one with `load` or `Dataset.from_arrays`. No method changes a dataset: each returns another.
 
@@ -67,7 +71,7 @@ class Dataset:
     from_new_counts
         Whether the totals were added up from new counts. A gap may then have lost its cases.
     disease
-        The disease, as `Settings.disease` names it, if it is known.
+        The disease's preset, as `Settings.disease` names it, if it has one.
     dated_by
         "onset" or "sample" if cases are known to be counted by that date, and otherwise "".
     arrivals
@@ -78,6 +82,15 @@ class Dataset:
         The regions' outlines, if a map is attached.
     completion
         The counts as reported, once the last days of `confirmed` have been nowcast or left out.
+    subject
+        The disease as the file names it, the group, the measure, the length of a period, and any filter on the rows.
+    values
+        For shares and levels, each period's value on its last day, shaped (regions, days). They cannot be added up,
+        so `confirmed` is then NaN throughout.
+    out_of
+        Each period's denominator, such as its tests, on its last day, if the data has any.
+    withheld
+        True on the last day of a period whose small count was withheld. The totals hold the middle of its range.
 
     Examples
     --------
@@ -115,6 +128,10 @@ class Dataset:
     flows: Flows | None = None
     shapes: Shapes | None = None
     completion: Completion | None = None
+    subject: Subject = field(default_factory=Subject)
+    values: Array | None = None
+    out_of: Array | None = None
+    withheld: Mask | None = None
 
     @classmethod
     def from_arrays(
@@ -201,10 +218,11 @@ class Dataset:
         labels = (self.name, self.regions, self.start, self.groups, self.totals, self.spikes, self.onsets)
         versions = self.arrivals.versions if self.arrivals else None
         timing = (self.from_new_counts, self.dated_by, versions)
-        digest = hashlib.sha256(repr((labels, self.notes, self.source, timing)).encode())
+        digest = hashlib.sha256(repr((labels, self.notes, self.source, timing, self.subject)).encode())
 
         arrays = [getattr(self, measure) for measure in MEASURES]
         arrays.append(self.population)
+        arrays += self._period_fields(np.s_[:]).values()
         if self.arrivals:
             arrays += [getattr(self.arrivals, name) for name in ARRIVAL_FIELDS]
         if self.flows:
@@ -323,6 +341,7 @@ class Dataset:
             completion=self.completion.part(rows) if self.completion else None,
             flows=self.flows if self.flows and kept.issuperset(self.flows.places) else None,
             **self._map_measures(lambda counts: counts[rows]),
+            **self._period_fields(rows),
         )
 
     def _has_part_among(self, total: str, regions: set[str]) -> bool:
@@ -334,8 +353,13 @@ class Dataset:
         """Each measure transformed, as keyword arguments for `replace`."""
         return {measure: transform(getattr(self, measure)) for measure in MEASURES}
 
+    def _period_fields(self, index: Any) -> dict[str, Any]:
+        """A part of each such field that the dataset has, as keyword arguments for `replace`."""
+        present = [name for name in _PERIOD_FIELDS if getattr(self, name) is not None]
+        return {name: getattr(self, name)[index] for name in present}
+
     def largest(self, count: int | None = None, days: int = 0) -> list[str]:
-        """Rank the regions by their confirmed cases.
+        """Rank the regions by their confirmed cases, or by their highest share or level.
 
         Parameters
         ----------
@@ -350,6 +374,8 @@ class Dataset:
             The regions with most cases first, without the totals. If that leaves none, it is the first region.
         """
         cases = _highest_total(self.confirmed)
+        if self.values is not None:
+            cases = _highest_total(self.values[:, -days:])
         if days:
             cases = cases - _highest_total(self.confirmed[:, :-days])
         ranked = [self.regions[row] for row in np.argsort(-cases, kind="stable")]
@@ -386,30 +412,20 @@ class Dataset:
             notes=tuple(note for note in self.notes if not note.dates or min(note.dates) <= last_date),
             completion=self.completion.part(kept_days) if self.completion else None,
             **self._map_measures(lambda counts: counts[kept_days]),
+            **self._period_fields(kept_days),
         )
         if self.arrivals:
             return shortened._without_later_reports(self.arrivals)
         return shortened
 
     def _without_later_reports(self, arrivals: Arrivals) -> Dataset:
-        today = self.days - 1
-        known = arrivals.known_by(today)
-        before_first_version = bool(arrivals.versions) and not known.versions
-        last_report_day = today
-        last_covered_day = today
-        if before_first_version:
-            # Nothing is known of the reports before that version, so it stands.
-            last_report_day, last_covered_day = arrivals.versions[0]
-        elif known.versions:
-            _, last_covered_day = known.versions[-1]
-
-        later = arrivals.only((arrivals.known > last_report_day) & (arrivals.day <= today))
+        later, last_covered_day, known = arrivals.split_at(self.days - 1)
         covered = np.arange(self.days) <= last_covered_day
         counts: dict[str, Any] = {}
         for measure in MEASURES:
             reported_later = later.of_kinds(measure).totals(self.confirmed.shape)
             counts[measure] = np.where(covered, getattr(self, measure) - reported_later, np.nan)
-        return replace(self, arrivals=None if before_first_version else known, **counts)
+        return replace(self, arrivals=known, **counts)
 
     def recent(self, afresh: bool = False) -> Dataset:
         """Cut a dataset of more than ten years to its last two.
@@ -442,6 +458,7 @@ class Dataset:
             notes=tuple(note for note in self.notes if not note.dates or max(note.dates) >= start),
             arrivals=self.arrivals.since(first_day) if self.arrivals else None,
             **self._map_measures(recent_part),
+            **self._period_fields(np.s_[:, first_day:]),
         )
 
     def spread(self, region: str, day: Day) -> Dataset:

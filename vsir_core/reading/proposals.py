@@ -137,7 +137,7 @@ def propose(table: Table, choices: Choices, shape: ColumnShape) -> list[Block]:
         for one in singles
         if meaning(one.name).role == "population" or one.name == choices.columns.get("population")
     ]
-    given = shape.naming is None and any(choices.columns.get(role, NO_COLUMN) != NO_COLUMN for role in COUNT_ROLES[:-1])
+    given = shape.naming is None and any(choices.columns.get(role, NO_COLUMN) != NO_COLUMN for role in COUNT_ROLES[:4])
     placed = shape.regions > 1 or (shape.regions and any(said.role for said in table.meanings))
     spread = [] if shape.dates or placed or given else _named_by_no_measure(table, numeric)
     if choices.columns.get("region") == IN_HEADERS and not shape.dates:
