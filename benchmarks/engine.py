@@ -22,7 +22,7 @@ from vsir_core.counts.smoothing import smooth
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.methods.spline.likelihood import SplineModel, maximise_likelihood, spline_basis
-from vsir_core.reading.files import File
+from vsir_core.reading.formats.files import File
 from vsir_core.reading.reader import read_files
 
 _DURATION_DAYS = 14

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, request
 
 from vsir_core.errors import InputError
-from vsir_core.reading.files import File
+from vsir_core.reading.formats.files import File
 from vsir_core.serving.catalogue import Catalogue
 from vsir_core.serving.expiry import Sweeper
 from vsir_core.serving.services import Services

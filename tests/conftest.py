@@ -14,7 +14,7 @@ from callbacks import sidebar
 from callbacks.link_results import open_link as open_link
 from callbacks.link_results import results_for
 from vsir_core.datasets.choices import Choices
-from vsir_core.reading.files import File
+from vsir_core.reading.formats.files import File
 from vsir_core.reading.reader import read_files
 from vsir_core.serving.config import Config
 from vsir_core.serving.services import Services

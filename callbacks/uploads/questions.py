@@ -10,7 +10,7 @@ from layouts.controls import dropdown_options, field
 from vsir_core.datasets.choices import IN_HEADERS, NO_COLUMN, ROLES
 from vsir_core.datasets.questions import Question, Remedy
 from vsir_core.diseases import DISEASES
-from vsir_core.reading.encodings import USUAL_ENCODINGS
+from vsir_core.reading.formats.encodings import USUAL_ENCODINGS
 from vsir_core.uploads.readings import Reading
 from vsir_core.uploads.record import Upload
 

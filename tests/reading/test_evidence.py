@@ -6,7 +6,7 @@ import pytest
 
 import vsir_core as vsir
 from vsir_core.datasets.questions import QuestionError
-from vsir_core.reading.evidence import is_moving_sum
+from vsir_core.reading.roles.evidence import is_moving_sum
 
 DAYS = pd.date_range("2021-03-01", periods=90)
 

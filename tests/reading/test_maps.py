@@ -7,8 +7,8 @@ import shapely
 import vsir_core as vsir
 from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.theme import VERDICT_STYLES
-from vsir_core.reading import maps
-from vsir_core.reading.files import File
+from vsir_core.reading.attached import maps
+from vsir_core.reading.formats.files import File
 
 
 def mapped(dataset, content, **pairs):

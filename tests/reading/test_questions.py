@@ -11,8 +11,8 @@ import pytest
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError, Remedy
-from vsir_core.reading.dates import DateOrderError
-from vsir_core.reading.table import NoTableError
+from vsir_core.reading.cells.dates import DateOrderError
+from vsir_core.reading.layouts.table import NoTableError
 
 FLAG = re.compile("--[a-z]")
 

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 import vsir_core as vsir
-from vsir_core.reading import workbooks
-from vsir_core.reading.container import Container
-from vsir_core.reading.sparse import sparse_grid
-from vsir_core.reading.text import text_grids
-from vsir_core.reading.xls import checked_xls
+from vsir_core.reading.formats import workbooks
+from vsir_core.reading.formats.sparse import sparse_grid
+from vsir_core.reading.formats.text import text_grids
+from vsir_core.reading.formats.xls import checked_xls
+from vsir_core.reading.formats.xls_container import Container
 
 ROWS = [("region", "date", "confirmed"), ("A", "2020-03-01", 1), ("A", "2020-03-02", 3)]
 LAST = (65535, 255)

@@ -25,7 +25,7 @@ FORM = f"--cut\r\n{FILE_HEADER}\r\n\r\n{COUNTS}\r\n--cut--\r\n".encode()
 FORM_HEADERS = {"Content-Type": "multipart/form-data; boundary=cut", "X-Requested-With": "vsir"}
 DIE_WHILE_STORING = """
 import os, pathlib, signal, sys
-from vsir_core.reading.files import File
+from vsir_core.reading.formats.files import File
 from vsir_core.uploads.store import Store
 
 os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL)

@@ -7,7 +7,7 @@ import pytest
 
 from vsir_core import InputError
 from vsir_core.datasets.choices import Choices
-from vsir_core.reading.files import File
+from vsir_core.reading.formats.files import File
 from vsir_core.uploads.store import Store
 
 FILE = File("../odd name.csv", b"\xff" * 10_000)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from vsir_core.counts.travel import with_estimated_imports
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import unknown_name_error
-from vsir_core.reading.files import File
-from vsir_core.reading.flows import with_flows
+from vsir_core.reading.attached.flows import with_flows
+from vsir_core.reading.formats.files import File
 from vsir_core.settings import DEFAULTS
 
 _ATTACHMENT_KINDS = ("flows", "map")
@@ -42,6 +42,6 @@ def attach(dataset: Dataset, kind: str, file: File, pairs: Mapping[str, str] | N
         duration = DEFAULTS.but(disease=dataset.disease).duration
         return with_estimated_imports(with_flows(dataset, file), duration)
     # Only maps need the geometry library.
-    from vsir_core.reading.maps import with_map
+    from vsir_core.reading.attached.maps import with_map
 
     return with_map(dataset, file, pairs or {})

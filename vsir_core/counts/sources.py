@@ -9,7 +9,7 @@ from vsir_core.datasets.builtin import BUILT_IN_TITLES, load_built_in
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
-from vsir_core.reading.files import File, list_files, open_files
+from vsir_core.reading.formats.files import File, list_files, open_files
 from vsir_core.reading.reader import read_files
 
 

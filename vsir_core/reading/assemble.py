@@ -16,10 +16,11 @@ from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Question, QuestionError, Remedy
 from vsir_core.errors import InputError
 from vsir_core.reading.asking import ask, asking_note
-from vsir_core.reading.places import likely_misspellings, merge_spellings, spelling
+from vsir_core.reading.cells.meanings import meaning
+from vsir_core.reading.cells.names import spelling
+from vsir_core.reading.roles.places import likely_misspellings, merge_spellings
 from vsir_core.reading.series import Frame, cumulative, decide_kind, evident_kind, tallied
 from vsir_core.reading.sheets import CASES, LINE_LIST, Records, Sheet
-from vsir_core.reading.synonyms import meaning
 from vsir_core.reading.totals import find_totals
 
 REMAINDER = " (no finer place)"

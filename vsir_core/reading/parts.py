@@ -8,9 +8,10 @@ import numpy as np
 from vsir_core.arrays import Array, Mask
 from vsir_core.datasets.choices import Choices
 from vsir_core.reading.asking import ask, offer
-from vsir_core.reading.evidence import is_sum
-from vsir_core.reading.synonyms import LEVELS, fold, meaning
-from vsir_core.reading.table import Table, combine
+from vsir_core.reading.cells.meanings import LEVELS, fold, meaning
+from vsir_core.reading.codes import combine_codes
+from vsir_core.reading.layouts.table import Table
+from vsir_core.reading.roles.evidence import is_sum
 
 _MOST_LABELS = 200
 _EVERYONE = {"", "t", "persons", "people"}
@@ -69,8 +70,8 @@ def split_parts(
     for column in known + others:
         all_codes, labels = table.distinct(column)
         codes, header = all_codes[rows], table.headers[column]
-        before = combine(key[keep], part[keep])
-        gained = int(combine(before, codes[keep]).max()) - int(before.max())
+        before = combine_codes(key[keep], part[keep])
+        gained = int(combine_codes(before, codes[keep]).max()) - int(before.max())
         # Free text differs between a few repeated rows too; parts differ all through the file.
         varied = gained > 0.5 * before.max() and (len(labels) <= _MOST_LABELS or table.holds[column] == "date")
         if not gained or not (column in known or varied):
@@ -98,6 +99,6 @@ def split_parts(
                 offer("columns", "region", [header]),
                 advice="Keep one kind with {}, add them up with {}, or see {}.",
             )
-        part = combine(part, codes)
+        part = combine_codes(part, codes)
         notes.append(f'Rows that differ in "{header}" are added up.')
     return keep, part, notes

@@ -9,25 +9,30 @@ from functools import partial
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.notes import Note
+from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.questions import Question, QuestionError, Remedy
 from vsir_core.datasets.versions import from_versions
+from vsir_core.datasets.views import periods_of
 from vsir_core.errors import InputError
 from vsir_core.reading.asking import ask, ask_unknown, asking_note, offer
 from vsir_core.reading.assemble import assemble
-from vsir_core.reading.choosing import no_cases
-from vsir_core.reading.dates import DateOrderError
-from vsir_core.reading.evidence import SAMPLED_ROWS
-from vsir_core.reading.files import MAX_REGION_DAYS, File
-from vsir_core.reading.grid import Grid
-from vsir_core.reading.line_lists import read_line_list
-from vsir_core.reading.listing import lists_cases
+from vsir_core.reading.cells.dates import DateOrderError
+from vsir_core.reading.cells.meanings import same_text
+from vsir_core.reading.codes import count_distinct
+from vsir_core.reading.formats.files import File
+from vsir_core.reading.formats.grid import Grid
+from vsir_core.reading.formats.text import text_grids
+from vsir_core.reading.formats.workbooks import is_workbook, workbook_grids
+from vsir_core.reading.layouts.spills import mend_spills
+from vsir_core.reading.layouts.table import NoTableError, OtherSubjectError, find_table
+from vsir_core.reading.limits import MAX_REGION_DAYS
 from vsir_core.reading.records import read_counts
-from vsir_core.reading.report_days import dated_by_name
+from vsir_core.reading.roles.choosing import no_cases
+from vsir_core.reading.roles.evidence import SAMPLED_ROWS
+from vsir_core.reading.roles.line_list_signs import lists_cases
 from vsir_core.reading.sheets import Sheet
-from vsir_core.reading.spills import mend_spills
-from vsir_core.reading.table import NoTableError, OtherSubjectError, find_table, same_text, variety
-from vsir_core.reading.text import text_grids
-from vsir_core.reading.workbooks import is_workbook, workbook_grids
+from vsir_core.reading.values.line_lists import read_line_list
+from vsir_core.reading.values.report_days import dated_by_name
 
 _FILTER_VALUES = 30
 
@@ -70,7 +75,7 @@ def _read_grid(
                 detected.filters[table.headers[column]] = [word for word in words if 0 < len(word) < 100]
         texts = (column for column, holds in enumerate(table.holds[:100]) if holds == "text")
         detected.options["region"] = [
-            table.headers[column] for column in texts if variety(table.cells[:SAMPLED_ROWS, column]) > 1
+            table.headers[column] for column in texts if count_distinct(table.cells[:SAMPLED_ROWS, column]) > 1
         ]
     for header, value in choices.where.items():
         table = table.where(header, value)
@@ -163,6 +168,13 @@ def read_files(
         raise
     notes = (replace(note, question=note.question and _with_options(note.question, detected)) for note in dataset.notes)
     return replace(dataset, notes=(*_summary(detected), *notes))
+
+
+def read_periods(
+    files: list[File], choices: Choices, detected: Detected | None = None, max_values: int = MAX_REGION_DAYS
+) -> Periods:
+    """As `read_files`, but gives the table of periods."""
+    return periods_of(read_files(files, choices, detected, max_values))
 
 
 def _read_as_versions(files: list[File], read: Callable[[list[File]], Dataset]) -> Dataset | None:

@@ -9,17 +9,20 @@ from vsir_core.arrays import Array, Mask
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError, Remedy
+from vsir_core.datasets.subjects import UNNAMED
 from vsir_core.reading.asking import ask, either, offer
-from vsir_core.reading.choosing import choose_counts
-from vsir_core.reading.numbers import parse_numbers
+from vsir_core.reading.cells.meanings import kind_in_title, meaning, names_moving_sums, names_no_count
+from vsir_core.reading.cells.names import region_of_name
+from vsir_core.reading.cells.numbers import parse_numbers
+from vsir_core.reading.codes import combine_codes
+from vsir_core.reading.layouts.table import NoTableError, OtherSubjectError, Table
 from vsir_core.reading.parts import split_parts
-from vsir_core.reading.places import UNNAMED, Places, find_places, region_of_name
-from vsir_core.reading.proposals import Block, ColumnShape, measure_column
-from vsir_core.reading.report_days import as_increments, report_column
+from vsir_core.reading.roles.choosing import choose_counts
+from vsir_core.reading.roles.places import Places, find_places
+from vsir_core.reading.roles.proposals import Block, ColumnShape, measure_column
+from vsir_core.reading.roles.timeline import Timeline, check_dates, find_timeline, report_days
 from vsir_core.reading.sheets import Records, Sheet
-from vsir_core.reading.synonyms import kind_in_title, meaning, names_moving_sums, names_no_count
-from vsir_core.reading.table import NoTableError, OtherSubjectError, Table, combine
-from vsir_core.reading.timeline import Timeline, check_dates, find_timeline, report_days
+from vsir_core.reading.values.report_days import as_increments, report_column
 
 _NAMED_CELLS = 20
 
@@ -165,8 +168,8 @@ def read_counts(table: Table, choices: Choices, name: str, stem: str, among_othe
 
     naming = measure_column(table, free, choices)
     free = [column for column in free if column != naming]
-    moments = row_days.astype(np.int64) if known is None else combine(row_days.astype(np.int64), known)
-    when = combine(moments, *([] if naming is None else [table.cells[:, naming]]))
+    moments = row_days.astype(np.int64) if known is None else combine_codes(row_days.astype(np.int64), known)
+    when = combine_codes(moments, *([] if naming is None else [table.cells[:, naming]]))
     places = find_places(table, choices, free, when)
     free = [column for column in free if not places or column not in places.columns]
     shape = ColumnShape(
@@ -203,7 +206,7 @@ def read_counts(table: Table, choices: Choices, name: str, stem: str, among_othe
             continue
         day = timeline.days[slots] if timeline.across else row_days[rows]
         if block.rows is not None or block.regions or key is None:
-            key = combine(region, day.astype(np.int64) if timeline.across else moments[rows])
+            key = combine_codes(region, day.astype(np.int64) if timeline.across else moments[rows])
         found = values[words]
         keep, part, notes = split_parts(table, choices, free, rows, key, found)
         suspect = role == "confirmed" and not choices.counts and role not in choices.columns

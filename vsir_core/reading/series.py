@@ -11,13 +11,13 @@ from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Remedy
 from vsir_core.reading.asking import ask, asking_note, either
-from vsir_core.reading.evidence import is_moving_sum, kind_of_steps
-from vsir_core.reading.files import MAX_YEARS
-from vsir_core.reading.periods import MONTH, WEEK, spacing
+from vsir_core.reading.cells.meanings import meaning
+from vsir_core.reading.cells.numbered_periods import MONTH, WEEK, spacing
+from vsir_core.reading.codes import combine_codes
+from vsir_core.reading.limits import MAX_YEARS
 from vsir_core.reading.records import moving_sums
+from vsir_core.reading.roles.evidence import is_moving_sum, kind_of_steps
 from vsir_core.reading.sheets import Records
-from vsir_core.reading.synonyms import meaning
-from vsir_core.reading.table import combine
 
 # A day without a row may be a zero only between counts this small.
 _SMALL = 10
@@ -75,7 +75,9 @@ def decide_kind(records: Records, choices: Choices, of_cases: str | None) -> str
             advice="Choose with {}, or name the confirmed cases with {}.",
         )
     # "New" may be part of a place's name or of a title, so it does not outweigh counts that never fall.
-    loosely_new = (said.strange or said.has("total")) if said.kind == "new" else not said.kind and records.hint == "new"
+    loosely_new = (
+        (said.unknown_count or said.has("total")) if said.kind == "new" else not said.kind and records.hint == "new"
+    )
     if not (loosely_new and evident == "cumulative" and not (said.has("confirmed", "total") and not said.kind)):
         if kind := said.kind or evident:
             return kind
@@ -157,7 +159,7 @@ def _absent_days(new: Array, present: Mask, frame: Frame, choices: Choices, note
 def cumulative(records: Records, frame: Frame, kind: str, choices: Choices, notes: list[Note]) -> Array:
     """Shaped (regions, days), NaN on days without a report. `records.region` indexes the frame's regions."""
     split = records.part.any()
-    series = combine(records.region, records.part) if split else records.region
+    series = combine_codes(records.region, records.part) if split else records.region
     size = int(series.max()) + 1
     frame.check(size)
     owner = np.zeros(size, dtype=np.intp) if split else np.arange(size)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from vsir_core.arrays import Array, carry_forward
-from vsir_core.reading.evidence import is_sum
-from vsir_core.reading.synonyms import fold, meaning
+from vsir_core.reading.cells.meanings import fold, meaning
+from vsir_core.reading.roles.evidence import is_sum
 
 # Only so many of the largest regions, and those with such a name, are tried as the sum of some others.
 _LARGEST = 12

@@ -8,7 +8,7 @@ from vsir_core.counts.attachments import attach
 from vsir_core.datasets.builtin import BUILT_IN_TITLES, load_built_in
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
-from vsir_core.reading.files import File, open_files
+from vsir_core.reading.formats.files import File, open_files
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import BYTES_PER_MB, Config
 from vsir_core.serving.upload_reader import UploadReader, read_in_child_process

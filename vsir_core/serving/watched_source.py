@@ -11,9 +11,9 @@ import numpy as np
 from vsir_core.arrays import last_true_day
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
-from vsir_core.reading.files import File, list_files, open_files
+from vsir_core.reading.formats.files import File, list_files, open_files
+from vsir_core.reading.formats.workbooks import is_workbook
 from vsir_core.reading.reader import read_files
-from vsir_core.reading.workbooks import is_workbook
 from vsir_core.reports.words.formatting import join_names
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config

@@ -10,7 +10,7 @@ from vsir_core.datasets.questions import Question, QuestionError
 from vsir_core.datasets.versions import from_versions
 from vsir_core.errors import InputError
 from vsir_core.reading.assemble import REMAINDER
-from vsir_core.reading.files import File
+from vsir_core.reading.formats.files import File
 from vsir_core.reading.reader import Detected, read_files
 from vsir_core.uploads.edits import with_choice
 from vsir_core.uploads.record import Upload, Version

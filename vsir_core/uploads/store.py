@@ -18,7 +18,7 @@ from filelock import FileLock
 from vsir_core.datasets.choices import Choices
 from vsir_core.errors import InputError
 from vsir_core.files import replace_patiently
-from vsir_core.reading.files import File
+from vsir_core.reading.formats.files import File
 from vsir_core.uploads.disk import explaining_write_errors, write_atomically, write_new_file
 from vsir_core.uploads.record import ID_DIGITS, Upload, Version, is_upload_id, timestamp, view_id_of
 

@@ -1,0 +1,1 @@
+"""Files that go with the counts: a table of travel, and a map."""
