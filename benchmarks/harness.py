@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def _find_chromium() -> str | None:
-    for program in ("chromium", "chromium-browser", "google-chrome"):
+    for program in ("chromium", "chromium-browser", "google-chrome", "chromium-headless-shell"):
         path = shutil.which(program)
         if path:
             return path
