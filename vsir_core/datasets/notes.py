@@ -1,9 +1,19 @@
 """Remarks on the data or on a result, for its reader."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 from vsir_core.datasets.questions import Question
+
+# Up to this many notes of one kind stay apart.
+_MOST_NOTES_APART = 5
+_MOST_NAMES = 3
+# Notes of this kind are about anything in a file, so only their wording tells which are alike.
+_GENERAL_KIND = "reading"
+# What differs between notes of one wording: quoted names, and numbers and dates with any list of them.
+_PARTICULARS = re.compile(r'"[^"]*"|\d[\d\s,.:/-]*')
 
 
 @dataclass(frozen=True)
@@ -37,3 +47,72 @@ class Note:
 
     def __str__(self) -> str:
         return self.text if self.region is None else f"{self.region}: {self.text}"
+
+
+def gather_notes(notes: Iterable[Note], noun: str = "regions") -> list[Note]:
+    """Gather many notes of one kind into one, so that the rare ones are not lost among them.
+
+    Parameters
+    ----------
+    notes
+        Any notes. One that is repeated counts once.
+    noun
+        What their `region` names, in the plural.
+
+    Returns
+    -------
+    list of Note
+        In the order in which they came. A few of one kind stay as they are. Many become one note without a region,
+        which gives their number, the first names and an example, and has the dates of them all.
+
+    Examples
+    --------
+    >>> notes = [Note(f"District {number}", "sparse", "Not reported daily.") for number in range(1, 701)]
+    >>> print(*gather_notes(notes))
+    700 regions (District 1, District 2, District 3 and 697 more): Not reported daily.
+    """
+    distinct = list(dict.fromkeys(notes))
+    likenesses = [_likeness(note) for note in distinct]
+    alike: dict[tuple[str, bool, str], list[Note]] = {}
+    for likeness, note in zip(likenesses, distinct, strict=True):
+        alike.setdefault(likeness, []).append(note)
+
+    gathered = []
+    for likeness, note in zip(likenesses, distinct, strict=True):
+        if len(alike[likeness]) <= _MOST_NOTES_APART:
+            gathered.append(note)
+        elif note is alike[likeness][0]:
+            gathered.append(_as_one(alike[likeness], noun))
+    return gathered
+
+
+def _likeness(note: Note) -> tuple[str, bool, str]:
+    has_region = note.region is not None
+    if has_region and note.kind != _GENERAL_KIND:
+        return note.kind, has_region, ""
+    return note.kind, has_region, _PARTICULARS.sub("", note.text)
+
+
+def _as_one(notes: Sequence[Note], noun: str) -> Note:
+    example = notes[0]
+    opening = _opening(notes, noun)
+    dates = tuple(sorted({day for note in notes for day in note.dates}))
+    question = example.question and replace(example.question, text=opening + example.question.text)
+    return Note(None, example.kind, opening + example.text, dates, question)
+
+
+def _opening(notes: Sequence[Note], noun: str) -> str:
+    """The words before the example, which say how many notes it stands for."""
+    example = notes[0]
+    regions = list(dict.fromkeys(note.region for note in notes if note.region is not None))
+    if len(regions) <= 1:
+        about = f" on {regions[0]}" if regions else ""
+        return f"{len(notes):,} notes{about} are like this one: "
+
+    names = ", ".join(regions[:_MOST_NAMES])
+    if len(regions) > _MOST_NAMES:
+        names += f" and {len(regions) - _MOST_NAMES:,} more"
+    who = f"{len(regions):,} {noun} ({names})"
+    if all(note.text == example.text for note in notes):
+        return f"{who}: "
+    return f"{who} have a note like this one on {example.region}: "
