@@ -20,7 +20,10 @@ from vsir_core.datasets.choices import Choices
 from vsir_core.serving.config import VARIABLES
 
 SIGNATURES = {
-    "load": "sources flows map pairs choices",
+    "load": "sources flows map pairs disease group within places choices",
+    "load_periods": "sources choices",
+    "view": "periods disease group within places",
+    "status": "data settings regions on disease group within places options",
     "estimate": "dataset settings regions options",
     "verdict_record": "dataset settings regions start end every options",
     "forecast": "dataset settings gamma total options",
@@ -39,6 +42,7 @@ SIGNATURES = {
 }
 MEMBERS = {
     "Dataset": "from_arrays select until spread unspread largest find to_df dates end days __getitem__",
+    "Periods": "to_df set_aside_df until disease_names start end",
     "Estimates": "to_df status declines projection plot reasons notes __getitem__",
     "Forecast": "summary to_df plot",
     "WeeklyForecast": "summary to_hub select chance_of_rise last_week",

@@ -10,6 +10,9 @@ Start with `load`, which reads case counts into a `Dataset`. Every other functio
 - `backtest` and `verdict_record` replay past dates, and score the forecasts and the verdicts.
 - `report` makes a briefing, as a page, a workbook or slides.
 
+For files of several diseases, groups or levels of places, `load_periods` reads them whole into `Periods`. `status` then
+judges every disease at once, and `view` takes one disease from them as a `Dataset`.
+
 `Settings` lists the options that they share. Bad input raises `InputError`, whose message says what to change.
 
 Examples
@@ -35,11 +38,15 @@ if TYPE_CHECKING:
     from vsir_core.api.calls import report as report
     from vsir_core.api.calls import scenario as scenario
     from vsir_core.api.calls import verdict_record as verdict_record
+    from vsir_core.api.every_disease import status as status
     from vsir_core.api.results import Estimates as Estimates
     from vsir_core.api.results import Forecast as Forecast
     from vsir_core.api.results import Scenario as Scenario
     from vsir_core.counts.sources import load as load
+    from vsir_core.counts.sources import load_periods as load_periods
+    from vsir_core.counts.sources import view as view
     from vsir_core.datasets.dataset import Dataset as Dataset
+    from vsir_core.datasets.periods import Periods as Periods
     from vsir_core.errors import InputError as InputError
     from vsir_core.forecasts.backtest import Backtest as Backtest
     from vsir_core.forecasts.backtest import backtest as backtest
@@ -62,9 +69,13 @@ _MODULE_OF = {
     # Data and settings
     "load": "counts.sources",
     "Dataset": "datasets.dataset",
+    "load_periods": "counts.sources",
+    "Periods": "datasets.periods",
+    "view": "counts.sources",
     "Settings": "settings",
     "InputError": "errors",
     # The present
+    "status": "api.every_disease",
     "estimate": "api.calls",
     "Estimates": "api.results",
     "nowcast": "forecasts.nowcast",

@@ -1,0 +1,201 @@
+"""The status of every disease in a table of periods, each under its own preset."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from vsir_core.api.calls import Regions, estimate
+from vsir_core.api.results import Estimates
+from vsir_core.counts.sources import view
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.periods import Periods
+from vsir_core.errors import InputError, unknown_name_error
+from vsir_core.settings import DEFAULTS, Day, Settings
+
+
+class DiseaseStatus(NamedTuple):
+    """One disease's name, its estimates, and its rows of the status table."""
+
+    disease: str
+    estimates: Estimates
+    table: pd.DataFrame
+
+
+@dataclass
+class StatusRound:
+    """Goes through the diseases one at a time, since the daily series of them all may not fit in memory.
+
+    Attributes
+    ----------
+    open_view
+        Gives the dataset of a disease, from its name.
+    settings, options
+        As `status` takes them.
+    regions
+        The regions to report on, or none for all. A disease need not have them all.
+    on
+        The day to report, by default each disease's last.
+    left_out
+        Why a disease has no rows, such as that it lacks the group. This is filled in as the round goes.
+    """
+
+    open_view: Callable[[str | None], Dataset]
+    settings: Settings = DEFAULTS
+    options: Mapping[str, Any] = field(default_factory=dict)
+    regions: Sequence[str] = ()
+    on: Day | None = None
+    left_out: dict[str, InputError] = field(default_factory=dict)
+
+    def over(self, diseases: Sequence[str | None]) -> Iterator[DiseaseStatus]:
+        """Estimate each disease in turn.
+
+        Parameters
+        ----------
+        diseases
+            Their names, as `open_view` takes them.
+
+        Yields
+        ------
+        DiseaseStatus
+            That of each disease that has any of the regions.
+
+        Raises
+        ------
+        InputError
+            At the end, if every disease was left out, or no disease has one of the regions.
+        """
+        known_names: dict[str, None] = {}
+        unknown_regions = list(self.regions)
+        has_rows = False
+        for disease in diseases:
+            try:
+                dataset = self.open_view(disease)
+                known_names |= dict.fromkeys([*dataset.regions, *dataset.groups])
+                regions = [region for region in self.regions if _has_region(dataset, region)]
+                unknown_regions = [region for region in unknown_regions if region not in regions]
+                if self.regions and not regions:
+                    continue
+                result = self._status_of(dataset, regions)
+            except InputError as error:
+                self.left_out[disease or ""] = error
+                continue
+            has_rows = True
+            yield result
+
+        if unknown_regions and known_names:
+            raise unknown_name_error("region", unknown_regions[0], known_names)
+        if not has_rows:
+            raise next(iter(self.left_out.values()))
+
+    def _status_of(self, dataset: Dataset, regions: Sequence[str]) -> DiseaseStatus:
+        settings = self.settings
+        if not _sets_durations(settings):
+            settings = settings.but(disease=dataset.disease)
+        estimates = estimate(dataset, settings, regions=regions, **self.options)
+        table = estimates.status(self.on)
+        if "disease" not in table:
+            table["disease"] = dataset.subject.disease
+        return DiseaseStatus(dataset.subject.disease, estimates, table)
+
+
+def _has_region(dataset: Dataset, region: str) -> bool:
+    try:
+        return bool(dataset.find(region))
+    except InputError:
+        return False
+
+
+def _sets_durations(settings: Settings) -> bool:
+    durations = (settings.duration, settings.si_mean, settings.si_sd)
+    return settings.disease is not None or durations != (DEFAULTS.duration, DEFAULTS.si_mean, DEFAULTS.si_sd)
+
+
+def status(
+    data: Periods | Dataset,
+    settings: Settings = DEFAULTS,
+    *,
+    regions: Regions = None,
+    on: Day | None = None,
+    disease: str | None = None,
+    group: str | None = None,
+    within: str | None = None,
+    places: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Say for each disease and region whether it is growing, how fast, and what R is.
+
+    Parameters
+    ----------
+    data
+        The table from `load_periods`, or a dataset from `load`.
+    settings
+        How to estimate. Each disease brings its own durations, unless these name a disease or change a duration.
+    regions
+        The regions or groups of regions, by default all. It is no error if some diseases lack one.
+    on
+        The day to report, by default each disease's last.
+    disease
+        Only this disease of the table. For a dataset, the preset to use.
+    group, within, places
+        Which part of the table to report on, as for `view`.
+    **options
+        Fields of `Settings` to change for every disease, such as `method="trend"`.
+
+    Returns
+    -------
+    DataFrame
+        One row for each disease and region, with the columns of `Estimates.status`. A disease that lacks the group,
+        the places or the day is left out, with a warning.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or no disease has the region, the group, the places or the day.
+
+    Examples
+    --------
+    >>> import vsir_core as vsir
+    >>> china = vsir.load_periods("china").until("2020-02-19")
+    >>> vsir.status(china, regions="Hubei")[["region", "verdict", "r"]].round(2)
+      region    verdict    r
+    0  Hubei  declining  0.4
+    """
+    names = [regions] if isinstance(regions, str) else list(regions or ())
+    if isinstance(data, Dataset):
+        if group or within or places:
+            raise InputError("A dataset has one group and one level of places. Give these choices to `load` instead.")
+        if disease:
+            options["disease"] = disease
+        (result,) = StatusRound(lambda _: data, settings, options, names, on).over([None])
+        return result.table
+
+    open_view = partial(view, data, group=group, within=within, places=places)
+    status_round = StatusRound(open_view, settings, options, names, on)
+    tables = [result.table for result in status_round.over(diseases_to_cover(data, disease))]
+    for name, error in status_round.left_out.items():
+        warnings.warn(f"{name} is left out. {error}", stacklevel=2)
+    return pd.concat(tables, ignore_index=True)
+
+
+def diseases_to_cover(periods: Periods, disease: str | None) -> Sequence[str | None]:
+    """List the diseases that a status is about.
+
+    Parameters
+    ----------
+    periods
+        The table.
+    disease
+        The one that was asked for, if any.
+
+    Returns
+    -------
+    Sequence
+        That one, or else all, each as `view` takes it.
+    """
+    if disease or len(periods.diseases) == 1:
+        return [disease]
+    return periods.disease_names
