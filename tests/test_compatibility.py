@@ -55,15 +55,16 @@ MEMBERS = {
     "InputError": "args",
 }
 READING = "--column --counts --date-order --sheet --where --duplicates --absent --decimal --encoding --rename"
-READING += " --weeks --dated --year --rows"
-DATA = f"{READING} --as-of --spike --flows --map --pair --region -o --output"
+READING += " --weeks --dated --year --rows --measure"
+SUBJECT = "--disease --group --within --places"
+DATA = f"{READING} {SUBJECT} --as-of --spike --flows --map --pair --region -o --output"
 MODEL = f"""{DATA} --method -D --duration -w --window --smoothing --interval --draws --seed
 --si-mean --si-sd --alpha --ratio --knots --onset --disease --duration-range --si-mean-sd --recoveries --verdict
 --incomplete --imports"""
 OPTIONS = {
     "serve": f"{READING} --host --port --workers --flows --map --pair",
     "worker": "--processes",
-    "read": DATA,
+    "read": f"{DATA} --format",
     "nowcast": f"{DATA} --sum --format",
     "estimate": f"{MODEL} --details --ahead",
     "status": f"{MODEL} --on",

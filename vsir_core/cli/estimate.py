@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import vsir_core as vsir
+from vsir_core.cli.notes import assumed_disease_notes, print_notes, print_reasons
 from vsir_core.cli.options import RegionOption
-from vsir_core.cli.output import Output, assumed_disease_notes, print_notes, print_reasons
+from vsir_core.cli.output import Output
 from vsir_core.settings import Settings
 
 if TYPE_CHECKING:

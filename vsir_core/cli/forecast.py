@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import vsir_core as vsir
+from vsir_core.cli.notes import print_notes, print_reasons, remarks_on
 from vsir_core.cli.options import RegionOption, Repeated, select_regions
-from vsir_core.cli.output import Output, print_notes, print_reasons
+from vsir_core.cli.output import Output
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import FORECAST_MODELS, Settings
 
@@ -101,7 +102,7 @@ def _read_hub_task(hub: Path | None, target: str | None, table_format: str) -> "
 def _print_esir_notes(fits: "Esir") -> None:
     from vsir_core.reports.words.about_esir import convergence_sentence
 
-    print_notes(f"{region}: {convergence_sentence(fits, region)}" for region in fits.fits)
+    print_notes(remarks_on({region: convergence_sentence(fits, region) for region in fits.fits}))
     print_reasons(fits.reasons)
 
 

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import vsir_core as vsir
+from vsir_core.cli.notes import print_notes
 from vsir_core.cli.options import RegionOption
-from vsir_core.cli.output import Output, print_notes
+from vsir_core.cli.output import Output
 from vsir_core.errors import unknown_name_error
 
 if TYPE_CHECKING:

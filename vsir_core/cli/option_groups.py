@@ -1,8 +1,8 @@
 """Lets a command take a whole group of options through one parameter.
 
-A command asks for a group by naming a parameter after it. `def read(selection, output)` gets every option of
-`select_regions` and `parse_output` on its command line, and is called with what those two functions return.
-A group may ask for other groups in the same way.
+A command asks for a group by naming a parameter after it. `def read(source, output)` gets every option of
+`load_source` and `parse_output` on its command line, and is called with what those two functions return.
+A group may ask for other groups in the same way. Each is built once.
 """
 
 import functools
@@ -11,17 +11,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from vsir_core.cli.options import load_dataset, parse_choices, parse_settings, select_regions
+from vsir_core.cli.options import load_source, open_dataset, parse_choices, parse_setting_options, settle_settings
 from vsir_core.cli.output import parse_output
 from vsir_core.errors import InputError
 
 # Groups are built in this order. The cheap ones come first, so that a bad option is refused before a file is read.
 _GROUPS: dict[str, Callable[..., object]] = {
     "output": parse_output,
-    "settings": parse_settings,
+    "setting_options": parse_setting_options,
     "choices": parse_choices,
-    "dataset": load_dataset,
-    "selection": select_regions,
+    "source": load_source,
+    "settings": settle_settings,
+    "dataset": open_dataset,
 }
 
 
@@ -42,12 +43,9 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: Any) -> None:
         _refuse_to_overwrite_source(options.get("output_path"), options.get("sources") or [])
-        # Settings are checked before any data is loaded, so this built-in dataset's disease is named here.
-        if options.get("sources") == ["dengue"] and not options.get("disease"):
-            options["disease"] = "dengue"
-        _call_with_groups(command, options)
+        _call_with_groups(command, options, built={})
 
-    parameters = _expand_groups(command)
+    parameters = list(_expand_groups(command).values())
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     # Leave no way back to the command's own signature.
@@ -55,23 +53,26 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _expand_groups(function: Callable[..., object]) -> list[inspect.Parameter]:
-    parameters = []
+def _expand_groups(function: Callable[..., object]) -> dict[str, inspect.Parameter]:
+    parameters: dict[str, inspect.Parameter] = {}
     for name, parameter in inspect.signature(function).parameters.items():
         if name in _GROUPS:
-            parameters += _expand_groups(_GROUPS[name])
+            parameters |= _expand_groups(_GROUPS[name])
         else:
             # Only keyword parameters may lack a default after others that have one.
-            parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
+            parameters[name] = parameter.replace(kind=parameter.KEYWORD_ONLY)
     return parameters
 
 
-def _call_with_groups(function: Callable[..., object], options: dict[str, Any]) -> object:
+def _call_with_groups(function: Callable[..., object], options: dict[str, Any], built: dict[str, object]) -> object:
     names = inspect.signature(function).parameters
     arguments = {name: options[name] for name in names if name not in _GROUPS}
     for name, build_group in _GROUPS.items():
-        if name in names:
-            arguments[name] = _call_with_groups(build_group, options)
+        if name not in names:
+            continue
+        if name not in built:
+            built[name] = _call_with_groups(build_group, options, built)
+        arguments[name] = built[name]
     return function(**arguments)
 
 

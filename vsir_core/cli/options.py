@@ -5,10 +5,11 @@ The `help` beside a parameter is its description.
 """
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from vsir_core.cli.source import Source
 from vsir_core.datasets.choices import ROLES, Choices
 from vsir_core.diseases import DISEASES
 from vsir_core.errors import InputError
@@ -22,7 +23,26 @@ Repeated = list[str] | None
 
 RegionOption = Annotated[
     Repeated,
-    Option("--region", metavar="NAME", help="Only this region or group. Repeats."),
+    Option("--region", metavar="NAME", help="Only this region, or set of regions. Repeats."),
+]
+DiseaseOption = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help=f"A disease of the file, or a preset. These set D and the serial interval: {', '.join(DISEASES)}.",
+    ),
+]
+GroupOption = Annotated[
+    str | None,
+    Option(metavar="NAME", help="An age band, a sex or another group.  [default: everyone]"),
+]
+WithinOption = Annotated[
+    str | None,
+    Option(metavar="PLACE", help="Take the parts of this place as the regions."),
+]
+PlacesOption = Annotated[
+    str | None,
+    Option(metavar="LEVEL", help="Take this level of places as the regions, by its header."),
 ]
 FlowsOption = Annotated[
     Path | None,
@@ -59,6 +79,10 @@ def parse_choices(
         Option("--year", metavar="YEAR", help="The first date's, if the table has none."),
     ] = None,
     rows: Annotated[str | None, Option(metavar="counts|cases", help="Whether a row is a count or one case.")] = None,
+    measure: Annotated[
+        str | None,
+        Option(metavar="count|share|level", help="Whether the value is cases, a percentage, or such as a rate."),
+    ] = None,
 ) -> Choices:
     """Build the option group `choices`, which settles what a file leaves open.
 
@@ -66,7 +90,7 @@ def parse_choices(
     ----------
     column, where, rename
         Texts of the form NAME=VALUE, for the fields `columns`, `where` and `rename` of `Choices`.
-    counts, date_order, sheet, duplicates, absent, decimal, encoding, weeks, dated, year, rows
+    counts, date_order, sheet, duplicates, absent, decimal, encoding, weeks, dated, year, rows, measure
         The fields of `Choices` with these names.
 
     Returns
@@ -90,19 +114,24 @@ def parse_choices(
         dated=dated,
         year=year,
         rows=rows,
+        measure=measure,
     )
 
 
-def load_dataset(
+def load_source(
     sources: Annotated[list[str], Argument(metavar="SOURCE...", help="china, world, dengue, files or a folder.")],
     choices: Choices,
+    disease: DiseaseOption = None,
+    group: GroupOption = None,
+    within: WithinOption = None,
+    places: PlacesOption = None,
     as_of: Annotated[str | None, Option(metavar="DATE", help="Use no data after this day.")] = None,
     spike: Annotated[Repeated, Option(metavar="REGION:DATE", help="Spread a reporting spike.")] = None,
     flows: FlowsOption = None,
     map_file: MapOption = None,
     pair: PairOption = None,
-) -> "Dataset":
-    """Build the option group `dataset`, by reading the sources.
+) -> Source:
+    """Build the option group `source`, by reading the sources.
 
     Parameters
     ----------
@@ -110,6 +139,8 @@ def load_dataset(
         One built-in name, or files and folders.
     choices
         The option group of that name.
+    disease, group, within, places
+        The part of the data to use, as `view` takes them.
     as_of
         The last day to use.
     spike
@@ -123,25 +154,45 @@ def load_dataset(
 
     Returns
     -------
-    Dataset
-        Every region in the sources, as known on `as_of`.
+    Source
+        All that the sources hold, with these options.
     """
-    from vsir_core.counts.sources import load
+    from vsir_core.counts.sources import load_periods
 
-    dataset = load(*sources, flows=flows, map=map_file, pairs=parse_map_pairs(pair), **vars(choices))
-    for text in spike or []:
-        region, day = parse_region_and_day("--spike", text)
-        dataset = dataset.spread(region, day)
-    return dataset.until(as_of) if as_of else dataset
+    spikes = [parse_region_and_day("--spike", text) for text in spike or []]
+    pairs = parse_map_pairs(pair)
+    periods = load_periods(*sources, **vars(choices))
+    return Source(periods, disease, group, within, places, as_of, spikes, flows, map_file, pairs)
 
 
-def select_regions(dataset: "Dataset", regions: RegionOption = None) -> "Dataset":
-    """Build the option group `selection`, for a command that has no use for the other regions.
+def open_dataset(source: Source) -> "Dataset":
+    """Build the option group `dataset`, for a command that needs one disease.
+
+    Parameters
+    ----------
+    source
+        The option group of that name.
+
+    Returns
+    -------
+    Dataset
+        Every region of the chosen disease, group and places.
+
+    Raises
+    ------
+    InputError
+        If the sources hold several diseases, and none was named.
+    """
+    return source.dataset_of(source.disease)
+
+
+def select_regions(dataset: "Dataset", regions: Repeated) -> "Dataset":
+    """Cut a dataset down, for a command that has no use for the other regions.
 
     Parameters
     ----------
     dataset
-        The option group of that name.
+        The counts of every region.
     regions
         The regions or groups named with --region.
 
@@ -153,12 +204,8 @@ def select_regions(dataset: "Dataset", regions: RegionOption = None) -> "Dataset
     return dataset.select(regions) if regions else dataset
 
 
-def parse_settings(
+def parse_setting_options(
     method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = DEFAULTS.method,
-    disease: Annotated[
-        str | None,
-        Option(metavar="NAME", help=f"Sets D and the serial interval. One of {', '.join(DISEASES)}."),
-    ] = None,
     duration: Annotated[
         float | None,
         Option("-D", "--duration", help="Days that a case is infectious.  [default: 14, or the disease's]"),
@@ -201,23 +248,42 @@ def parse_settings(
     ratio: Annotated[float, Option(help="seidr: how much more the undiagnosed infect.")] = DEFAULTS.ratio,
     knots: Annotated[str, Option(metavar="SIZE|auto", help="spline: the size of each basis.")] = str(DEFAULTS.knots),
     onset: Annotated[str | None, Option(metavar="DATE", help="growth: the day on which t is 0.")] = None,
-) -> Settings:
-    """Build the option group `settings`.
+) -> dict[str, Any]:
+    """Build the option group `setting_options`: the settings as given, before the disease is known.
 
     Parameters
     ----------
-    method, disease, duration, duration_range, window, smoothing, interval, recoveries, verdict, incomplete, imports
+    method, duration, duration_range, window, smoothing, interval, recoveries, verdict, incomplete, imports
         The fields of `Settings` with these names. Those that may be "auto" or a range arrive as text.
     draws, seed, si_mean, si_sd, si_mean_sd, alpha, ratio, knots, onset
         Likewise. A duration or a serial interval that is None comes from the disease.
 
     Returns
     -------
-    Settings
-        The checked settings.
+    dict
+        The value of each of these fields.
     """
-    # The only local names are the parameters, and each is a field of Settings.
-    return Settings(**locals())
+    # The only local names so far are the parameters, and each is a field of Settings.
+    options = dict(locals())
+    # A bad value is refused now, before any file is read.
+    Settings(**options)
+    return options
+
+
+def settle_settings(setting_options: dict[str, Any], dataset: "Dataset") -> Settings:
+    """Build the option group `settings`, for a command that works on one disease.
+
+    Parameters
+    ----------
+    setting_options, dataset
+        The option groups of those names.
+
+    Returns
+    -------
+    Settings
+        Those that were given. Other durations are those of the disease's preset.
+    """
+    return Settings(disease=dataset.disease, **setting_options)
 
 
 def parse_map_pairs(texts: Repeated) -> dict[str, str]:

@@ -1,7 +1,6 @@
-"""Where a command's results go: its table to a file or stdout, and its notes to stderr."""
+"""Where a command's table goes: to a file, or to stdout."""
 
 import sys
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,14 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from vsir_core.errors import InputError
-from vsir_core.settings import DEFAULTS, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from vsir_core.datasets.dataset import Dataset
 
-_MOST_NOTES = 40
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".json")
 
 
@@ -89,52 +85,3 @@ def check_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
     """
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name after -o must end in {' or '.join(suffixes)}.")
-
-
-def print_notes(notes: Iterable[object]) -> None:
-    """Print notes to stderr, one a line, and cut a long list short.
-
-    Parameters
-    ----------
-    notes
-        Texts, or anything that prints as one. A repeated note is printed once.
-    """
-    texts = list(dict.fromkeys(str(note) for note in notes))
-    for text in texts[:_MOST_NOTES]:
-        print(text, file=sys.stderr)
-    left_out = len(texts) - _MOST_NOTES
-    if left_out > 0:
-        print(f"... and {left_out} more notes. See a region's with --region.", file=sys.stderr)
-
-
-def print_reasons(reasons: Mapping[str, str]) -> None:
-    """Print to stderr why regions have no result.
-
-    Parameters
-    ----------
-    reasons
-        The reason for each such region.
-    """
-    print_notes(f"{region}: {reason}" for region, reason in reasons.items())
-
-
-def assumed_disease_notes(dataset: "Dataset", settings: Settings) -> list[str]:
-    """Warn those who gave their own file, and left the durations at their defaults.
-
-    Parameters
-    ----------
-    dataset
-        The counts, which may know their disease.
-    settings
-        The settings from the command line.
-
-    Returns
-    -------
-    list
-        One note that names the disease assumed, or none if the disease is known or a duration was changed.
-    """
-    if dataset.disease or settings.disease is not None:
-        return []
-    if settings.duration != DEFAULTS.duration or settings.si_mean != DEFAULTS.si_mean:
-        return []
-    return [f"R assumes {settings.preset.label}'s durations. For another disease, give --disease or -D."]

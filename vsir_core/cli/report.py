@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import vsir_core as vsir
+from vsir_core.cli.notes import print_notes
 from vsir_core.cli.options import RegionOption, Repeated
-from vsir_core.cli.output import check_suffix, print_notes
+from vsir_core.cli.output import check_suffix
 from vsir_core.settings import PAPER_GAMMAS, Settings
 
 if TYPE_CHECKING:

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from vsir_core.cli.notes import print_notes, print_reasons
 from vsir_core.cli.options import RegionOption, Repeated, parse_region_and_day
-from vsir_core.cli.output import Output, print_notes, print_reasons
+from vsir_core.cli.output import Output
 from vsir_core.settings import SCENARIO_KINDS, Settings
 
 if TYPE_CHECKING:

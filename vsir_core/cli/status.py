@@ -1,43 +1,67 @@
-"""`vsir status`: each region's verdict, as a short table at a terminal and in full anywhere else."""
+"""`vsir status`: the verdict of each disease and region, as a short table at a terminal and in full anywhere else."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-import vsir_core as vsir
+from vsir_core.cli.notes import assumed_disease_notes, print_notes, print_notes_by_disease, remarks_on
 from vsir_core.cli.options import RegionOption
-from vsir_core.cli.output import Output, assumed_disease_notes, print_notes, print_reasons
-from vsir_core.settings import Settings
+from vsir_core.cli.output import Output
+from vsir_core.cli.source import Source
+from vsir_core.datasets.notes import Note
 
 if TYPE_CHECKING:
-    from vsir_core.datasets.dataset import Dataset
+    from vsir_core.api.results import Estimates
 
 
 def status(
-    dataset: "Dataset",
-    settings: Settings,
+    source: Source,
+    setting_options: dict[str, Any],
     output: Output,
     regions: RegionOption = None,
     on: Annotated[str | None, Option(metavar="DATE", help="The day to report; R is seen with the later data.")] = None,
 ) -> None:
-    """Say for each region whether new cases are growing, how fast, and what R is."""
-    from vsir_core.cli.terminal import print_status
+    """Say for each disease and region whether it is growing, how fast, and what R is."""
+    import pandas as pd
+
+    from vsir_core.api.every_disease import StatusRound, diseases_to_cover
+    from vsir_core.cli.terminal import print_status, summarise
+
+    # A spike is one disease's, so with one the view must ask which.
+    diseases = [source.disease] if source.spikes else diseases_to_cover(source.periods, source.disease)
+    is_for_a_person = sys.stdout.isatty() and not output.path
+
+    status_round = StatusRound(source.dataset_of, options=setting_options, regions=regions or (), on=on)
+    tables = []
+    summaries = []
+    notes = {}
+    for disease, estimates, table in status_round.over(diseases):
+        tables.append(table)
+        notes[disease] = _notes_on(estimates, on, in_brief=is_for_a_person)
+        if is_for_a_person:
+            summaries.append(summarise(table, estimates.dataset))
+
+    print_notes_by_disease(source.periods.notes, notes)
+    left_out = {disease: f"Left out. {error}" for disease, error in status_round.left_out.items()}
+    print_notes(remarks_on(left_out), "diseases")
+    if len(tables) > 1 and setting_options["duration"] is not None:
+        print_notes(["-D applies to every disease. To give one its own duration, name it with --disease."])
+
+    every_disease = pd.concat(tables, ignore_index=True)
+    if is_for_a_person:
+        print_status(every_disease, summaries)
+    else:
+        output.write(every_disease)
+
+
+def _notes_on(estimates: "Estimates", on: str | None, in_brief: bool) -> list[Note | str]:
     from vsir_core.reports.words.about_the_infectious import who_is_infectious
 
-    estimates = vsir.estimate(dataset, settings, regions=regions)
-    table = estimates.status(on)
-
-    assumptions = assumed_disease_notes(dataset, settings)
+    notes: list[Note | str] = [*assumed_disease_notes(estimates.dataset, estimates.settings)]
     if not on:
         # These sentences describe the last day only.
-        assumptions.extend(who_is_infectious(estimates, estimates.regions))
-    print_notes(assumptions)
-
-    if sys.stdout.isatty() and not output.path:
-        print_notes(note for note in estimates.notes if note.region is None)
-        print_status(table, estimates.dataset)
-    else:
-        print_notes(estimates.notes)
-        print_reasons(estimates.reasons)
-        output.write(table)
+        notes.extend(who_is_infectious(estimates, estimates.regions))
+    if in_brief:
+        return [*notes, *(note for note in estimates.notes if note.region is None)]
+    return [*notes, *estimates.notes, *remarks_on(estimates.reasons)]

@@ -1,5 +1,8 @@
 """The status table for a person at a terminal."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import pandas as pd
 from rich import box
 from rich.console import Console
@@ -11,14 +14,23 @@ from vsir_core.reports.words.about_late_reports import incomplete_days_note
 from vsir_core.reports.words.formatting import day_name, r_text, rise_chance_text, signed_percent
 from vsir_core.reports.words.headlines import headline
 from vsir_core.verdict.status import by_urgency, without_totals
-from vsir_core.verdict.words import FALLING, RISING
+from vsir_core.verdict.words import FALLING, RISING, WORDS
 
 _MOST_ROWS = 35
+_MOST_HEADLINES = 12
 _NUMBER_HEADERS = ("Chance\nof a rise", "Change\na week", "Cases in\n7 days", "R with its\n95% interval")
 
 
-def print_status(status: pd.DataFrame, dataset: Dataset) -> None:
-    """Print a headline, and a short table of the most urgent regions.
+class Summary(NamedTuple):
+    """What is said of one disease beside the table."""
+
+    headline: str
+    late_reports_note: str
+    urgency: int  # the place in WORDS of its most urgent verdict
+
+
+def summarise(status: pd.DataFrame, dataset: Dataset) -> Summary:
+    """Put one disease's status into words.
 
     Parameters
     ----------
@@ -26,32 +38,65 @@ def print_status(status: pd.DataFrame, dataset: Dataset) -> None:
         The table from `Estimates.status`.
     dataset
         The counts that were estimated from.
+
+    Returns
+    -------
+    Summary
+        Sentences that name the disease and the group, where the data does.
+    """
+    subject = dataset.subject
+    about = [name for name in (subject.disease, subject.group, subject.within) if name]
+    opening = ", ".join([*about, day_name(status["date"].max())])
+    late_reports_note = incomplete_days_note(status, dataset) or ""
+    if late_reports_note and subject.disease:
+        late_reports_note = f"{subject.disease}: {late_reports_note}"
+    regions = without_totals(status, dataset)
+    urgency = min(WORDS.index(verdict) for verdict in regions["verdict"])
+    return Summary(f"{opening}: {headline(regions)}", late_reports_note, urgency)
+
+
+def print_status(status: pd.DataFrame, summaries: Sequence[Summary]) -> None:
+    """Print a headline for each disease, and a short table of the most urgent regions.
+
+    Parameters
+    ----------
+    status
+        The status table of every disease.
+    summaries
+        What `summarise` says of each. Of many, the most urgent are shown.
     """
     console = Console(highlight=False)
-    day = day_name(status["date"].max())
-    summary = headline(without_totals(status, dataset))
-    console.print(_literal_text(f"{day}: {summary}", "bold"), _short_table(status))
+    shown = sorted(summaries, key=lambda summary: summary.urgency)[:_MOST_HEADLINES]
+    for summary in shown:
+        console.print(_literal_text(summary.headline, "bold"))
+    if len(summaries) > len(shown):
+        console.print(f"{len(summaries) - len(shown)} more diseases have no headline here. See one with --disease.")
 
-    late_reports_note = incomplete_days_note(status, dataset)
-    if late_reports_note:
-        console.print(_literal_text(late_reports_note))
+    has_several_diseases = len(summaries) > 1
+    console.print(_short_table(status, has_several_diseases))
+    for summary in shown:
+        if summary.late_reports_note:
+            console.print(_literal_text(summary.late_reports_note))
 
     footer = "For every column and data warning, pipe this or use -o."
     hidden_rows = len(status) - _MOST_ROWS
     if hidden_rows > 0:
-        footer = f"{hidden_rows:,} more regions are not shown. {footer}"
+        noun = "rows" if has_several_diseases else "regions"
+        footer = f"{hidden_rows:,} more {noun} are not shown. {footer}"
     console.print(_literal_text(footer))
 
 
-def _short_table(status: pd.DataFrame) -> Table:
+def _short_table(status: pd.DataFrame, with_disease: bool) -> Table:
+    name_columns = ["disease", "region"] if with_disease else ["region"]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    table.add_column("Region")
+    for column in name_columns:
+        table.add_column(column.capitalize(), overflow="fold")
     table.add_column("Verdict", no_wrap=True)
     for header in _NUMBER_HEADERS:
         table.add_column(header, justify="right", no_wrap=True)
     for row in by_urgency(status).head(_MOST_ROWS).to_dict("records"):
         table.add_row(
-            _literal_text(row["region"]),
+            *(_literal_text(row[column]) for column in name_columns),
             _literal_text(row["verdict"], _verdict_colour(row["verdict"])),
             rise_chance_text(row),
             signed_percent(row["growth_per_week_pct"]),

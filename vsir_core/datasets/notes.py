@@ -10,8 +10,10 @@ from vsir_core.datasets.questions import Question
 # Up to this many notes of one kind stay apart.
 _MOST_NOTES_APART = 5
 _MOST_NAMES = 3
-# Notes of this kind are about anything in a file, so only their wording tells which are alike.
-_GENERAL_KIND = "reading"
+# The kind of a note that has no word of its own.
+REMARK = "remark"
+# Notes of these kinds can be about anything, so only their wording tells which are alike.
+_GENERAL_KINDS = ("reading", REMARK)
 # What differs between notes of one wording: quoted names, and numbers and dates with any list of them.
 _PARTICULARS = re.compile(r'"[^"]*"|\d[\d\s,.:/-]*')
 
@@ -88,7 +90,7 @@ def gather_notes(notes: Iterable[Note], noun: str = "regions") -> list[Note]:
 
 def _likeness(note: Note) -> tuple[str, bool, str]:
     has_region = note.region is not None
-    if has_region and note.kind != _GENERAL_KIND:
+    if has_region and note.kind not in _GENERAL_KINDS:
         return note.kind, has_region, ""
     return note.kind, has_region, _PARTICULARS.sub("", note.text)
 
