@@ -5,8 +5,10 @@ mean serial interval less one, to half a day, and R^D then agrees with the metho
 COVID-19 is the exception, and keeps the D of Sun et al. (2020).
 """
 
+import re
 from dataclasses import dataclass
 
+from vsir_core.disease_names import find_disease_names
 from vsir_core.errors import unknown_name_error
 
 _VINK_2014 = "Vink, Bootsma and Wallinga (2014)"
@@ -57,12 +59,9 @@ DISEASES = {
     ),
 }
 DEFAULT_DISEASE = "covid-19"
-_ALIASES = {
-    "covid": "covid-19",
-    "covid19": "covid-19",
-    "flu": "influenza",
-    "whooping cough": "pertussis",
-}
+# "Non-COVID" and "dengue-like illness" name a disease only to say that they are another.
+_NEGATION = re.compile(r"(?<![a-z])(non|not|like)(?![a-z])", re.IGNORECASE)
+_PRESETS_OF_TYPES = {"influenza a": "influenza", "influenza b": "influenza"}
 
 
 def preset_named(name: str) -> str | None:
@@ -76,10 +75,12 @@ def preset_named(name: str) -> str | None:
     Returns
     -------
     str or None
-        Its key in `DISEASES`, or None if it has no preset.
+        Its key in `DISEASES`, or None if it has no preset or names several diseases.
     """
-    key = name.strip().lower()
-    key = _ALIASES.get(key, key)
+    keys = {_PRESETS_OF_TYPES.get(found.key, found.key) for found in find_disease_names(name)}
+    if len(keys) != 1 or _NEGATION.search(name):
+        return None
+    key = keys.pop()
     return key if key in DISEASES else None
 
 
