@@ -17,7 +17,9 @@ def offer(choice: str, key: str = "", options: Iterable[str] = ()) -> Remedy:
 
 
 def quoted(names: Sequence[str], most: int = 12) -> str:
-    return ", ".join(f'"{name}"' for name in names[:most]) + (" and others" if len(names) > most else "")
+    """List the first few names, each in quotes."""
+    listed = ", ".join(f'"{name}"' for name in names[:most])
+    return f"{listed} and others" if len(names) > most else listed
 
 
 def either(choice: str) -> Remedy:
@@ -32,25 +34,32 @@ def _flag(remedy: Remedy) -> str:
         case "where":
             return f'--where "{remedy.key}=VALUE"'
         case "rename":
-            return f'--rename "{remedy.key}={"".join(remedy.options[:1])}"'
+            new_name = remedy.options[0] if remedy.options else ""
+            return f'--rename "{remedy.key}={new_name}"'
         case "year":
             return "--year YEAR"
         case "sheet":
             return "--sheet NAME"
         case _:
-            return f"--{remedy.choice.replace('_', '-')} {' or '.join(remedy.options)}"
+            name = remedy.choice.replace("_", "-")
+            values = " or ".join(remedy.options)
+            return f"--{name} {values}"
 
 
 def _worded(cause: str, asks: str, remedies: tuple[Remedy, ...], advice: str) -> tuple[str, Question]:
-    flagged = advice.format(*map(_flag, remedies))
-    return f"{cause} {flagged}", Question(f"{cause} {asks}", remedies, cause)
+    """The command line's message, and a page's question."""
+    flags = [_flag(remedy) for remedy in remedies]
+    message = f"{cause} {advice.format(*flags)}"
+    question = Question(f"{cause} {asks}", remedies, cause)
+    return message, question
 
 
 def ask(
     cause: str, asks: str, *remedies: Remedy, advice: str = "Choose with {}.", kind: type[QuestionError] = QuestionError
 ) -> QuestionError:
     """After the cause a page `asks`, and the command line gives `advice`, with a remedy's flag at each {}."""
-    return kind(*_worded(cause, asks, remedies, advice))
+    message, question = _worded(cause, asks, remedies, advice)
+    return kind(message, question)
 
 
 def asking_note(region: str | None, kind: str, cause: str, asks: str, remedy: Remedy, advice: str) -> Note:
@@ -63,7 +72,8 @@ def ask_unknown(kind: str, value: str, valid: Iterable[str], choice: str, key: s
     """A choice names something that the file lacks."""
     names = list(filter(None, valid))
     message = str(unknown_name_error(kind, value, names))
-    return QuestionError(message, Question(message, (offer(choice, key, names),)))
+    remedy = offer(choice, key, names)
+    return QuestionError(message, Question(message, (remedy,)))
 
 
 def which_column(headers: list[str], could: str, role: str, shown: int | None = 6) -> QuestionError:
