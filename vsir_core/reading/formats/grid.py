@@ -1,12 +1,15 @@
 """A sheet of text cells, each distinct text held once."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+Progress = Callable[[float], None]
 
 _PADDING = " \t\n\r\xa0\u3000\u202f\u200b\ufeff\x1a"
 
@@ -29,6 +32,13 @@ class Grid:
     delimiter: str = ""
     encoding: str = ""
     widths: tuple[int, ...] = ()  # cells in each line of a text file; only the first lines if those are alike
+    sheet_columns: tuple[int, ...] = ()  # where each column is in its sheet, whose empty columns are dropped
+
+    def address(self, row: int, column: int) -> str:
+        """A workbook's name for a cell, such as "C15", or "" for text. Rows and columns count from 0."""
+        if not self.sheet_columns:
+            return ""
+        return str(xl_rowcol_to_cell(int(row), self.sheet_columns[column]))
 
     @classmethod
     def of(cls, blocks: Iterable[Iterable[np.ndarray]]) -> "Grid":

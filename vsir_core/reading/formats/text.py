@@ -14,7 +14,7 @@ from pandas.api.types import infer_dtype
 
 from vsir_core.errors import InputError
 from vsir_core.reading.formats.encodings import detect_encoding, to_utf8
-from vsir_core.reading.formats.grid import Grid
+from vsir_core.reading.formats.grid import Grid, Progress
 from vsir_core.reading.formats.json_records import is_json, json_grids
 from vsir_core.reading.formats.sparse import is_sparse, never_closed, sparse_grid
 from vsir_core.reading.limits import MAX_TEXT_CELLS, check_cells
@@ -56,9 +56,12 @@ def _integer_columns(lines: list[str], delimiter: str) -> set[int]:
         return set()
 
 
-def _blocks(content: bytes, delimiter: str, width: int, integers: set[int]) -> Iterator[list[np.ndarray]]:
+def _blocks(
+    content: bytes, delimiter: str, width: int, integers: set[int], progress: Progress | None
+) -> Iterator[list[np.ndarray]]:
+    stream = io.BytesIO(content)
     with pd.read_csv(
-        io.BytesIO(content),
+        stream,
         sep=delimiter,
         header=None,
         names=range(width),
@@ -73,10 +76,12 @@ def _blocks(content: bytes, delimiter: str, width: int, integers: set[int]) -> I
             columns = [np.asarray(column) for _, column in chunk.items()]
             if not all(columns[k].dtype == np.int64 or infer_dtype(columns[k]) == "string" for k in integers):
                 raise _NotIntegersError
+            if progress:
+                progress(stream.tell() / len(content))
             yield columns
 
 
-def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
+def text_grids(content: bytes, encoding: str | None, progress: Progress | None = None) -> list[Grid]:
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b")):
         raise InputError(_NOT_A_TABLE)
     encoding = encoding or detect_encoding(content)
@@ -85,11 +90,11 @@ def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
         raise InputError(_NOT_A_TABLE)
     if not content or content.isspace():
         raise InputError("the file is empty.")
-    grids = json_grids(content) if is_json(content) else [_delimited(content)]
+    grids = json_grids(content) if is_json(content) else [_delimited(content, progress)]
     return [replace(grid, encoding=encoding) for grid in grids]
 
 
-def _delimited(content: bytes) -> Grid:
+def _delimited(content: bytes, progress: Progress | None) -> Grid:
     lines = content[:2_000_000].decode(errors="ignore").split("\n", _HEAD_LINES)[:_HEAD_LINES]
     delimiter = _delimiter([line for line in lines if not line.startswith("sep=")])
     widths = _widths(lines, delimiter)
@@ -102,7 +107,7 @@ def _delimited(content: bytes) -> Grid:
                 return replace(sparse_grid(content, delimiter, widths), delimiter=delimiter)
         check_cells(rows, width, MAX_TEXT_CELLS)
         try:
-            grid = Grid.of(_blocks(content, delimiter, width, integers))
+            grid = Grid.of(_blocks(content, delimiter, width, integers, progress))
             if width > min(widths[len(widths) // 2 : -1], default=width):
                 # Lines of uneven width may have been shifted, so all are measured.
                 widths = _widths(io.StringIO(content.decode()), delimiter)

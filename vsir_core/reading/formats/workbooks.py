@@ -88,7 +88,7 @@ def _grid(sheet: CalamineSheet) -> Grid:
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         if top < grid.cells.shape[0] and left in kept:
             grid.cells[top : bottom + 1, kept[left]] = grid.cells[top, kept[left]]
-    return replace(grid, sheet=sheet.name)
+    return replace(grid, sheet=sheet.name, sheet_columns=tuple(kept))
 
 
 def workbook_grids(content: bytes) -> list[Grid]:
