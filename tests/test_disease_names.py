@@ -18,6 +18,8 @@ from vsir_core.diseases import DISEASES, preset_named
         ("Influenza admissions", "influenza", "Influenza"),
         ("% influenza-like illness", "ili", "influenza-like illness"),
         ("hepatitis_c", "hepatitis c", "hepatitis_c"),
+        ("ari_cases", "ari", "ari"),
+        ("Influenza A and B", "influenza", "Influenza A and B"),
         ("hMPV", "hmpv", "hMPV"),
         ("TB cases", "tuberculosis", "TB"),
         ("本周手足口病发病数", "hfmd", "手足口病"),
@@ -29,7 +31,7 @@ def test_a_name_is_found_where_it_is_written(text, key, written):
     assert (name.key, text[name.start : name.end]) == (key, written)
 
 
-@pytest.mark.parametrize("text", ["Marburg", "Lyme Regis", "Ebolowa", "West Nile", "MA", "Ari", "fluid", "Pest", ""])
+@pytest.mark.parametrize("text", ["Marburg", "Lyme Regis", "Ebolowa", "West Nile", "MA", "Sari", "fluid", "Pest", ""])
 def test_places_and_ordinary_words_are_no_diseases(text):
     assert find_disease_name(text) is None
 

@@ -43,7 +43,7 @@ class _Word:
 @dataclass(frozen=True)
 class _Entry:
     key: str
-    needs_capitals: bool
+    may_be_place: bool
 
 
 def find_disease_name(text: str) -> DiseaseName | None:
@@ -97,7 +97,7 @@ def _name_at_start(text: str, words: list[_Word]) -> DiseaseName | None:
         if letters not in beginnings:
             break
         entry = entries.get(letters)
-        if entry and (text[start : word.end].isupper() or not entry.needs_capitals):
+        if entry and not (entry.may_be_place and text[start : word.end].istitle()):
             longest = DiseaseName(entry.key, start, word.end)
     return longest
 
@@ -125,7 +125,7 @@ def _dictionary() -> tuple[dict[str, _Entry], set[str]]:
         key, _, others = line.partition(":")
         for name in [key, *filter(None, others.split(","))]:
             letters = "".join(word.folded for word in _words_of(name))
-            entry = _Entry(key.lower(), needs_capitals=name.isupper())
+            entry = _Entry(key.lower(), may_be_place=name.isupper())
             entries[letters] = entry
             if len(letters) >= _SHORTEST_WITH_PLURAL and name.isascii() and len(name.split()[-1]) > 1:
                 entries.setdefault(letters + "s", entry)

@@ -1,15 +1,18 @@
 """The names of diseases, pathogens and surveillance syndromes. The list is model-written.
 
 Each entry is a key, a colon, and its other names between commas. An indented line goes on with the entry above it.
-Case, accents and what separates words do not matter, except that a name listed in capitals must be so written:
-"ARI" is a syndrome and "Ari" a place. Names that are places or ordinary words too, such as Marburg, Lyme, Malta,
-"rage" and "ira", are listed only with another word or in capitals.
+Case, accents and what separates words do not matter, except that a name listed in capitals is not matched when it is
+written like a place: "SARI" and "sari" are a syndrome, and "Sari" is a city. Other names that are places or ordinary
+words too, such as Marburg, Lyme and "rage", are listed only with another word. "Rubeola" is measles in English and
+rubella in Spanish, so it stands by itself.
 """
 
 NAMES = """
 covid-19: covid, sars cov 2, 2019 ncov, ncov, coronavirus, corona virus, coronavirus disease 2019, novel coronavirus,
-    ковид, коронавирус, 新冠, 新冠肺炎, 新型冠状病毒, 新型冠狀病毒, 嚴重特殊傳染性肺炎, 新型コロナ, 코로나, 코로나19
-influenza: flu, gripe, grippe, griep, грипп, 流感, 流行性感冒, インフルエンザ, 인플루엔자, 독감
+    ковид, коронавирус, 新冠, 新冠肺炎, 新型冠状病毒, 新型冠狀病毒, 嚴重特殊傳染性肺炎, 新型コロナ, 코로나, 코로나19,
+    新型冠状病毒肺炎, 新型冠狀病毒肺炎, コロナ
+influenza: flu, gripe, grippe, griep, грипп, 流感, 流行性感冒, インフルエンザ, 인플루엔자, 독감,
+    influenza a and b, influenza a b, flu a and b, flu a b
 influenza a: flu a, inf a, influenza type a, influenza virus a, gripe a, grippe a, грипп а, 甲型流感, 甲流, a型流感,
     インフルエンザa, a형 인플루엔자
 influenza b: flu b, inf b, influenza type b, influenza virus b, gripe b, grippe b, грипп в, 乙型流感, 乙流, b型流感,
@@ -18,11 +21,11 @@ avian influenza: bird flu, avian flu, zoonotic influenza, novel influenza a, nov
     influenza a h5n1, influenza a h5, influenza a h7n9, avian influenza a, avian influenza a h5n1, gripe aviar,
     influenza aviar, gripe aviaria, influenza aviaria, grippe aviaire, vogelgrippe, aviare influenza, vogelgriep,
     птичий грипп, 禽流感, 鳥インフルエンザ, 조류인플루엔자, flu burung
-ili: influenza like illness, influenza like, flu like illness, flu like, ilitotal, wili, ETI, sindrome gripal,
+ILI: influenza like illness, influenza like, flu like illness, flu like, ilitotal, wili, ETI, sindrome gripal,
     enfermedad tipo influenza, syndrome grippal, syndromes grippaux, sindrome simil influenzale, гриппоподобные,
     流感样, 類流感, インフルエンザ様, 인플루엔자 의사환자
 covid-like illness: covid 19 like illness, covid like, CLI
-sari: severe acute respiratory infection, severe acute respiratory illness, irag, srag, тори,
+SARI: severe acute respiratory infection, severe acute respiratory illness, irag, srag, тори,
     infeccion respiratoria aguda grave, sindrome respiratoria aguda grave, 严重急性呼吸道感染
 ARI: acute respiratory infection, acute respiratory illness, acute respiratory tract infection, IRA, ispa, орви,
     infeccion respiratoria aguda, infecciones respiratorias agudas, infection respiratoire aigue,
