@@ -40,6 +40,10 @@ def test_cases_stay_cases(header):
     assert meaning(header).role == "confirmed"
 
 
+def test_a_population_may_name_its_unit():
+    assert meaning("population (million)").role == "population"
+
+
 def test_denominators():
     assert all(meaning(header).is_denominator for header in ["Total specimens", "patients seen", "out_of", "tests"])
     assert not any(meaning(header).is_denominator for header in ["positive tests", "negative tests", "% of visits"])

@@ -54,6 +54,7 @@ _PHRASES = {
     r"\b(per cent|por ciento|por cento|pour cent)\b(?! mil)": " percent ",
     r"\b(per|por|pro|pour|ogni|на) (\d|pop|habit|inhab|einw|abit|inwon)": " incidence ",
     r"\b(per|por|pro|pour) (thousand|million|lakh|mil)\b": " incidence ",
+    r"^(pop(?:ulation)?)\W+(in )?(thousand|million|lakh)s?\b": r"\1",
     r"tested positive|検査陽性|检测阳性|檢測陽性": " positive ",
     r"^totale positivi$": "active",  # in Italian bulletins, those positive now
     r"(nouveau|nuevo|novo|nuovo|new) corona": "corona",
