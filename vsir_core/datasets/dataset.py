@@ -214,11 +214,12 @@ class Dataset:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the content for cache keys, which leaves out the aliases, tiles, shapes and disease."""
+        """A hash of the content for cache keys, which leaves out the aliases, tiles and shapes."""
         labels = (self.name, self.regions, self.start, self.groups, self.totals, self.spikes, self.onsets)
         versions = self.arrivals.versions if self.arrivals else None
         timing = (self.from_new_counts, self.dated_by, versions)
-        digest = hashlib.sha256(repr((labels, self.notes, self.source, timing, self.subject)).encode())
+        about = (self.notes, self.source, self.subject, self.disease)
+        digest = hashlib.sha256(repr((labels, timing, about)).encode())
 
         arrays = [getattr(self, measure) for measure in MEASURES]
         arrays.append(self.population)
@@ -451,12 +452,20 @@ class Dataset:
                 return counts[:, first_day:] - _highest_total(counts[:, :first_day])[:, None]
             return np.copy(counts[:, first_day:])
 
+        completion = self.completion
+        if completion:
+            completion = Completion(
+                reported=recent_part(completion.reported),
+                lower=recent_part(completion.lower),
+                upper=recent_part(completion.upper),
+            )
         return replace(
             self,
             start=start,
             spikes=tuple((region, spike_date) for region, spike_date in self.spikes if spike_date > start),
             notes=tuple(note for note in self.notes if not note.dates or max(note.dates) >= start),
             arrivals=self.arrivals.since(first_day) if self.arrivals else None,
+            completion=completion,
             **self._map_measures(recent_part),
             **self._period_fields(np.s_[:, first_day:]),
         )
