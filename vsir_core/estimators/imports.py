@@ -40,7 +40,7 @@ def local_only(fit: Fit, counts: Counts, window: int) -> Fit:
     local_share_high = np.minimum(local_share + 2 * share_error, 1)
 
     series = dict(fit.series)
-    for name in ("beta", "beta_low", "r", "r_low"):
+    for name in ("beta", "beta_low", "r", "r_low", "r_reported", "r_duration"):
         if name in series:
             series[name] = series[name] * local_share
     for name in ("beta_high", "r_high"):
