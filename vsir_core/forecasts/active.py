@@ -86,13 +86,14 @@ def active_table(forecast: WeeklyForecast, estimates: DailyEstimates, gammas: It
     """
     as_of = pd.Timestamp(forecast.dataset.end)
     shown_levels = [level_index(probability) for probability in LOW_MEDIAN_HIGH]
+    rates = [parse_gamma(gamma) for gamma in gammas]
     rows = []
     for region in estimates.regions:
         if region in forecast.reasons:
             continue
-        for gamma in gammas:
+        for gamma in rates:
             quantiles, _ = active_cases(forecast, estimates, region, gamma)
-            scenario = scenario_name(parse_gamma(gamma))
+            scenario = scenario_name(gamma)
             for day, (low, median, high) in enumerate(quantiles[:, shown_levels]):
                 rows.append((region, scenario, as_of + pd.Timedelta(days=day), low, median, high))
     return pd.DataFrame(rows, columns=FAN_COLUMNS)
