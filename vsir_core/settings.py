@@ -1,6 +1,6 @@
 """Every default and its valid range."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime
 from numbers import Real
 from typing import Any, Literal
@@ -202,7 +202,8 @@ class Settings:
         For "growth", the day on which t is 0. By default each region has its own.
     disease
         The preset that supplies `duration`, `si_mean` and `si_sd` where they are not given: "covid-19", "influenza",
-        "rsv", "measles", "pertussis", "mpox", "ebola", "cholera" or "dengue". Without one they are COVID-19's.
+        "rsv", "measles", "pertussis", "mpox", "ebola", "cholera" or "dengue", or a common name of one. Without one
+        they are COVID-19's, but data that names a disease with no preset then gets no R.
     duration_range
         The shortest and the longest plausible D, as a pair or as text such as "7:14". R's interval widens to hold
         the intervals at both.
@@ -219,6 +220,9 @@ class Settings:
         and otherwise leaves out those that look incomplete.
     imports
         For "vsir" and "trend", "apart" keeps imported cases out of R, and "local" counts them as local transmission.
+    given
+        Which of `duration`, `si_mean` and `si_sd` were given, and not taken from a preset. It is filled in as the
+        settings are made.
 
     Raises
     ------
@@ -259,6 +263,7 @@ class Settings:
     verdict: str = "cases"
     incomplete: Incomplete = "auto"
     imports: str = "apart"
+    given: tuple[str, ...] | None = field(default=None, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         self._apply_disease()
@@ -272,6 +277,8 @@ class Settings:
     def _apply_disease(self) -> None:
         if self.disease is not None:
             self._set("disease", disease_key(self.disease))
+        if self.given is None:
+            self._set("given", tuple(name for name in _SET_BY_DISEASE if getattr(self, name) is not _FROM_DISEASE))
         for name in _SET_BY_DISEASE:
             if getattr(self, name) is _FROM_DISEASE:
                 self._set(name, getattr(self.preset, name))
@@ -302,6 +309,24 @@ class Settings:
         """The disease's own duration and serial interval, or COVID-19's if no disease is named."""
         return DISEASES[self.disease or DEFAULT_DISEASE]
 
+    def is_chosen(self, name: str) -> bool:
+        """Tell a value that the user chose from COVID-19's, which stands in where nothing was said.
+
+        Parameters
+        ----------
+        name
+            "duration", "si_mean" or "si_sd".
+
+        Returns
+        -------
+        bool
+            Whether it was given, by itself or by naming a preset.
+        """
+        if self.disease is not None or name in (self.given or ()):
+            return True
+        # `dataclasses.replace` changes a value without telling `given`.
+        return bool(getattr(self, name) != getattr(self.preset, name))
+
     def but(self, **changes: Any) -> "Settings":
         """Copy these settings, with some changed.
 
@@ -323,7 +348,7 @@ class Settings:
         """
         if not changes:
             return self
-        field_names = [field.name for field in fields(self)]
+        field_names = [option.name for option in fields(self) if option.name != "given"]
         for name in changes:
             if name not in field_names:
                 raise unknown_name_error("option", name, field_names)
@@ -331,7 +356,15 @@ class Settings:
         if new_disease is not None and disease_key(new_disease) != self.disease:
             for name in _SET_BY_DISEASE:
                 changes.setdefault(name, _FROM_DISEASE)
-        return replace(self, **changes)
+        return replace(self, **changes, given=self._given_after(changes))
+
+    def _given_after(self, changes: dict[str, Any]) -> tuple[str, ...]:
+        given = []
+        for name in _SET_BY_DISEASE:
+            is_given = changes[name] is not _FROM_DISEASE if name in changes else name in (self.given or ())
+            if is_given:
+                given.append(name)
+        return tuple(given)
 
 
 def _read_duration_range(value: object) -> tuple[float, float]:

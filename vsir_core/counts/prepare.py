@@ -26,7 +26,7 @@ from vsir_core.counts.recoveries import diagnose_recoveries, infer_removed
 from vsir_core.counts.spikes import spread_spike
 from vsir_core.datasets.dataset import Dataset
 
-MONTHLY_COUNTS_REASON = "The counts are monthly. R, the verdict and the outlook need a count for each week or day."
+MONTHLY_COUNTS_REASON = "The counts are monthly. R and the models of transmission need a count for each week or day."
 _SHORTEST_MONTH_DAYS = 28
 
 

@@ -13,7 +13,7 @@ from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, divide, next_true_day,
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.fitting import estimate
-from vsir_core.estimators.registry import get_method
+from vsir_core.estimators.registry import get_method, why_no_r
 from vsir_core.estimators.shared.gains import end_shrinkage
 from vsir_core.settings import PAPER_DURATIONS, SMOOTHINGS, Day, Settings, as_day
 
@@ -213,6 +213,9 @@ def sensitivity(dataset: Dataset, settings: Settings, name: str) -> dict[float, 
     method = get_method(settings.method)
     if method.slow or name not in method.options:
         settings = settings.but(method="vsir")
+    if why_no_r(dataset, settings):
+        # The durations that are tried are COVID-19's, and must not pass for the user's.
+        return dict.fromkeys(SENSITIVITY_VALUES[name], estimate(dataset, settings))
     return {value: estimate(dataset, settings.but(**{name: value})) for value in SENSITIVITY_VALUES[name]}
 
 

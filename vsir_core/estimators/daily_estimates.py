@@ -15,7 +15,7 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.notes import Note
 from vsir_core.errors import InputError
 from vsir_core.estimators.method import PROJECTION_DAYS, Fit
-from vsir_core.estimators.registry import get_method
+from vsir_core.estimators.registry import get_method, why_no_r
 from vsir_core.estimators.shared import regression
 from vsir_core.settings import Day, Settings
 
@@ -172,11 +172,14 @@ class DailyEstimates:
         if day is None:
             day = counts.last[row]
 
+        # No duration would help monthly counts, so none is asked for.
+        if counts.monthly[row]:
+            return MONTHLY_COUNTS_REASON
+        if reason := why_no_r(self.dataset, self.settings):
+            return reason
         days_of_data = day - counts.first[row] + 1
         if days_of_data <= 0:
             return self._why_no_cases(region)
-        if counts.monthly[row]:
-            return MONTHLY_COUNTS_REASON
 
         by_duration = self.basis.paper[row, day] < 1
         if by_duration and self["cases_within_duration"][row, day] < 1:
@@ -231,6 +234,8 @@ class DailyEstimates:
         InputError
             If the method makes no projection.
         """
+        if reason := why_no_r(self.dataset, self.settings):
+            raise InputError(reason)
         if not self.fit.ahead:
             raise InputError("There is no projection. Only the growth and spline methods make one, given enough data.")
         last_dates = np.datetime64(self.dataset.start, "D") + self.counts.last

@@ -12,6 +12,7 @@
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,12 +22,13 @@ from vsir_core.counts.infectious_basis import Basis, choose_basis
 from vsir_core.counts.infectious_pool import pool_by_duration
 from vsir_core.counts.late.completion import VARIANT_SCORES, complete_last_days, nowcast_variants
 from vsir_core.counts.prepare import Counts, counts_as_reported, with_inferred_recoveries
+from vsir_core.counts.suitability import lacks_setting
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.change_over import blend, without_false_zeros
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.imports import local_only
-from vsir_core.estimators.method import FEW_CASES, Z95, Fit
-from vsir_core.estimators.registry import get_method
+from vsir_core.estimators.method import FEW_CASES, Z95, Fit, undefined_series
+from vsir_core.estimators.registry import get_method, why_no_r
 from vsir_core.estimators.windows import best_windows
 from vsir_core.settings import DEFAULTS, SETTING_RANGES, Settings
 
@@ -35,7 +37,8 @@ _CELLS_AT_ONCE = 100_000
 # numpy lets go of the interpreter while it works, so the batches can share this many cores.
 _THREADS = 2
 # The settings that can matter whatever the method's options are. D shapes inferred recoveries.
-_ALWAYS_READ = ("method", "duration", "duration_range", "si_mean_sd", "disease", "incomplete")
+_ALWAYS_READ = ("method", "duration", "duration_range", "si_mean_sd", "disease", "incomplete", "given")
+_SERIES_OF_EVERY_METHOD = ("beta", "gamma", "r", "r_low", "r_high")
 
 
 def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) -> DailyEstimates:
@@ -62,6 +65,8 @@ def estimate(dataset: Dataset, settings: Settings = DEFAULTS, **options: Any) ->
     """
     settings = settings.but(**options)
     dataset = complete_last_days(dataset, settings.incomplete)
+    if why_no_r(dataset, settings):
+        return _without_estimates(dataset, settings)
     estimates = _fit_dataset(dataset, settings)
 
     # These change `r_low` and `r_high` in place.
@@ -113,6 +118,15 @@ def join_regions(dataset: Dataset, settings: Settings, parts: Sequence[DailyEsti
     return DailyEstimates(counts, settings, fit, windows, basis)
 
 
+def _without_estimates(dataset: Dataset, settings: Settings) -> DailyEstimates:
+    """The counts alone. `DailyEstimates.why_not` gives the reason."""
+    counts, basis = _prepare_counts(dataset, settings)
+    series = undefined_series(_SERIES_OF_EVERY_METHOD, counts.confirmed.shape)
+    fit = Fit(series)
+    windows = np.full(len(dataset.regions), DEFAULTS.window if settings.window == "auto" else settings.window)
+    return DailyEstimates(counts, settings, fit, windows, basis)
+
+
 def _fit_dataset(dataset: Dataset, settings: Settings) -> DailyEstimates:
     """Steps 1 to 4, on a dataset whose last days are already complete."""
     counts, basis = _prepare_counts(dataset, settings)
@@ -134,10 +148,15 @@ def _fit_dataset(dataset: Dataset, settings: Settings) -> DailyEstimates:
 
 def _prepare_counts(dataset: Dataset, settings: Settings) -> tuple[Counts, Basis]:
     """The counts, with recoveries inferred where they cannot be believed, and who is infectious on each day."""
-    if "recoveries" not in get_method(settings.method).options:
+    lacks_duration = lacks_setting(dataset, settings, "duration")
+    if lacks_duration or "recoveries" not in get_method(settings.method).options:
         settings = settings.but(recoveries="reported")
     counts = counts_as_reported(dataset)
     basis = choose_basis(counts, settings)
+    if lacks_duration:
+        # Active cases are unknown wherever they would have to be inferred from D.
+        unbelievable = with_inferred_recoveries(counts, settings.duration).inferred
+        return replace(counts, removed=np.where(unbelievable, np.nan, counts.removed)), basis
     if settings.recoveries != "auto":
         return with_inferred_recoveries(counts, settings.duration), basis
     # Each day is decided by what was known then, so a later fault does not undo recoveries that R has rested on.

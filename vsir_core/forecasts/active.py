@@ -6,7 +6,9 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import DAYS_PER_WEEK, Array
+from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON
+from vsir_core.counts.suitability import why_unsuited
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.forecasts.intervals import LOW_MEDIAN_HIGH
 from vsir_core.forecasts.vsir.projection import ESTIMATED, FAN_COLUMNS, Gamma, parse_gamma, scenario_name
@@ -21,6 +23,24 @@ _INFERRED_GAMMA_LOG_SD = 0.2
 _GAMMA_OFFSET = 0.01
 # Gamma's distribution is stood in for by this many equally likely values.
 _GAMMA_GRID_SIZE = 41
+
+
+def why_no_active_cases(estimates: DailyEstimates) -> str:
+    """Say why no region's active cases can be projected.
+
+    Parameters
+    ----------
+    estimates
+        The estimates that the projection would start from.
+
+    Returns
+    -------
+    str
+        A reason to show, or "" if they can.
+    """
+    if estimates.counts.monthly.any():
+        return MONTHLY_COUNTS_REASON
+    return why_unsuited(estimates.dataset, estimates.settings, "a projection of active cases")
 
 
 def active_cases(
@@ -46,8 +66,10 @@ def active_cases(
     quantiles
         Active cases on the as-of date and each of the 28 days after it, shaped (29, LEVELS).
     rate
-        The removal rate that was used, per day.
+        The removal rate that was used, per day. Both are NaN if `why_no_active_cases` has a reason.
     """
+    if why_no_active_cases(estimates):
+        return np.full((DAYS_PER_WEEK * len(HORIZONS) + 1, len(LEVELS)), np.nan), np.nan
     counts = estimates.counts
     row = estimates.dataset.rows[region]
     last_report = counts.last[row]
@@ -84,6 +106,8 @@ def active_table(forecast: WeeklyForecast, estimates: DailyEstimates, gammas: It
     DataFrame
         One row for each region, gamma and day from the as-of date, with the columns FAN_COLUMNS.
     """
+    if why_no_active_cases(estimates):
+        return pd.DataFrame(columns=FAN_COLUMNS)
     as_of = pd.Timestamp(forecast.dataset.end)
     shown_levels = [level_index(probability) for probability in LOW_MEDIAN_HIGH]
     rates = [parse_gamma(gamma) for gamma in gammas]

@@ -9,6 +9,7 @@ import pandas as pd
 from vsir_core.arrays import Array, Index
 from vsir_core.counts.late.remainders import expect_remainders, remainder_quantiles, sum_over_ages
 from vsir_core.counts.late.triangle import Triangle, reporting_triangle
+from vsir_core.counts.suitability import why_not_counts
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.weekly_quantiles import LEVEL_Z_SCORES, LEVELS, summary_columns
@@ -163,7 +164,7 @@ def nowcast(dataset: Dataset, *, regions: str | Iterable[str] | None = None, sum
     Raises
     ------
     InputError
-        If the dataset has no dates of report, or `sum` or a region is not valid.
+        If the dataset holds no counts or has no dates of report, or `sum` or a region is not valid.
 
     Examples
     --------
@@ -175,6 +176,8 @@ def nowcast(dataset: Dataset, *, regions: str | Iterable[str] | None = None, sum
     41 2015-09-01    1100.0  1900.0
     """
     days = _DAYS_TO_SUM.check(sum)
+    if reason := why_not_counts(dataset, "a nowcast"):
+        raise InputError(reason)
     triangle = reporting_triangle(dataset)
     if triangle is None:
         raise InputError(_NO_REPORT_DATES)

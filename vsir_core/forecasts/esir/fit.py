@@ -7,6 +7,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index
 from vsir_core.counts.hooks import Track, track_nothing
+from vsir_core.counts.suitability import why_unsuited
 from vsir_core.errors import InputError
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.method import region_generator
@@ -154,6 +155,8 @@ def fit_region(estimates: DailyEstimates, region: str, modifier: Modifier, track
 
 
 def _why_no_fit(estimates: DailyEstimates, row: int) -> str:
+    if reason := why_unsuited(estimates.dataset, estimates.settings, "eSIR"):
+        return reason
     counts = estimates.counts
     most_cases = np.fmax.reduce(counts.confirmed[row] + counts.initial_active[row], initial=0)
     # An unknown population is NaN, and fails this test too.

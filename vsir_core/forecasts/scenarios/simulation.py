@@ -13,6 +13,7 @@ import pandas as pd
 from vsir_core.arrays import Array
 from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.counts.prepare import Counts, prepare_counts
+from vsir_core.counts.suitability import why_unsuited
 from vsir_core.counts.travel import import_share_from, with_estimated_imports
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.notes import Note
@@ -227,6 +228,8 @@ def scenario(
         ahead=0 if what_if.kind == "response" else what_if.ahead,
     )
     given_starts = {dataset.find(name)[0]: as_day(day) for name, day in what_if.starts.items()}
+    if reason := why_unsuited(dataset, settings, "a scenario"):
+        return SimulatedScenario(dataset.select(chosen), what_if, reasons=dict.fromkeys(chosen, reason))
 
     dataset = with_estimated_imports(complete_last_days(dataset, settings.incomplete), settings.duration)
     counts = prepare_counts(dataset.select([*chosen, *references]), settings.duration)

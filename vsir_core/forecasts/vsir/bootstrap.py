@@ -6,6 +6,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, divide, run_length
 from vsir_core.counts.smoothing import smooth
+from vsir_core.counts.suitability import why_unsuited
 from vsir_core.errors import InputError
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.method import Z95, region_generator
@@ -116,6 +117,8 @@ def why_no_trend(estimates: DailyEstimates, row: int) -> str:
     str
         A sentence to show, or "" if the region can be projected.
     """
+    if reason := why_unsuited(estimates.dataset, estimates.settings, "the vSIR scenario"):
+        return reason
     last_report = estimates.counts.last[row]
     estimated_days = run_length(~np.isnan(estimates["beta"][row]))[last_report]
     if not estimated_days:
