@@ -70,6 +70,7 @@ def compartment_fan(result: Esir, region: str, measure: str, later: Array | None
     else:
         observed = observed_removed
         quantiles = fit.removed
+    # The quantiles are shaped (3, days).
     low, median, high = quantiles[:, : _days_shown(fit)]
 
     chart = Chart.over_time(f"{measure.capitalize()} cases (people)", COUNT_FORMAT, log)

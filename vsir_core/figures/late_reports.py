@@ -10,7 +10,7 @@ from vsir_core.figures.theme import BLUE, INK, ORANGE, Style, axis, error_bars
 from vsir_core.forecasts.nowcast_record import NowcastRecord
 from vsir_core.forecasts.weekly_quantiles import level_index
 
-# The bars of delays stop once they hold this share of the distribution, but there are at least so many.
+# The bars of delays stop once they hold this share of the distribution, but a few bars are always drawn.
 _SHOWN_SHARE = 0.995
 _MIN_DELAYS_SHOWN = 4
 
@@ -33,6 +33,7 @@ def delay_distribution(dataset: Dataset) -> Chart:
     if not triangle:
         return Chart.message("This data does not say when each case became known.")
     if dataset.arrivals and dataset.arrivals.versions:
+        # The data came as successive exports, so a delay is counted in those.
         unit = "Versions"
     elif triangle.days_per_period == 1:
         unit = "Days"
@@ -85,6 +86,7 @@ def past_nowcasts(record: NowcastRecord | None, row: int, log: bool = False) -> 
     if record is None:
         return Chart.message("There is no past nowcast whose counts have settled yet.")
     dates = [day.isoformat() for day in record.dates]
+    # The quantiles are shaped (dates, regions, levels).
     low = record.quantiles[:, row, level_index(0.025)]
     median = record.quantiles[:, row, level_index(0.5)]
     high = record.quantiles[:, row, level_index(0.975)]

@@ -15,12 +15,12 @@ _FRAME_HEIGHT_PX = 120
 _ROW_HEIGHT_PX = 18
 
 
-def r_overlay(versions: Mapping[str, DailyEstimates], region: str, log: bool = False) -> Chart:
+def r_overlay(estimates_by_label: Mapping[str, DailyEstimates], region: str, log: bool = False) -> Chart:
     """Draw one region's R as several methods or settings estimate it.
 
     Parameters
     ----------
-    versions
+    estimates_by_label
         One or more estimates over the same days, each under its name in the legend.
     region
         A region that they all have.
@@ -32,18 +32,18 @@ def r_overlay(versions: Mapping[str, DailyEstimates], region: str, log: bool = F
     Chart
         A line for each version, without intervals. If none has an estimate, a message with the first one's reason.
     """
-    curves = {name: estimates["r"][estimates.dataset.rows[region]] for name, estimates in versions.items()}
+    curves = {name: estimates["r"][estimates.dataset.rows[region]] for name, estimates in estimates_by_label.items()}
     all_r = np.array(list(curves.values()))
-    first_version = next(iter(versions.values()))
+    first_estimates = next(iter(estimates_by_label.values()))
     if np.isnan(all_r).all():
-        return Chart.message(first_version.reasons[region])
+        return Chart.message(first_estimates.reasons[region])
 
     chart = Chart.over_time(R_TITLE, log=log)
     for position, (name, r) in enumerate(curves.items()):
         style = series_style(position, len(curves))
         # Versions often agree, and a solid line would hide those beneath it.
         style["line"]["dash"] = DASHES[position % len(DASHES)]
-        chart.add_line(name, first_version.dataset.start, r, **style)
+        chart.add_line(name, first_estimates.dataset.start, r, **style)
     fit_r_axis(chart, all_r)
     return chart
 
@@ -65,7 +65,7 @@ def r_peaks(estimates: DailyEstimates, regions: Sequence[str]) -> Chart:
     """
     rows = [estimates.dataset.rows[region] for region in regions]
     r = estimates["r"][rows]
-    peak = np.fmax.reduce(r, axis=-1)
+    peak = np.fmax.reduce(r, axis=-1)  # the maximum, ignoring NaN
     latest = on_day(r, estimates.counts.last[rows])
     highest_first = np.argsort(-latest, kind="stable")
     names = [regions[index] for index in highest_first]

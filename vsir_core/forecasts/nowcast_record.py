@@ -17,7 +17,7 @@ from vsir_core.forecasts.scoring import covered
 from vsir_core.forecasts.weekly_quantiles import level_index
 
 # A week is scored if it came to this many cases.
-FEWEST_CASES = 10
+MIN_CASES_TO_SCORE = 10
 _MOST_DATES = 26
 # An outcome has settled once this share of cases is usually known.
 _SETTLED_SHARE = 0.98
@@ -63,8 +63,8 @@ class NowcastRecord:
     final: Array
 
     def scores(self) -> NowcastScores:
-        """Score the weeks that came to FEWEST_CASES or more."""
-        scored = self.final >= FEWEST_CASES
+        """Score the weeks that came to MIN_CASES_TO_SCORE or more."""
+        scored = self.final >= MIN_CASES_TO_SCORE
         if not scored.any():
             return NowcastScores(0, np.nan, np.nan)
 

@@ -216,4 +216,5 @@ def add_table(slide: Slide, box: Box, rows: Sequence[Sequence[str]], widths: Seq
         for column_number, text in enumerate(row):
             cell = table.cell(row_number, column_number)
             fill_solid(cell.fill, _row_fill(row_number))
+            # An empty cell would keep the default font size, and make its row taller.
             write_lines(cell.text_frame, [text or " "], _TABLE_FONT_POINTS, ink, bold=is_header)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
-from vsir_core.forecasts.nowcast_record import FEWEST_CASES, NowcastRecord
+from vsir_core.forecasts.nowcast_record import MIN_CASES_TO_SCORE, NowcastRecord
 from vsir_core.reports.words.formatting import count_with_noun, day_name, join_names, rounded_count
 
 # With fewer scored weeks than this, a share means little.
@@ -32,6 +32,7 @@ def last_week_sentence(cases: float, late: float, region: str = "") -> str:
         One sentence. It mentions late reports only if they come to half a case or more.
     """
     week = f"The last week in {region}" if region else "The last week"
+    # The cases still to come are negative where counts tend to be revised down.
     if abs(late) < 0.5:
         return f"{week} had {count_with_noun(round(cases), 'new case')}."
     reported = count_with_noun(round(cases - late), "case")
@@ -110,7 +111,7 @@ def how_often_right(record: NowcastRecord | None) -> str:
     str
         The coverage of the 95% range, and the error against that of the uncorrected count; or that there is no record.
     """
-    no_record = f"The nowcast has no record here yet. That takes past weeks with {FEWEST_CASES} cases or more."
+    no_record = f"The nowcast has no record here yet. That takes past weeks with {MIN_CASES_TO_SCORE} cases or more."
     if not record:
         return no_record
     weeks, relative_error, coverage = record.scores()
