@@ -38,7 +38,7 @@ _RUNS_ON_COUNTS = (
 # Only files of at least this many rows have a target.
 _LARGE_FILE_ROWS = 1_000_000
 # macOS gives the peak memory in bytes, and Linux in kilobytes.
-_MAXRSS_UNITS_A_GB = 1e9 if sys.platform == "darwin" else 1e6
+MAXRSS_UNITS_A_GB = 1e9 if sys.platform == "darwin" else 1e6
 
 
 def _measure_command(command: str, description: str, writer_script: str, *sizes: int) -> None:
@@ -55,7 +55,7 @@ def _measure_command(command: str, description: str, writer_script: str, *sizes:
     if exit_status:
         sys.exit(f"vsir {command} failed.")
 
-    peak_gb = usage.ru_maxrss / _MAXRSS_UNITS_A_GB
+    peak_gb = usage.ru_maxrss / MAXRSS_UNITS_A_GB
     target = "10 s, 2 GB" if prod(sizes) >= _LARGE_FILE_ROWS else ""
     print_result(f"vsir {command}, {description} ({file_mb:.0f} MB)", f"{elapsed:.1f} s, {peak_gb:.2f} GB", target)
 
