@@ -1,9 +1,7 @@
 """The `vsir` command: the columns that it writes, its agreement with the library, and its errors."""
 
-import io
 import subprocess
 import sys
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,28 +12,6 @@ from vsir_core.cli import main
 from vsir_core.settings import FORECAST_MODELS
 
 HUBEI = ("china", "--as-of", "2020-02-19", "--region", "Hubei")
-
-
-class CommandResult(NamedTuple):
-    """The table on stdout, or None if nothing was written there, and the text on stderr."""
-
-    table: pd.DataFrame | None
-    stderr: str
-
-
-@pytest.fixture
-def run(capfd):
-    """A function that runs `vsir` in this process, and checks its exit code."""
-
-    def run_command(*arguments, code=0):
-        with pytest.raises(SystemExit) as exit_info:
-            main([str(argument) for argument in arguments])
-        stdout, stderr = capfd.readouterr()
-        assert exit_info.value.code == code, stderr
-        table = pd.read_csv(io.StringIO(stdout)) if stdout else None
-        return CommandResult(table, stderr)
-
-    return run_command
 
 
 @pytest.mark.parametrize(

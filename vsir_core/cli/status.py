@@ -8,6 +8,7 @@ from typer import Option
 from vsir_core.cli.notes import assumed_disease_notes, print_notes, print_notes_by_disease, remarks_on
 from vsir_core.cli.options import RegionOption
 from vsir_core.cli.output import Output
+from vsir_core.cli.progress import progress_bar
 from vsir_core.cli.source import Source
 from vsir_core.datasets.notes import Note
 
@@ -36,11 +37,13 @@ def status(
     tables = []
     summaries = []
     notes = {}
-    for disease, estimates, table in status_round.over(diseases):
-        tables.append(table)
-        notes[disease] = _notes_on(estimates, on, in_brief=is_for_a_person)
-        if is_for_a_person:
-            summaries.append(summarise(table, estimates.dataset))
+    with progress_bar("Estimating") as progress:
+        for disease, estimates, table in status_round.over(diseases):
+            tables.append(table)
+            notes[disease] = _notes_on(estimates, on, in_brief=is_for_a_person)
+            if is_for_a_person:
+                summaries.append(summarise(table, estimates.dataset))
+            progress(len(tables) / len(diseases))
 
     print_notes_by_disease(source.periods.notes, notes)
     left_out = {disease: f"Left out. {error}" for disease, error in status_round.left_out.items()}
