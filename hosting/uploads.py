@@ -11,7 +11,7 @@ from vsir_core.serving.catalogue import Catalogue
 from vsir_core.serving.expiry import Sweeper
 from vsir_core.serving.services import Services
 from vsir_core.settings import as_day
-from vsir_core.uploads.edits import with_choice, with_version_restored
+from vsir_core.uploads.edits import with_version_restored
 from vsir_core.uploads.record import Upload
 from vsir_core.uploads.store import MAX_UPLOAD_BYTES, UPLOAD_TOO_LARGE, ReadOnlyError
 
@@ -98,13 +98,13 @@ def _apply_change(datasets: Catalogue, upload_id: str, body: Any) -> None:
         raise InputError(_EXPECTED_BODIES)
     if "spike" in body:
         region, _, day = body["spike"].rpartition(":")
-        datasets.set_spike(upload_id, region, as_day(day), spread)
+        datasets.set_spike(upload_id, region, as_day(day), spread, body.get("disease"))
         return
 
     name = body.get("choice", "")
     key = body.get("key", "")
     value = body.get("value")
-    datasets.store.edit(upload_id, lambda upload: with_choice(upload, name, key, value))
+    datasets.choose(upload_id, name, key, value)
 
 
 def _is_short_text(value: object) -> bool:

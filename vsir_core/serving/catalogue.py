@@ -2,28 +2,35 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import lru_cache, partial
+from functools import cache, partial
 
-from vsir_core.counts.attachments import attach
+from vsir_core.counts.attachments import check_attachment
 from vsir_core.datasets.builtin import BUILT_IN_TITLES, load_built_in
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.matching import matched_to
+from vsir_core.datasets.periods import Periods
+from vsir_core.datasets.questions import Question
+from vsir_core.datasets.selection import find_disease
+from vsir_core.datasets.views import periods_of
+from vsir_core.diseases import disease_key, preset_named
 from vsir_core.errors import InputError
 from vsir_core.reading.formats.files import File, open_files
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import BYTES_PER_MB, Config
-from vsir_core.serving.upload_reader import UploadReader, read_in_child_process
+from vsir_core.serving.memory import Memory
+from vsir_core.serving.upload_reader import UploadReader, in_child_process, read_in_child_process, reading_key
+from vsir_core.serving.views import Views
 from vsir_core.serving.watched_source import WatchedSource
-from vsir_core.uploads.edits import with_spike
-from vsir_core.uploads.readings import Reading, match_lone_region, read_as_chosen, try_attaching
+from vsir_core.uploads.confirming import choices_for_newer_lists
+from vsir_core.uploads.edits import with_choice, with_spike
+from vsir_core.uploads.readings import Reading, match_lone_region, read_as_chosen, table_file_of
 from vsir_core.uploads.record import Upload
 from vsir_core.uploads.store import Store, check_size
-from vsir_core.uploads.tally import to_tally
 
 # In a link, this id stands for the files named at start-up.
 _SOURCE_ID = "source"
 _DEFAULT_ID = "china"
-# The columns of a confirmed line list by which its newer versions are read.
-_LINE_LIST_ROLES = ("date", "reported", "region")
+_REMEMBERED_VIEWS_BYTES = 400_000_000
 _EXPIRED = "That line list was removed, because its reading was not confirmed within a day."
 
 
@@ -38,13 +45,15 @@ class OpenedDataset:
     label
         Its name on the page.
     dataset
-        The counts, or None for an upload that cannot be read as it stands.
+        The view that opens first, or None for an upload that cannot be read as it stands.
     warning
         What viewers must be told about the files named at start-up, or "".
     upload
         For an upload, its record.
     reading
         For an upload, what the reader found and any question that it has.
+    views
+        What makes the other views, if there is a `dataset`.
     """
 
     id: str
@@ -53,6 +62,38 @@ class OpenedDataset:
     warning: str = ""
     upload: Upload | None = None
     reading: Reading | None = None
+    views: Views | None = None
+
+    @property
+    def periods(self) -> Periods | None:
+        """The whole table, or None for an upload that cannot be read as it stands."""
+        return self.views.periods if self.views else None
+
+    def view(
+        self, disease: str | None = None, group: str | None = None, within: str | None = None, places: str | None = None
+    ) -> Dataset:
+        """Take one disease, one group and one level of places.
+
+        Parameters
+        ----------
+        disease
+            A disease of the table, or any preset if it has only one. By default the owner's choice, or else the first.
+        group, within, places
+            As for `datasets.views.view`.
+
+        Returns
+        -------
+        Dataset
+            The view, with the spikes, the map and the travel that fit it. It is remembered and shared.
+
+        Raises
+        ------
+        InputError
+            If a name is not in the table, or there is no table.
+        """
+        if not self.views:
+            raise InputError(f"{self.label} cannot be used yet.")
+        return self.views.view(disease, group, within, places)
 
     @property
     def holds_persons(self) -> bool:
@@ -89,6 +130,8 @@ class Catalogue:
     def __init__(self, config: Config, cache: ResultCache) -> None:
         self.store = Store(config.data_dir / "uploads", int(config.max_store_mb * BYTES_PER_MB))
         self._reader = UploadReader(self.store)
+        self._views = Memory[Dataset](_REMEMBERED_VIEWS_BYTES)
+        self._config = config
 
         self._source: WatchedSource | None = None
         if not config.sources:
@@ -101,20 +144,17 @@ class Catalogue:
 
         # Loaded before the workers fork, so that no request waits for them.
         for name in BUILT_IN_TITLES:
-            load_built_in(name)
+            _built_in_periods(name)
 
         self._attached_files = {kind: open_files([path])[0] for kind, path in config.attached.items()}
-        self._map_pairs = config.pairs
-        self._with_attached_files = lru_cache(maxsize=2)(self._attach_start_up_files)
-        # A map or a table of travel that does not fit is reported at start-up.
-        self.open(self.default)
+        self._check_start_up_choices()
 
     def offered(self) -> dict[str, str]:
         """Return the label of each dataset by its id, without the uploads, which only their links can find."""
         labels = {}
         if self._source:
-            dataset, _ = self._source.open()
-            labels[_SOURCE_ID] = dataset.name
+            periods, _, _ = self._source.open()
+            labels[_SOURCE_ID] = periods.name
         labels.update(BUILT_IN_TITLES)
         return labels
 
@@ -129,7 +169,7 @@ class Catalogue:
         Returns
         -------
         OpenedDataset
-            The dataset. An upload's has its disease set and its spikes spread.
+            Its table and its views.
 
         Raises
         ------
@@ -137,13 +177,11 @@ class Catalogue:
             If there is no such dataset, or it was a line list that has expired.
         """
         if dataset_id in BUILT_IN_TITLES:
-            dataset = load_built_in(dataset_id)
-            if dataset_id == self.default:
-                dataset = self._with_attached_files(dataset)
-            return OpenedDataset(dataset_id, BUILT_IN_TITLES[dataset_id], dataset)
+            views = Views(_built_in_periods(dataset_id), self._views, dataset_id, built_in=load_built_in(dataset_id))
+            return self._open_offered(dataset_id, BUILT_IN_TITLES[dataset_id], views)
         if dataset_id == _SOURCE_ID and self._source:
-            dataset, warning = self._source.open()
-            return OpenedDataset(_SOURCE_ID, dataset.name, self._with_attached_files(dataset), warning)
+            periods, fingerprint, warning = self._source.open()
+            return self._open_offered(_SOURCE_ID, periods.name, Views(periods, self._views, fingerprint), warning)
         return self._open_upload(dataset_id)
 
     def remove_if_expired(self, upload: Upload) -> bool:
@@ -187,19 +225,37 @@ class Catalogue:
         InputError
             If the reader still has a question.
         """
-        self._require_owner(upload_id)
+        self.store.require_owner(upload_id)
         upload = self.store.get(upload_id)
         reading = self._reader.read(upload)
         if reading.question:
             raise InputError(reading.question.text)
-        if not reading.dataset or not reading.detected.personal or upload.newer:
+        if not reading.periods or not reading.detected.personal or upload.newer:
             return
 
-        columns = {role: header for role, header in reading.detected.columns.items() if role in _LINE_LIST_ROLES}
-        columns.update(upload.choices.columns)
-        choices = replace(upload.choices, columns=columns, rows="cases")
-        self.store.replace_with_tally(upload, to_tally(reading.dataset), choices)
-        self._reader.forget_readings()
+        table = table_file_of(reading, upload.choices, confirmed=True)
+        self.store.replace_with_tally(upload, table, choices_for_newer_lists(upload.choices, reading.detected))
+        self._forget()
+
+    def choose(self, upload_id: str, name: str, key: str, value: str | None) -> None:
+        """Set or clear one of the owner's choices.
+
+        Parameters
+        ----------
+        upload_id
+            The owner's id.
+        name, key, value
+            As for `with_choice`.
+
+        Raises
+        ------
+        InputError
+            If the choice is not valid, as when a disease is neither in the file nor a preset.
+        """
+        self.store.require_owner(upload_id)
+        if name == "disease" and value:
+            value = _disease_to_store(self._reader.read(self.store.get(upload_id)).periods, value)
+        self.store.edit(upload_id, lambda upload: with_choice(upload, name, key, value))
 
     def add_version(self, upload_id: str, files: list[File]) -> Upload:
         """Add newer data to an upload. It is read before it is stored, so that a wrong file cannot spoil a link in use.
@@ -219,27 +275,24 @@ class Catalogue:
         Raises
         ------
         InputError
-            If the files cannot be read like the earlier ones, end earlier, or share no region with them.
+            If the files cannot be read like the earlier ones, end earlier, or share no region or disease with them.
         """
         check_size(files)
-        self._require_owner(upload_id)
+        self.store.require_owner(upload_id)
         opened = self.open(upload_id)
         upload = self.store.get(upload_id)
-        current = opened.dataset
+        current = opened.periods
         if not current or opened.holds_persons:
             raise InputError("Answer the open question, or confirm the reading, before you add newer data.")
 
         reading = read_in_child_process(partial(read_as_chosen, files, upload))
-        if not reading.dataset:
+        if not reading.periods:
             raise InputError(f"Nothing was added, since this cannot be read like the earlier data: {reading.cause}")
-        newer = match_lone_region(reading.dataset, files[0].name, current)
-        if newer.end < current.end:
-            raise InputError(f"Nothing was added: this ends on {newer.end}, before the data in use does.")
-        if current.rows.keys().isdisjoint(newer.regions):
-            raise InputError("Nothing was added: this has none of the regions of the data in use.")
+        _check_follows_on(match_lone_region(reading.periods, files[0].name, current), current)
 
-        tally = to_tally(reading.dataset) if reading.detected.personal else None
-        self.store.add_version(upload_id, files, tally)
+        is_line_list = reading.detected.personal
+        table = table_file_of(reading, upload.choices, confirmed=is_line_list)
+        self.store.add_version(upload_id, files, table, tallied=is_line_list)
         return upload
 
     def attach(self, upload_id: str, kind: str, files: list[File]) -> Upload:
@@ -265,17 +318,17 @@ class Catalogue:
             If the counts have not been read, or the file does not fit them.
         """
         check_size(files)
-        self._require_owner(upload_id)
-        dataset = self.open(upload_id).dataset
-        if not dataset or len(files) > 1:
+        self.store.require_owner(upload_id)
+        opened = self.open(upload_id)
+        if not opened.periods or len(files) > 1:
             raise InputError("Add one file, to counts that have been read.")
-        trial = read_in_child_process(partial(try_attaching, dataset, kind, files[0]))
-        if trial.question:
-            raise InputError(trial.question.text)
+        in_child_process(partial(check_attachment, opened.periods, opened.view(), kind, files[0]))
         self.store.attach(upload_id, kind, files[0])
         return self.store.get(upload_id)
 
-    def set_spike(self, upload_id: str, region: str, day: date, spread: bool | None) -> None:
+    def set_spike(
+        self, upload_id: str, region: str, day: date, spread: bool | None, disease: str | None = None
+    ) -> None:
         """Record whether a spike in an upload is spread over the days before it.
 
         Parameters
@@ -288,15 +341,24 @@ class Catalogue:
             The day of the spike.
         spread
             True to spread it, False to leave it as reported, or None to switch between the two.
+        disease
+            The disease with the spike, if the file has several. By default the one that opens first.
         """
-        reading = self._reader.read(self.store.find(upload_id))
+        self.store.require_owner(upload_id)
+        opened = self.open(upload_id)
+        reading = opened.reading or Reading()
         spike = reading.locate_spike(region, day)
+        name = None
+        if opened.views and len(opened.views.periods.diseases) > 1:
+            name = opened.views.series_of(disease).name
+        elif opened.views and opened.upload and opened.views.series_of(None).name in opened.upload.spikes_by_disease:
+            # Another reading or version had several diseases.
+            name = opened.views.series_of(None).name
 
         def change(stored: Upload) -> Upload:
-            upload = replace(stored, spikes=reading.locate_spikes(stored))
-            if spread is None:
-                return with_spike(upload, *spike, spread=spike not in upload.spikes)
-            return with_spike(upload, *spike, spread=spread)
+            upload = _with_spikes_located(stored, reading)
+            is_spread = spike in (upload.spikes if name is None else upload.spikes_of(name))
+            return with_spike(upload, *spike, spread=not is_spread if spread is None else spread, disease=name)
 
         self.store.edit(upload_id, change)
 
@@ -309,32 +371,87 @@ class Catalogue:
             The owner's id.
         """
         self.store.delete(upload_id)
-        self._reader.forget_readings()
+        self._forget()
 
-    def _attach_start_up_files(self, dataset: Dataset) -> Dataset:
+    def _forget(self) -> None:
+        self._reader.forget_readings()
+        self._views.clear()
+
+    def _check_start_up_choices(self) -> None:
+        """Report a disease, a map or a table of travel that does not fit, before any visitor meets it."""
+        opened = self.open(self.default)
+        assert opened.periods is not None
+        dataset = opened.view(self._config.disease)
         for kind, file in self._attached_files.items():
-            dataset = attach(dataset, kind, file, self._map_pairs)
-        return dataset
+            check_attachment(opened.periods, dataset, kind, file, self._config.pairs)
+
+    def _open_offered(self, dataset_id: str, label: str, views: Views, warning: str = "") -> OpenedDataset:
+        if dataset_id == self.default:
+            attached = {kind: partial(self._attached_files.__getitem__, kind) for kind in self._attached_files}
+            views = replace(views, disease=self._config.disease, attached=attached, pairs=self._config.pairs)
+        return OpenedDataset(dataset_id, label, views.view(), warning, views=views)
 
     def _open_upload(self, either_id: str) -> OpenedDataset:
         upload = self.store.find(either_id)
         if self.remove_if_expired(upload):
             raise InputError(_EXPIRED)
         reading = self._reader.read(upload)
-        upload = replace(upload, spikes=reading.locate_spikes(upload))
-        dataset = _with_disease_and_spikes(reading.dataset, upload) if reading.dataset else None
-        return OpenedDataset(upload.view_id, upload.label, dataset, upload=upload, reading=reading)
+        upload = _with_spikes_located(upload, reading)
+        unread = OpenedDataset(upload.view_id, upload.label, None, upload=upload, reading=reading)
+        if not reading.periods:
+            return unread
 
-    def _require_owner(self, upload_id: str) -> None:
-        """Make an edit that changes nothing, which the store refuses for any id but the owner's."""
-        self.store.edit(upload_id, lambda upload: upload)
+        views = Views(
+            periods=reading.periods,
+            memory=self._views,
+            key=(reading_key(upload), tuple(upload.attached.items()), tuple(upload.pairs.items())),
+            disease=upload.disease,
+            spikes={name: upload.spikes_of(name) for name in reading.periods.disease_names},
+            attached={kind: partial(self._attached_file, upload, kind) for kind in upload.attached},
+            pairs=upload.pairs,
+            uploaded=True,
+        )
+        try:
+            return replace(unread, dataset=views.view(), views=views)
+        except InputError as error:
+            return replace(unread, reading=Reading(question=Question(str(error)), detected=reading.detected))
+
+    def _attached_file(self, upload: Upload, kind: str) -> File:
+        return self.store.files(upload, upload.attached[kind])[0]
 
 
-def _with_disease_and_spikes(dataset: Dataset, upload: Upload) -> Dataset:
-    if upload.disease:
-        dataset = replace(dataset, disease=upload.disease)
-    for region, day in upload.spikes:
-        # Other choices or another version may have left the spike outside the data.
-        if region in dataset.rows and dataset.start < day <= dataset.end:
-            dataset = dataset.spread(region, day)
-    return dataset
+@cache
+def _built_in_periods(name: str) -> Periods:
+    return periods_of(load_built_in(name))
+
+
+def _disease_to_store(periods: Periods | None, name: str) -> str:
+    """The file's own name for a disease where it has several, and otherwise a preset's key if the name has one."""
+    if not periods or periods.disease_names == [""]:
+        return disease_key(name)
+    disease = find_disease(periods, name)
+    if len(periods.diseases) > 1 or name == disease.name:
+        return disease.name
+    return preset_named(name) or disease.name
+
+
+def _with_spikes_located(upload: Upload, reading: Reading) -> Upload:
+    by_disease = {name: reading.locate_spikes(spikes) for name, spikes in upload.spikes_by_disease.items()}
+    return replace(upload, spikes=reading.locate_spikes(upload.spikes), spikes_by_disease=by_disease)
+
+
+def _check_follows_on(newer: Periods, current: Periods) -> None:
+    if newer.end < current.end:
+        raise InputError(f"Nothing was added: this ends on {newer.end}, before the data in use does.")
+    earlier = matched_to(current, newer)
+    if all(disease.place.min() >= len(newer.places) for disease in earlier.diseases):
+        raise InputError("Nothing was added: this has none of the regions of the data in use.")
+
+    earlier_measures = {disease.name: disease.measure for disease in earlier.diseases}
+    shared = [disease for disease in newer.diseases if disease.name in earlier_measures]
+    if not shared:
+        raise InputError("Nothing was added: this has none of the diseases of the data in use.")
+    for disease in shared:
+        measure = earlier_measures[disease.name]
+        if disease.measure is not measure:
+            raise InputError(f"Nothing was added: this holds {disease.measure}s where the data in use has {measure}s.")

@@ -51,6 +51,8 @@ class Config:
         What to open first: the name of a built-in dataset, or files and folders.
     choices
         How to read those files.
+    disease
+        The disease to open first: one that those files name, or a preset.
     attached
         Files to attach to the dataset that opens first, by their kind: "map" or "flows".
     pairs
@@ -98,6 +100,7 @@ class Config:
     proxies: int | None = None
     queue_url: str = field(default="", repr=False)
     job_processes: int = 2
+    disease: str | None = None
 
     @property
     def checks_hosts(self) -> bool:

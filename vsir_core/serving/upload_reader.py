@@ -1,27 +1,64 @@
 """Reading uploads safely: each in a process of its own, and once for all the requests that need it."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
+from typing import TypeVar
 
 from vsir_core.datasets.questions import Question
+from vsir_core.errors import InputError
+from vsir_core.serving.memory import Memory
 from vsir_core.serving.processes import LostProcessError, run_in_child_process
 from vsir_core.uploads.readings import Reading, read_upload
 from vsir_core.uploads.record import Upload
 from vsir_core.uploads.store import Store
 
+T = TypeVar("T")
+
 _MAX_READING_SECONDS = 90
 _MAX_READING_BYTES = 3_000_000_000
-_MAX_SIMULTANEOUS_READINGS = 4
-_REMEMBERED_READINGS = 8
+_REMEMBERED_BYTES = 400_000_000
 _TOO_DEMANDING = (
     "The file needs more memory or time to read than an upload may. Save only the table that you need, as CSV."
 )
 
 
+def in_child_process(work: Callable[[], T]) -> T:
+    """Parse a user's files outside the web worker, since a file can make a parser exhaust the memory or abort.
+
+    Parameters
+    ----------
+    work
+        Does the parsing. It and its result must pickle.
+
+    Returns
+    -------
+    object
+        What `work` returned.
+
+    Raises
+    ------
+    InputError
+        If `work` raised it, or its process was lost.
+    """
+    try:
+        result = run_in_child_process(partial(_result_or_error, work), _MAX_READING_SECONDS, _MAX_READING_BYTES)
+    except LostProcessError:
+        raise InputError(_TOO_DEMANDING) from None
+    if isinstance(result, InputError):
+        raise result
+    return result
+
+
+def _result_or_error(work: Callable[[], T]) -> T | InputError:
+    try:
+        return work()
+    except InputError as error:
+        return error
+
+
 def read_in_child_process(read: Callable[[], Reading]) -> Reading:
-    """Read a user's files outside the web worker, since a file can make a parser exhaust the memory or abort.
+    """Read a user's files outside the web worker.
 
     Parameters
     ----------
@@ -34,13 +71,30 @@ def read_in_child_process(read: Callable[[], Reading]) -> Reading:
         What `read` returned. If its process was lost, a reading whose question says so.
     """
     try:
-        return run_in_child_process(read, _MAX_READING_SECONDS, _MAX_READING_BYTES)
-    except LostProcessError:
-        return Reading(question=Question(_TOO_DEMANDING))
+        return in_child_process(read)
+    except InputError as error:
+        return Reading(question=Question(str(error)))
+
+
+def reading_key(upload: Upload) -> tuple[str, int, bytes]:
+    """Gather what an upload's table depends on.
+
+    Parameters
+    ----------
+    upload
+        Its record.
+
+    Returns
+    -------
+    tuple
+        A key that changes with its versions and its choices of reading, and with nothing that is added to a view.
+    """
+    bare = replace(upload, spikes=(), spikes_by_disease={}, disease=None, unconfirmed_since=None, attached={}, pairs={})
+    return upload.id, upload.format, bare.to_record()
 
 
 class UploadReader:
-    """Reads stored uploads, and remembers the last few readings in this process.
+    """Reads stored uploads, and remembers the last readings in this process.
 
     Parameters
     ----------
@@ -50,9 +104,7 @@ class UploadReader:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._read_once = lru_cache(maxsize=_REMEMBERED_READINGS)(self._read_afresh)
-        # A page asks several times at once, and one reading must serve them all. Few locks also mean few processes.
-        self._locks = [threading.Lock() for _ in range(_MAX_SIMULTANEOUS_READINGS)]
+        self._readings = Memory[Reading](_REMEMBERED_BYTES)
 
     def read(self, upload: Upload) -> Reading:
         """Read an upload, unless it has been read with the same files and choices.
@@ -65,19 +117,11 @@ class UploadReader:
         Returns
         -------
         Reading
-            Its dataset, without its disease and with no spike spread, or the question that stands in the way.
+            Its table of periods, or the question that stands in the way.
         """
-        # These fields play no part in reading, so a change to them must not cause another.
-        relevant_fields = replace(upload, spikes=(), disease=None, unconfirmed_since=None)
-        lock = self._locks[int(upload.id, 16) % len(self._locks)]
-        with lock:
-            return self._read_once(upload.id, relevant_fields.to_record())
+        read = partial(read_upload, self._store, upload)
+        return self._readings.get(reading_key(upload), lambda: read_in_child_process(read))
 
     def forget_readings(self) -> None:
         """Drop every remembered reading, so that no rows of a removed file stay in memory."""
-        self._read_once.cache_clear()
-
-    def _read_afresh(self, upload_id: str, _record: bytes) -> Reading:
-        """Read the upload as it is stored. The record only serves as part of the key for `lru_cache`."""
-        upload = self._store.get(upload_id)
-        return read_in_child_process(partial(read_upload, self._store, upload))
+        self._readings.clear()

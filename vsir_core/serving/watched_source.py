@@ -9,19 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from vsir_core.arrays import last_true_day
-from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.periods import Periods
+from vsir_core.datasets.subjects import PlaceKind
 from vsir_core.errors import InputError
 from vsir_core.reading.formats.files import File, list_files, open_files
 from vsir_core.reading.formats.workbooks import is_workbook
-from vsir_core.reading.reader import read_files
+from vsir_core.reading.reader import read_periods
 from vsir_core.reports.words.formatting import join_names
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config
+from vsir_core.uploads.table_file import fingerprint
 
 # Files that have not changed for this long are no longer being written, whatever they lack.
 _SETTLED_SECONDS = 600
 # Viewers are told no more than this. The reader's message may hold the server's paths, so it goes to the log.
 _UNREADABLE = "The source has changed and cannot be read, so the last good data is shown. The server's log says why."
+_ZIP_SIGNATURE = b"PK\x03\x04"
 _log = logging.getLogger("vsir")
 
 
@@ -39,13 +42,14 @@ class _FileStamp(NamedTuple):
 class _Snapshot:
     """The source as it was read at one time."""
 
-    dataset: Dataset
+    periods: Periods
+    fingerprint: str
     unterminated_files: frozenset[str]  # the text files whose last line has no line end
     notice: str = ""  # what viewers are told while it is shown
 
 
 class WatchedSource:
-    """A dataset that follows its files, and falls back on the last good data when they break.
+    """A table of periods that follows its files, and falls back on the last good data when they break.
 
     Files that lose regions or days, or stop in the middle of a line, may be half written. They are believed only
     once they have stood unchanged for ten minutes.
@@ -73,8 +77,8 @@ class WatchedSource:
         self._suspect: _Snapshot | None = None  # a newer snapshot that may be half written
         self._problem = ""
 
-    def open(self) -> tuple[Dataset, str]:
-        """Return the data to show, and what viewers must be told about it, which is "" if all is well."""
+    def open(self) -> tuple[Periods, str, str]:
+        """Return the table to show, its fingerprint, and what viewers must be told, which is "" if all is well."""
         with self._lock:
             stamps, last_change = _stamp_files(self._config.sources)
             if stamps != self._stamps:
@@ -82,12 +86,13 @@ class WatchedSource:
                 self._read_changed_files()
             if self._suspect and time.time() - last_change > _SETTLED_SECONDS:
                 self._accept(self._suspect)
-            return self._last_good.dataset, self._problem or self._last_good.notice
+            return self._last_good.periods, self._last_good.fingerprint, self._problem or self._last_good.notice
 
     def _read(self) -> _Snapshot:
         files = open_files(list_files(self._config.sources))
         unterminated_files = frozenset(file.name for file in files if _lacks_final_line_end(file))
-        return _Snapshot(read_files(files, self._config.choices), unterminated_files)
+        periods = read_periods(files, self._config.choices)
+        return _Snapshot(periods, fingerprint(periods), unterminated_files)
 
     def _read_changed_files(self) -> None:
         # Another worker may have seen a later good snapshot than this one did.
@@ -104,7 +109,7 @@ class WatchedSource:
         if loss:
             self._problem = f"The source {loss}. It may be half written, so the last good data is shown."
             self._suspect = replace(snapshot, notice=f"Since its last update, the source {loss}.")
-        elif snapshot.dataset.fingerprint == self._last_good.dataset.fingerprint:
+        elif snapshot.fingerprint == self._last_good.fingerprint:
             # The data is the same, so any notice about it still holds.
             self._accept(self._last_good)
         else:
@@ -132,32 +137,48 @@ def _stamp_files(sources: tuple[str, ...]) -> tuple[list[_FileStamp] | None, flo
 
 
 def _lacks_final_line_end(file: File) -> bool:
-    if is_workbook(file.content):
+    if is_workbook(file.content) or file.content.startswith(_ZIP_SIGNATURE):
         return False
     # In UTF-16 a zero byte can follow the line end.
     text = file.content.rstrip(b"\0")
     return not text.endswith((b"\n", b"\r"))
 
 
-def _last_report_days(dataset: Dataset) -> dict[str, int]:
-    """Find the day of each region's last report, as a date's ordinal."""
-    reported = np.isfinite(dataset.confirmed)
-    days_from_start = last_true_day(reported)[:, -1]
-    ordinals = days_from_start + dataset.start.toordinal()
-    return dict(zip(dataset.regions, ordinals.tolist(), strict=True))
+def _last_report_days(periods: Periods) -> dict[tuple[str, str], int]:
+    """Find the ordinal day of the last report, for each disease and each place that has rows of its own."""
+    last_days: dict[tuple[str, str], int] = {}
+    for disease in periods.diseases:
+        last_period = last_true_day(np.isfinite(disease.values))[:, -1]
+        ordinals = np.where(last_period >= 0, disease.ends[last_period], 0)
+        for index, ordinal in zip(disease.place.tolist(), ordinals.tolist(), strict=True):
+            place = periods.places[index]
+            if place.kind is not PlaceKind.SUMMED:
+                key = (disease.name, place.label)
+                last_days[key] = max(ordinal, last_days.get(key, 0))
+    return last_days
+
+
+def _join_regions(keys: list[tuple[str, str]]) -> str:
+    return join_names(list(dict.fromkeys(region for _, region in keys)))
 
 
 def _describe_loss(old: _Snapshot, new: _Snapshot) -> str:
     """Say what suggests that the new files are only partly written, to follow "The source", or return ""."""
-    old_last_days = _last_report_days(old.dataset)
-    new_last_days = _last_report_days(new.dataset)
+    missing_diseases = [name for name in old.periods.disease_names if name not in new.periods.disease_names]
+    if missing_diseases:
+        return f"no longer has {join_names([name or 'its unnamed disease' for name in missing_diseases])}"
 
-    missing_regions = [region for region in old_last_days if region not in new_last_days]
-    if missing_regions:
-        return f"no longer has {join_names(missing_regions)}"
-    shorter_regions = [region for region in old_last_days if new_last_days[region] < old_last_days[region]]
-    if shorter_regions:
-        return f"now ends earlier for {join_names(shorter_regions)}"
+    old_last_days = _last_report_days(old.periods)
+    new_last_days = _last_report_days(new.periods)
+    missing = [key for key in old_last_days if key not in new_last_days]
+    if missing:
+        first_disease, _ = missing[0]
+        of_first_disease = [key for key in missing if key[0] == first_disease]
+        which = f"{first_disease} in " if len(old.periods.diseases) > 1 else ""
+        return f"no longer has {which}{_join_regions(of_first_disease)}"
+    shorter = [key for key in old_last_days if new_last_days[key] < old_last_days[key]]
+    if shorter:
+        return f"now ends earlier for {_join_regions(shorter)}"
     if new.unterminated_files - old.unterminated_files:
         return "stops in the middle of a line"
     return ""

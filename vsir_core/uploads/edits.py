@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 
 from vsir_core.datasets.choices import Choices
-from vsir_core.diseases import disease_key
 from vsir_core.errors import InputError
 from vsir_core.uploads.record import Upload, timestamp
 
@@ -14,7 +13,7 @@ _MAX_PAIRS = 500
 _MAX_RECORD_BYTES = 100_000
 
 
-def with_spike(upload: Upload, region: str, day: date, spread: bool) -> Upload:
+def with_spike(upload: Upload, region: str, day: date, spread: bool, disease: str | None = None) -> Upload:
     """Add a spike to those that are spread over the days before them, or take it out.
 
     Parameters
@@ -27,6 +26,8 @@ def with_spike(upload: Upload, region: str, day: date, spread: bool) -> Upload:
         The day of the spike.
     spread
         Whether it is to be spread.
+    disease
+        The disease with the spike, if the file has several.
 
     Returns
     -------
@@ -38,14 +39,19 @@ def with_spike(upload: Upload, region: str, day: date, spread: bool) -> Upload:
     InputError
         If that makes too many spikes.
     """
-    spikes = set(upload.spikes)
+    spikes = set(upload.spikes if disease is None else upload.spikes_of(disease))
     if spread:
         spikes.add((region, day))
     else:
         spikes.discard((region, day))
-    if len(spikes) > _MAX_SPIKES:
+
+    if disease is None:
+        changed = replace(upload, spikes=tuple(sorted(spikes)))
+    else:
+        changed = replace(upload, spikes_by_disease={**upload.spikes_by_disease, disease: tuple(sorted(spikes))})
+    if len(changed.spikes) + sum(map(len, changed.spikes_by_disease.values())) > _MAX_SPIKES:
         raise InputError(f"At most {_MAX_SPIKES} spikes can be spread.")
-    return replace(upload, spikes=tuple(sorted(spikes)))
+    return changed
 
 
 def with_version_restored(upload: Upload, index: int) -> Upload:
@@ -105,11 +111,17 @@ def with_choice(upload: Upload, name: str, key: str, value: str | None) -> Uploa
         If the choice is not valid, there are too many, or it concerns a line list whose rows are no longer kept.
     """
     if name == "disease":
-        disease = disease_key(value) if value else None
-        return replace(upload, disease=disease)
+        return replace(upload, disease=value or None)
     if name == "pair":
         return _with_map_pair(upload, key, value)
-    return _with_reading_choice(upload, name, key, value)
+    if any(version.tallied for version in upload.in_use):
+        raise InputError("Only the counts of this line list are kept. To read it another way, upload it again.")
+
+    choices = with_reading_choice(upload.choices, name, key, value)
+    changed = replace(upload, choices=choices, unconfirmed_since=_unconfirmed_since_after_choice(upload))
+    if len(changed.to_record()) > _MAX_RECORD_BYTES:
+        raise InputError("There are too many choices for one upload.")
+    return changed
 
 
 def _with_map_pair(upload: Upload, region: str, shape: str | None) -> Upload:
@@ -119,23 +131,35 @@ def _with_map_pair(upload: Upload, region: str, shape: str | None) -> Upload:
     return replace(upload, pairs=pairs)
 
 
-def _with_reading_choice(upload: Upload, name: str, key: str, value: str | None) -> Upload:
-    if any(version.tallied for version in upload.in_use):
-        raise InputError("Only the counts of this line list are kept. To read it another way, upload it again.")
+def with_reading_choice(choices: Choices, name: str, key: str, value: str | None) -> Choices:
+    """Set or clear one choice of how to read a file.
 
-    choices = dict(vars(upload.choices))
-    if isinstance(choices.get(name), dict):
-        choices[name] = _with_entry(choices[name], key, value)
+    Parameters
+    ----------
+    choices
+        The choices to change.
+    name, key, value
+        As for `with_choice`.
+
+    Returns
+    -------
+    Choices
+        The changed choices.
+
+    Raises
+    ------
+    InputError
+        If the choice is not valid.
+    """
+    options = dict(vars(choices))
+    if isinstance(options.get(name), dict):
+        options[name] = _with_entry(options[name], key, value)
     else:
-        choices[name] = value or None
+        options[name] = value or None
     if name == "sheet":
         # Columns and filters chosen for one sheet mean nothing on another.
-        choices.update(columns={}, where={}, rename={})
-
-    changed = replace(upload, choices=Choices.of(choices), unconfirmed_since=_unconfirmed_since_after_choice(upload))
-    if len(changed.to_record()) > _MAX_RECORD_BYTES:
-        raise InputError("There are too many choices for one upload.")
-    return changed
+        options.update(columns={}, where={}, rename={})
+    return Choices.of(options)
 
 
 def _with_entry(entries: Mapping[str, str], key: str, value: str | None) -> dict[str, str]:

@@ -18,10 +18,13 @@ from vsir_core.errors import InputError
 ID_DIGITS = 32
 _ID_PATTERN = re.compile(f"[0-9a-f]{{{ID_DIGITS}}}")
 
-_FORMAT = 2
+LATEST_FORMAT = 3
 # The fields that format 2 added and that JSON holds as they are. A record of format 1 leaves them at their defaults.
 _PLAIN_FIELDS_OF_FORMAT_2 = ("disease", "created", "unconfirmed_since", "tallied", "pairs")
 _TIME_TO_CONFIRM = timedelta(days=1)
+
+# The region and day of each spike that is spread over the days before it.
+Spikes = tuple[tuple[str, date], ...]
 
 
 def timestamp() -> str:
@@ -109,7 +112,7 @@ class Upload:
     spikes
         The region and day of each spike that is spread over the days before it.
     disease
-        The key of its disease, if the owner chose one.
+        The disease that opens first, if the owner chose one: a disease of the file, or the key of a preset.
     created
         When the first version was uploaded, in ISO 8601, or None for an upload of format 1.
     unconfirmed_since
@@ -123,12 +126,18 @@ class Upload:
         For a region, the name of its shape on the attached map.
     newer
         The versions after the first, oldest first.
+    spikes_by_disease
+        Where the file has several diseases, the spikes of one, which then take the place of `spikes`.
+    format
+        The format of the record on disk. Any change makes it the latest.
+    first_format
+        The format in which it was first stored. What the vsir of that time assumed of its files still stands.
     """
 
     id: str
     names: tuple[str, ...]
     choices: Choices = field(default_factory=Choices)
-    spikes: tuple[tuple[str, date], ...] = ()
+    spikes: Spikes = ()
     disease: str | None = None
     created: str | None = None
     unconfirmed_since: str | None = None
@@ -136,6 +145,9 @@ class Upload:
     attached: Mapping[str, Version] = field(default_factory=dict)
     pairs: Mapping[str, str] = field(default_factory=dict)
     newer: tuple[Version, ...] = ()
+    spikes_by_disease: Mapping[str, Spikes] = field(default_factory=dict)
+    format: int = LATEST_FORMAT
+    first_format: int = LATEST_FORMAT
 
     @property
     def view_id(self) -> str:
@@ -166,13 +178,30 @@ class Upload:
         waited = datetime.now(UTC) - datetime.fromisoformat(self.unconfirmed_since)
         return waited > _TIME_TO_CONFIRM
 
+    def spikes_of(self, disease: str) -> Spikes:
+        """Give the spikes to spread for one disease.
+
+        Parameters
+        ----------
+        disease
+            Its name in the file.
+
+        Returns
+        -------
+        tuple
+            The region and day of each.
+        """
+        return self.spikes_by_disease.get(disease, self.spikes)
+
     def to_record(self) -> bytes:
         """Return the content of upload.json, in the latest format."""
         record = {
-            "format": _FORMAT,
+            "format": LATEST_FORMAT,
+            "first_format": self.first_format,
             "files": self.names,
             "choices": vars(self.choices),
-            "spikes": [[region, day.isoformat()] for region, day in self.spikes],
+            "spikes": _spikes_to_record(self.spikes),
+            "spikes_by_disease": {name: _spikes_to_record(spikes) for name, spikes in self.spikes_by_disease.items()},
             "newer": [vars(version) for version in self.newer],
             "attached": {kind: vars(version) for kind, version in self.attached.items()},
         }
@@ -202,9 +231,9 @@ class Upload:
             If a newer vsir stored it.
         """
         record = json.loads(content)
-        if record["format"] > _FORMAT:
+        if record["format"] > LATEST_FORMAT:
             raise InputError("That upload was stored by a newer vsir. Upgrade to open it.")
-        spikes = tuple((region, date.fromisoformat(day)) for region, day in record["spikes"])
+        by_disease = {name: _spikes_from_record(spikes) for name, spikes in record.get("spikes_by_disease", {}).items()}
         newer = tuple(_version_from_record(fields) for fields in record.get("newer", ()))
         attached = {kind: _version_from_record(fields) for kind, fields in record.get("attached", {}).items()}
         plain_fields = {name: record[name] for name in _PLAIN_FIELDS_OF_FORMAT_2 if name in record}
@@ -212,11 +241,23 @@ class Upload:
             id=upload_id,
             names=tuple(record["files"]),
             choices=Choices.of(record["choices"]),
-            spikes=spikes,
+            spikes=_spikes_from_record(record["spikes"]),
+            spikes_by_disease=by_disease,
             attached=attached,
             newer=newer,
+            format=record["format"],
+            # An upload of format 1 has no time of creation, even once it has become format 2.
+            first_format=record.get("first_format", 2 if record.get("created") else 1),
             **plain_fields,
         )
+
+
+def _spikes_to_record(spikes: Spikes) -> list[list[str]]:
+    return [[region, day.isoformat()] for region, day in spikes]
+
+
+def _spikes_from_record(spikes: list[list[str]]) -> Spikes:
+    return tuple((region, date.fromisoformat(day)) for region, day in spikes)
 
 
 def _version_from_record(fields: dict[str, Any]) -> Version:

@@ -1,7 +1,8 @@
 """Uploads on disk.
 
 Each upload is a folder named by its id. That holds the record, upload.json, and the files unchanged as 0, 1 and so on,
-so names from users never become paths. A folder whose name starts with a dot is a draft, or is being deleted.
+so names from users never become paths. Beside the files of each version lies its table of periods, periods.npz.
+A folder whose name starts with a dot is a draft, or is being deleted.
 """
 
 import os
@@ -31,6 +32,8 @@ _NO_SUCH_UPLOAD = "That upload does not exist. It may have been deleted."
 _STORE_FULL = "The store for uploads is full. Delete one of yours, or ask for more room."
 
 _RECORD_FILE = "upload.json"
+_TABLE_FILE = "periods.npz"
+# What format 2 kept of a confirmed line list.
 _TALLY_FILE = "counts.json"
 _LOCK_WAIT_SECONDS = 20
 # A draft of this age was left by a worker that was killed.
@@ -181,7 +184,7 @@ class Store:
         Returns
         -------
         list
-            The files under the names that they were uploaded with. Of a line list that was confirmed, only its tally.
+            The files under the names that they were uploaded with. Of a line list confirmed in format 2, its tally.
         """
         version = version or upload.versions[0]
         folder = self._folder_of(upload.id)
@@ -197,6 +200,60 @@ class Store:
         except OSError:
             raise InputError(_NO_SUCH_UPLOAD) from None
 
+    def table(self, upload: Upload, version: Version) -> bytes | None:
+        """Read the file that holds a version's table of periods.
+
+        Parameters
+        ----------
+        upload
+            The upload's record.
+        version
+            One of its versions.
+
+        Returns
+        -------
+        bytes or None
+            The content, which may have been read under other choices, or None if there is no such file.
+        """
+        try:
+            return (self._folder_of(upload.id) / f"{version.prefix}{_TABLE_FILE}").read_bytes()
+        except OSError:
+            return None
+
+    def keep_table(self, upload: Upload, version: Version, table: bytes) -> None:
+        """Store a version's table of periods, in place of any earlier one.
+
+        Parameters
+        ----------
+        upload
+            The record that it was read under. If the choices or the version have changed since, nothing is stored.
+        version
+            One of its versions.
+        table
+            The content of the file.
+        """
+        with self._locked(upload.id) as folder:
+            latest = self.get(upload.id)
+            # Above all, a slow reading must not overwrite the table of a line list that was confirmed meanwhile.
+            if latest.choices != upload.choices or version not in latest.versions:
+                return
+            self._check_room_for(len(table))
+            write_atomically(folder / f"{version.prefix}{_TABLE_FILE}", table)
+
+    def require_owner(self, upload_id: str) -> None:
+        """Refuse any id but the owner's, as every change does.
+
+        Parameters
+        ----------
+        upload_id
+            The id to check.
+        """
+        if self._folder_of(upload_id).is_dir():
+            return
+        if self._owner_id_of(upload_id):
+            raise ReadOnlyError(VIEWER_CANNOT_CHANGE)
+        raise InputError(_NO_SUCH_UPLOAD)
+
     def edit(self, upload_id: str, change: Callable[[Upload], Upload]) -> None:
         """Change an upload's record, and none of its files.
 
@@ -211,7 +268,7 @@ class Store:
             changed = change(self.get(upload_id))
             write_atomically(folder / _RECORD_FILE, changed.to_record())
 
-    def add_version(self, upload_id: str, files: list[File], tally: bytes | None) -> None:
+    def add_version(self, upload_id: str, files: list[File], table: bytes, tallied: bool) -> None:
         """Store a newer export as an upload's latest version.
 
         Parameters
@@ -220,15 +277,16 @@ class Store:
             The owner's id.
         files
             The export's files.
-        tally
-            For a line list its counts, which are stored instead. The files themselves are then never written.
+        table
+            The file of its table of periods.
+        tallied
+            Whether it is a line list. The files themselves are then never written.
         """
         names = tuple(file.name for file in files)
-        version = Version(_new_prefix(), names, timestamp(), tallied=tally is not None)
-        if tally is not None:
-            contents = {f"{version.prefix}{_TALLY_FILE}": tally}
-        else:
-            contents = {f"{version.prefix}{position}": file.content for position, file in enumerate(files)}
+        version = Version(_new_prefix(), names, timestamp(), tallied=tallied)
+        contents = {f"{version.prefix}{_TABLE_FILE}": table}
+        if not tallied:
+            contents.update({f"{version.prefix}{position}": file.content for position, file in enumerate(files)})
 
         def with_version(upload: Upload) -> Upload:
             return replace(upload, newer=(*upload.newer, version), unconfirmed_since=None)
@@ -264,15 +322,15 @@ class Store:
 
         self._add_files(upload_id, contents, with_attachment)
 
-    def replace_with_tally(self, confirmed: Upload, tally: bytes, choices: Choices) -> None:
+    def replace_with_tally(self, confirmed: Upload, table: bytes, choices: Choices) -> None:
         """Put a line list's counts in the place of its files.
 
         Parameters
         ----------
         confirmed
             The record that the counts were read under. If the choices have changed since, nothing is replaced.
-        tally
-            The counts, from `to_tally`.
+        table
+            The file of its table of periods.
         choices
             How its newer versions are to be read.
         """
@@ -281,7 +339,7 @@ class Store:
             if latest.choices != confirmed.choices:
                 raise InputError("The reading was changed just now. Check it again before you confirm it.")
             tallied = replace(latest, choices=choices, tallied=True, unconfirmed_since=None)
-            write_atomically(folder / _TALLY_FILE, tally)
+            write_atomically(folder / _TABLE_FILE, table)
             write_atomically(folder / _RECORD_FILE, tallied.to_record())
         self.remove_tallied_files(confirmed.id)
 
@@ -326,6 +384,10 @@ class Store:
                     return name
         return None
 
+    def _check_room_for(self, new_bytes: int) -> None:
+        if self._bytes_in_use() + new_bytes > self.max_bytes:
+            raise InputError(_STORE_FULL)
+
     def _bytes_in_use(self) -> int:
         """Measure the store, and on the way clear what a killed worker left unfinished."""
         total_bytes = 0
@@ -340,11 +402,8 @@ class Store:
     @contextmanager
     def _locked(self, upload_id: str) -> Iterator[Path]:
         """Yield an upload's folder for one change at a time. Changes are brief, so one lock serves all uploads."""
+        self.require_owner(upload_id)
         folder = self._folder_of(upload_id)
-        if not folder.is_dir():
-            if self._owner_id_of(upload_id):
-                raise ReadOnlyError(VIEWER_CANNOT_CHANGE)
-            raise InputError(_NO_SUCH_UPLOAD)
         lock_path = self.folder.with_name(f"{self.folder.name}.lock")
         with explaining_write_errors(), FileLock(lock_path, timeout=_LOCK_WAIT_SECONDS):
             # It may have been deleted during the wait for the lock.
@@ -355,9 +414,7 @@ class Store:
     def _add_files(self, upload_id: str, contents: dict[str, bytes], change: Callable[[Upload], Upload]) -> None:
         """Write files by their names on disk. The record is changed last, so a failure adds nothing."""
         with self._locked(upload_id) as folder:
-            new_bytes = sum(len(content) for content in contents.values())
-            if self._bytes_in_use() + new_bytes > self.max_bytes:
-                raise InputError(_STORE_FULL)
+            self._check_room_for(sum(len(content) for content in contents.values()))
             for name, content in contents.items():
                 write_atomically(folder / name, content)
 
