@@ -1,9 +1,12 @@
 """`load` is one view of `load_periods`."""
 
+from dataclasses import replace
+
 import pytest
 
 import vsir_core as vsir
 from vsir_core.datasets.builtin import BUILT_IN_TITLES, load_built_in
+from vsir_core.datasets.subjects import Subject
 
 
 @pytest.mark.parametrize("name", BUILT_IN_TITLES)
@@ -20,3 +23,10 @@ def test_built_in_periods_can_be_cut(china):
 def test_a_preset_that_is_asked_for_is_used():
     hubei = vsir.load("china", disease="measles")["Hubei"]
     assert vsir.estimate(hubei).settings.duration == vsir.Settings(disease="measles").duration
+
+
+def test_other_settings_do_not_take_the_preset_from_a_disease_that_the_file_names(china):
+    measles = replace(china["Hubei"], disease="measles", subject=Subject(disease="Measles"))
+    preset = vsir.Settings(disease="measles")
+    settings = vsir.estimate(measles, vsir.Settings(window=7, si_mean=10)).settings
+    assert (settings.duration, settings.si_mean, settings.window) == (preset.duration, 10, 7)

@@ -359,10 +359,31 @@ def verdict_record(
     return replay_verdicts(judge, settings, scored_regions, dates)
 
 
+def with_own_preset(settings: Settings, dataset: Dataset) -> Settings:
+    """Take the durations that the user has not chosen from the preset of a dataset's disease.
+
+    Parameters
+    ----------
+    settings
+        What the user chose. If that includes a preset, it stands.
+    dataset
+        The data, whose disease may have a preset.
+
+    Returns
+    -------
+    Settings
+        With that preset.
+    """
+    if settings.disease or dataset.disease in (None, DEFAULT_DISEASE):
+        return settings
+    chosen = {name: getattr(settings, name) for name in ("duration", "si_mean", "si_sd") if settings.is_chosen(name)}
+    return settings.but(disease=dataset.disease, **chosen)
+
+
 def _resolve_settings(dataset: Dataset, settings: Settings, options: dict[str, Any]) -> Settings:
-    """Unless settings are given, a dataset that knows its disease brings that disease's durations."""
-    if settings is DEFAULTS and dataset.disease not in (None, DEFAULT_DISEASE):
-        settings = settings.but(disease=dataset.disease)
+    """A dataset brings its disease's durations if no settings are given, and always if its file names the disease."""
+    if settings is DEFAULTS or dataset.subject.disease:
+        settings = with_own_preset(settings, dataset)
     return settings.but(**options)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from vsir_core.api.calls import Regions, estimate
+from vsir_core.api.calls import Regions, estimate, with_own_preset
 from vsir_core.api.results import Estimates
 from vsir_core.counts.sources import view
 from vsir_core.datasets.dataset import Dataset
@@ -92,9 +92,7 @@ class StatusRound:
             raise next(iter(self.left_out.values()))
 
     def _status_of(self, dataset: Dataset, regions: Sequence[str]) -> DiseaseStatus:
-        settings = self.settings
-        if not _sets_durations(settings):
-            settings = settings.but(disease=dataset.disease)
+        settings = with_own_preset(self.settings, dataset)
         estimates = estimate(dataset, settings, regions=regions, **self.options)
         table = estimates.status(self.on)
         if "disease" not in table:
@@ -107,11 +105,6 @@ def _has_region(dataset: Dataset, region: str) -> bool:
         return bool(dataset.find(region))
     except InputError:
         return False
-
-
-def _sets_durations(settings: Settings) -> bool:
-    durations = (settings.duration, settings.si_mean, settings.si_sd)
-    return settings.disease is not None or durations != (DEFAULTS.duration, DEFAULTS.si_mean, DEFAULTS.si_sd)
 
 
 def status(
@@ -133,7 +126,7 @@ def status(
     data
         The table from `load_periods`, or a dataset from `load`.
     settings
-        How to estimate. Each disease brings its own durations, unless these name a disease or change a duration.
+        How to estimate. Each disease brings its own durations, except those that are given here or by a preset.
     regions
         The regions or groups of regions, by default all. It is no error if some diseases lack one.
     on
