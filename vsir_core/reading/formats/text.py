@@ -15,7 +15,7 @@ from pandas.api.types import infer_dtype
 from vsir_core.errors import InputError
 from vsir_core.reading.formats.encodings import detect_encoding, to_utf8
 from vsir_core.reading.formats.grid import Grid, Progress
-from vsir_core.reading.formats.json_records import is_json, json_grids
+from vsir_core.reading.formats.json_tables import is_json, json_grids
 from vsir_core.reading.formats.sparse import is_sparse, never_closed, sparse_grid
 from vsir_core.reading.limits import MAX_TEXT_CELLS, check_cells
 
