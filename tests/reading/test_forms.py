@@ -179,7 +179,7 @@ def test_damaged_files(read, kind):
     ("last", "value"), [("1234", 1234), ("1.234", 1234), ('"1,234"', 1234), ("", np.nan), ("9" * 30, np.nan)]
 )
 def test_a_long_file_whose_integers_change_form_late(read, monkeypatch, last, value):
-    monkeypatch.setattr("vsir_core.reading.formats.text._BLOCK_CELLS", 1)
+    monkeypatch.setattr("vsir_core.reading.formats.delimited._BLOCK_CELLS", 1)
     days = pd.date_range("2020-01-01", periods=1000)
     rows = [f"007,{day:%F},{place},{place // 9}" for place, day in enumerate(days)]
     dataset = read("\n".join(["region,date,confirmed,deaths", *rows[:-2], f"007,{days[-2]:%F},{last},110", rows[-1]]))
