@@ -80,7 +80,7 @@ def active_cases(
     # A region whose reports lag is carried to the as-of date at its last week's incidence.
     active_today = counts.active[row, last_report]
     for _ in range(last_report, estimates.dataset.days - 1):
-        active_today = (1 - rate) * active_today + last_week / 7
+        active_today = (1 - rate) * active_today + last_week / DAYS_PER_WEEK
 
     incidence = _daily_incidence(forecast.quantiles[forecast.dataset.rows[region]], last_week)
     if isinstance(gamma, str):
@@ -133,10 +133,10 @@ def _removal_rate(estimates: DailyEstimates, row: int, gamma: Gamma) -> float:
 
 def _daily_incidence(weekly: Array, last_week: float) -> Array:
     """Spread (HORIZONS, LEVELS) weekly cases over (days, LEVELS), smoothly, and so that each week keeps its sum."""
-    days = np.arange(1, 7 * len(HORIZONS) + 1)
-    week_middles = 7 * np.r_[0, HORIZONS] - 3
+    days = np.arange(1, DAYS_PER_WEEK * len(HORIZONS) + 1)
+    week_middles = DAYS_PER_WEEK * np.r_[0, HORIZONS] - DAYS_PER_WEEK // 2
     log_profiles = [np.interp(days, week_middles, np.log1p(np.r_[last_week, path])) for path in weekly.T]
-    profile = np.exp(log_profiles).T.reshape(len(HORIZONS), 7, -1)
+    profile = np.exp(log_profiles).T.reshape(len(HORIZONS), DAYS_PER_WEEK, -1)
     scale = weekly / profile.sum(axis=1)
     return (profile * scale[:, None]).reshape(len(days), -1)
 
@@ -155,7 +155,7 @@ def _gamma_grid(rate: float, days: int, is_inferred: bool) -> Array:
     probabilities = (np.arange(_GAMMA_GRID_SIZE) + 0.5) / _GAMMA_GRID_SIZE
     z_scores = np.array([NormalDist().inv_cdf(probability) for probability in probabilities])[:, None]
     days_ahead = np.arange(1, days + 1)[:, None, None]
-    log_sd = _INFERRED_GAMMA_LOG_SD if is_inferred else _ESTIMATED_GAMMA_LOG_SD * np.sqrt(days_ahead / 7)
+    log_sd = _INFERRED_GAMMA_LOG_SD if is_inferred else _ESTIMATED_GAMMA_LOG_SD * np.sqrt(days_ahead / DAYS_PER_WEEK)
     return np.clip((rate + _GAMMA_OFFSET) * np.exp(log_sd * z_scores) - _GAMMA_OFFSET, 0, 1)
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Mask, last_true_day
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask, last_true_day
 from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
@@ -75,7 +75,7 @@ class Backtest:
             Cases a week, as reported or nowcast, shaped (dates, regions, 4 horizons). NaN where not yet known.
         """
         as_of_days = np.array([self.dataset.index_of(day) for day in self.dates])
-        week_ends = as_of_days[:, None] + 7 * HORIZONS
+        week_ends = as_of_days[:, None] + DAYS_PER_WEEK * HORIZONS
         by_region = weekly_cases(reported_totals(complete_last_days(self.dataset)), week_ends)
         return np.moveaxis(by_region, 0, 1)
 
@@ -162,7 +162,9 @@ def replay_forecasts(dataset: Dataset, regions: Sequence[str], settings: Setting
     return quantiles
 
 
-def past_dates(dataset: Dataset, start: Day | None = None, end: Day | None = None, every: int = 7) -> list[date]:
+def past_dates(
+    dataset: Dataset, start: Day | None = None, end: Day | None = None, every: int = DAYS_PER_WEEK
+) -> list[date]:
     """Choose the as-of dates to replay.
 
     Each moves back to the latest report, so that weekly data is replayed on its own days.
@@ -185,7 +187,7 @@ def past_dates(dataset: Dataset, start: Day | None = None, end: Day | None = Non
     """
     step = _DAYS_BETWEEN_DATES.check(every)
     first = _FEWEST_DAYS - 1 if start is None else dataset.index_of(start)
-    last = dataset.days - 1 - 7
+    last = dataset.days - 1 - DAYS_PER_WEEK
     if end is not None:
         last = min(dataset.index_of(end), last)
     days = np.arange(first, last + 1, step)
@@ -224,7 +226,7 @@ def backtest(
     regions: str | Iterable[str] | None = None,
     start: Day | None = None,
     end: Day | None = None,
-    every: int = 7,
+    every: int = DAYS_PER_WEEK,
     workers: int | None = None,
     progress: bool = False,
     **options: Any,

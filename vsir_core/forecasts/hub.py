@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from vsir_core.arrays import DAYS_PER_WEEK
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast
@@ -145,7 +146,7 @@ def _open_rounds(task: HubTask, last_day: date) -> list[_Round]:
         if not 0 <= days_later < _ROUND_WINDOW_DAYS:
             continue
         # The hub counts its horizons from the round's date, and the forecast from the data's last day.
-        weeks_later = round(days_later / 7)
+        weeks_later = round(days_later / DAYS_PER_WEEK)
         hub_horizons = {}
         for horizon in HORIZONS.tolist():
             if horizon - weeks_later in task.allowed["horizon"]:

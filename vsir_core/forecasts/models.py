@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import DAYS_PER_WEEK, Array
 from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError, unknown_name_error
@@ -108,7 +108,7 @@ def _baseline_forecast(dataset: Dataset, settings: Settings) -> WeeklyForecast:
 
 def _weeks_back_to_first_case(totals: Array) -> Array:
     """The cases of each whole week, the latest first."""
-    week_ends = np.arange(len(totals) - 1, 6, -7)
+    week_ends = np.arange(len(totals) - 1, DAYS_PER_WEEK - 1, -DAYS_PER_WEEK)
     return weekly_cases(totals, week_ends)[totals[week_ends] > 0]
 
 
@@ -132,8 +132,8 @@ def _vsir_forecast(dataset: Dataset, settings: Settings, gamma: Gamma) -> Weekly
         except InputError as reason:
             forecast.reasons[region] = str(reason)
             continue
-        _, confirmed = projected_paths(estimates, region, draws, gamma, days=7 * HORIZONS[-1])
-        weekly = np.maximum(np.diff(confirmed[::7], axis=0), 0)
+        _, confirmed = projected_paths(estimates, region, draws, gamma, days=DAYS_PER_WEEK * HORIZONS[-1])
+        weekly = np.maximum(np.diff(confirmed[::DAYS_PER_WEEK], axis=0), 0)
         if settings.interval == "calibrated":
             # The equations give a week's expected cases, and its count scatters around those.
             generator = region_generator(settings.seed, region)

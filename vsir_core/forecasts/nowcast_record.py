@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, carry_forward
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, carry_forward
 from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.counts.late.completion import confirmed_with_placed
 from vsir_core.counts.late.triangle import Triangle, reporting_triangle
@@ -108,7 +108,7 @@ def _days_to_replay(triangle: Triangle) -> Index:
     last_settled = max(triangle.last_update - updates_to_settle, 0)
     settled_days = triangle.updates[triangle.first_real_update : last_settled + 1]
 
-    updates_a_week = max(round(7 / triangle.days_per_update), 1)
+    updates_a_week = max(round(DAYS_PER_WEEK / triangle.days_per_update), 1)
     latest_first = settled_days[::-updates_a_week][:_MOST_DATES]
     return latest_first[::-1]
 
@@ -122,14 +122,14 @@ def _replay_nowcasts(dataset: Dataset, dates: Sequence[date], track: Track) -> N
     for day in track(dates):
         known = dataset.until(day)
         triangle = reporting_triangle(known)
-        if triangle is None or triangle.ends[-1] < 7:
+        if triangle is None or triangle.ends[-1] < DAYS_PER_WEEK:
             continue
         week_end = triangle.ends[-1]
-        past_nowcast = nowcast_from_triangle(known, triangle, days=7)
+        past_nowcast = nowcast_from_triangle(known, triangle, days=DAYS_PER_WEEK)
         week_ends.append(dataset.date_of(week_end))
         reported.append(past_nowcast.reported[:, -1])
         quantiles.append(past_nowcast.quantiles[:, -1])
-        final.append(final_totals[:, week_end] - final_totals[:, week_end - 7])
+        final.append(final_totals[:, week_end] - final_totals[:, week_end - DAYS_PER_WEEK])
 
     if not week_ends:
         return None

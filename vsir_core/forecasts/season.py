@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Index, Mask, lag, window_nansum
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, lag, window_nansum
 from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
@@ -94,7 +94,7 @@ class Season:
         """
         cases = self.weeks.cases
         last_week = cases.shape[1] - 1
-        weeks_back = np.round(np.arange(1, CHANNEL_YEARS + 1) * DAYS_A_YEAR / 7).astype(int)
+        weeks_back = np.round(np.arange(1, CHANNEL_YEARS + 1) * DAYS_A_YEAR / DAYS_PER_WEEK).astype(int)
         offsets = (np.array([-1, 0, 1]) - weeks_back[:, None]).ravel()
         earlier_weeks = last_week + ahead[:, None] + offsets
 
@@ -165,7 +165,7 @@ class Season:
         level[cases < usual_low] = "low"
         level[cases > usual_high] = "high"
         level[np.isnan(cases) | np.isnan(usual_low)] = ""
-        whole_years = int(len(self.weeks.ends) * 7 / DAYS_A_YEAR)
+        whole_years = int(len(self.weeks.ends) * DAYS_PER_WEEK / DAYS_A_YEAR)
         return pd.DataFrame(
             {
                 "region": self.dataset.regions,
@@ -210,7 +210,7 @@ class Season:
     @cached_property
     def _start_offset(self) -> float:
         """The days into the year at which a season starts."""
-        week_of_year = (self.weeks.ends % DAYS_A_YEAR // 7).astype(int) % WEEKS_A_YEAR
+        week_of_year = (self.weeks.ends % DAYS_A_YEAR // DAYS_PER_WEEK).astype(int) % WEEKS_A_YEAR
         log_sums = np.bincount(week_of_year, weights=np.log1p(self.weeks.total_cases), minlength=WEEKS_A_YEAR)
         years_seen = np.bincount(week_of_year, minlength=WEEKS_A_YEAR)
         usual_log_cases = log_sums / np.maximum(years_seen, 1)
@@ -218,7 +218,7 @@ class Season:
         # The middle one of three years in a row is smoothed across both of its New Years.
         smoothed = window_nansum(np.tile(usual_log_cases, 3), _TROUGH_REACH_WEEKS, _TROUGH_REACH_WEEKS)
         quietest_week = int(smoothed[WEEKS_A_YEAR : 2 * WEEKS_A_YEAR].argmin())
-        return 7.0 * quietest_week
+        return float(DAYS_PER_WEEK * quietest_week)
 
     def _features_with_progress(self) -> tuple[Array, Array]:
         """The outlook's features and weights, with one more: the share of its season that a week has behind it."""

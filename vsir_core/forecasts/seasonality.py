@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, Mask, interpolate
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, interpolate
 from vsir_core.datasets.dataset import Dataset
 
 DAYS_A_YEAR = 365.25
@@ -113,7 +113,9 @@ def as_weeks(dataset: Dataset, completed: Dataset) -> Weeks:
     report_days = np.flatnonzero(np.isfinite(completed.confirmed).any(axis=0))
     last_report = int(report_days[-1]) if len(report_days) else 0
     # A week lies between two boundaries, so the first boundary ends no week.
-    boundaries = np.arange(completed.start.toordinal() + last_report, dataset.start.toordinal() - 1, -7)[::-1]
+    boundaries = np.arange(completed.start.toordinal() + last_report, dataset.start.toordinal() - 1, -DAYS_PER_WEEK)[
+        ::-1
+    ]
     week_count = max(len(boundaries) - 1, 0)
 
     cases = np.full((len(dataset.regions), week_count), np.nan)

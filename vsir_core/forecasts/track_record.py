@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import DAYS_PER_WEEK, Array
 from vsir_core.counts.hooks import Keep, Track, keep_nothing, track_nothing
 from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.counts.prepare import prepare_counts
@@ -27,7 +27,7 @@ _SHORT_DATASET_DAYS = 60
 # The outlook learns from all regions, and past this many they add time but no skill.
 _MOST_TRAINING_REGIONS = 300
 _SETTINGS = projection_settings(DEFAULTS.but(draws=200))
-_ACTIVE_DAYS_AHEAD = (7, 14)
+_ACTIVE_DAYS_AHEAD = (DAYS_PER_WEEK, 2 * DAYS_PER_WEEK)
 
 
 def record_dates(dataset: Dataset) -> list[date]:
@@ -45,7 +45,7 @@ def record_dates(dataset: Dataset) -> list[date]:
     list of date
         The last 12 at most, in order.
     """
-    days_apart = 3 if dataset.days <= _SHORT_DATASET_DAYS else 7
+    days_apart = 3 if dataset.days <= _SHORT_DATASET_DAYS else DAYS_PER_WEEK
     return past_dates(dataset, every=days_apart)[-_MOST_DATES:]
 
 

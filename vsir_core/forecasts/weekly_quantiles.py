@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, carry_forward, interpolate
+from vsir_core.arrays import DAYS_PER_WEEK, Array, carry_forward, interpolate
 from vsir_core.counts.gaps import restore_lost_cases
 from vsir_core.datasets.dataset import Dataset
 
@@ -87,9 +87,9 @@ def weekly_cases(totals: Array, ends: np.ndarray) -> Array:
     Array
         Shaped (..., *ends.shape). A week that a revision made negative is 0, and one not fully known is NaN.
     """
-    within_data = (ends >= 7) & (ends < totals.shape[-1])
+    within_data = (ends >= DAYS_PER_WEEK) & (ends < totals.shape[-1])
     last_day = np.where(within_data, ends, 0)
-    week_before = np.maximum(last_day - 7, 0)
+    week_before = np.maximum(last_day - DAYS_PER_WEEK, 0)
     cases = np.maximum(totals[..., last_day] - totals[..., week_before], 0)
     return np.where(within_data, cases, np.nan)
 
@@ -110,8 +110,8 @@ def last_week_by_day(dataset: Dataset) -> Array:
     totals = reported_totals(replace(dataset, confirmed=restore_lost_cases(dataset)[0]))
     days_known = (~np.isnan(totals)).sum(axis=-1)
     # Seven daily counts take eight totals, and those from before the dataset are 0.
-    padded = np.pad(totals, [(0, 0), (8, 0)])
-    last_totals = np.take_along_axis(padded, days_known[:, None] + np.arange(8), axis=-1)
+    padded = np.pad(totals, [(0, 0), (DAYS_PER_WEEK + 1, 0)])
+    last_totals = np.take_along_axis(padded, days_known[:, None] + np.arange(DAYS_PER_WEEK + 1), axis=-1)
     return np.diff(last_totals, axis=-1)
 
 

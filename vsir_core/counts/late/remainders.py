@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import Array, divide
+from vsir_core.arrays import DAYS_PER_WEEK, Array, divide
 from vsir_core.counts.late.delays import learn_delays, sum_over_neighbours
 from vsir_core.counts.late.triangle import Triangle
 from vsir_core.counts.reporting_pattern import weekday_factors
@@ -25,7 +25,7 @@ class _LevelDynamics(NamedTuple):
 # The filter of the level. Its dynamics are by the days in a period.
 _LEVEL_DYNAMICS = {
     1: _LevelDynamics(step_variance=0.015, growth_persistence=0.95, growth_gain=0.08),
-    7: _LevelDynamics(step_variance=0.02, growth_persistence=0.5, growth_gain=0.15),
+    DAYS_PER_WEEK: _LevelDynamics(step_variance=0.02, growth_persistence=0.5, growth_gain=0.15),
 }
 _WARM_UP_PERIODS = 14
 _MIN_GAMMA_SHAPE = 0.3

@@ -10,8 +10,8 @@ from vsir_core.datasets.arrivals import PLACED, Arrivals
 from vsir_core.datasets.dataset import Dataset
 
 # Both are by the days in a period: how far back delays are learnt from, and the longest that is allowed for.
-_HISTORY_PERIODS = {1: 182, 7: 104}
-_MAX_DELAY_PERIODS = {1: 49, 7: 12}
+_HISTORY_PERIODS = {1: 182, DAYS_PER_WEEK: 104}
+_MAX_DELAY_PERIODS = {1: 49, DAYS_PER_WEEK: 12}
 _MIN_REACH_DAYS = 14
 
 

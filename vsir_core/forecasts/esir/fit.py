@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index
 from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.counts.suitability import why_unsuited
 from vsir_core.errors import InputError
@@ -220,7 +220,7 @@ def _dates_of_maximum(series: Array, start: date) -> list[date | None]:
 
 def _weekly_quantiles(susceptible: Array, population: float, as_of: int) -> Array:
     """New cases in the weeks after day `as_of` of the (draws, days) susceptible shares."""
-    week_boundaries = as_of + 7 * np.r_[0, HORIZONS]
+    week_boundaries = as_of + DAYS_PER_WEEK * np.r_[0, HORIZONS]
     cumulative_cases = population * (1 - susceptible[:, week_boundaries])
     weekly_cases = np.maximum(np.diff(cumulative_cases), 0)
     return np.quantile(weekly_cases, LEVELS, axis=0).T

@@ -5,7 +5,7 @@ The constants were tuned on 2020's countries to August, and on China's provinces
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index
 from vsir_core.forecasts.outlook.distribution import GrowthDistribution, standard_quantiles
 from vsir_core.forecasts.outlook.history import SCORED_WEEKS, History
 from vsir_core.forecasts.outlook.members import WEEKS_AHEAD, MemberForecasts
@@ -122,7 +122,7 @@ def _nominal_spread(members: MemberForecasts, outbreak_days: Index) -> Array:
     drift_from_growth = _DRIFT_SD_PER_GROWTH_RATE * members.recent_rate[..., None]
     drift_variance = (_WEEKLY_DRIFT_SD**2 + drift_from_growth**2) * WEEKS_AHEAD**_DRIFT_VARIANCE_POWER
 
-    history_days = np.maximum(outbreak_days, 7)[..., None]
+    history_days = np.maximum(outbreak_days, DAYS_PER_WEEK)[..., None]
     short_history_variance = (_SHORT_HISTORY_SD_DAYS / history_days * WEEKS_AHEAD) ** 2
 
     disagreement_variance = _DISAGREEMENT_SD_SHARE**2 * members.growth.var(axis=-1)

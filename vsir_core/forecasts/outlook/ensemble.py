@@ -9,7 +9,7 @@ from math import ceil
 
 import numpy as np
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import DAYS_PER_WEEK, Array
 from vsir_core.counts.late.completion import VARIANT_SCORES, VARIANT_WEIGHTS, complete_last_days, nowcast_variants
 from vsir_core.counts.prepare import Counts, counts_as_reported
 from vsir_core.counts.reporting_pattern import batches_as_weeks
@@ -152,7 +152,7 @@ def _blend_with_analogues(log_quantiles: Array, weeks: Weeks, counts: Counts) ->
     """Average the quantiles with those of the analogues, as far as the dataset has a season."""
     dataset = counts.dataset
     days_behind = min(dataset.end.toordinal() - weeks.ends[-1], STALE_DAYS)
-    weeks_ahead = HORIZONS[-1] + ceil(days_behind / 7)
+    weeks_ahead = HORIZONS[-1] + ceil(days_behind / DAYS_PER_WEEK)
     analogues = analogue_quantiles(weeks, weeks_ahead)
 
     # The analogues forecast other weeks than the members do in a region whose last report is on another day.
@@ -194,7 +194,7 @@ def _as_forecast(log_quantiles: Array, counts: Counts, reasons: dict[str, str]) 
 def _at_horizons(log_quantiles: Array, counts: Counts) -> Array:
     """Interpolate from the weeks after each region's last report to the weeks after the dataset's last day."""
     days_behind = np.clip(counts.dataset.days - 1 - counts.last[:, None], 0, STALE_DAYS)
-    week_index = HORIZONS - 1 + days_behind / 7
+    week_index = HORIZONS - 1 + days_behind / DAYS_PER_WEEK
     rows = np.arange(len(log_quantiles))[:, None]
     earlier = log_quantiles[rows, np.floor(week_index).astype(int)]
     later = log_quantiles[rows, np.ceil(week_index).astype(int)]

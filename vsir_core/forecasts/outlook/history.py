@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, Mask, change
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, change
 from vsir_core.counts.beginnings import describe_beginning, extend_backwards
 from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON, Counts, never_falling
 from vsir_core.forecasts.stale_reports import why_stale
@@ -119,16 +119,16 @@ def history_at_origins(counts: Counts, reasons: dict[str, str]) -> History:
 
     outbreak_days = origin_days - counts.first + 1
     old_enough = outbreak_days >= _INFORMATIVE_DAYS
-    large_enough = incidence[..., -7:].sum(axis=-1) >= _INFORMATIVE_CASES
+    large_enough = incidence[..., -DAYS_PER_WEEK:].sum(axis=-1) >= _INFORMATIVE_CASES
     # Between weekly reports, a day's count is interpolated from the report after it.
     known_at_origin = counts.reported[rows.T, np.maximum(origin_days, 0)] | ~counts.sparse
     eligible = np.array([region not in dataset.totals and region not in reasons for region in dataset.regions])
     informative = old_enough & large_enough & known_at_origin & eligible
 
-    days_ahead = 7 * np.arange(1, SCORED_WEEKS + 1)
+    days_ahead = DAYS_PER_WEEK * np.arange(1, SCORED_WEEKS + 1)
     totals = np.cumsum(daily, axis=-1)
     week_ends = padding + np.minimum(origin_days[..., None] + days_ahead, counts.last[:, None])
-    outcomes = np.maximum(totals[rows, week_ends] - totals[rows, week_ends - 7], 0)
+    outcomes = np.maximum(totals[rows, week_ends] - totals[rows, week_ends - DAYS_PER_WEEK], 0)
 
     days_since_outcome = (days_back[:, None] - days_ahead)[:, None]
     is_scored = informative[..., None] & (days_since_outcome >= 0)
@@ -140,5 +140,5 @@ def history_at_origins(counts: Counts, reasons: dict[str, str]) -> History:
 
 def _origin_days_back(only_weekly: bool) -> Index:
     days_of_week = (0,) if only_weekly else _ORIGIN_DAYS_OF_WEEK
-    past_origins = [day for day in range(7, _OLDEST_ORIGIN_DAYS + 1) if day % 7 in days_of_week]
+    past_origins = [day for day in range(DAYS_PER_WEEK, _OLDEST_ORIGIN_DAYS + 1) if day % DAYS_PER_WEEK in days_of_week]
     return np.array([0, *past_origins])

@@ -8,7 +8,7 @@ from math import ceil
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, Mask, divide, interpolate, lag, window_sum
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, divide, interpolate, lag, window_sum
 from vsir_core.counts.reporting_pattern import BUSY_DAILY_CASES, after_a_busy_report, without_revisions
 from vsir_core.forecasts.outlook.history import WINDOW_DAYS, History
 from vsir_core.forecasts.sir import solve_sir
@@ -19,7 +19,7 @@ from vsir_core.settings import DEFAULTS
 
 MEMBERS = ("level", "damped growth", "latest growth", "slowing growth", "shared growth", "vSIR")
 # Counted from a region's last report. One whose reports lag needs weeks beyond the last horizon.
-WEEKS_AHEAD = np.arange(1.0, HORIZONS[-1] + STALE_DAYS // 7 + 1)
+WEEKS_AHEAD = np.arange(1.0, HORIZONS[-1] + STALE_DAYS // DAYS_PER_WEEK + 1)
 
 # The share of a damped growth rate that is left a week later.
 _DAMPING = 0.8
@@ -31,8 +31,8 @@ _FASTEST_RISE = 1.2
 # Cases added to a week before its logarithm is taken for a growth rate.
 _LOG_OFFSET = 2
 # The weights of a week's days, oldest first.
-_EQUAL_DAY_WEIGHTS = np.ones(7)
-_RECENT_DAY_WEIGHTS = 0.6 ** np.arange(7)[::-1]
+_EQUAL_DAY_WEIGHTS = np.ones(DAYS_PER_WEEK)
+_RECENT_DAY_WEIGHTS = 0.6 ** np.arange(DAYS_PER_WEEK)[::-1]
 # The last days' growth rate is brought up to today by this multiple of its lead over the whole week's.
 _EXTRAPOLATION = 1.5
 # Up to this many cases in two weeks are too few to be a trend.
@@ -90,8 +90,8 @@ def run_members(history: History) -> MemberForecasts:
         The growth that each member expects in each of WEEKS_AHEAD.
     """
     incidence = _even_out(history.incidence)
-    last_week = incidence[..., -7:]
-    week_before = incidence[..., -14:-7]
+    last_week = incidence[..., -DAYS_PER_WEEK:]
+    week_before = incidence[..., -2 * DAYS_PER_WEEK : -DAYS_PER_WEEK]
     two_weeks_before = incidence[..., -21:-14]
     last_week_cases = last_week.sum(axis=-1)
 
@@ -139,15 +139,15 @@ def _spread_batches(incidence: Array) -> Array:
     spread = np.diff(interpolate(totals_from_zero), axis=-1)
 
     # The days after the last report wait for a batch like last week's. After a silent or quiet week none is expected.
-    still_busy = incidence[..., -7:].mean(axis=-1, keepdims=True) >= BUSY_DAILY_CASES
-    awaited = np.where(still_busy, np.nan_to_num(lag(spread, 7)), 0.0)
+    still_busy = incidence[..., -DAYS_PER_WEEK:].mean(axis=-1, keepdims=True) >= BUSY_DAILY_CASES
+    awaited = np.where(still_busy, np.nan_to_num(lag(spread, DAYS_PER_WEEK)), 0.0)
     return np.where(np.isnan(spread), awaited, spread)
 
 
 def _cap_spikes(incidence: Array) -> Array:
     highest = np.zeros(incidence.shape)
     second_highest = np.zeros(incidence.shape)
-    for offset in range(-7, 8):
+    for offset in range(-DAYS_PER_WEEK, DAYS_PER_WEEK + 1):
         neighbour = lag(incidence, offset, fill=0)
         second_highest = np.maximum(second_highest, np.minimum(highest, neighbour))
         highest = np.maximum(highest, neighbour)
@@ -156,7 +156,7 @@ def _cap_spikes(incidence: Array) -> Array:
 
 def _growth_rate(week: Array, week_before: Array, day_weights: Array) -> Array:
     """Both weeks weigh their days alike, which cancels the pattern of weekdays."""
-    weights = 7 * day_weights / day_weights.sum()
+    weights = DAYS_PER_WEEK * day_weights / day_weights.sum()
     return np.log(week @ weights + _LOG_OFFSET) - np.log(week_before @ weights + _LOG_OFFSET)
 
 
@@ -199,20 +199,22 @@ def _vsir_log_cases(incidence: Array, outbreak_days: Index) -> Array:
     series = incidence.reshape(-1, WINDOW_DAYS)
     gamma = 1 / DEFAULTS.duration
     active = _inferred_active(series, gamma)
-    beta = window_sum(series, 7) / np.maximum(window_sum(lag(active), 7), 1)
+    beta = window_sum(series, DAYS_PER_WEEK) / np.maximum(window_sum(lag(active), DAYS_PER_WEEK), 1)
     beta = beta[:, -FITTED_DAYS:]
 
     # The trend's t on the last day, in whole weeks so that many series can be fitted at once.
-    last_days = np.clip(outbreak_days.ravel() // 7 * 7 - 7, FITTED_DAYS, _LATEST_TREND_DAY)
+    last_days = np.clip(
+        outbreak_days.ravel() // DAYS_PER_WEEK * DAYS_PER_WEEK - DAYS_PER_WEEK, FITTED_DAYS, _LATEST_TREND_DAY
+    )
     weekly_cases = np.empty((len(series), len(WEEKS_AHEAD)))
     for last_day in np.unique(last_days):
         same_age = np.flatnonzero(last_days == last_day)
         # A weekly beta describes the middle of its week, three days back, so the next midday is 3.5 days on.
-        middays = last_day + 3.5 + np.arange(7.0 * len(WEEKS_AHEAD))
+        middays = last_day + DAYS_PER_WEEK / 2 + np.arange(DAYS_PER_WEEK * len(WEEKS_AHEAD))
         for rows in np.array_split(same_age, ceil(len(same_age) / _TREND_FITS_PER_BATCH)):
             beta_ahead = np.minimum(fit_trend(beta[rows], last_day).beta(middays), _HIGHEST_BETA)
             _, confirmed = solve_sir(beta_ahead, gamma, active[rows, -1], first_confirmed=0.0, population=np.nan)
-            weekly_cases[rows] = np.diff(confirmed[::7], axis=0).T
+            weekly_cases[rows] = np.diff(confirmed[::DAYS_PER_WEEK], axis=0).T
     return np.log1p(weekly_cases).reshape(*outbreak_days.shape, -1)
 
 
@@ -221,5 +223,5 @@ def _inferred_active(incidence: Array, gamma: float) -> Array:
     days = np.arange(WINDOW_DAYS)
     # Row i holds the share of day i's cases that is still active on each day.
     still_active = np.triu((1 - gamma) ** (days - days[:, None]))
-    active_at_start = incidence[:, :7].sum(axis=-1, keepdims=True)
+    active_at_start = incidence[:, :DAYS_PER_WEEK].sum(axis=-1, keepdims=True)
     return incidence @ still_active + active_at_start * (1 - gamma) ** (days + 1)

@@ -7,7 +7,7 @@ provinces, and German and US influenza; docs/accuracy.md says which parts.
 
 import numpy as np
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import DAYS_PER_WEEK, Array
 from vsir_core.counts.prepare import Counts
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.estimators.shared.trend_filter import FilteredTrend
@@ -87,7 +87,7 @@ def _chance_of_rise(
 ) -> Array:
     """`median` and `sd` are the combination's for next week. They and `threshold` are of log(cases + 1)."""
     days_since_first_case = counts.length - 1
-    filtered_rate = 7 * trend.growth[:, -1]
+    filtered_rate = DAYS_PER_WEEK * trend.growth[:, -1]
 
     combination_evidence = _evidence(median - threshold, sd)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsir_core.arrays import Array, change, divide, lag, window_nansum
+from vsir_core.arrays import DAYS_PER_WEEK, Array, change, divide, lag, window_nansum
 from vsir_core.counts.prepare import Counts, never_falling
 from vsir_core.estimators.shared.noise import count_noise
 from vsir_core.forecasts.sir import MOST_CASES
@@ -184,13 +184,13 @@ def fitted_course(counts: Counts, ahead: int, imports_go_on: bool = False) -> Co
     totals = _Totals(confirmed, np.nan_to_num(deaths), removed, counts.imported[0, reported_days])
     smoothed_totals = _Totals(*(_seven_day_mean(total) for total in totals))
     daily = _rates(smoothed_totals, earlier, population, window_days=1)
-    weekly = _rates(totals, earlier, population, window_days=7)
+    weekly = _rates(totals, earlier, population, window_days=DAYS_PER_WEEK)
 
     def on_every_day(fitted: Array, projected: Array | float) -> Array:
         return np.concatenate([np.zeros(first), fitted, np.broadcast_to(projected, projected_days)])
 
     beta_ahead = np.maximum(weekly.beta[-1], 0) * _relative_beta_trend(weekly.beta, projected_days)
-    arrivals_ahead = daily.arrivals[-7:].mean() if imports_go_on else 0.0
+    arrivals_ahead = daily.arrivals[-DAYS_PER_WEEK:].mean() if imports_go_on else 0.0
     dispersion = count_noise(counts.confirmed, counts.active, counts.reported, counts.sparse).dispersion[0]
     return Course(
         observed=np.pad(observed, [(0, 0), (first, projected_days)], constant_values=np.nan),
@@ -241,7 +241,7 @@ def _rates(totals: _Totals, earlier: float, population: float, window_days: int)
 
 def _relative_beta_trend(weekly_beta: Array, projected_days: int) -> Array:
     """Beta on each day after the last report, as a multiple of the last week's."""
-    of_whole_weeks = weekly_beta[7:]
+    of_whole_weeks = weekly_beta[DAYS_PER_WEEK:]
     last_day = len(of_whole_weeks)
     if last_day < _FEWEST_TREND_DAYS:
         return np.ones(projected_days)

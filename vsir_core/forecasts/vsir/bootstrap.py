@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vsir_core.arrays import Array, divide, run_length
+from vsir_core.arrays import DAYS_PER_WEEK, Array, divide, run_length
 from vsir_core.counts.smoothing import smooth
 from vsir_core.counts.suitability import why_unsuited
 from vsir_core.errors import InputError
@@ -93,7 +93,7 @@ class Bootstrap:
             return beta
 
         days_ahead = (middays - self.trend.last_day)[:, None]
-        trend_sd = _TREND_LOG_SD * np.sqrt(np.minimum(days_ahead, _TREND_ERROR_GROWTH_DAYS) / 7)
+        trend_sd = _TREND_LOG_SD * np.sqrt(np.minimum(days_ahead, _TREND_ERROR_GROWTH_DAYS) / DAYS_PER_WEEK)
         log_error = errors.log_level + trend_sd * errors.trend_z_score
         added = errors.added_level * np.exp(-days_ahead / _ADDED_ERROR_FADING_DAYS)
         error = (beta + added) * np.exp(log_error) - beta
@@ -259,7 +259,7 @@ def _centred(draws: Array, estimate: Array) -> Array:
 
 def _is_rising(beta: Array) -> bool:
     """Whether the least-squares slope is positive over these days, or over the last week of them."""
-    last_week = beta[-7:]
+    last_week = beta[-DAYS_PER_WEEK:]
     slope = beta @ slope_weights(len(beta))
     last_week_slope = last_week @ slope_weights(len(last_week))
     return bool(slope > _NEGLIGIBLE_RATE or last_week_slope > _NEGLIGIBLE_RATE)
