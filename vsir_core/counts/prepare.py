@@ -25,6 +25,7 @@ from vsir_core.counts.gaps import restore_lost_cases
 from vsir_core.counts.recoveries import diagnose_recoveries, infer_removed
 from vsir_core.counts.spikes import spread_spike
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.units import Unit
 
 MONTHLY_COUNTS_REASON = "The counts are monthly. R and the models of transmission need a count for each week or day."
 _SHORTEST_MONTH_DAYS = 28
@@ -123,13 +124,18 @@ class Counts:
 
     @cached_property
     def sparse(self) -> Mask:
-        """Whether each region has a report on fewer than half of its days, as in weekly data."""
+        """Whether each region has weekly or monthly counts, or a report on fewer than half of its days."""
+        if self.dataset.subject.unit in (Unit.WEEK, Unit.MONTH):
+            return self.length > 0
         return np.asarray(2 * self.reported.sum(axis=-1) < self.length)
 
     @cached_property
     def monthly(self) -> Mask:
-        """Whether each region's reports are always four weeks or more apart."""
-        if not self.sparse.any():
+        """Whether each region has monthly counts, or else reports that are always four weeks or more apart."""
+        unit = self.dataset.subject.unit
+        if unit is Unit.MONTH:
+            return self.sparse
+        if unit is Unit.WEEK or not self.sparse.any():
             return np.zeros_like(self.sparse)
         reports_in_month = window_nansum(self.reported.astype(float), before=_SHORTEST_MONTH_DAYS - 1)
         within_a_month_of_another = self.reported & (reports_in_month > 1)

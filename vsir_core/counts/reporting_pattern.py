@@ -273,4 +273,6 @@ def batches_as_weeks(counts: Counts) -> Counts:
 
     between_batches = batched[:, None] & (counts.new == 0)
     confirmed = np.where(between_batches, np.nan, counts.dataset.confirmed)
-    return counts_as_reported(replace(counts.dataset, confirmed=confirmed))
+    # A batch does catch up on the days before it, as the count of a week does not.
+    subject = replace(counts.dataset.subject, unit=counts.dataset.unit)
+    return counts_as_reported(replace(counts.dataset, confirmed=confirmed, subject=subject))

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Mask, interpolate
+from vsir_core.arrays import Array, Index, Mask, days_with_any_value, interpolate
 from vsir_core.datasets.arrivals import ARRIVAL_FIELDS, Arrivals
 from vsir_core.datasets.completion import Completion
 from vsir_core.datasets.flows import Flows
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.shapes import Shapes
 from vsir_core.datasets.subjects import Subject
+from vsir_core.datasets.units import Unit, unit_of
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import Day, as_day
 
@@ -211,6 +212,24 @@ class Dataset:
     def rows(self) -> dict[str, int]:
         """The row of each region."""
         return {region: row for row, region in enumerate(self.regions)}
+
+    @cached_property
+    def report_days(self) -> Index:
+        """The columns on which any region has a report."""
+        return days_with_any_value(self.confirmed if self.values is None else self.values)
+
+    @cached_property
+    def unit(self) -> Unit:
+        """How long a reporting period is: as the file has it, or else as the days of the reports show."""
+        return self.subject.unit or unit_of(self.start.toordinal() + self.report_days)
+
+    @cached_property
+    def period_ends(self) -> Index:
+        """The column of every period's last day from the first report to the last, with or without a report."""
+        if not len(self.report_days):
+            return self.report_days
+        first_day = self.start.toordinal()
+        return self.unit.ends_through(first_day + self.report_days) - first_day
 
     @cached_property
     def fingerprint(self) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from vsir_core.arrays import DAYS_PER_WEEK, Array
 from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON
 from vsir_core.counts.suitability import why_unsuited
+from vsir_core.datasets.units import Unit
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.forecasts.intervals import LOW_MEDIAN_HIGH
 from vsir_core.forecasts.vsir.projection import ESTIMATED, FAN_COLUMNS, Gamma, parse_gamma, scenario_name
@@ -38,7 +39,7 @@ def why_no_active_cases(estimates: DailyEstimates) -> str:
     str
         A reason to show, or "" if they can.
     """
-    if estimates.counts.monthly.any():
+    if estimates.dataset.unit is Unit.MONTH and estimates.dataset.values is None:
         return MONTHLY_COUNTS_REASON
     return why_unsuited(estimates.dataset, estimates.settings, "a projection of active cases")
 

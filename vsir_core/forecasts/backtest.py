@@ -17,7 +17,7 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.models import weekly_forecast
 from vsir_core.forecasts.scoring import covered, relative_wis
-from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, reported_totals, weekly_cases
+from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, observed_weeks, reported_totals, weekly_cases
 from vsir_core.settings import DEFAULTS, FORECAST_MODELS, Day, Range, Settings
 
 # What a region needs on an as-of date for its forecasts to be made and scored.
@@ -76,7 +76,7 @@ class Backtest:
         """
         as_of_days = np.array([self.dataset.index_of(day) for day in self.dates])
         week_ends = as_of_days[:, None] + DAYS_PER_WEEK * HORIZONS
-        by_region = weekly_cases(reported_totals(complete_last_days(self.dataset)), week_ends)
+        by_region = observed_weeks(complete_last_days(self.dataset), week_ends)
         return np.moveaxis(by_region, 0, 1)
 
     def scores(self, pool: int | None = None) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, interpolate
+from vsir_core.counts.gaps import counts_each_period_alone, restore_lost_cases
 from vsir_core.datasets.dataset import Dataset
 
 DAYS_A_YEAR = 365.25
@@ -122,7 +123,8 @@ def as_weeks(dataset: Dataset, completed: Dataset) -> Weeks:
     sources = [dataset, completed] if completed.days < dataset.days else [completed]
     for source in sources:
         days = boundaries - source.start.toordinal()
-        weekly = np.diff(interpolate(source.confirmed)[:, days[days >= 0]])
+        totals = restore_lost_cases(source).confirmed if counts_each_period_alone(source) else source.confirmed
+        weekly = np.diff(interpolate(totals)[:, days[days >= 0]])
         cases[:, week_count - weekly.shape[1] :] = np.maximum(weekly, 0)
 
     parts = np.array([region not in dataset.totals for region in dataset.regions])

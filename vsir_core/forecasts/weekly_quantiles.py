@@ -7,8 +7,8 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import DAYS_PER_WEEK, Array, carry_forward, interpolate
-from vsir_core.counts.gaps import restore_lost_cases
+from vsir_core.arrays import DAYS_PER_WEEK, Array, carry_forward, interpolate, window_nansum
+from vsir_core.counts.gaps import counts_each_period_alone, restore_lost_cases
 from vsir_core.datasets.dataset import Dataset
 
 # The probabilities of the hubs' 23 quantiles.
@@ -57,6 +57,8 @@ def summary_columns(quantiles: Array) -> dict[str, Array]:
 def reported_totals(dataset: Dataset) -> Array:
     """Cumulative cases before any correction, with the days between reports interpolated.
 
+    A missing week of new counts gets an estimate, so that the week after it keeps its own count.
+
     Parameters
     ----------
     dataset
@@ -67,7 +69,12 @@ def reported_totals(dataset: Dataset) -> Array:
     Array
         Shaped (regions, days): 0 up to a region's first report, and NaN after its last.
     """
-    totals = interpolate(dataset.confirmed)
+    totals = restore_lost_cases(dataset).confirmed if counts_each_period_alone(dataset) else dataset.confirmed
+    return _filled_totals(totals)
+
+
+def _filled_totals(with_gaps: Array) -> Array:
+    totals = interpolate(with_gaps)
     before_first_report = np.isnan(carry_forward(totals))
     return np.where(before_first_report, 0, totals)
 
@@ -94,6 +101,29 @@ def weekly_cases(totals: Array, ends: np.ndarray) -> Array:
     return np.where(within_data, cases, np.nan)
 
 
+def observed_weeks(dataset: Dataset, ends: np.ndarray) -> Array:
+    """The cases of some weeks, as outcomes to score forecasts against.
+
+    Parameters
+    ----------
+    dataset
+        The counts.
+    ends
+        Each week's last day, as an index into the days. It may lie outside them.
+
+    Returns
+    -------
+    Array
+        Shaped (regions, *ends.shape). It is NaN for a week that is not fully known, or is missing from new counts.
+    """
+    cases = weekly_cases(reported_totals(dataset), ends)
+    if not counts_each_period_alone(dataset):
+        return cases
+    is_reported = ~np.isnan(dataset.confirmed)
+    reports_in_week = window_nansum(is_reported.astype(float), before=DAYS_PER_WEEK - 1)
+    return np.where(reports_in_week[:, np.clip(ends, 0, dataset.days - 1)] > 0, cases, np.nan)
+
+
 def last_week_by_day(dataset: Dataset) -> Array:
     """Each region's new cases on the 7 days up to its last report.
 
@@ -107,7 +137,7 @@ def last_week_by_day(dataset: Dataset) -> Array:
     Array
         Shaped (regions, 7). A downward revision is a negative count.
     """
-    totals = reported_totals(replace(dataset, confirmed=restore_lost_cases(dataset)[0]))
+    totals = _filled_totals(restore_lost_cases(dataset).confirmed)
     days_known = (~np.isnan(totals)).sum(axis=-1)
     # Seven daily counts take eight totals, and those from before the dataset are 0.
     padded = np.pad(totals, [(0, 0), (DAYS_PER_WEEK + 1, 0)])
