@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask, last_true_day
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, last_true_day
 from vsir_core.counts.late.completion import complete_last_days
+from vsir_core.counts.period_values import ends_after, is_modelled_by_period, values_by_day, with_unit_of
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.models import weekly_forecast
@@ -73,8 +74,11 @@ class Backtest:
         -------
         Array
             Cases a week, as reported or nowcast, shaped (dates, regions, 4 horizons). NaN where not yet known.
+            For shares, levels and monthly counts it is each period's value.
         """
         as_of_days = np.array([self.dataset.index_of(day) for day in self.dates])
+        if is_modelled_by_period(self.dataset):
+            return _observed_periods(self.dataset, as_of_days)
         week_ends = as_of_days[:, None] + DAYS_PER_WEEK * HORIZONS
         by_region = observed_weeks(complete_last_days(self.dataset), week_ends)
         return np.moveaxis(by_region, 0, 1)
@@ -106,6 +110,13 @@ class Backtest:
         return pd.DataFrame(rows, columns=["model", "horizon", *_Scores._fields])
 
 
+def _observed_periods(dataset: Dataset, as_of_days: Index) -> Array:
+    values, _ = values_by_day(dataset)
+    ends = np.array([ends_after(dataset, day, HORIZONS) for day in as_of_days])
+    by_region = np.where(ends < dataset.days, values[:, np.minimum(ends, dataset.days - 1)], np.nan)
+    return np.moveaxis(by_region, 0, 1)
+
+
 def _horizon_groups(pool: int | None) -> dict[int | str, Mask]:
     """The label of each group of horizons that is scored together, and which of HORIZONS it holds."""
     if pool:
@@ -116,16 +127,23 @@ def _horizon_groups(pool: int | None) -> dict[int | str, Mask]:
 def _score(forecasts: Array, baseline: Array, observed: Array) -> _Scores:
     if not len(observed):
         return _Scores(n=0)
+    # A level can be negative, and then has no logarithm.
+    relative_log_wis = np.nan
+    if min(forecasts.min(), baseline.min(), observed.min()) >= 0:
+        relative_log_wis = relative_wis(np.log1p(forecasts), np.log1p(baseline), np.log1p(observed))
     return _Scores(
         n=len(observed),
         relative_wis=relative_wis(forecasts, baseline, observed),
-        relative_log_wis=relative_wis(np.log1p(forecasts), np.log1p(baseline), np.log1p(observed)),
+        relative_log_wis=relative_log_wis,
         coverage_50=covered(forecasts, observed, 0.5).mean(),
         coverage_95=covered(forecasts, observed, 0.95).mean(),
     )
 
 
 def _has_enough_data(dataset: Dataset) -> Mask:
+    if is_modelled_by_period(dataset):
+        # The models themselves refuse too short a series.
+        return np.ones(len(dataset.regions), dtype=bool)
     days_from_first_case = np.logical_or.accumulate(dataset.confirmed > 0, axis=-1).sum(axis=-1)
     last_week = weekly_cases(reported_totals(dataset), np.array([dataset.days - 1]))[:, 0]
     return np.asarray((days_from_first_case >= _FEWEST_DAYS) & (last_week >= _FEWEST_CASES))
@@ -151,6 +169,8 @@ def replay_forecasts(dataset: Dataset, regions: Sequence[str], settings: Setting
         Cases a week, shaped (MODELS, regions, HORIZONS, LEVELS). NaN for a region with too little data to score.
     """
     known = dataset.until(day)
+    if is_modelled_by_period(dataset):
+        known = with_unit_of(dataset, known)
     quantiles = np.full((len(FORECAST_MODELS), len(regions), len(HORIZONS), len(LEVELS)), np.nan)
     rows = np.flatnonzero(_has_enough_data(known.select(regions))).tolist()
     if not rows:
@@ -192,7 +212,7 @@ def past_dates(
         last = min(dataset.index_of(end), last)
     days = np.arange(first, last + 1, step)
 
-    has_report = np.asarray(np.isfinite(dataset.confirmed).any(axis=0))
+    has_report = np.isin(np.arange(dataset.days), dataset.report_days)
     report_days = last_true_day(has_report)[days[days >= 0]]
     return [dataset.date_of(day) for day in np.unique(report_days[report_days >= 0])]
 
@@ -233,7 +253,8 @@ def backtest(
 ) -> Backtest:
     """Replay the models "vsir", "outlook" and "baseline" on past dates, each time with the data cut there.
 
-    A region is forecast on a date if it then had 15 days of data and 20 cases in the last week.
+    A region is forecast on a date if it then had 15 days of data and 20 cases in the last week. Shares, levels and
+    monthly counts are forecast whenever they have an outlook, and are scored on their own scale.
 
     Parameters
     ----------

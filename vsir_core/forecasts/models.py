@@ -1,16 +1,19 @@
 """The three models of weekly new cases: the outlook, the vSIR scenario and the baseline."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array
 from vsir_core.counts.late.completion import complete_last_days
+from vsir_core.counts.period_values import is_modelled_by_period, period_values, value_range
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.estimators.fitting import estimate
 from vsir_core.estimators.method import region_generator
+from vsir_core.forecasts.outlook.by_period import why_no_period_outlook
 from vsir_core.forecasts.outlook.ensemble import outlook
 from vsir_core.forecasts.sir import MOST_CASES
 from vsir_core.forecasts.stale_reports import STALE_DAYS
@@ -32,6 +35,8 @@ def weekly_forecast(
     **options: Any,
 ) -> WeeklyForecast:
     """Forecast new cases one to four weeks ahead.
+
+    "outlook" and "baseline" also forecast shares and levels, on their own scale, and monthly data, in months.
 
     Parameters
     ----------
@@ -80,6 +85,8 @@ def weekly_forecast(
 
     completed = complete_last_days(dataset, settings.incomplete)
     chosen = completed.select(regions) if regions else completed
+    if model == "baseline" and is_modelled_by_period(completed):
+        return _period_baseline(completed, settings).select(chosen.regions)
     if model == "baseline":
         return _baseline_forecast(chosen, settings)
     if model == "vsir":
@@ -102,8 +109,22 @@ def _baseline_forecast(dataset: Dataset, settings: Settings) -> WeeklyForecast:
         if len(weeks) < 2 or days_behind > STALE_DAYS:
             forecast.reasons[region] = _NO_BASELINE
         else:
-            forecast.quantiles[row] = _random_walk_quantiles(weeks, region, settings)
+            forecast.quantiles[row] = np.maximum(weeks[0] + _random_walk_quantiles(np.diff(weeks), region, settings), 0)
     return forecast
+
+
+def _period_baseline(dataset: Dataset, settings: Settings) -> WeeklyForecast:
+    """The baseline of shares, levels and monthly counts, for the regions that have an outlook."""
+    periods = period_values(dataset)
+    forecast = _empty_forecast("baseline", dataset)
+    forecast.reasons.update(why_no_period_outlook(dataset, periods))
+    for row, region in enumerate(dataset.regions):
+        if region in forecast.reasons:
+            continue
+        changes = np.diff(periods.values[row])
+        walk = _random_walk_quantiles(changes[~np.isnan(changes)], region, settings)
+        forecast.quantiles[row] = np.clip(periods.latest[row] + walk, *value_range(dataset))
+    return replace(forecast, last_period_end=dataset.date_of(periods.ends[-1]))
 
 
 def _weeks_back_to_first_case(totals: Array) -> Array:
@@ -112,15 +133,15 @@ def _weeks_back_to_first_case(totals: Array) -> Array:
     return weekly_cases(totals, week_ends)[totals[week_ends] > 0]
 
 
-def _random_walk_quantiles(weeks: Array, region: str, settings: Settings) -> Array:
-    """At horizon h, the latest week's count plus h past week-on-week changes, each with either sign."""
+def _random_walk_quantiles(changes: Array, region: str, settings: Settings) -> Array:
+    """At horizon h, the sum of h past changes from one period to the next, each with either sign."""
     shape = (len(HORIZONS), settings.draws)
-    steps = region_generator(settings.seed, region).choice(np.diff(weeks), shape)
+    steps = region_generator(settings.seed, region).choice(changes, shape)
     signs = region_generator(settings.seed + 1, region).choice([-1, 1], shape)
     walks = np.cumsum(steps * signs, axis=0)
     # Each draw has its mirror image, so the median is exactly last week's count.
     mirrored = np.hstack([walks, -walks])
-    return np.maximum(weeks[0] + np.quantile(mirrored, LEVELS, axis=1).T, 0)
+    return np.quantile(mirrored, LEVELS, axis=1).T
 
 
 def _vsir_forecast(dataset: Dataset, settings: Settings, gamma: Gamma) -> WeeklyForecast:

@@ -11,7 +11,7 @@ from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.counts.prepare import prepare_counts
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.fitting import estimate
-from vsir_core.forecasts.active import active_cases
+from vsir_core.forecasts.active import active_cases, why_no_active_cases
 from vsir_core.forecasts.backtest import Backtest, past_dates, replay_forecasts
 from vsir_core.forecasts.scoring import covered
 from vsir_core.forecasts.vsir.projection import projection_settings
@@ -127,6 +127,8 @@ def active_coverage(record: Backtest) -> tuple[int, float]:
         as_of = dataset.index_of(day)
         days_ahead = np.array([ahead for ahead in _ACTIVE_DAYS_AHEAD if as_of + ahead < dataset.days])
         estimates = estimate(dataset.until(day), _SETTINGS)
+        if why_no_active_cases(estimates):
+            continue
         forecast = WeeklyForecast("outlook", estimates.dataset, quantiles)
         has_forecast = np.isfinite(quantiles[:, 0, 0])
         for row in np.flatnonzero(has_forecast):

@@ -1,7 +1,7 @@
 """Forecasts of weekly new cases, as the quantiles that forecast hubs use."""
 
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
+from datetime import date
 from statistics import NormalDist
 
 import numpy as np
@@ -9,7 +9,10 @@ import pandas as pd
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, carry_forward, interpolate, window_nansum
 from vsir_core.counts.gaps import counts_each_period_alone, restore_lost_cases
+from vsir_core.counts.period_values import ends_after, is_modelled_by_period, period_values, step_of, with_unit_of
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
 
 # The probabilities of the hubs' 23 quantiles.
 LEVELS = np.r_[0.01, 0.025, np.arange(5, 100, 5) / 100, 0.975, 0.99]
@@ -17,7 +20,9 @@ LEVEL_Z_SCORES = np.array([NormalDist().inv_cdf(probability) for probability in 
 HORIZONS = np.arange(1, 5)  # weeks ahead
 
 _SUMMARY_LEVELS = {"median": 0.5, "low_80": 0.1, "high_80": 0.9, "low_95": 0.025, "high_95": 0.975}
-_HUB_TARGET = "wk inc cases"
+# A hub's target is named by its period and its measure, as in "wk inc cases".
+_HUB_PERIODS = {Unit.WEEK: "wk", Unit.MONTH: "month"}
+_HUB_MEASURES = {Measure.COUNT: "inc cases", Measure.SHARE: "percent", Measure.LEVEL: "level"}
 # A week that downward revisions cut below this share of its cases is no yardstick for a rise.
 _LEAST_SHARE_AFTER_REVISIONS = 0.9
 
@@ -181,6 +186,9 @@ def rise_threshold(last_week: Array) -> Array:
 class WeeklyForecast:
     """New cases in each of the four weeks after a dataset's last day.
 
+    Shares and levels are forecast on their own scale, and monthly data in months: see `measure` and `unit`. What is
+    said of a week's cases then holds of a period's value.
+
     Attributes
     ----------
     model
@@ -194,6 +202,9 @@ class WeeklyForecast:
     chances
         The chance of a rise, shaped (regions, 4 horizons), where it cannot be read off the quantiles, as when last
         week's count is itself a nowcast. Use `chance_of_rise`, which serves either way.
+    last_period_end
+        The end of the last period that any region reported, where the forecast starts from that and not from the
+        dataset's last day. Use `origin`, which serves either way.
     """
 
     model: str
@@ -201,9 +212,31 @@ class WeeklyForecast:
     quantiles: Array
     reasons: dict[str, str] = field(default_factory=dict)
     chances: Array | None = None
+    last_period_end: date | None = None
 
     def __repr__(self) -> str:
         return f"<WeeklyForecast by {self.model} of {self.dataset!r}>"
+
+    @property
+    def unit(self) -> Unit:
+        """How long each of the four periods ahead is: a week, or for monthly data a month."""
+        return step_of(self.dataset)
+
+    @property
+    def measure(self) -> Measure:
+        """What the quantiles are of: new cases, a share in percent, or a level. Daily values give a week's mean."""
+        return self.dataset.subject.measure
+
+    @property
+    def origin(self) -> date:
+        """The day after which the first period ahead begins."""
+        return self.last_period_end or self.dataset.end
+
+    @property
+    def target_ends(self) -> list[date]:
+        """The last day of each of the four periods ahead."""
+        days = ends_after(self.dataset, self.dataset.index_of(self.origin), HORIZONS)
+        return [self.dataset.date_of(day) for day in days]
 
     def select(self, regions: str | list[str] | tuple[str, ...]) -> "WeeklyForecast":
         """Keep only some regions.
@@ -219,13 +252,17 @@ class WeeklyForecast:
             The same forecasts, for those regions alone.
         """
         dataset = self.dataset.select(regions)
+        if is_modelled_by_period(self.dataset):
+            dataset = with_unit_of(self.dataset, dataset)
         rows = [self.dataset.rows[region] for region in dataset.regions]
         reasons = {region: reason for region, reason in self.reasons.items() if region in dataset.rows}
         chances = None if self.chances is None else self.chances[rows]
         return replace(self, dataset=dataset, quantiles=self.quantiles[rows], reasons=reasons, chances=chances)
 
     def last_week(self) -> Array:
-        """Each region's new cases in the 7 days up to its last report."""
+        """Each region's new cases in the 7 days up to its last report, or else the value of its last period."""
+        if is_modelled_by_period(self.dataset):
+            return period_values(self.dataset).latest
         return last_week_cases(self.dataset)
 
     def chance_of_rise(self) -> Array:
@@ -239,6 +276,8 @@ class WeeklyForecast:
         """
         if self.chances is not None:
             return self.chances
+        if is_modelled_by_period(self.dataset):
+            return self._chance_above_last_value()
 
         log_quantiles = np.log1p(self.quantiles)
         thresholds = rise_threshold(self.last_week())
@@ -252,6 +291,11 @@ class WeeklyForecast:
         no_forecast = np.isnan(log_quantiles[..., 0])
         return np.where(revised_down[:, None] | no_forecast, np.nan, chances)
 
+    def _chance_above_last_value(self) -> Array:
+        at_or_below = (self.quantiles <= self.last_week()[:, None, None]).sum(axis=-1)
+        chances = 1 - LEVELS[np.maximum(at_or_below - 1, 0)]
+        return np.where(np.isnan(self.quantiles[..., 0]), np.nan, chances)
+
     def summary(self) -> pd.DataFrame:
         """The forecast as a table, with one row for each region and week ahead.
 
@@ -260,13 +304,17 @@ class WeeklyForecast:
         DataFrame
             `region`, `horizon`, `target_end_date`, the `median`, the ranges `low_80` to `high_80` and `low_95` to
             `high_95`, the cases of the `last_week`, the `chance_of_rise`, and a `note` where there is no forecast.
+            Unless it is of weekly cases, `unit` and `measure` follow.
         """
         table = pd.DataFrame(self._key_columns(rows_per_week=1) | summary_columns(self.quantiles))
-        return table.assign(
+        table = table.assign(
             last_week=np.repeat(self.last_week(), len(HORIZONS)),
             chance_of_rise=self.chance_of_rise().ravel(),
             note=[self.reasons.get(region, "") for region in table["region"]],
         )
+        if is_modelled_by_period(self.dataset):
+            return table.assign(unit=str(self.unit), measure=str(self.measure))
+        return table
 
     def to_hub(self) -> pd.DataFrame:
         """The forecast in the hubverse quantile format. For one hub's own names and codes, see `hub_submission`.
@@ -279,8 +327,8 @@ class WeeklyForecast:
         keys = self._key_columns(rows_per_week=len(LEVELS))
         table = pd.DataFrame(
             {
-                "reference_date": pd.Timestamp(self.dataset.end),
-                "target": _HUB_TARGET,
+                "reference_date": pd.Timestamp(self.origin),
+                "target": f"{_HUB_PERIODS[self.unit]} {_HUB_MEASURES[self.measure]}",
                 "horizon": keys["horizon"],
                 "target_end_date": keys["target_end_date"],
                 "location": keys["region"],
@@ -294,9 +342,9 @@ class WeeklyForecast:
     def _key_columns(self, rows_per_week: int) -> dict[str, np.ndarray]:
         regions = np.array(self.dataset.regions, dtype=object)
         horizon = np.tile(np.repeat(HORIZONS, rows_per_week), len(regions))
-        as_of = np.datetime64(self.dataset.end, "s")
+        target_ends = np.array(self.target_ends, dtype="datetime64[s]")
         return {
             "region": np.repeat(regions, len(HORIZONS) * rows_per_week),
             "horizon": horizon,
-            "target_end_date": as_of + horizon * np.timedelta64(timedelta(weeks=1)),
+            "target_end_date": target_ends[horizon - 1],
         }

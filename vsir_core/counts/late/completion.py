@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vsir_core.arrays import Array, Index, Mask, days_with_any_value, run_length
+from vsir_core.arrays import Array, Index, Mask, run_length
 from vsir_core.counts.late.remainders import Remainders, expect_remainders, remainder_quantiles
 from vsir_core.counts.late.shortfall import incomplete_days
 from vsir_core.counts.late.triangle import Triangle, reporting_triangle
@@ -157,7 +157,7 @@ def _nowcast_notes(dataset: Dataset, triangle: Triangle, remainders: Remainders,
 
 def _leave_out_last_days(dataset: Dataset, days: Index, reason: str) -> Dataset:
     """Blank so many days of each region, counted back from the dataset's last report. Its first report stays."""
-    report_days = days_with_any_value(dataset.confirmed)
+    report_days = dataset.report_days
     if not report_days.size:
         return dataset
     last_day = report_days[-1]
@@ -167,7 +167,11 @@ def _leave_out_last_days(dataset: Dataset, days: Index, reason: str) -> Dataset:
 
     kept = np.arange(dataset.days) <= last_day - days[:, None]
     counts: dict[str, Any] = {measure: np.where(kept, getattr(dataset, measure), np.nan) for measure in MEASURES}
-    loses_a_report = (~kept & np.isfinite(dataset.confirmed)).any(axis=-1)
+    reports = dataset.confirmed
+    if dataset.values is not None:
+        reports = dataset.values
+        counts["values"] = np.where(kept, dataset.values, np.nan)
+    loses_a_report = (~kept & np.isfinite(reports)).any(axis=-1)
     notes = []
     for row in np.flatnonzero(loses_a_report):
         dates = _dates_between(dataset, last_day - days[row] + 1, last_day)

@@ -6,16 +6,19 @@ are counted from each region's last report.
 
 from dataclasses import replace
 from math import ceil
+from typing import Any
 
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array
 from vsir_core.counts.late.completion import VARIANT_SCORES, VARIANT_WEIGHTS, complete_last_days, nowcast_variants
+from vsir_core.counts.period_values import is_modelled_by_period
 from vsir_core.counts.prepare import Counts, counts_as_reported
 from vsir_core.counts.reporting_pattern import batches_as_weeks
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.shared.trend_filter import FilteredTrend, recent_trend
 from vsir_core.forecasts.outlook.analogues import analogue_quantiles
+from vsir_core.forecasts.outlook.by_period import period_outlook
 from vsir_core.forecasts.outlook.combination import combine_members
 from vsir_core.forecasts.outlook.distribution import GrowthDistribution
 from vsir_core.forecasts.outlook.history import history_at_origins, why_no_outlook
@@ -52,10 +55,13 @@ def outlook(dataset: Dataset, *, incomplete: Incomplete = "auto") -> WeeklyForec
     Six simple models of growth are weighed by their record over the last ten weeks, and the spread comes from their
     past errors. Where the counts have a yearly season, what followed similar weeks in the past is blended in.
 
+    Shares and levels are forecast on their own scale, and monthly data one to four months ahead, by a regression on
+    the latest changes and on earlier years.
+
     Parameters
     ----------
     dataset
-        Daily or weekly counts. Regions learn from each other, so pass them all and `select` from the result.
+        Counts, shares or levels. Regions learn from each other, so pass them all and `select` from the result.
     incomplete
         How many of the last days to leave out. With "auto", incomplete days are nowcast where the dataset has dates
         of report, and are otherwise left out where they seem incomplete.
@@ -76,6 +82,8 @@ def outlook(dataset: Dataset, *, incomplete: Incomplete = "auto") -> WeeklyForec
     True
     """
     settings = Settings(incomplete=incomplete)
+    if is_modelled_by_period(dataset):
+        return period_outlook(complete_last_days(dataset, settings.incomplete))
     completed = complete_last_days(dataset.recent(), settings.incomplete)
     forecast, _ = outlook_and_trend(completed, dataset)
     return forecast
@@ -92,6 +100,7 @@ def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple
         The recent counts, with their incomplete days nowcast or left out.
     whole
         The whole past, to learn a season from. Next week's chance of a rise is the same without it.
+        Shares, levels and monthly counts get an outlook only if it is given.
 
     Returns
     -------
@@ -100,6 +109,10 @@ def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple
     trend
         Each region's daily growth rate, up to its last report.
     """
+    if whole is not None and is_modelled_by_period(whole):
+        forecast = period_outlook(_with_earlier_years(completed, whole))
+        return forecast, recent_trend(counts_as_reported(completed))
+
     forecast, trend = _outlook_of_fixed_counts(completed, whole)
     nowcast_ends = nowcast_variants(completed)
     if not nowcast_ends:
@@ -111,6 +124,16 @@ def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple
     nowcast_sd = _sd_from_nowcast(lower_trend.growth, upper_trend.growth)
     widened_trend = replace(trend, growth_sd=np.hypot(trend.growth_sd, nowcast_sd))
     return _with_nowcast_error(forecast, lower_forecast, upper_forecast), widened_trend
+
+
+def _with_earlier_years(completed: Dataset, whole: Dataset) -> Dataset:
+    """The whole past, with its last years as they were completed."""
+    if completed.days == whole.days:
+        return completed
+    name = "confirmed" if whole.values is None else "values"
+    earlier = getattr(whole, name)[:, : -completed.days]
+    joined: dict[str, Any] = {name: np.hstack([earlier, getattr(completed, name)])}
+    return replace(whole, **joined)
 
 
 def _outlook_of_fixed_counts(dataset: Dataset, whole: Dataset | None) -> tuple[WeeklyForecast, FilteredTrend]:

@@ -10,6 +10,7 @@ import numpy as np
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, change
 from vsir_core.counts.beginnings import describe_beginning, extend_backwards
 from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON, Counts, never_falling
+from vsir_core.counts.suitability import why_not_counts
 from vsir_core.forecasts.stale_reports import why_stale
 
 # The members see this many days up to an origin.
@@ -78,6 +79,8 @@ def why_no_outlook(counts: Counts) -> dict[str, str]:
 
 
 def _why_not(counts: Counts, row: int) -> str:
+    if reason := why_not_counts(counts.dataset, "this model"):
+        return reason
     days = counts.length[row]
     if not days:
         return "No cases have been reported."
