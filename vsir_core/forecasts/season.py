@@ -15,7 +15,7 @@ from vsir_core.errors import InputError
 from vsir_core.forecasts.outlook.analogues import log_with_offset, nearest_analogues, week_features
 from vsir_core.forecasts.seasonality import DAYS_A_YEAR, FEWEST_WEEKS_FOR_A_SEASON, WEEKS_A_YEAR, Weeks, as_weeks
 
-TOO_SHORT = "The season needs more than a year of daily or weekly counts."
+TOO_SHORT = "The season needs more than a year of daily or weekly data."
 NO_SEASON = "These counts show no yearly season, so there is no peak to wait for."
 # The endemic channel looks back over this many years at most.
 CHANNEL_YEARS = 7
@@ -141,9 +141,11 @@ class Season:
             return unknown
         analogues = nearest_analogues(np.nan_to_num(features[:, -1]) * weights, features[candidates] * weights)
 
-        log_cases = log_with_offset(weeks.cases)
-        rise_that_followed = (log_with_offset(self._highest_to_come()) - log_cases)[candidates]
-        rise_to_new_peak = log_with_offset(self._highest_so_far()[:, -1]) - log_cases[:, -1]
+        log_cases = log_with_offset(weeks.as_cases)
+        highest_to_come = np.maximum(weeks.cases_per_unit * self._highest_to_come(), 0)
+        highest_so_far = np.maximum(weeks.cases_per_unit * self._highest_so_far()[:, -1], 0)
+        rise_that_followed = (log_with_offset(highest_to_come) - log_cases)[candidates]
+        rise_to_new_peak = log_with_offset(highest_so_far) - log_cases[:, -1]
         fell_short = rise_that_followed[analogues] <= rise_to_new_peak[:, None]
         chance = np.clip(fell_short.mean(axis=-1), _LOWEST_CHANCE, _HIGHEST_CHANCE)
         return np.where(np.isnan(rise_to_new_peak), np.nan, chance)
@@ -157,7 +159,7 @@ class Season:
             One row a `region`. `date` and `cases` are the last week's. Its `level` is "low", "usual" or "high" by
             the range from `usual_low` to `usual_high`, which rests on so many earlier `years`, and is empty if
             unknown. `highest_so_far` is the season's largest weekly count, and `p_peak_passed` the chance that it
-            stays so.
+            stays so. For shares and levels, `cases` and the range are on their own scale.
         """
         cases = self.weeks.cases[:, -1]
         usual_low, usual_high = self.channel(ahead=np.array([0]))[..., 0]
@@ -203,7 +205,7 @@ class Season:
         tables = [pd.DataFrame({"chance": np.zeros(0), "passed": np.zeros(0, dtype=bool)})]
         for week in track(replayed_weeks):
             chance = Season(self.dataset, self.weeks.until(week)).chance_peak_passed()
-            scored = np.isfinite(chance) & (self.weeks.cases[:, week] >= _RECORD_FEWEST_CASES) & self.weeks.parts
+            scored = np.isfinite(chance) & (self.weeks.as_cases[:, week] >= _RECORD_FEWEST_CASES) & self.weeks.parts
             tables.append(pd.DataFrame({"chance": chance[scored], "passed": passed[scored, week]}))
         return pd.concat(tables, ignore_index=True)
 
@@ -275,7 +277,7 @@ def season(dataset: Dataset) -> Season:
     Parameters
     ----------
     dataset
-        Over 53 weeks of daily or weekly counts. Regions learn from each other, so pass them all.
+        Over 53 weeks of daily or weekly counts, shares or levels. Regions learn from each other, so pass them all.
 
     Returns
     -------

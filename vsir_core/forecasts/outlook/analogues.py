@@ -66,12 +66,12 @@ def week_features(weeks: Weeks) -> tuple[Array, Array]:
     weights
         What each feature is multiplied by before distances are taken, shaped (features,).
     """
-    log_cases = log_with_offset(weeks.cases)
+    log_cases = log_with_offset(weeks.as_cases)
     usual_peak = np.array([_usual_peak(series) for series in log_cases])
     growth = log_cases - lag(log_cases)
     previous_growth = lag(log_cases) - lag(log_cases, 2)
     earlier_growth = (lag(log_cases, 2) - lag(log_cases, 4)) / 2
-    reliability = np.sqrt((weeks.cases + 1) / (weeks.cases + 1 + _HALF_NOISE_CASES))
+    reliability = np.sqrt((weeks.as_cases + 1) / (weeks.as_cases + 1 + _HALF_NOISE_CASES))
     log_total = np.log(weeks.total_cases + _TOTAL_LOG_OFFSET)
     year_angle = 2 * np.pi * weeks.ends / DAYS_A_YEAR
 
