@@ -2,12 +2,15 @@
 
 import io
 import json
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import vsir_core as vsir
 from vsir_core.cli import main
+from vsir_core.datasets.subjects import Measure, Subject
 
 TARGET = "wk inc flu hosp"
 
@@ -67,3 +70,14 @@ def test_a_forecast_that_the_hub_cannot_take_is_refused(tasks_file, china, targe
 def test_exporting_the_scenario_in_the_hub_format_warns(capsys):
     _, notes = run_forecast(capsys, "china", "--region", "Hubei", "--as-of", "2020-02-19", "--format", "hub")
     assert "Warning: this exports the vSIR scenario" in notes
+
+
+def test_shares_are_submitted_as_proportions_and_never_as_counts(tasks_file):
+    values = np.full((1, 71), np.nan)
+    values[0, ::7] = [2.0, 2.2, 2.1, 2.6, 2.9, 3.1, 3.6, 3.5, 4.0, 4.4, 4.6]
+    dataset = vsir.Dataset.from_arrays(["06"], "2024-11-02", np.nan * values)
+    outlook = vsir.outlook(replace(dataset, values=values, subject=Subject(measure=Measure.SHARE)))
+    table = vsir.hub_submission(outlook, tasks_file, "wk inc flu prop ed visits")
+    assert 0.04 < table.query("horizon == 0 and output_type_id == 0.5").value.item() < 0.06
+    with pytest.raises(vsir.InputError, match="of shares"):
+        vsir.hub_submission(outlook, tasks_file, TARGET)

@@ -11,7 +11,10 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import DAYS_PER_WEEK
+from vsir_core.counts.period_values import PERCENT
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast
 
@@ -41,6 +44,10 @@ class HubTask:
         The probabilities of the quantiles, in ascending order.
     whole_numbers
         Whether values must be rounded.
+    target
+        The target's id.
+    maximum
+        The largest value that the hub accepts, which tells a proportion or a percentage from a count.
     """
 
     round_column: str
@@ -48,6 +55,8 @@ class HubTask:
     required_horizons: list[int]
     levels: list[float]
     whole_numbers: bool
+    target: str = ""
+    maximum: float = np.inf
 
 
 class _TargetEntry(NamedTuple):
@@ -81,7 +90,7 @@ def read_task(path: str | Path, target: str | None) -> HubTask:
     Raises
     ------
     InputError
-        If the file cannot be read as a tasks.json, or the target is not one of its weekly counts with quantiles.
+        If the file cannot be read as a tasks.json, or the target is not one of its weekly ones with quantiles.
     """
     try:
         targets = _weekly_quantile_targets(json.loads(Path(path).read_bytes())["rounds"])
@@ -123,8 +132,6 @@ def _as_task(entry: _TargetEntry, target: str, path: str | Path) -> HubTask:
         allowed[column] = [value]
 
     quantile = entry.model_task["output_type"]["quantile"]
-    if quantile["value"].get("maximum", np.inf) <= _LARGEST_SHARE:
-        raise InputError(f'"{target}" is a share, and vsir forecasts counts.')
     round_column = entry.hub_round["round_id"]
     if not {round_column, "horizon", "location"} <= allowed.keys():
         raise InputError(f"{path}: the hub must have a date for each round, a horizon and a location.")
@@ -135,6 +142,8 @@ def _as_task(entry: _TargetEntry, target: str, path: str | Path) -> HubTask:
         required_horizons=task_ids["horizon"].get("required") or [],
         levels=sorted(_required_and_optional(quantile["output_type_id"])),
         whole_numbers=quantile["value"]["type"] == "integer" or entry.metadata.get("target_units") == "count",
+        target=target,
+        maximum=quantile["value"].get("maximum", np.inf),
     )
 
 
@@ -240,6 +249,21 @@ def _task_id_values(task: HubTask, known: dict[str, object]) -> list[object]:
     return values
 
 
+def _factor_to_hub_scale(forecast: WeeklyForecast, task: HubTask) -> float:
+    """What to multiply the forecast by. It raises an InputError if the target is of another kind."""
+    if forecast.unit is not Unit.WEEK:
+        raise InputError(f'"{task.target}" is weekly, and this forecast is {forecast.unit.adjective}.')
+    wants_share = task.maximum <= _LARGEST_SHARE
+    if wants_share and forecast.measure is not Measure.SHARE:
+        raise InputError(f'"{task.target}" is a share, and this forecast is of {forecast.measure}s.')
+    if forecast.measure is Measure.SHARE and not wants_share:
+        raise InputError(f'This forecast is of shares, and the hub does not describe "{task.target}" as one.')
+    if forecast.measure is Measure.LEVEL and task.whole_numbers:
+        raise InputError(f'"{task.target}" is a count, and this forecast is of levels.')
+    is_proportion = task.maximum <= 1
+    return 1 / PERCENT if is_proportion else 1.0
+
+
 def submission_table(forecast: WeeklyForecast, task: HubTask) -> pd.DataFrame:
     """Write a forecast in a hub's own columns and codes.
 
@@ -261,9 +285,10 @@ def submission_table(forecast: WeeklyForecast, task: HubTask) -> pd.DataFrame:
         If the hub has no round or location for this forecast, or requires something that it lacks.
     """
     dataset = forecast.dataset
+    factor = _factor_to_hub_scale(forecast, task)
     if task.levels[0] < LEVELS[0] or task.levels[-1] > LEVELS[-1]:
         raise InputError(f"The hub wants quantiles beyond {LEVELS[0]} and {LEVELS[-1]}, which vsir does not estimate.")
-    hub_round = _best_round(task, dataset.end)
+    hub_round = _best_round(task, forecast.origin)
 
     rows = []
     for region, code in location_codes(dataset, task).items():
@@ -272,10 +297,11 @@ def submission_table(forecast: WeeklyForecast, task: HubTask) -> pd.DataFrame:
         for horizon, hub_horizon in hub_round.hub_horizons.items():
             known = {task.round_column: str(hub_round.day), "horizon": hub_horizon, "location": code}
             for column in _END_DATE_COLUMNS:
-                known[column] = str(dataset.end + timedelta(weeks=horizon))
+                known[column] = str(forecast.target_ends[horizon - 1])
             task_ids = _task_id_values(task, known)
 
             values = np.interp(task.levels, LEVELS, forecast.quantiles[dataset.rows[region], horizon - 1])
+            values = np.minimum(factor * values, task.maximum)
             for probability, value in zip(task.levels, values, strict=True):
                 rows.append((*task_ids, "quantile", probability, round(value) if task.whole_numbers else value))
     return pd.DataFrame(rows, columns=[*task.allowed, "output_type", "output_type_id", "value"])
@@ -285,6 +311,7 @@ def hub_submission(forecast: WeeklyForecast, hub: str | Path, target: str) -> pd
     """Write a forecast as a submission to one hub, with its target name, round, horizons and location codes.
 
     The round is the one, dated within two weeks of the data's last day, that takes most of the four weeks ahead.
+    Shares become proportions for a target whose maximum is 1 or less.
 
     Parameters
     ----------
@@ -304,7 +331,7 @@ def hub_submission(forecast: WeeklyForecast, hub: str | Path, target: str) -> pd
     Raises
     ------
     InputError
-        If the file is not a tasks.json, the target is not a weekly count with quantiles, the hub has no round or
-        location for this forecast, or it requires a horizon, quantile or column that the forecast lacks.
+        If the file is not a tasks.json, the target is not weekly with quantiles or is of another measure, the hub has
+        no round or location for this forecast, or it requires a horizon, quantile or column that the forecast lacks.
     """
     return submission_table(forecast, read_task(hub, target))
