@@ -179,8 +179,7 @@ def _new_counts(dataset: Dataset) -> Array:
     # A running total after a gap holds the cases of several periods, and the first may be of any age.
     total_before = lag(totals)
     if dataset.from_new_counts:
-        total_before = lag(carry_forward(totals))
-        total_before[:, 1:] = np.nan_to_num(total_before[:, 1:])
+        total_before = np.nan_to_num(lag(carry_forward(totals)))
     by_day = np.full(dataset.confirmed.shape, np.nan)
     by_day[:, ends] = np.maximum(totals - total_before, 0)
     return by_day

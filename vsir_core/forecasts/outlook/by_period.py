@@ -22,8 +22,11 @@ _FEWEST_CHANGES = 3
 _MOST_PERIODS_BEHIND = 2
 _MOST_YEARS = 10
 
-# Values far below this share of a region's mean are not told apart. Checked on German influenza, 2014 to 2019.
+# Values far below this share of a region's mean are not told apart.
 _OFFSET_SHARE = 0.1
+# Beyond a region's record, values grow as this power and not exponentially, or the upper ends of wide ranges would
+# be absurd. Tuned on German influenza by month, 2012 to 2018.
+_POWER_BEYOND_RECORD = 2
 # Volatility mixes that of the last periods with that of the whole past, and is never taken for less than a floor.
 _RECENT_PERIODS = 8
 _RECENT_WEIGHT = 0.6
@@ -45,6 +48,7 @@ class _Scale:
     """The scale on which a dataset's changes are alike at any height. Regions are on the first axis of all arrays."""
 
     offset: Array
+    highest_seen: Array
     low: float
     high: float
 
@@ -62,7 +66,9 @@ class _Scale:
         if np.isinf(self.low):
             return scaled * offset
         if np.isinf(self.high):
-            values = np.exp(scaled) - offset
+            log_record = np.log(self.highest_seen.reshape(offset.shape) + offset)
+            excess = np.maximum(scaled - log_record, 0)
+            values = np.exp(scaled - excess) * (1 + excess / _POWER_BEYOND_RECORD) ** _POWER_BEYOND_RECORD - offset
         else:
             values = (self.high + 2 * offset) / (1 + np.exp(-scaled)) - offset
         return np.clip(values, self.low, self.high)
@@ -157,7 +163,7 @@ def _scale_of(dataset: Dataset, values: Array) -> _Scale:
     # Where there are zeros, the smallest other value shows how finely values are told apart.
     has_zeros = (values == 0).any(axis=-1)
     offset = np.where(has_zeros, np.fmax(offset, _smallest_positive(distance_from_limit)), offset)
-    return _Scale(np.where(offset > 0, offset, 1.0), low, high)
+    return _Scale(np.where(offset > 0, offset, 1.0), np.nanmax(values, axis=-1), low, high)
 
 
 def _least_rise(dataset: Dataset, values: Array) -> Array:
