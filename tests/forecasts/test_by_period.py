@@ -49,13 +49,16 @@ def simulate(measure, regions, periods, per_year=52.18):
     [("share", "W", 52.18), ("level", "W", 52.18), ("count", "ME", 12), ("share", "ME", 12)],
 )
 def test_ranges_hold_the_truth_and_beat_the_baseline(measure, frequency, per_year):
-    values = simulate(measure, regions=150, periods=114, per_year=per_year)
-    known = dataset_of(values[:, :-4], measure, frequency)
-    outlook = vsir.outlook(known).quantiles
-    baseline = vsir.weekly_forecast(known, "baseline", draws=100).quantiles
-    assert 0.91 < covered(outlook, values[:, -4:], 0.95).mean() < 0.995
-    assert 0.4 < covered(outlook, values[:, -4:], 0.5).mean() < 0.62
-    assert relative_wis(outlook, baseline, values[:, -4:]) < 0.95
+    values = simulate(measure, regions=40, periods=160, per_year=per_year)
+    # One origin in each quarter of the year, since ranges should hold over the whole of it.
+    origins = [110 + round(quarter * per_year / 4) for quarter in range(4)]
+    known = [dataset_of(values[:, :origin], measure, frequency) for origin in origins]
+    observed = np.concatenate([values[:, origin : origin + 4] for origin in origins])
+    outlook = np.concatenate([vsir.outlook(dataset).quantiles for dataset in known])
+    baseline = np.concatenate([vsir.weekly_forecast(dataset, "baseline", draws=100).quantiles for dataset in known])
+    assert 0.91 < covered(outlook, observed, 0.95).mean() < 0.995
+    assert 0.4 < covered(outlook, observed, 0.5).mean() < 0.62
+    assert relative_wis(outlook, baseline, observed) < 0.95
 
 
 @pytest.mark.parametrize("model", ["outlook", "baseline"])

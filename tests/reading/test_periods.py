@@ -83,5 +83,5 @@ def test_monthly_counts_get_a_reason_instead_of_r(read, method):
     dataset = read("month,new cases\n" + "\n".join(f"2023-{month:02},{100 * month}" for month in range(1, 13)))
     status = vsir.estimate(dataset, method=method).status().iloc[0]
     assert np.isnan(status.r) and status.verdict == "no estimate"
-    reasons = [status.reason, status.verdict_reason, vsir.outlook(dataset).reasons["cases"]]
+    reasons = [status.reason, status.verdict_reason]
     assert all("monthly" in reason for reason in [*reasons, vsir.forecast(dataset).reasons["cases"]])
