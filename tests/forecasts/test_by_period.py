@@ -143,3 +143,10 @@ def test_the_season_of_small_shares(weeks, has_passed):
     np.testing.assert_array_equal(summary["cases"], shares[:, -1])
     assert summary["usual_high"].between(0.1, 2).all()
     assert ((summary["p_peak_passed"] > 0.5) == has_passed).all()
+
+
+@pytest.mark.parametrize("disease", ["", "Scabies"])
+def test_monthly_counts_get_no_daily_model_and_no_request_for_a_duration(disease):
+    dataset = replace(dataset_of([30, 34, 29, 31, 36], "count", "ME"), subject=Subject(disease=disease))
+    for result in (vsir.estimate(dataset), vsir.forecast(dataset), vsir.scenario(dataset)):
+        assert "monthly" in result.reasons["Place 0"]

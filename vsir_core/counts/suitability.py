@@ -1,7 +1,9 @@
 """Why a model of transmission does not apply to a dataset, whatever its numbers are."""
 
+from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
 from vsir_core.settings import Settings
 
 _NOT_CASES = {
@@ -79,6 +81,9 @@ def why_unsuited(dataset: Dataset, settings: Settings, model: str, by_serial_int
     else:
         needed = ("duration",)
         what_to_give = "its infectious duration D (--duration)"
-    if any(lacks_setting(dataset, settings, name) for name in needed):
-        return f"{dataset.subject.disease} has no preset. For {model}, give {what_to_give}, or choose a preset."
-    return ""
+    if not any(lacks_setting(dataset, settings, name) for name in needed):
+        return ""
+    # Nothing that the user could give would help monthly counts.
+    if dataset.unit is Unit.MONTH:
+        return MONTHLY_COUNTS_REASON
+    return f"{dataset.subject.disease} has no preset. For {model}, give {what_to_give}, or choose a preset."

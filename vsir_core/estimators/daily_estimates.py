@@ -172,7 +172,6 @@ class DailyEstimates:
         if day is None:
             day = counts.last[row]
 
-        # No duration would help monthly counts, so none is asked for.
         if counts.monthly[row]:
             return MONTHLY_COUNTS_REASON
         if reason := why_no_r(self.dataset, self.settings):

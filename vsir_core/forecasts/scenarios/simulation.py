@@ -12,7 +12,7 @@ import pandas as pd
 
 from vsir_core.arrays import Array
 from vsir_core.counts.late.completion import complete_last_days
-from vsir_core.counts.prepare import Counts, prepare_counts
+from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON, Counts, prepare_counts
 from vsir_core.counts.suitability import why_unsuited
 from vsir_core.counts.travel import import_share_from, with_estimated_imports
 from vsir_core.datasets.dataset import Dataset
@@ -251,6 +251,9 @@ def _add_courses(result: SimulatedScenario, counts: Counts, given_starts: Mappin
     """Fit each region's rates, and find the start of its community transmission."""
     what_if = result.what_if
     for row, region in enumerate(counts.regions):
+        if counts.monthly[row]:
+            result.reasons[region] = MONTHLY_COUNTS_REASON
+            continue
         if counts.length[row] < _FEWEST_DAYS:
             result.reasons[region] = f"Too little data: a scenario needs {_FEWEST_DAYS} days from the first case."
             continue
