@@ -12,6 +12,7 @@ from vsir_core.arrays import last_true_day
 from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.subjects import PlaceKind
 from vsir_core.errors import InputError
+from vsir_core.reading.formats.archives import is_archive
 from vsir_core.reading.formats.files import File, list_files, open_files
 from vsir_core.reading.formats.workbooks import is_workbook
 from vsir_core.reading.reader import read_periods
@@ -24,7 +25,6 @@ from vsir_core.uploads.table_file import fingerprint
 _SETTLED_SECONDS = 600
 # Viewers are told no more than this. The reader's message may hold the server's paths, so it goes to the log.
 _UNREADABLE = "The source has changed and cannot be read, so the last good data is shown. The server's log says why."
-_ZIP_SIGNATURE = b"PK\x03\x04"
 _log = logging.getLogger("vsir")
 
 
@@ -137,7 +137,7 @@ def _stamp_files(sources: tuple[str, ...]) -> tuple[list[_FileStamp] | None, flo
 
 
 def _lacks_final_line_end(file: File) -> bool:
-    if is_workbook(file.content) or file.content.startswith(_ZIP_SIGNATURE):
+    if is_workbook(file.content) or is_archive(file):
         return False
     # In UTF-16 a zero byte can follow the line end.
     text = file.content.rstrip(b"\0")
