@@ -32,3 +32,9 @@ def test_a_column_of_words_that_turns_to_numbers_keeps_their_spelling(monkeypatc
     text = "\n".join(f"{district},1" for district in districts)
     (grid,) = grids_in(File("long.csv", text.encode()), None)
     assert grid.words[grid.cells[:, 0]].tolist() == districts
+
+
+@pytest.mark.parametrize("content", [b"a,b\r\n1,2\r\n3,4", b"a,b\r1,2\r3,4", b"a,b\r\n1,2\r3,4"])
+def test_any_line_end_ends_one_row(content):
+    (grid,) = grids_in(File("a.csv", content), None)
+    assert grid.words[grid.cells].tolist() == [["a", "b"], ["1", "2"], ["3", "4"]]

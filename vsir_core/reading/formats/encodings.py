@@ -28,6 +28,7 @@ _FEWEST_LETTERS = 6  # fewer could look like a script by chance
 _NOT_ASCII = r"[^\0-\x7f]"
 _OUTSIDE_LATIN_WORDS = re.compile(rf"(?<![A-Za-z]){_NOT_ASCII}|{_NOT_ASCII}(?![A-Za-z])")
 _RUSSIAN_WORD = re.compile("[А-ЯЁ]?[а-яё]{3,}|[А-ЯЁ]{5,}")
+_LONE_CARRIAGE_RETURN = re.compile(rb"\r(?!\n)")
 _UNREADABLE = "\ufffd"
 
 
@@ -165,7 +166,8 @@ def to_utf8(content: bytes, encoding: str) -> bytes:
     # Looking for a single byte is many times faster than looking for several.
     if codecs.BOM_UTF8[:1] in content:
         content = content.replace(codecs.BOM_UTF8, b"")
-    if b"\r" in content:
-        content = content.replace(b"\r\n", b"\n")
-        content = content.replace(b"\r", b"\n")
-    return content
+    if b"\r" not in content:
+        return content
+    if not _LONE_CARRIAGE_RETURN.search(content):
+        return content.replace(b"\r", b"")
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
