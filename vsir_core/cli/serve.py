@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from vsir_core.cli.options import FlowsOption, MapOption, PairOption, parse_map_pairs
+from vsir_core.cli.options import DiseaseOption, FlowsOption, MapOption, PairOption, parse_map_pairs
 from vsir_core.datasets.choices import Choices
 from vsir_core.paths import APP_FOLDER
 
@@ -14,6 +14,7 @@ from vsir_core.paths import APP_FOLDER
 def serve(
     choices: Choices,
     sources: Annotated[list[str] | None, Argument(metavar="[SOURCE]...", help="What to open first.")] = None,
+    disease: DiseaseOption = None,
     flows: FlowsOption = None,
     map_file: MapOption = None,
     pair: PairOption = None,
@@ -28,6 +29,8 @@ def serve(
     overrides: dict[str, Any] = {}
     if sources:
         overrides["sources"] = tuple(sources)
+    if disease:
+        overrides["disease"] = disease
     if host:
         overrides["host"] = host
     if port is not None:
