@@ -56,12 +56,14 @@ class VerdictStyle(NamedTuple):
 VERDICT_STYLES = {
     words.GROWING: VerdictStyle("#b3261e", WHITE, "▲"),
     words.LIKELY_GROWING: VerdictStyle("#f4b183", INK, "△"),
+    words.Verdict.RISE_SLOWING: VerdictStyle("#f8cf9f", INK, "↗"),
     words.UNCERTAIN: VerdictStyle("#f6dd95", INK, "?"),
+    words.Verdict.FALL_SLOWING: VerdictStyle("#d9e3e6", INK, "↘"),
     words.STEADY: VerdictStyle("#ddd8cc", INK, "="),
     words.LIKELY_DECLINING: VerdictStyle("#bcdaf1", INK, "▽"),
     words.DECLINING: VerdictStyle("#2b72b3", WHITE, "▼"),
     words.PAST: VerdictStyle("#14406b", WHITE, "▼▼"),
-    words.FEW: VerdictStyle("#e3eee6", INK, "·"),
+    words.FEW: VerdictStyle("#ebe7f0", INK, "·"),
     words.ENDED: VerdictStyle("#bfe0c9", INK, "○"),
     words.NO_ESTIMATE: VerdictStyle("#eef0f3", INK, "–"),
 }

@@ -1,36 +1,142 @@
 """Where verdicts come from: a whole dataset, and perhaps a cache."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from datetime import date
 
+import numpy as np
+
+from vsir_core.arrays import Array
 from vsir_core.counts.hooks import Keep, keep_nothing
 from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
 from vsir_core.forecasts.outlook.ensemble import outlook_and_trend
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.settings import Incomplete
-from vsir_core.verdict.from_cases import Verdict, judge
+from vsir_core.verdict.finding import Artefact, Finding
+from vsir_core.verdict.from_trend import find
+from vsir_core.verdict.whole import comparable, grand_total, summed
+from vsir_core.verdict.words import Verdict
 
 
 @dataclass(frozen=True, eq=False)
 class Judge:
-    """It holds every region, so that a region's verdict does not depend on which are asked about."""
+    """The findings of any day, each from what was known then.
+
+    Attributes
+    ----------
+    dataset
+        Every region, since the nowcast and the outlook learn from them all.
+    keep
+        Returns a result from a cache, or computes it and stores it there.
+    incomplete
+        How many of the last days to leave out, or "auto".
+    """
 
     dataset: Dataset
     keep: Keep = keep_nothing
     incomplete: Incomplete = "auto"
 
     def completed(self, known: Dataset) -> Dataset:
-        """Only a nowcast is worth keeping."""
+        """Nowcast the incomplete last days of a dataset, or leave them out."""
+        # Only a nowcast is slow enough to be worth keeping.
         keep = self.keep if known.arrivals else keep_nothing
         return keep(("completed", self.incomplete), known, lambda: complete_last_days(known, self.incomplete))
 
-    def on(self, day: date) -> Verdict:
-        known = self.dataset.until(day).recent()
-        return self.keep(("verdict", self.incomplete), known, lambda: judge(self.completed(known)))
+    def on(self, day: date) -> dict[str, Finding]:
+        """Judge every region.
+
+        Parameters
+        ----------
+        day
+            Nothing later is used.
+
+        Returns
+        -------
+        dict
+            The finding of each region, in the dataset's order.
+        """
+        known = self.dataset.until(day)
+
+        def make() -> dict[str, Finding]:
+            completed = self.completed(known.recent())
+            findings = _with_outlook(find(known, completed), completed)
+            return dict(zip(known.regions, findings, strict=True))
+
+        return self.keep(("findings", self.incomplete), known, make)
+
+    def verdicts_on(self, day: date) -> dict[str, Verdict]:
+        """Give only each region's verdict on a day, which needs no outlook and so is quick."""
+        known = self.dataset.until(day)
+
+        def make() -> dict[str, Verdict]:
+            return {finding.region: finding.verdict for finding in find(known, self.completed(known.recent()))}
+
+        return self.keep(("verdicts", self.incomplete), known, make)
+
+    def whole(self, day: date) -> Finding | None:
+        """Judge all regions together.
+
+        Parameters
+        ----------
+        day
+            Nothing later is used.
+
+        Returns
+        -------
+        Finding or None
+            That of the file's own grand total or its only region. Otherwise that of the sum of the regions which are
+            not totals and reported in both periods. None for shares or levels, which cannot be added up.
+        """
+        known = self.dataset.until(day)
+        total = grand_total(known)
+        if total is not None:
+            return self.on(day)[total]
+        if known.subject.measure is not Measure.COUNT:
+            return None
+        return self.keep(("whole", self.incomplete), known, lambda: self._sum_of_regions(known))
 
     def outlook(self) -> WeeklyForecast:
+        """Forecast every region from the dataset's last day."""
+
         def make() -> WeeklyForecast:
             return outlook_and_trend(self.completed(self.dataset.recent()), self.dataset)[0]
 
         return self.keep(("outlook", self.incomplete), self.dataset, make)
+
+    def _sum_of_regions(self, known: Dataset) -> Finding:
+        parts = comparable(known, self.on(known.end))
+        whole = summed(known, parts)
+        if known.arrivals and self.incomplete == "auto":
+            completed = summed(self.completed(known.recent()), parts)
+        else:
+            completed = complete_last_days(whole.recent(), self.incomplete)
+        (finding,) = _with_outlook(find(whole, completed), completed)
+
+        missing = max(len(known.regions) - len(known.totals) - len(parts), 0)
+        return replace(
+            finding,
+            last=replace(finding.last, value=sum(part.last.value for part in parts)),
+            previous=replace(finding.previous, value=sum(part.previous.value for part in parts)),
+            artefact=finding.artefact or (Artefact.PARTS_MISSING if missing else None),
+            regions_summed=len(parts),
+            regions_missing=missing,
+        )
+
+
+def _with_outlook(findings: list[Finding], completed: Dataset) -> list[Finding]:
+    chances = _chances_of_a_rise(findings, completed)
+    return [
+        # After reports have stopped, the outlook would only foretell more zeros.
+        replace(finding, p_growing=math.nan if finding.artefact is Artefact.FROZEN else chance)
+        for finding, chance in zip(findings, chances.tolist(), strict=True)
+    ]
+
+
+def _chances_of_a_rise(findings: list[Finding], completed: Dataset) -> Array:
+    if findings[0].unit is Unit.MONTH:
+        return np.full(len(findings), np.nan)
+    forecast, _ = outlook_and_trend(completed)
+    return forecast.chance_of_rise()[:, 0]

@@ -7,18 +7,19 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Mask, divide
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask, divide
 from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.fitting import estimate
 from vsir_core.forecasts.weekly_quantiles import reported_totals, weekly_cases
 from vsir_core.settings import Settings
 from vsir_core.verdict import from_r
-from vsir_core.verdict.from_cases import CLEAR_CHANGE
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.words import FALLING, RISING
 
+# A week is scored if it and the next have this many cases, and the change is clear beyond this ratio.
 FEWEST_CASES = 50
+CLEAR_CHANGE = 1.2
 NOTHING_TO_SCORE = (
     f"There is no verdict to score. That takes 15 days of data, and {FEWEST_CASES} cases in each of two weeks in a row."
 )
@@ -70,11 +71,10 @@ class VerdictRecord:
             The cases in the 7 days after the date, divided by those in the 7 days up to it, shaped (dates, regions).
             It is NaN where either week is unknown or has fewer than 50 cases.
         """
-        totals, days = (
-            reported_totals(complete_last_days(self.dataset)),
-            np.array([self.dataset.index_of(day) for day in self.dates]),
-        )
-        last, following = weekly_cases(totals, days).T, weekly_cases(totals, days + 7).T
+        totals = reported_totals(complete_last_days(self.dataset))
+        days = np.array([self.dataset.index_of(day) for day in self.dates])
+        last = weekly_cases(totals, days).T
+        following = weekly_cases(totals, days + DAYS_PER_WEEK).T
         return np.where(np.minimum(last, following) >= FEWEST_CASES, divide(following, last), np.nan)
 
     def scores(self) -> pd.DataFrame:
@@ -126,15 +126,33 @@ class VerdictRecord:
 
 
 def replay_verdicts(judge: Judge, settings: Settings, regions: Sequence[str], dates: Iterable[date]) -> VerdictRecord:
-    chosen, rows = judge.dataset.select(regions), [judge.dataset.rows[region] for region in regions]
-    replayed, words, chances = [], [], []
+    """Judge past days, each from the data known then.
+
+    Parameters
+    ----------
+    judge
+        The source of the findings.
+    settings
+        Its `verdict` chooses between the trend and the paper's rule from R.
+    regions
+        The regions to score.
+    dates
+        The days to replay.
+
+    Returns
+    -------
+    VerdictRecord
+        The verdict and the chance of a rise on each day.
+    """
+    scored = judge.dataset.select(regions)
+    replayed, verdicts, chances = [], [], []
     for day in dates:
-        verdict = judge.on(day)
+        findings = judge.on(day)
         replayed.append(day)
-        chances.append(verdict.chance[rows])
+        chances.append([findings[region].p_growing for region in regions])
         if settings.verdict == "r":
-            estimates = estimate(chosen.until(day), settings)
-            words.append(from_r.words_on(estimates, estimates.days_on(None)))
+            estimates = estimate(scored.until(day), settings)
+            verdicts.append(from_r.verdicts_on(estimates, estimates.days_on(None)))
         else:
-            words.append(verdict.words[rows])
-    return VerdictRecord(chosen, replayed, np.array(words), np.array(chances))
+            verdicts.append([findings[region].verdict for region in regions])
+    return VerdictRecord(scored, replayed, np.array(verdicts, dtype=str), np.array(chances))

@@ -9,7 +9,6 @@ from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast, level_index
 from vsir_core.reports.words.formatting import NO_VALUE, chance_text, day_name, rounded_count, with_day_names
 from vsir_core.settings import as_day
-from vsir_core.verdict.from_cases import REVISED
 
 # A track record pools the horizons from one week to this many.
 SCORED_WEEKS = 2
@@ -66,7 +65,7 @@ def chance_of_rise(forecast: WeeklyForecast, region: str) -> str:
     regional = forecast.select([region])
     chance = regional.chance_of_rise()[0, 0]
     if isnan(chance):
-        return REVISED
+        return "Last week's total was revised down, so there is no fair count to compare next week with."
 
     cases = regional.last_week()[0]
     note_kinds = {note.kind for note in regional.dataset.notes}

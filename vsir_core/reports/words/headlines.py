@@ -13,6 +13,8 @@ from vsir_core.verdict.words import FALLING, LIKELY, RISING, SURE
 _MEANINGS = {
     words.GROWING: f"{SURE:.0%}+ chance of a rise",
     words.LIKELY_GROWING: f"{LIKELY:.0%}+ chance of a rise",
+    words.Verdict.RISE_SLOWING: "may be turning down",
+    words.Verdict.FALL_SLOWING: "may be turning up",
     words.UNCERTAIN: "moving, but may turn",
     words.STEADY: "no clear change",
     words.LIKELY_DECLINING: f"{LIKELY:.0%}+ chance of a fall",
