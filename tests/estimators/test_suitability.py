@@ -36,6 +36,7 @@ def test_every_method_says_why_it_gives_no_r(dataset, reason, method):
     assert reason in estimates.reasons["North"]
     assert estimates.to_df(details=True)["r"].isna().all()
     assert np.isnan(estimates.active).all()
+    assert (estimates.basis.reported == 1).all()
 
 
 @pytest.mark.parametrize(("dataset", "reason"), UNSUITED)

@@ -120,7 +120,8 @@ def join_regions(dataset: Dataset, settings: Settings, parts: Sequence[DailyEsti
 
 def _without_estimates(dataset: Dataset, settings: Settings) -> DailyEstimates:
     """The counts alone. `DailyEstimates.why_not` gives the reason."""
-    counts, basis = _prepare_counts(dataset, settings)
+    # With no fit there is no pool of the infectious for the basis to point to.
+    counts, basis = _prepare_counts(dataset, settings.but(recoveries="reported"))
     series = undefined_series(_SERIES_OF_EVERY_METHOD, counts.confirmed.shape)
     fit = Fit(series)
     windows = np.full(len(dataset.regions), DEFAULTS.window if settings.window == "auto" else settings.window)
