@@ -111,6 +111,8 @@ def join_regions(dataset: Dataset, settings: Settings, parts: Sequence[DailyEsti
     DailyEstimates
         The parts' series, reasons and notes together.
     """
+    if why_no_r(dataset, settings):
+        return _without_estimates(dataset, settings)
     counts, basis = _prepare_counts(dataset, settings)
     rows = [np.array([row]) for row in range(len(parts))]
     fit = _combine_fits(counts, rows, [part.fit for part in parts])
