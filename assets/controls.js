@@ -83,7 +83,13 @@
       if (document.getElementById(`${id}-says`)) {
         vsir.setProps(`${id}-says`, { children: String(value) });
       }
-      putInLink(id, value, inputs);
+      const parameter = id.split("-")[1];
+      if (vsir.getProps("side-shown").data?.subject.includes(parameter)) {
+        // The server changes the link, since it knows which other parameters still apply.
+        vsir.setProps("subject-wanted", { data: { parameter, value, search: location.search, time: Date.now() } });
+      } else {
+        putInLink(id, value, inputs);
+      }
     }
   }
 

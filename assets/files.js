@@ -46,14 +46,18 @@
       return;
     }
 
-    vsir.showMessage("Uploading…");
+    // What is added to an upload is read before the server answers.
+    vsir.showMessage(target ? "Uploading and reading…" : "Uploading…");
     try {
       const answer = await post(files, target);
       rememberAsOwner(answer.id, files);
-      vsir.go({ changes: { data: answer.view_id }, page: "data" });
-      // Adding to an upload leaves its link as it was.
       if (target) {
+        // The link keeps its disease, places and regions. An as-of date would hide newer data.
+        const isNewerData = !target.includes("&as=");
+        vsir.go({ changes: isNewerData ? { as_of: null } : {}, page: "data" });
         vsir.redraw();
+      } else {
+        vsir.go({ changes: { data: answer.view_id }, page: "data" });
       }
     } catch (error) {
       vsir.showMessage(error.message);

@@ -2,7 +2,7 @@
 
 from dash import Dash
 
-from callbacks import downloads, event_markers, frame, sidebar
+from callbacks import downloads, event_markers, frame, sidebar, subject_controls
 from callbacks.pages import compare, data, forecast, methods, overview, present, region, scenarios
 from callbacks.uploads import attachments, panel
 from vsir_core.serving.services import Services
@@ -12,6 +12,7 @@ def register(app: Dash, services: Services) -> None:
     """Add every callback to the app."""
     frame.register(app)
     sidebar.register(app, services)
+    subject_controls.register(app, services)
     downloads.register(app, services)
     panel.register(app, services)
     attachments.register(app, services)

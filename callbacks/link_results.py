@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 from flask import request
 
-from callbacks.parameters import Query, parse_query, search_of
+from callbacks.parameters import SUBJECT_PARAMETERS, Query, parse_query, search_of
+from callbacks.subject import LinkSubject, subject_of
 from callbacks.view import MAX_REGIONS, View
 from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast
@@ -32,6 +33,8 @@ _MAX_SUMMED_DRAWS = 35_000  # regions times draws
 _MAX_SCENARIO_REGION_DAYS = 8_000
 _MAX_SCENARIO_DRAWS = 500
 
+_COUNTS_PARAMETERS = (*SUBJECT_PARAMETERS, "spike", "as_of")
+
 UNANSWERED_QUESTION = "The owner of this upload has a question to answer, on the Data page, before it can be used."
 
 
@@ -53,6 +56,11 @@ class OpenedLink:
     query: Query
     why_gone: str = ""
 
+    @cached_property
+    def subject(self) -> LinkSubject:
+        """The disease, the group and the places that the link shows."""
+        return subject_of(self.opened, self.query)
+
 
 @dataclass(frozen=True)
 class PageInputs:
@@ -61,7 +69,7 @@ class PageInputs:
     Attributes
     ----------
     dataset
-        With all its days, whatever the as-of date.
+        The link's disease, group and places, with all their days, whatever the as-of date.
     dataset_id
         For an upload its viewer's id, whichever id it was opened by.
     query
@@ -72,6 +80,8 @@ class PageInputs:
         What is wrong with the dataset's source, if anything.
     dashboard_url
         For hand-outs to point back to.
+    damaged
+        Those of the `SUBJECT_PARAMETERS` that name nothing in the data.
     """
 
     dataset: Dataset
@@ -80,6 +90,7 @@ class PageInputs:
     narrow_screen: bool = False
     warning: str = ""
     dashboard_url: str = ""
+    damaged: tuple[str, ...] = ()
 
     @property
     def key(self) -> object:
@@ -107,14 +118,17 @@ class LinkResults:
         self.inputs = inputs
         self.keep = keep
         self.track = track
-        self.view = View(inputs.query, inputs.dataset, inputs.dataset_id)
+        self.view = View(inputs.query, inputs.dataset, inputs.dataset_id, inputs.damaged)
         self.method = get_method(self.view.settings.method)
 
     def inputs_with_only(self, parameters: tuple[str, ...]) -> PageInputs:
-        """The inputs without any other parameter, so that a job is not run again for a control it does not read."""
+        """The inputs without any other parameter, so that a job is not run again for a control it does not read.
+
+        The parameters that decide what the counts are always stay.
+        """
         # The default focus depends on parameters that may be left out, so the values in use are written in.
         query = self.inputs.query | {"focus": [self.view.focus], "as_of": [self.view.as_of.isoformat()]}
-        reduced_query = {name: query[name] for name in parameters if name in query}
+        reduced_query = {name: query[name] for name in (*_COUNTS_PARAMETERS, *parameters) if name in query}
         return replace(self.inputs, query=reduced_query, narrow_screen=False)
 
     @cached_property
@@ -258,10 +272,11 @@ def results_for(services: Services, view_data: Any) -> LinkResults | None:
     """The results for a page, from the data of the store "view". None while the link's upload cannot be read."""
     link = open_link(services, search_of(view_data))
     opened = link.opened
-    if not opened.dataset:
+    dataset, damaged = link.subject
+    if not dataset:
         return None
     narrow_screen = isinstance(view_data, dict) and bool(view_data.get("narrow"))
-    inputs = PageInputs(opened.dataset, opened.id, link.query, narrow_screen, opened.warning)
+    inputs = PageInputs(dataset, opened.id, link.query, narrow_screen, opened.warning, damaged=damaged)
     return LinkResults(inputs, services.cache.keep)
 
 
@@ -284,15 +299,17 @@ def results_for_download(services: Services, search: str) -> LinkResults:
     opened = link.opened
     if link.why_gone:
         raise InputError(link.why_gone)
-    if not opened.dataset:
+    dataset, damaged = link.subject
+    if not dataset:
         raise InputError(_why_unreadable(link))
 
     inputs = PageInputs(
-        opened.dataset,
+        dataset,
         opened.id,
         link.query,
         warning=opened.warning,
         dashboard_url=dashboard_url(services),
+        damaged=damaged,
     )
     results = LinkResults(inputs, services.cache.keep)
     if results.view.damaged:

@@ -78,8 +78,12 @@ def _check_modifier(text: str) -> str:
     return text
 
 
+# These pick the part of a dataset that is shown. For data of one disease, "disease" names a preset.
+SUBJECT_PARAMETERS = ("disease", "group", "within", "places")
+# These hold for one disease only, so they are dropped when it changes.
+DURATION_PARAMETERS = ("D", "duration_range", "si_mean", "si_sd", "si_mean_sd")
+
 SETTINGS = {
-    "disease": SettingParameter("disease"),
     "D": SettingParameter("duration"),
     "w": SettingParameter("window", _check_window),
     "method": SettingParameter("method", _one_of(*REGISTRY)),
@@ -135,7 +139,7 @@ DATASET_PARAMETERS = (
     "reference",
     "change_date",
     "event",
-    "disease",
+    *SUBJECT_PARAMETERS,
 )
 
 

@@ -18,7 +18,8 @@ from callbacks.controls import (
 from callbacks.event_markers import event_list_items
 from callbacks.frame import page_name
 from callbacks.link_results import OpenedLink, open_link
-from callbacks.parameters import DATASET_PARAMETERS, search_of
+from callbacks.parameters import DATASET_PARAMETERS, SUBJECT_PARAMETERS, search_of
+from callbacks.subject_controls import subject_props
 from callbacks.uploads.owners import owned_uploads
 from callbacks.view import View
 from layouts import PAGES
@@ -55,10 +56,7 @@ _SETTING_OF_CONTROL = {
 _SLIDERS_WITH_VALUE_TEXT = ("side-D", "side-w", "side-gamma", "side-si_mean", "side-si_sd", "side-alpha", "side-ratio")
 
 # Changing one of these parameters clears those beside it.
-_CLEARED_BY = {
-    "data": DATASET_PARAMETERS,
-    "disease": ("D", "duration_range", "si_mean", "si_sd", "si_mean_sd"),
-}
+_CLEARED_BY = {"data": DATASET_PARAMETERS}
 
 # The sliders' ends and marks, as multiples of the disease's own value.
 _SHORTEST_DURATION_FACTOR = 0.25
@@ -172,8 +170,9 @@ def _dataset_dropdown_props(services: Services, opened: OpenedDataset, uploads: 
 
 
 def _view_of(link: OpenedLink) -> View:
-    if link.opened.dataset:
-        return View(link.query, link.opened.dataset, link.opened.id)
+    dataset, damaged = link.subject
+    if dataset:
+        return View(link.query, dataset, link.opened.id, damaged)
     # An upload that cannot be read yet has no data, but the sidebar still needs some.
     return View({}, load_built_in("china"), "china")
 
@@ -246,11 +245,19 @@ def register(app: Dash, services: Services) -> None:
             uploads[owner_id] = link.opened.label
 
         props = with_region_options(_sidebar_props(controls, view), "side", view.whole, listed_checksum)
+        if link.opened.periods:
+            props |= subject_props(link.opened.periods, view)
         props["sidebar"] = {"className": "sidebar" if link.opened.dataset else "sidebar unread"}
         props["side-data"] = _dataset_dropdown_props(services, link.opened, uploads)
 
         # assets/controls.js and assets/address.js read this.
-        shown = {"search": search, "props": props, "gone": bool(link.why_gone), "clears": _CLEARED_BY}
+        shown = {
+            "search": search,
+            "props": props,
+            "gone": bool(link.why_gone),
+            "clears": _CLEARED_BY,
+            "subject": SUBJECT_PARAMETERS,
+        }
         correction = _link_correction(link, page)
         if correction:
             shown["correct"] = correction

@@ -73,7 +73,8 @@ class Task:
     is_slow
         Says when it runs as a job.
     reads
-        The link parameters that its result depends on, or None for all of them.
+        The link parameters that its result depends on, or None for all of them. Those that decide what the counts
+        are go without saying: the disease, the group, the places, the spikes and the as-of date.
     """
 
     name: str

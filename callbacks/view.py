@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from callbacks.parameters import DATASET_PARAMETERS, MAX_HORIZON_DAYS, OPTIONS, SETTINGS, Query, SettingParameter
 from layouts.compare import MAX_DATES
 from vsir_core.datasets.dataset import LONG_DATASET_DAYS, RECENT_SPAN_DAYS, Dataset
+from vsir_core.diseases import preset_named
 from vsir_core.errors import InputError
 from vsir_core.forecasts.scenarios.simulation import WhatIf
 from vsir_core.reports.remarks import MAX_EVENTS, parse_event
@@ -39,7 +40,7 @@ class View:
     Attributes
     ----------
     whole
-        The dataset with the link's spikes spread, including the days after the as-of date.
+        The link's disease, group and places, with its spikes spread, including the days after the as-of date.
     as_of
         The last day whose counts are used.
     selection
@@ -64,11 +65,11 @@ class View:
         The names of the parameters that are unknown or have a wrong value.
     """
 
-    def __init__(self, query: Query, whole: Dataset, dataset_id: str) -> None:
+    def __init__(self, query: Query, whole: Dataset, dataset_id: str, damaged: Sequence[str] = ()) -> None:
         self.query = query
         self.whole = whole
         self.dataset_id = dataset_id
-        self.damaged = _unknown_parameters(query)
+        self.damaged = [*_unknown_parameters(query), *damaged]
         self._apply_spikes()
 
         opening_day, opening_regions = self._opening_view()
@@ -146,10 +147,15 @@ class View:
     def control_values(self) -> dict[str, Any]:
         """What the controls should show, by the name of their parameter."""
         settings = {name: getattr(self.settings, parameter.field) for name, parameter in SETTINGS.items()}
+        subject = self.whole.subject
         return {
             **self.options,
             **settings,
             "data": self.dataset_id,
+            "disease": subject.disease or self.settings.disease,
+            "group": subject.group,
+            "within": subject.within,
+            "places": subject.places,
             "region": self.selection,
             "as_of": self.as_of,
             "focus": self.focus,
@@ -186,7 +192,7 @@ class View:
                 self.whole = self.whole.spread(region, day)
 
     def _opening_view(self) -> tuple[date, Sequence[str]]:
-        if self.dataset_id in _OPENING_VIEWS:
+        if self.dataset_id in _OPENING_VIEWS and not (self.whole.subject.within or self.whole.subject.places):
             return _OPENING_VIEWS[self.dataset_id]
         return self.whole.end, self.whole.largest(_OPENING_REGION_COUNT)
 
@@ -212,7 +218,8 @@ class View:
 
     def _read_settings(self) -> Settings:
         """One setting is changed at a time, so that a wrong one leaves the others in place."""
-        settings = DEFAULTS.but(disease=self.whole.disease)
+        preset = preset_named(self.query.get("disease", [""])[0])
+        settings = DEFAULTS.but(disease=preset or self.whole.disease)
         for name, parameter in SETTINGS.items():
             settings = self._read_one(name, partial(_with_setting, settings, parameter), default=settings)
         return settings

@@ -51,6 +51,7 @@ def _stores(base_path: str) -> list[dcc.Location | dcc.Store | dcc.Download]:
         dcc.Store(id="view"),  # the link's query and the screen's width: the input of every page
         dcc.Store(id="live"),  # the same, but it follows a moving slider, where "view" waits for it to rest
         dcc.Store(id="go"),  # changes that a callback wants made to the link
+        dcc.Store(id="subject-wanted"),  # the disease, group or places that were chosen, and the link at that moment
         dcc.Store(id="edited"),  # changes whenever the upload on show has been edited
         # The server lists no uploads, so each browser keeps its own: the owner's id, and a label.
         dcc.Store(id="vsir-uploads", storage_type="local"),

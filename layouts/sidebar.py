@@ -19,7 +19,6 @@ from layouts.controls import (
     text_field,
 )
 from layouts.parts import aria, button, row
-from vsir_core.diseases import DISEASES
 from vsir_core.estimators.registry import REGISTRY
 from vsir_core.reports.remarks import MAX_EVENT_LABEL_LETTERS, MAX_TEXT_LETTERS
 from vsir_core.settings import PAPER_DURATIONS, PAPER_GAMMAS, Range
@@ -43,8 +42,14 @@ _INCOMPLETE_DAY_CHOICES = {
 _STANDARD_ERROR_CHOICES = {0: "None", 0.5: "Half a day", 1: "1 day", 2: "2 days"}
 
 
+def _subject_field(control_id: str, label: str) -> html.Div:
+    """It stays hidden until `callbacks.subject_controls` finds that the data gives a choice."""
+    control = dropdown_field(control_id, label, {})
+    control.hidden = True
+    return control
+
+
 def _data_controls() -> list[html.Div]:
-    disease_labels = {key: disease.label for key, disease in DISEASES.items()}
     regions = dcc.Dropdown(
         id="side-region",
         multi=True,
@@ -54,7 +59,10 @@ def _data_controls() -> list[html.Div]:
     )
     return [
         dropdown_field("side-data", "Dataset", {}),
-        dropdown_field("side-disease", "Disease", {"": "Not chosen", **disease_labels}),
+        _subject_field("side-disease", "Disease"),
+        _subject_field("side-group", "Group"),
+        _subject_field("side-places", "Places"),
+        _subject_field("side-within", "Within"),
         field("side-region", "Regions", regions),
         field(
             "side-as_of",

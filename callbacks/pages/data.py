@@ -188,7 +188,7 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("late"),
     )
     def draw_late_reports(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("late", _late_reports_part, _has_report_dates, reads=("as_of", "focus", "scale"))
+        task = Task("late", _late_reports_part, _has_report_dates, reads=("focus", "scale"))
         return fill_part(services, view_data, task)
 
     @app.callback(Output("epidemic-curve", "figure"), *task_inputs("whole"))
@@ -231,7 +231,7 @@ def register(app: Dash, services: Services) -> None:
                 return redraw_token(), {"changes": {"spike": other_spikes}}
             return redraw_token(), no_update
 
-        dataset = link.opened.dataset
+        dataset = link.subject.dataset
         is_spread_in_data = dataset is not None and (region, day) in dataset.spikes
         if should_spread == is_spread_in_data:
             return no_update, {"changes": {"spike": other_spikes}}

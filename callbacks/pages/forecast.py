@@ -273,7 +273,7 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("esir"),
     )
     def draw_esir(view_data: Any, *_job_box: Any) -> Any:
-        parameters = ("as_of", "spike", "focus", "scale", "span", "modifier", *SETTINGS)
+        parameters = ("focus", "scale", "span", "modifier", *SETTINGS)
         task = Task("esir", _esir_part, always, reads=parameters)
         return fill_part(services, view_data, task, tab_bar, tab="esir")
 
@@ -284,7 +284,7 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("seasons"),
     )
     def draw_season(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("seasons", season_part, _has_earlier_seasons, reads=("as_of", "focus", "scale", "incomplete"))
+        task = Task("seasons", season_part, _has_earlier_seasons, reads=("focus", "scale", "incomplete"))
         return fill_part(services, view_data, task, tab_bar, tab="season")
 
     @app.callback(
@@ -330,5 +330,5 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("track-record"),
     )
     def draw_track_record(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("track-record", track_record_part, always, reads=("as_of", "spike", "focus", "scale"))
+        task = Task("track-record", track_record_part, always, reads=("focus", "scale"))
         return fill_part(services, view_data, task)

@@ -259,7 +259,7 @@ def register(app: Dash, services: Services) -> None:
 
     @app.callback(Output("verdict-right", "children"), Output("calibration", "children"), *task_inputs("verdicts"))
     def show_verdict_record(view_data: Any, *_job_box: Any) -> Any:
-        parameters = ["as_of", "spike", "incomplete"]
+        parameters = ["incomplete"]
         # Only the verdict from R depends on how R is estimated.
         if query_of(view_data).get("verdict") == ["r"]:
             parameters.extend(SETTINGS)

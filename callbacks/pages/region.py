@@ -185,6 +185,6 @@ def register(app: Dash, services: Services) -> None:
     )
     def draw_every_method(view_data: Any, *_job_box: Any) -> Any:
         settings_but_method = [name for name in SETTINGS if name != "method"]
-        parameters = ("as_of", "spike", "focus", "scale", "span", *settings_but_method)
+        parameters = ("focus", "scale", "span", *settings_but_method)
         task = Task("methods", every_method_part, always, reads=parameters)
         return fill_part(services, view_data, task, LAYOUT["region-tab"], tab="methods")

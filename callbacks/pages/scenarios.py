@@ -57,7 +57,8 @@ def _by_region_chart(results: LinkResults) -> Chart:
 
 def _aligned_chart(results: LinkResults) -> Chart:
     view = results.view
-    return scenario_figures.aligned_infection_rates(results.scenario, [*view.regions, view.focus], view.log_scale)
+    regions = list(dict.fromkeys([*view.regions, view.focus]))
+    return scenario_figures.aligned_infection_rates(results.scenario, regions, view.log_scale)
 
 
 CHARTS = {

@@ -1,0 +1,57 @@
+"""Which disease, group and places of a dataset a link shows."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from callbacks.parameters import SUBJECT_PARAMETERS, Query
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.errors import InputError
+from vsir_core.serving.catalogue import OpenedDataset
+
+
+class LinkSubject(NamedTuple):
+    """The part of a dataset that a link picks, and those of its parameters that pick nothing and were passed over.
+
+    `dataset` is None for an upload that cannot be read as it stands.
+    """
+
+    dataset: Dataset | None
+    damaged: tuple[str, ...] = ()
+
+
+def _view(opened: OpenedDataset, choices: dict[str, str]) -> Dataset:
+    assert opened.dataset is not None
+    assert opened.periods is not None
+    if len(opened.periods.diseases) > 1:
+        choices = {"disease": opened.dataset.subject.disease} | choices
+    return opened.view(**choices)
+
+
+def subject_of(opened: OpenedDataset, query: Query, first: str = "disease") -> LinkSubject:
+    """Apply a link's `SUBJECT_PARAMETERS`. Of two that do not go together, the disease or else `first` stands."""
+    if not opened.dataset:
+        return LinkSubject(None)
+    wanted = {}
+    damaged = []
+    for name in dict.fromkeys(["disease", first, *SUBJECT_PARAMETERS]):
+        texts = [text for text in dict.fromkeys(query.get(name, [])) if text]
+        if texts:
+            wanted[name] = texts[0]
+        if len(texts) > 1:
+            damaged.append(name)
+    if not wanted:
+        return LinkSubject(opened.dataset)
+    with suppress(InputError):
+        return LinkSubject(_view(opened, wanted), tuple(damaged))
+
+    # They are tried one at a time, so that a wrong one leaves the others in place.
+    dataset = opened.dataset
+    accepted: dict[str, str] = {}
+    for name, text in wanted.items():
+        try:
+            dataset = _view(opened, accepted | {name: text})
+        except InputError:
+            damaged.append(name)
+        else:
+            accepted[name] = text
+    return LinkSubject(dataset, tuple(dict.fromkeys(damaged)))
