@@ -1,8 +1,10 @@
 """Every file that a link can give: each chart's numbers and picture, the status table, and the hand-outs."""
 
+import re
 from codecs import BOM_UTF8
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -11,16 +13,18 @@ from dash import ALL, Dash, Input, Output, dcc, no_update
 
 from callbacks.browser import run_in_browser
 from callbacks.job_box import run_task, show_in_box, task_inputs
-from callbacks.link_results import LinkResults, results_for_download
+from callbacks.link_results import LinkResults, open_link, results_for_download
 from callbacks.pages import compare, data, forecast, overview, present, region, scenarios
 from callbacks.parameters import search_of
 from callbacks.tasks import ChartSource, SlownessRule, Task, all_regions_are_slow, always
 from layouts.parts import Figure
+from vsir_core.datasets.periods import Periods
 from vsir_core.errors import InputError
 from vsir_core.figures.output import as_picture
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks
 from vsir_core.reports.table_files import csv_chunks
+from vsir_core.reports.words.about_the_data import subject_names
 from vsir_core.reports.words.formatting import day_name
 from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
@@ -37,6 +41,7 @@ CHARTS: dict[str, ChartSource] = {
 }
 _CHARTS_OF_ONE_REGION = {*region.CHARTS, *forecast.CHARTS, "preview-chart"}
 _MAX_TITLE_CHARACTERS = 100
+_MAX_SUBJECT_CHARACTERS = 60
 
 
 class FileSource(NamedTuple):
@@ -110,16 +115,27 @@ FILES = {
     **{f"{name}.csv": FileSource(partial(_chart_csv, name), chart.is_slow) for name, chart in CHARTS.items()},
 }
 
+# The tables of all that was read, whichever disease, group, places and date a link picks.
+WHOLE_TABLES = {"periods.csv": Periods.to_df, "set-aside.csv": Periods.set_aside_df}
+
+
+def whole_table_csv(services: Services, name: str, search: str) -> Iterator[bytes]:
+    """One of `WHOLE_TABLES` in pieces, since it can have millions of rows. Raises InputError as any download does."""
+    results_for_download(services, search)
+    periods = open_link(services, search).opened.periods
+    assert periods is not None
+    return chain([BOM_UTF8], csv_chunks(WHOLE_TABLES[name](periods)))
+
 
 def _picture_figure(chart_name: str, title: str, results: LinkResults) -> Figure:
-    """A picture travels without its page, so it takes the title, the region and the date along."""
+    """A picture travels without its page, so it takes the title, the disease, the region and the date along."""
     chart = CHARTS[chart_name].draw(results)
-    context = f"as of {day_name(results.view.as_of)}"
+    context = subject_names(results.view.whole.subject)
     if chart_name in _CHARTS_OF_ONE_REGION:
-        subject = chart.layout.get("meta", {}).get("subject", results.view.focus)
-        context = f"{subject}, {context}"
+        context.append(chart.layout.get("meta", {}).get("subject", results.view.focus))
+    context.append(f"as of {day_name(results.view.as_of)}")
     subtitle = scenarios.headline(results) if chart_name in scenarios.CHARTS else ""
-    return as_picture(chart, f"{title} ({context})", subtitle)
+    return as_picture(chart, f"{title} ({', '.join(context)})", subtitle)
 
 
 def file_task(name: str) -> Task:
@@ -129,9 +145,12 @@ def file_task(name: str) -> Task:
 
 
 def saved_as(name: str, results: LinkResults) -> str:
-    """The name that a download is saved under: status.csv becomes vsir-status-2020-02-19.csv."""
+    """The name that a download is saved under: status.csv becomes vsir-status-mumps-2025-02-19.csv."""
     stem, _, file_type = name.rpartition(".")
-    return f"vsir-{stem}-{results.view.as_of}.{file_type}"
+    subject = " ".join(subject_names(results.view.whole.subject))[:_MAX_SUBJECT_CHARACTERS]
+    # Only these characters are safe in a header and on every file system.
+    subject_words = re.findall("[a-z0-9]+", subject.lower())
+    return f"{'-'.join(['vsir', stem, *subject_words])}-{results.view.as_of}.{file_type}"
 
 
 def _file_to_send(services: Services, name: str, results: LinkResults) -> Any:

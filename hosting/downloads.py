@@ -4,6 +4,7 @@ import select
 import socket
 import threading
 import time
+from collections.abc import Iterator
 
 from flask import Blueprint, Response, abort, jsonify, request
 
@@ -40,10 +41,12 @@ def register(routes: Blueprint, services: Services) -> None:
     def download(name: str) -> Response:
         if name == "template.csv":
             return _file_response(_TEMPLATE.encode(), name)
+        query = request.query_string.decode(errors="replace")
+        if name in downloads.WHOLE_TABLES:
+            return _file_response(downloads.whole_table_csv(services, name, query), f"vsir-{name}")
         if name not in downloads.FILES:
             abort(404)
 
-        query = request.query_string.decode(errors="replace")
         results = results_for_download(services, query)
         task = downloads.file_task(name)
         if task.is_slow(results):
@@ -53,7 +56,7 @@ def register(routes: Blueprint, services: Services) -> None:
         return _file_response(content, downloads.saved_as(name, results))
 
 
-def _file_response(content: bytes, file_name: str) -> Response:
+def _file_response(content: bytes | Iterator[bytes], file_name: str) -> Response:
     extension = file_name.rpartition(".")[2]
     headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
     return Response(content, mimetype=_MEDIA_TYPES[extension], headers=headers)
