@@ -5,7 +5,7 @@ from typing import Any
 from dash import dcc, html
 
 from layouts.controls import control_stores, region_field
-from layouts.parts import card, chart, grid, half_width, headline, page, part, row
+from layouts.parts import aria, card, chart, grid, half_width, headline, page, part, row
 
 _PREVIEW_COLUMNS: list[dict[str, Any]] = [
     {"field": "Date", "sortable": False, "flex": 2},
@@ -43,6 +43,12 @@ _CHECKS = part(
     card("Quality notes", grid("quality", _QUALITY_COLUMNS), wide=True),
 )
 
+# The stylesheet shows this once the headline has been awaited for a moment.
+_READING = html.Div(
+    [html.Span("Reading the file…", className="grow"), html.Progress(**aria(label="Reading the file"))],
+    className="reading",
+)
+
 _DELETE_DIALOG = dcc.ConfirmDialog(
     id="confirm-delete",
     message="Delete this upload from the server? Links to it will stop working.",
@@ -50,13 +56,15 @@ _DELETE_DIALOG = dcc.ConfirmDialog(
 
 LAYOUT = page(
     "data",
+    _READING,
     headline("data-headline"),
+    html.Div(id="data-lead", className="row lead"),
     html.Div(id="drop"),
     card("Is this right?", html.Div(id="questions", className="stack")),
     half_width(_EPIDEMIC_CURVE),
+    html.Div(id="choices", className="part"),
     # Shown only for data that says when each count was reported.
     html.Div(_LATE_REPORTS, id="late-reports", className="part", hidden=True),
-    html.Div(id="choices", className="part"),
     _CHECKS,
     _DELETE_DIALOG,
     control_stores("data"),

@@ -1,5 +1,7 @@
 """The Data page's upload: how it was read, the question that is open, and its owner's changes."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, Patch, dcc, html, no_update
@@ -7,42 +9,68 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from callbacks.browser import navigation_output, redraw_output, redraw_token, run_in_browser
-from callbacks.link_results import UNANSWERED_QUESTION, dashboard_url, open_link
-from callbacks.parameters import search_of
+from callbacks.link_results import UNANSWERED_QUESTION, OpenedLink, dashboard_url, open_link
+from callbacks.parameters import query_of, search_of
+from callbacks.subject_controls import navigation_to, what_still_applies
+from callbacks.uploads import roles
 from callbacks.uploads.attachments import additions_card
 from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, editable_upload, may_edit
 from callbacks.uploads.questions import ReadingForm
-from layouts.parts import bullets, button, card, row, table
+from layouts.parts import bullets, button, card, row
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.datasets.notes import Note
+from vsir_core.datasets.notes import Note, gather_notes
+from vsir_core.datasets.subjects import Measure
 from vsir_core.figures.epidemic_curve import sum_over_regions
-from vsir_core.reports.words.formatting import count_with_noun, day_name, join_names
+from vsir_core.reports.words.about_the_data import rows_set_aside, what_was_understood
+from vsir_core.reports.words.formatting import count_with_noun
 from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
 from vsir_core.uploads.edits import with_choice
 from vsir_core.uploads.record import Upload
 from vsir_core.uploads.store import VIEWER_CANNOT_CHANGE
 
-_ONLY_COUNTS_KEPT = "This was a line list. The server has kept only its counts by region and day."
+_ONLY_COUNTS_KEPT = "This was a line list. The server has kept only its counts, and none of its rows."
 _PERSONAL_DATA_WARNING = (
-    "This is a line list, so it may hold personal data. Once you confirm, the server keeps only the counts by region "
-    "and day, and deletes the file with its names, addresses and free text. The reading can then not be changed."
+    "This is a line list, so it may hold personal data. Once you confirm, the server keeps only the counts by day, "
+    "place, disease and group, and deletes the file with its names, addresses and free text. "
+    "The reading can then not be changed."
 )
 _EXPIRY_WARNING = "If you do not confirm it within a day, the upload is removed."
 _RIGHTS_HINT = "“Copy link” lets others see the counts. The owner's link also lets them change and delete the upload."
-_DROP_HINT = "Drop CSV, TSV, JSON, xlsx, xls or ods files here, as your agency saves them. Up to 50 MB."
-_MAX_REGIONS_NAMED = 3
-_MAX_PREVIEW_COLUMNS = 30
+_ROLES_HINT = "The top of the file, with each column's role above it. Change any that is wrong."
+_DROP_HINT = "Drop CSV, TSV, JSON, xlsx, xls, ods or zip files here, as your agency saves them. Up to 50 MB."
 
 
 def _headline(opened: OpenedDataset) -> str:
-    dataset = opened.dataset
-    if not dataset:
+    if not opened.periods:
         return f"{opened.label} cannot be used yet."
-    cases = count_with_noun(round(sum_over_regions(dataset)[-1]), "case")
-    regions = dataset.largest()
-    places = join_names(regions) if len(regions) <= _MAX_REGIONS_NAMED else f"{len(regions):,} regions"
-    return f"{opened.label}: {cases} in {places}, from {day_name(dataset.start)} to {day_name(dataset.end)}."
+    return f"{opened.label}: {what_was_understood(opened.periods)}"
+
+
+def _lead(services: Services, link: OpenedLink) -> list[Component]:
+    """The total to check against the file, the rows that are not in it, and the tables behind both."""
+    periods = link.opened.periods
+    dataset = link.subject.dataset
+    if not periods or not dataset:
+        return []
+
+    def table_link(label: str, name: str) -> html.A:
+        address = f"{services.config.base_path}download/{name}?data={link.opened.id}"
+        return html.A(label, href=address, download="")
+
+    lead: list[Component] = []
+    if dataset.subject.measure is Measure.COUNT:
+        cases = count_with_noun(round(sum_over_regions(dataset)[-1]), "case")
+        is_whole = len(periods.diseases) == 1 and not dataset.subject.group and not dataset.subject.within
+        total = f"{cases} in all" if is_whole else f"{cases} in the part that the sidebar picks"
+        if dataset.withheld is not None and dataset.withheld.any():
+            total = f"About {total}, since some counts are withheld"
+        lead.append(html.Span(f"{total}."))
+    lead.append(table_link("Download the table as read", "periods.csv"))
+    set_aside = rows_set_aside(periods)
+    if set_aside:
+        lead.extend([html.Span(set_aside), table_link("List the rows set aside", "set-aside.csv")])
+    return lead
 
 
 def _drop_area(services: Services) -> Component:
@@ -65,7 +93,12 @@ def _use_data_link(services: Services, search: str) -> dcc.Link:
 
 def _general_notes(dataset: Dataset) -> list[Note]:
     """The notes on all regions at once. The note on a map goes with the map's own controls."""
-    return [note for note in dataset.notes if note.region is None and note.kind != "map"]
+    return gather_notes(note for note in dataset.notes if note.region is None and note.kind != "map")
+
+
+def _notes_with_questions(dataset: Dataset | None) -> list[Note]:
+    # These are not gathered, since each has answers of its own.
+    return [note for note in dataset.notes if note.question] if dataset else []
 
 
 def _reading_summary(upload: Upload, dataset: Dataset | None) -> list[str]:
@@ -97,18 +130,18 @@ def _owners_actions(services: Services, upload: Upload) -> list[Component]:
 
 def _owners_panel(
     services: Services,
-    opened: OpenedDataset,
+    link: OpenedLink,
     form: ReadingForm,
     use_data_link: dcc.Link,
 ) -> list[Component | None]:
     """What the owner should check or answer, and then the way on."""
+    opened = link.opened
     panel: list[Component | None] = []
     if form.reading.question:
         panel.append(form.blocking_question(form.reading.question))
     else:
-        panel.append(bullets(_reading_summary(form.upload, opened.dataset)))
-        panel.extend(form.optional_questions())
-        panel.append(form.disease_choice())
+        panel.append(bullets(_reading_summary(form.upload, link.subject.dataset)))
+        panel.extend(form.optional_questions(_notes_with_questions(link.subject.dataset)))
 
     actions: list[Component] = []
     if opened.dataset and opened.holds_persons:
@@ -121,42 +154,81 @@ def _owners_panel(
     return panel
 
 
-def _owners_cards(opened: OpenedDataset, form: ReadingForm) -> list[html.Section]:
+def _owners_cards(link: OpenedLink, form: ReadingForm) -> list[html.Section]:
     cards = []
-    if opened.dataset and not opened.holds_persons:
-        cards.append(additions_card(form.upload, opened.dataset))
-
     # The file of a confirmed line list is deleted, so it cannot be read in another way.
-    if any(version.tallied for version in form.upload.in_use):
-        return cards
-    detected = form.reading.detected
-    headers = detected.headers[:_MAX_PREVIEW_COLUMNS]
-    preview = table(headers, detected.first_rows, "The top of the file") if headers else None
-    cards.append(card("How it was read", form.remaining_choices(), preview, wide=True))
+    if not any(version.tallied for version in form.upload.in_use):
+        top_of_file = roles.top_of_file(form.upload, form.reading)
+        hint = _ROLES_HINT if top_of_file else ""
+        cards.append(card("How it was read", top_of_file, form.remaining_choices(), hint=hint, wide=True))
+    if link.subject.dataset and not link.opened.holds_persons:
+        cards.append(additions_card(form.upload, link.subject.dataset))
     return cards
 
 
-def _panel_and_cards(services: Services, opened: OpenedDataset, search: str, is_owner: bool) -> tuple[Any, Any]:
+def _panel_and_cards(services: Services, link: OpenedLink, search: str, is_owner: bool) -> tuple[Any, Any]:
     """The content of the card "Is this right?", and the cards that only an owner gets."""
+    opened = link.opened
     if not opened.upload or not opened.reading:
         source = opened.dataset.source if opened.dataset else None
         return html.P(f"Source: {source}. Upload a file to see and change how it is read."), None
     use_data_link = _use_data_link(services, search)
     if not is_owner:
-        return _viewers_panel(opened.upload, opened.dataset, use_data_link), None
+        return _viewers_panel(opened.upload, link.subject.dataset, use_data_link), None
 
     # The panel is built first, since the cards offer only the choices that it has not.
     form = ReadingForm(opened.upload, opened.reading)
-    panel = _owners_panel(services, opened, form, use_data_link)
-    return panel, _owners_cards(opened, form)
+    panel = _owners_panel(services, link, form, use_data_link)
+    return panel, _owners_cards(link, form)
+
+
+def _register_reading_choices(app: Dash, services: Services) -> None:
+    outputs = (redraw_output(), navigation_output())
+    role_ids = {"column": ALL, "header": ALL, "role": ALL}
+
+    def edit(view_data: Any, uploads_data: Any, change: Callable[[Upload], Upload]) -> Any:
+        """Store a change. If the file then lacks a disease or a region that the link names, the link drops it."""
+        upload = editable_upload(services, view_data, uploads_data)
+        services.datasets.store.edit(upload.id, change)
+        query = query_of(view_data)
+        if set(query) == {"data"}:
+            return redraw_token(), no_update
+        kept = what_still_applies(services.datasets.open(upload.id), query)
+        return redraw_token(), no_update if kept == query else navigation_to(kept) | {"replace": True}
+
+    @app.callback(*outputs, Input({"choice": ALL, "key": ALL}, "value"), *OWNERSHIP_STATES, prevent_initial_call=True)
+    def store_choice(_values: list[str], view_data: Any, uploads_data: Any) -> Any:
+        dropdown = changed_control()
+        change = partial(with_choice, name=dropdown.id["choice"], key=dropdown.id["key"], value=str(dropdown.value))
+        return edit(view_data, uploads_data, change)
+
+    @app.callback(*outputs, Input(role_ids, "value"), *OWNERSHIP_STATES, prevent_initial_call=True)
+    def store_role(_values: list[str], view_data: Any, uploads_data: Any) -> Any:
+        dropdown = changed_control()
+        change = partial(
+            roles.with_role, header=dropdown.id["header"], old_role=dropdown.id["role"], new_role=str(dropdown.value)
+        )
+        return edit(view_data, uploads_data, change)
+
+    @app.callback(*outputs, Input({"headers": ALL}, "value"), *OWNERSHIP_STATES, prevent_initial_call=True)
+    def store_role_of_headers(_values: list[str], view_data: Any, uploads_data: Any) -> Any:
+        change = partial(roles.with_role_of_headers, new_role=str(changed_control().value))
+        return edit(view_data, uploads_data, change)
+
+    @app.callback(*outputs, Input({"detect": ALL}, "n_clicks"), *OWNERSHIP_STATES, prevent_initial_call=True)
+    def detect_roles(_clicks: list[int | None], view_data: Any, uploads_data: Any) -> Any:
+        changed_control()  # ends the callback if the button was only drawn
+        return edit(view_data, uploads_data, roles.with_roles_detected)
 
 
 def register(app: Dash, services: Services) -> None:
     """Add the callbacks that show an upload, and that let its owner confirm, change and delete it."""
     run_in_browser(app, "files.browse", Input({"browse": ALL}, "n_clicks"))
+    _register_reading_choices(app, services)
 
     @app.callback(
         Output("data-headline", "children"),
+        Output("data-lead", "children"),
         Output("drop", "children"),
         Output("questions", "children"),
         Output("choices", "children"),
@@ -165,10 +237,10 @@ def register(app: Dash, services: Services) -> None:
     )
     def show_upload(view_data: Any, uploads_data: Any) -> Any:
         search = search_of(view_data)
-        opened = open_link(services, search).opened
-        is_owner = may_edit(services, opened.upload, uploads_data)
-        panel, cards = _panel_and_cards(services, opened, search, is_owner)
-        return _headline(opened), _drop_area(services), panel, cards
+        link = open_link(services, search)
+        is_owner = may_edit(services, link.opened.upload, uploads_data)
+        panel, cards = _panel_and_cards(services, link, search, is_owner)
+        return _headline(link.opened), _lead(services, link), _drop_area(services), panel, cards
 
     @app.callback(
         navigation_output(),
@@ -181,20 +253,6 @@ def register(app: Dash, services: Services) -> None:
         upload = editable_upload(services, view_data, uploads_data)
         services.datasets.confirm(upload.id)
         return {"page": "overview"}
-
-    @app.callback(
-        redraw_output(),
-        Input({"choice": ALL, "key": ALL}, "value"),
-        *OWNERSHIP_STATES,
-        prevent_initial_call=True,
-    )
-    def store_choice(_values: list[str], view_data: Any, uploads_data: Any) -> str:
-        dropdown = changed_control()
-        choice = dropdown.id["choice"]
-        key = dropdown.id["key"]
-        upload = editable_upload(services, view_data, uploads_data)
-        services.datasets.store.edit(upload.id, lambda stored: with_choice(stored, choice, key, str(dropdown.value)))
-        return redraw_token()
 
     @app.callback(Output("confirm-delete", "displayed"), Input({"delete": ALL}, "n_clicks"), prevent_initial_call=True)
     def ask_before_deleting(clicks: list[int | None]) -> Any:
