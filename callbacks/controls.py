@@ -13,11 +13,14 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from callbacks.browser import navigation_output, run_in_browser
+from callbacks.captions import caption_props
 from callbacks.link_results import results_for
 from callbacks.tabs import open_tabs_on_click, tab_names, tab_props
 from callbacks.view import View
 from layouts.controls import dropdown_options
+from layouts.overview import MONTHLY_SPAN_CHOICES
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.units import Unit
 from vsir_core.serving.services import Services
 
 # The properties that components should take, by component id.
@@ -84,6 +87,8 @@ def control_props(controls: dict[str, Any], view: View) -> Props:
             props[control_id] = _date_picker_props(control_id, value, view)
         elif isinstance(control, dcc.Slider | dcc.Input) or parameter in _REGION_PARAMETERS:
             props[control_id] = {"value": value}
+        elif parameter == "span" and view.whole.subject.unit is Unit.MONTH:
+            props[control_id] = dropdown_props(dropdown_options(MONTHLY_SPAN_CHOICES), as_text(value))
         else:
             props[control_id] = dropdown_props(control.options, as_text(value))
     return props
@@ -145,12 +150,13 @@ def keep_in_step(
     layout: html.Div,
     adjust: Callable[[View, Props], None] | None = None,
 ) -> None:
-    """Tie a page's controls and tabs to the link. `adjust` may change or add to the properties that they are sent."""
+    """Tie a page's controls, tabs and captions to the link. `adjust` may change or add to their properties."""
     controls = controls_in(layout)
     tie_to_link(app, page, controls)
 
+    component_ids = list(layout)
     tabs = []
-    if f"{page}-tab" in list(layout):
+    if f"{page}-tab" in component_ids:
         tabs = tab_names(layout[f"{page}-tab"])
         open_tabs_on_click(app, page, tabs)
 
@@ -161,6 +167,7 @@ def keep_in_step(
             return no_update
         view = results.view
         props = control_props(controls, view) | tab_props(page, tabs, view)
+        props |= caption_props(view.whole.subject, component_ids)
         if adjust:
             adjust(view, props)
         props = with_region_options(props, page, view.whole, listed_checksum)

@@ -12,6 +12,7 @@ import pandas as pd
 from dash import ALL, Dash, Input, Output, dcc, no_update
 
 from callbacks.browser import run_in_browser
+from callbacks.captions import captions
 from callbacks.job_box import run_task, show_in_box, task_inputs
 from callbacks.link_results import LinkResults, open_link, results_for_download
 from callbacks.pages import compare, data, forecast, overview, present, region, scenarios
@@ -130,6 +131,9 @@ def whole_table_csv(services: Services, name: str, search: str) -> Iterator[byte
 def _picture_figure(chart_name: str, title: str, results: LinkResults) -> Figure:
     """A picture travels without its page, so it takes the title, the disease, the region and the date along."""
     chart = CHARTS[chart_name].draw(results)
+    caption = captions(results.view.whole.subject).get(chart_name)
+    if caption:
+        title = caption.title
     context = subject_names(results.view.whole.subject)
     if chart_name in _CHARTS_OF_ONE_REGION:
         context.append(chart.layout.get("meta", {}).get("subject", results.view.focus))

@@ -47,10 +47,16 @@ def task_inputs(box: str, store: str = "view") -> list[Input | State]:
 
 def show_in_box(box: str, text: str, button_label: str = "", share_done: float | None = None) -> None:
     """Show a job box with this text. It has a button if that has a label, and a progress bar beside Cancel."""
-    set_props(f"{box}-job", {"hidden": False})
+    set_props(f"{box}-job", {"hidden": False, "className": "job"})
     set_props(f"{box}-says", {"children": text})
     set_props(f"{box}-cancel", {"children": button_label or _CANCEL_LABEL, "hidden": not button_label})
     set_props(f"{box}-progress", {"hidden": button_label != _CANCEL_LABEL, "value": str(share_done or 0)})
+
+
+def _show_in_place_of_part(box: str, reason: str) -> None:
+    """The stylesheet hides the rest of the part."""
+    show_in_box(box, reason)
+    set_props(f"{box}-job", {"className": "job inapplicable"})
 
 
 def _schedule_poll(box: str, is_poll: bool) -> None:
@@ -126,7 +132,7 @@ def run_task(services: Services, box: str, task: Task, results: LinkResults, sta
     if result is no_update:
         return no_update
     if not ctx.states[f"{box}-job.hidden"]:
-        set_props(f"{box}-job", {"hidden": True})
+        set_props(f"{box}-job", {"hidden": True, "className": "job"})
     # Events are added last, so that no job has to run again for one.
     _mark_events_on_figures(result, results.view.events)
     return result
@@ -141,6 +147,10 @@ def fill_part(services: Services, view_data: Any, task: Task, tab_bar: Any = Non
     if results is None:
         return no_update
     if tab_bar is not None and open_tab_name(results.view, tab_names(tab_bar)) != tab:
+        return no_update
+    reason = task.why_not(results.view)
+    if reason:
+        _show_in_place_of_part(task.name, reason)
         return no_update
     return run_task(services, task.name, task, results)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, html, no_update
 
+from callbacks.applicability import why_no_model
 from callbacks.controls import (
     Props,
     as_text,
@@ -25,8 +26,10 @@ from callbacks.view import View
 from layouts import PAGES
 from layouts.controls import dropdown_options, slider_marks
 from layouts.sidebar import sidebar
+from vsir_core.counts.suitability import lacks_setting
 from vsir_core.datasets.builtin import load_built_in
 from vsir_core.estimators.registry import get_method
+from vsir_core.reports.words.about_the_data import subject_names
 from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, SETTING_RANGES, Settings
@@ -53,6 +56,8 @@ _SETTING_OF_CONTROL = {
     "side-w": "window",
     "side-w-auto": "window",
 }
+# These are hidden for data that no model of transmission applies to, as those above are.
+_OTHER_MODEL_CONTROLS = ("side-gamma", "side-method", "side-draws")
 _SLIDERS_WITH_VALUE_TEXT = ("side-D", "side-w", "side-gamma", "side-si_mean", "side-si_sd", "side-alpha", "side-ratio")
 
 # Changing one of these parameters clears those beside it.
@@ -115,6 +120,30 @@ def _write_out_slider_values(props: Props) -> None:
         props[f"{slider_id}-says"] = {"children": text}
 
 
+def _mark_missing_durations(props: Props, view: View) -> None:
+    """For a disease with no preset, the sliders rest on COVID-19's values, which must not pass for its own."""
+    if not view.whole.subject.disease or view.settings.disease:
+        return
+    for slider_id in ("side-D", "side-si_mean", "side-si_sd"):
+        setting = _SETTING_OF_CONTROL[slider_id]
+        props[slider_id] |= {"max": SETTING_RANGES[setting].high, "marks": {}}
+        if lacks_setting(view.whole, view.settings, setting):
+            props[f"{slider_id}-says"] = {"children": "not set"}
+    props["side-D"]["min"] = SETTING_RANGES["duration"].low
+
+
+def _hide_controls_of_models(props: Props, view: View) -> None:
+    has_no_model = bool(why_no_model(view, "R"))
+    for control_id in _OTHER_MODEL_CONTROLS:
+        props[f"{control_id}-field"] = {"hidden": has_no_model}
+    props["method-note"]["hidden"] = has_no_model
+    # A link that asks for the verdict from R keeps the way back.
+    props["side-verdict-field"] = {"hidden": has_no_model and view.settings.verdict == DEFAULTS.verdict}
+    if has_no_model:
+        for control_id in _SETTING_OF_CONTROL:
+            props[f"{control_id}-field"] = {"hidden": True}
+
+
 def _show_controls_of_method(props: Props, settings: Settings) -> None:
     method = get_method(settings.method)
     for control_id, setting in _SETTING_OF_CONTROL.items():
@@ -154,7 +183,9 @@ def _sidebar_props(controls: dict[str, Any], view: View) -> Props:
     _fit_ranges_to_disease(props, view.settings)
     # Before the window's slider is given a number, so that its text can say "auto".
     _write_out_slider_values(props)
+    _mark_missing_durations(props, view)
     _show_controls_of_method(props, view.settings)
+    _hide_controls_of_models(props, view)
     _set_window_controls(props, view.settings)
     _set_date_controls(props, view)
     props["log-scale"] = {"aria-checked": "true" if view.log_scale else "false"}
@@ -195,6 +226,13 @@ def _link_correction(link: OpenedLink, page: str) -> dict[str, Any] | None:
     return None
 
 
+def _assumes_durations(view: View) -> bool:
+    """Whether R rests on the default disease. Data that names another, or holds no counts, then has no R instead."""
+    if view.whole.subject.disease or why_no_model(view, "R"):
+        return False
+    return not (view.settings.disease or "D" in view.query or "si_mean" in view.query)
+
+
 def notices(link: OpenedLink, view: View, page: str) -> list[str]:
     """The sentences above a page, on whatever in its link or its dataset needs attention."""
     opened = link.opened
@@ -211,8 +249,7 @@ def notices(link: OpenedLink, view: View, page: str) -> list[str]:
         texts.append("This line list will be removed within a day, unless its owner confirms it on the Data page.")
     if not opened.dataset:
         texts.append("This file needs a choice before it can be used.")
-    durations_are_chosen = view.settings.disease or "D" in link.query or "si_mean" in link.query
-    if not durations_are_chosen and page != "data":
+    if _assumes_durations(view) and page != "data":
         texts.append(f"R assumes {view.settings.preset.label}'s durations. Choose the disease in the sidebar.")
     return texts
 
@@ -247,6 +284,7 @@ def register(app: Dash, services: Services) -> None:
         props = with_region_options(_sidebar_props(controls, view), "side", view.whole, listed_checksum)
         if link.opened.periods:
             props |= subject_props(link.opened.periods, view)
+        props["subject"] = {"children": " · ".join(subject_names(view.whole.subject))}
         props["sidebar"] = {"className": "sidebar" if link.opened.dataset else "sidebar unread"}
         props["side-data"] = _dataset_dropdown_props(services, link.opened, uploads)
 

@@ -19,14 +19,6 @@ class LinkSubject(NamedTuple):
     damaged: tuple[str, ...] = ()
 
 
-def _view(opened: OpenedDataset, choices: dict[str, str]) -> Dataset:
-    assert opened.dataset is not None
-    assert opened.periods is not None
-    if len(opened.periods.diseases) > 1:
-        choices = {"disease": opened.dataset.subject.disease} | choices
-    return opened.view(**choices)
-
-
 def subject_of(opened: OpenedDataset, query: Query, first: str = "disease") -> LinkSubject:
     """Apply a link's `SUBJECT_PARAMETERS`. Of two that do not go together, the disease or else `first` stands."""
     if not opened.dataset:
@@ -42,14 +34,14 @@ def subject_of(opened: OpenedDataset, query: Query, first: str = "disease") -> L
     if not wanted:
         return LinkSubject(opened.dataset)
     with suppress(InputError):
-        return LinkSubject(_view(opened, wanted), tuple(damaged))
+        return LinkSubject(opened.view(**wanted), tuple(damaged))
 
     # They are tried one at a time, so that a wrong one leaves the others in place.
     dataset = opened.dataset
     accepted: dict[str, str] = {}
     for name, text in wanted.items():
         try:
-            dataset = _view(opened, accepted | {name: text})
+            dataset = opened.view(**accepted, **{name: text})
         except InputError:
             damaged.append(name)
         else:

@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 import numpy as np
 from dash import Dash, Input, State, no_update
 
+from callbacks.applicability import why_no_model
 from callbacks.browser import navigation_output, redraw_output, redraw_token
 from callbacks.controls import Props, dropdown_props
 from callbacks.link_results import OpenedLink, open_link
@@ -21,12 +22,11 @@ from layouts.controls import dropdown_options
 from vsir_core.datasets import selection
 from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.periods import Periods
-from vsir_core.datasets.subjects import Measure, Subject
+from vsir_core.datasets.subjects import Subject
 from vsir_core.diseases import DISEASES
 from vsir_core.errors import InputError
 from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
-from vsir_core.uploads.edits import with_choice
 
 _PRESET_LABELS = {key: disease.label for key, disease in DISEASES.items()}
 _MAX_OPTIONS_WITHOUT_SEARCH = 12
@@ -45,8 +45,8 @@ def _disease_props(periods: Periods, series: DiseaseSeries, view: View) -> Props
         names = sorted(periods.disease_names, key=str.casefold)
         return _dropdown("disease", {name: name or "Not named" for name in names}, series.name)
     preset = view.settings.disease
-    # A preset only gives durations, which shares and levels have no use for.
-    if series.measure is not Measure.COUNT or (series.name and preset == series.preset):
+    # A preset only gives durations, which shares, levels and monthly counts have no use for.
+    if why_no_model(view, "R") or (series.name and preset == series.preset):
         return _dropdown("disease", {}, "")
     return _dropdown("disease", {"": series.name or "Not chosen", **_PRESET_LABELS}, preset or "")
 
@@ -170,6 +170,6 @@ def register(app: Dash, services: Services) -> None:
 
         is_preset = parameter == "disease" and periods is not None and len(periods.diseases) == 1
         if is_preset and upload and may_edit(services, upload, uploads_data):
-            services.datasets.store.edit(upload.id, lambda stored: with_choice(stored, "disease", "", value))
+            services.datasets.choose(upload.id, "disease", "", value)
             return navigation_to(changed_query(link, parameter, "")), redraw_token()
         return navigation_to(changed_query(link, parameter, value)), no_update

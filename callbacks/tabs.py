@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, ctx, no_update
 
+from callbacks.applicability import needs_r
 from callbacks.browser import navigation_output
 from callbacks.view import View
 
@@ -14,9 +15,14 @@ def tab_names(tab_bar: Any) -> list[str]:
 
 
 def open_tab_name(view: View, names: list[str]) -> str:
-    """The tab that the link names, or the first if it names none or one of another page."""
+    """The tab that the link names, or the first if it names none or one of another page.
+
+    Data without R opens on the map, where the page has one among its tabs.
+    """
     if view.options["tab"] in names:
         return str(view.options["tab"])
+    if "map" in names and needs_r(view):
+        return "map"
     return names[0]
 
 

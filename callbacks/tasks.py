@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+from callbacks.applicability import ApplicabilityRule, applies_always
 from callbacks.link_results import LinkResults, PageInputs
 from vsir_core.counts.hooks import Keep, Track
 from vsir_core.figures.chart import Chart
@@ -75,12 +76,15 @@ class Task:
     reads
         The link parameters that its result depends on, or None for all of them. Those that decide what the counts
         are go without saying: the disease, the group, the places, the spikes and the as-of date.
+    why_not
+        Says why it does not apply to the data on show. That line then stands in place of its part.
     """
 
     name: str
     function: Callable[[LinkResults], Any]
     is_slow: SlownessRule = never
     reads: tuple[str, ...] | None = None
+    why_not: ApplicabilityRule = applies_always
 
     def job(self, services: Services, results: LinkResults) -> Job:
         """This task as a job for the link of `results`. It starts when its result is asked for."""

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 from callbacks.parameters import DATASET_PARAMETERS, MAX_HORIZON_DAYS, OPTIONS, SETTINGS, Query, SettingParameter
 from layouts.compare import MAX_DATES
+from layouts.overview import MONTHLY_SPAN_DAYS
 from vsir_core.datasets.dataset import LONG_DATASET_DAYS, RECENT_SPAN_DAYS, Dataset
-from vsir_core.diseases import preset_named
+from vsir_core.datasets.units import Unit
 from vsir_core.errors import InputError
 from vsir_core.forecasts.scenarios.simulation import WhatIf
 from vsir_core.reports.remarks import MAX_EVENTS, parse_event
@@ -95,6 +96,9 @@ class View:
         self.options: dict[str, Any] = {}
         for name, option in OPTIONS.items():
             self.options[name] = self._read_one(name, option.check, option.default)
+        # A few weeks would hold hardly any months.
+        if whole.subject.unit is Unit.MONTH and 0 < self.options["span"] < _DAYS_IN_A_YEAR:
+            self.options["span"] = MONTHLY_SPAN_DAYS
 
     @cached_property
     def dataset(self) -> Dataset:
@@ -218,8 +222,7 @@ class View:
 
     def _read_settings(self) -> Settings:
         """One setting is changed at a time, so that a wrong one leaves the others in place."""
-        preset = preset_named(self.query.get("disease", [""])[0])
-        settings = DEFAULTS.but(disease=preset or self.whole.disease)
+        settings = DEFAULTS.but(disease=self.whole.disease)
         for name, parameter in SETTINGS.items():
             settings = self._read_one(name, partial(_with_setting, settings, parameter), default=settings)
         return settings

@@ -7,12 +7,6 @@ from dash import dcc, html
 from layouts.controls import control_stores, region_field
 from layouts.parts import aria, card, chart, grid, half_width, headline, page, part, row
 
-_PREVIEW_COLUMNS: list[dict[str, Any]] = [
-    {"field": "Date", "sortable": False, "flex": 2},
-    {"field": "Confirmed", "sortable": False, "flex": 1},
-    {"field": "Recovered", "sortable": False, "flex": 1},
-    {"field": "Deaths", "sortable": False, "flex": 1},
-]
 _QUALITY_COLUMNS: list[dict[str, Any]] = [
     {"field": "Region"},
     {"field": "Note", "flex": 5, "cellClass": "wraps", "wrapText": True, "autoHeight": True},
@@ -26,21 +20,28 @@ _LATE_REPORTS = part(
     chart("past-nowcasts", "The nowcast's track record", below=[html.P(id="nowcast-right", className="record")]),
 )
 
+_SPIKES = card(
+    "Reporting spikes",
+    html.Div(id="spikes"),
+    hint="Spreading moves a backlog to the six days before. Later totals do not change.",
+)
+
 _CHECKS = part(
     "checks",
     chart("preview-chart", "New cases, with data notes", above=row(region_field("data-focus", "Region"))),
     card(
         "The counts as read",
-        grid("preview", _PREVIEW_COLUMNS, height="400px"),
-        hint="Running totals of the same region. Check a few against your file.",
+        grid("preview", [], height="400px"),
+        hint="Of the same region. Check a few against your file.",
+        name="preview",
     ),
+    html.Div(_SPIKES, id="spikes-card"),
     card(
-        "Reporting spikes",
-        html.Div(id="spikes"),
-        hint="Spreading moves a backlog to the six days before. Later totals do not change.",
+        "Quality notes",
+        grid("quality", _QUALITY_COLUMNS),
+        hint="Choose a region above to see all of its own.",
         wide=True,
     ),
-    card("Quality notes", grid("quality", _QUALITY_COLUMNS), wide=True),
 )
 
 # The stylesheet shows this once the headline has been awaited for a moment.

@@ -33,7 +33,9 @@ _ACTIVE_OUTLOOK = part(
     ),
 )
 
-_WEEK_TABLE = card("Outlook: week by week", html.Div(id="weeks"), hint="“Likely” is the 80% range.", wide=True)
+_WEEK_TABLE = card(
+    "Outlook: week by week", html.Div(id="weeks"), hint="“Likely” is the 80% range.", wide=True, name="weeks"
+)
 
 _SEASON = part(
     "seasons",

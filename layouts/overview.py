@@ -7,11 +7,15 @@ from dash.development.base_component import Component
 
 from layouts.controls import control_stores, dropdown_field, region_field, tabs
 from layouts.parts import card, chart, download_buttons, grid, half_width, headline, page, part, row
+from vsir_core.datasets.subjects import Measure, Subject
+from vsir_core.datasets.units import Unit
 from vsir_core.figures.map_classes import MAP_MEASURES
 from vsir_core.figures.r_curves import RECENT_DAYS
 
 # How many of the last days the time charts draw.
 SPAN_CHOICES = {28: "Last 4 weeks", RECENT_DAYS: "Last 12 weeks", 365: "Last year", 0: "Everything"}
+MONTHLY_SPAN_DAYS = 2 * 365
+MONTHLY_SPAN_CHOICES = {365: "Last year", MONTHLY_SPAN_DAYS: "Last 2 years", 0: "Everything"}
 
 
 def _column(field: str, header: str, width_px: int, **options: Any) -> dict[str, Any]:
@@ -36,23 +40,34 @@ def _number_column(field: str, header: str, width_px: int, **options: Any) -> di
     return _column(field, header, width_px, type="rightAligned", valueFormatter=formatter, **options)
 
 
-# Verdict, Sparkline and openRegion are in assets/grid.js.
-_STATUS_COLUMNS = [
-    _text_column("region", "Region", 124, css_class="opens wraps"),
-    _column("verdict", "Verdict", 148, cellRenderer="Verdict", tooltipField="reason", filter="agTextColumnFilter"),
-    _number_column("p_growing", "Chance of a rise", 82),
-    _number_column("growth", "Cases: weekly change", 92, tooltipField="growth_range"),
-    _number_column("r", "R (95% interval)", 138, filter="agNumberColumnFilter"),
-    _column("spark", "R, last 4 weeks", 84, cellRenderer="Sparkline", sortable=False),
-    _number_column("days_below", "Days below 1", 70),
-    _number_column("rate", "7-day cases per 100,000", 92),
-    _text_column("warning", "Data warning", 160, css_class="wraps"),
-]
+def status_columns(subject: Subject, has_r: bool) -> list[dict[str, Any]]:
+    """The columns of the status table that suit the data. Verdict, Sparkline and openRegion are in assets/grid.js."""
+    is_count = subject.measure is Measure.COUNT
+    step = Unit.MONTH if subject.unit is Unit.MONTH else Unit.WEEK
+    values = "Cases" if is_count else subject.measure.capitalize()
+    columns = [
+        _text_column("region", "Region", 124, css_class="opens wraps"),
+        _column("verdict", "Verdict", 148, cellRenderer="Verdict", tooltipField="reason", filter="agTextColumnFilter"),
+        _number_column("p_growing", "Chance of a rise", 82),
+        _number_column("growth", f"{values}: {step.adjective} change", 92, tooltipField="growth_range"),
+    ]
+    if has_r:
+        columns.append(_number_column("r", "R (95% interval)", 138, filter="agNumberColumnFilter"))
+        columns.append(_column("spark", "R, last 4 weeks", 84, cellRenderer="Sparkline", sortable=False))
+        columns.append(_number_column("days_below", "Days below 1", 70))
+    else:
+        columns.append(_number_column("last_period", f"{values}: last {step}", 92))
+        columns.append(_number_column("previous_period", f"The {step} before", 92))
+    if is_count and step is Unit.WEEK:
+        columns.append(_number_column("rate", "7-day cases per 100,000", 92))
+    return [*columns, _text_column("warning", "Data warning", 160, css_class="wraps")]
+
+
 _STATUS_TABLE = card(
     "Every region",
     grid(
         "status",
-        _STATUS_COLUMNS,
+        status_columns(Subject(), has_r=True),
         height="min(560px, 75vh)",
         getRowId="params.data.region",
         eventListeners={"cellClicked": ["openRegion(params)"], "cellKeyDown": ["openRegion(params)"]},

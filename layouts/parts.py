@@ -43,14 +43,20 @@ def card(
     hint: str = "",
     wide: bool = False,
     tools: Component | None = None,
+    name: str = "",
 ) -> html.Section:
-    """A box with a title, `tools` beside the title and a `hint` below it. A `wide` one spans the page."""
-    head: list[Component] = [html.H2(title)]
+    """A box with a title, `tools` beside the title and a `hint` below it. A `wide` one spans the page.
+
+    With a `name`, `callbacks.captions` can fit the title and the hint to the data.
+    """
+    head: list[Component] = [html.H2(title, id=f"{name}-caption") if name else html.H2(title)]
     if tools:
         head.append(tools)
 
     contents: list[Component | None] = [html.Div(head, className="card-head")]
-    if hint:
+    if hint and name:
+        contents.append(html.P(hint, id=f"{name}-caption-hint", className="hint"))
+    elif hint:
         contents.append(html.P(hint, className="hint"))
     contents.extend(children)
     return html.Section(contents, className="card wide" if wide else "card")
@@ -122,7 +128,7 @@ def chart(
     contents: list[Component] = [plot, *below]
     if above is not None:
         contents.insert(0, above)
-    return card(title, *contents, hint=hint, wide=wide, tools=download_buttons(name, title))
+    return card(title, *contents, hint=hint, wide=wide, tools=download_buttons(name, title), name=name)
 
 
 def job_box(name: str) -> html.Div:

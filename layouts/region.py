@@ -4,7 +4,7 @@ from dash import html
 
 from layouts.controls import control_stores, dropdown_field, region_field, tabs
 from layouts.overview import SPAN_CHOICES
-from layouts.parts import chart, headline, page, part, row
+from layouts.parts import chart, half_width, headline, page, part, row
 
 _VARIED_SETTING_CHOICES = {"duration": "Infectious days, D", "window": "Window, w", "smoothing": "Smoothing"}
 
@@ -15,11 +15,8 @@ _CONTROLS = row(
     dropdown_field("region-span", "Period drawn", SPAN_CHOICES),
 )
 
-_CASES_AND_R = part(
-    "course",
-    chart("new-cases", "New cases"),
-    chart("reproduction", "Reproduction number R"),
-)
+_NEW_CASES = part("course", chart("new-cases", "New cases"))
+_R = part("r-course", chart("reproduction", "Reproduction number R"))
 
 _COMPARTMENTS = part(
     "compartments",
@@ -68,7 +65,8 @@ LAYOUT = page(
     "region",
     _SUMMARY,
     _CONTROLS,
-    _CASES_AND_R,
+    half_width(_NEW_CASES),
+    half_width(_R),
     html.Div(id="region-notes"),
     *tabs("region", _TAB_CONTENTS),
     control_stores("region"),

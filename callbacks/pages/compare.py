@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 from dash import Dash, Output, html
 
-from callbacks.controls import keep_in_step, open_region_on_click
+from callbacks.applicability import needs_r
+from callbacks.controls import Props, keep_in_step, open_region_on_click
 from callbacks.job_box import fill_part, sized_figure_outputs, sized_figures, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.pages.overview import map_hint
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow, chosen_regions_are_slow
-from callbacks.view import MAX_REGIONS
-from layouts.compare import LAYOUT
+from callbacks.view import MAX_REGIONS, View
+from layouts.compare import LAYOUT, MAX_DATES
 from layouts.parts import bullets, table
 from vsir_core.estimators.comparisons import group_means, r_on_day
 from vsir_core.figures.chart import Chart
@@ -98,11 +99,14 @@ CHARTS = {
 def summary_part(results: LinkResults) -> tuple[str, html.Ul | None]:
     """The headline, and the notes at the foot of the page."""
     status = _compared_rows(results.status_without_totals, results)
-    headline = f"{formatting.day_name(results.view.as_of)}: {headlines.r_headline(status)}"
+    has_r = not needs_r(results.view)
+    sentence = headlines.r_headline(status) if has_r else headlines.tally(status, "regions")
+    headline = f"{formatting.day_name(results.view.as_of)}: {sentence}"
     notes = []
     if len(results.compared_regions) == MAX_REGIONS:
         notes.append(f"The {MAX_REGIONS} regions with most cases are shown.")
-    notes.extend(phrases.curve_cautions(results.all_estimates, results.view.regions))
+    if has_r:
+        notes.extend(phrases.curve_cautions(results.all_estimates, results.view.regions))
     return headline, bullets(notes)
 
 
@@ -167,9 +171,14 @@ def difference_part(results: LinkResults) -> tuple[str, html.Div]:
     return phrases.r_comparison(focus_r, versus_r), _group_means_table(results)
 
 
+def _hide_dates_without_r(view: View, props: Props) -> None:
+    for index in range(MAX_DATES):
+        props[f"compare-date-{index}-field"] = {"hidden": bool(needs_r(view))}
+
+
 def register(app: Dash, services: Services) -> None:
     """Add the page's callbacks."""
-    keep_in_step(app, services, "compare", LAYOUT)
+    keep_in_step(app, services, "compare", LAYOUT, _hide_dates_without_r)
     open_region_on_click(app, "tiles")
     open_region_on_click(app, "intervals")
     tab_bar = LAYOUT["compare-tab"]
@@ -188,7 +197,7 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("by-date", store="live"),
     )
     def draw_intervals(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("by-date", intervals_part, all_regions_are_slow)
+        task = Task("by-date", intervals_part, all_regions_are_slow, why_not=needs_r)
         return fill_part(services, view_data, task, tab_bar, tab="intervals")
 
     @app.callback(*sized_figure_outputs(["tiles"]), Output("tiles-hint", "children"), *task_inputs("tiled"))
@@ -198,15 +207,15 @@ def register(app: Dash, services: Services) -> None:
 
     @app.callback(*sized_figure_outputs(["heat-map", "heat-map-heading"]), *task_inputs("by-day"))
     def draw_heat_map(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("by-day", heat_map_part, all_regions_are_slow)
+        task = Task("by-day", heat_map_part, all_regions_are_slow, why_not=needs_r)
         return fill_part(services, view_data, task, tab_bar, tab="days")
 
     @app.callback(*sized_figure_outputs(["r-multiples", "gamma-multiples"]), *task_inputs("by-region"))
     def draw_panels(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("by-region", panels_part, chosen_regions_are_slow)
+        task = Task("by-region", panels_part, chosen_regions_are_slow, why_not=needs_r)
         return fill_part(services, view_data, task, tab_bar, tab="panels")
 
     @app.callback(Output("difference", "children"), Output("group-means", "children"), *task_inputs("pair"))
     def show_difference(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("pair", difference_part, all_regions_are_slow)
+        task = Task("pair", difference_part, all_regions_are_slow, why_not=needs_r)
         return fill_part(services, view_data, task, tab_bar, tab="difference")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from dash import ALL, Dash, Input, Output, html, no_update
 
+from callbacks.applicability import why_no_model
 from callbacks.browser import navigation_output, redraw_output, redraw_token
 from callbacks.controls import Props, keep_in_step
 from callbacks.job_box import fill_part, task_inputs
@@ -21,7 +22,11 @@ from layouts.data import LAYOUT
 from layouts.parts import Figure, button
 from vsir_core.counts.prepare import prepare_counts
 from vsir_core.counts.quality import quality_notes
-from vsir_core.datasets.notes import Note
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note, gather_notes
+from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
+from vsir_core.datasets.views import periods_of
 from vsir_core.figures import late_reports, region_panels
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.epidemic_curve import epidemic_curve
@@ -33,6 +38,8 @@ from vsir_core.settings import as_day
 
 _MAX_TABLE_ROWS = 500
 _MAX_SPIKES_LISTED = 60
+_DATE_COLUMNS = {Unit.DAY: "Date", Unit.WEEK: "Week to", Unit.MONTH: "Month to"}
+_VALUE_COLUMNS = {Measure.COUNT: "New cases", Measure.SHARE: "Percent", Measure.LEVEL: "Level"}
 
 
 class LateReportsPart(NamedTuple):
@@ -47,6 +54,7 @@ class ChecksPart(NamedTuple):
     """The counts of the region in focus as they were read, and the spikes and the notes of all regions."""
 
     new_cases: Figure
+    count_columns: list[dict[str, Any]]
     count_rows: list[dict[str, str]]
     spikes: html.Ul | str
     quality_rows: list[dict[str, Any]]
@@ -60,6 +68,10 @@ class _Spike(NamedTuple):
 
 def _has_report_dates(results: LinkResults) -> bool:
     return results.view.whole.arrivals is not None
+
+
+def _why_no_late_reports(view: View) -> str:
+    return "The data does not say when each case was reported." if view.whole.arrivals is None else ""
 
 
 def _epidemic_curve_chart(results: LinkResults) -> Chart:
@@ -108,21 +120,54 @@ def _count_text(count: float) -> str:
     return "" if isnan(count) else f"{count:,.0f}"
 
 
-def _count_rows(view: View) -> list[dict[str, str]]:
-    """The running totals of the region in focus, from the latest day backwards."""
-    counts = view.dataset.select([view.focus]).to_df().tail(_MAX_TABLE_ROWS)
+def _value_text(value: float) -> str:
+    return "" if isnan(value) else f"{value:,.10g}"
+
+
+def _running_total_rows(dataset: Dataset) -> list[dict[str, str]]:
+    counts = dataset.to_df().tail(_MAX_TABLE_ROWS)
     rows = []
     for day in reversed(counts.to_dict("records")):
         remark = " (filled)" if day["filled"] else ""
         rows.append(
             {
                 "Date": day_name(day["date"]) + remark,
-                "Confirmed": _count_text(day["confirmed"]),
+                "Confirmed so far": _count_text(day["confirmed"]),
                 "Recovered": _count_text(day["recovered"]),
                 "Deaths": _count_text(day["deaths"]),
             }
         )
     return rows
+
+
+def _period_rows(dataset: Dataset) -> list[dict[str, str]]:
+    (series,) = periods_of(dataset).diseases
+    columns = {_VALUE_COLUMNS[series.measure]: series.values[0]}
+    if series.out_of is not None:
+        columns["Out of"] = series.out_of[0]
+    for role, counts in series.companions.items():
+        columns[role.capitalize()] = counts[0]
+
+    rows = []
+    for period in reversed(range(len(series.ends))[-_MAX_TABLE_ROWS:]):
+        row = {_DATE_COLUMNS[series.unit]: day_name(date.fromordinal(series.ends[period]))}
+        row |= {name: _value_text(values[period]) for name, values in columns.items()}
+        if series.withheld is not None and series.withheld[0, period]:
+            row[_VALUE_COLUMNS[series.measure]] = "Withheld"
+        rows.append(row)
+    return rows
+
+
+def _count_rows(view: View) -> list[dict[str, str]]:
+    """The region in focus in the file's own terms, running totals or periods, from the latest day backwards."""
+    dataset = view.dataset.select([view.focus])
+    if dataset.values is None and not dataset.from_new_counts:
+        return _running_total_rows(dataset)
+    return _period_rows(dataset)
+
+
+def _columns_of(rows: list[dict[str, str]]) -> list[dict[str, Any]]:
+    return [{"field": name, "sortable": False} for name in (rows[0] if rows else ())]
 
 
 def _spike_item(spike: _Spike) -> html.Li:
@@ -151,13 +196,10 @@ def _quality_rows(view: View, notes: list[Note]) -> list[dict[str, Any]]:
     region_notes = [note for note in notes if note.region]
     if not region_notes:
         return [{"Region": "All", "Note": "Nothing to note."}]
-    # The region in focus comes first.
-    region_notes.sort(key=lambda note: note.region != view.focus)
-    rows = [{"Region": note.region, "Note": with_day_names(note.plain)} for note in region_notes[:_MAX_TABLE_ROWS]]
-    left_out = len(region_notes) - _MAX_TABLE_ROWS
-    if left_out > 0:
-        rows.append({"Region": "…", "Note": f"{left_out:,} more. Choose a region above to see its notes first."})
-    return rows
+    focus_notes = [note for note in region_notes if note.region == view.focus]
+    other_notes = gather_notes(note for note in region_notes if note.region != view.focus)
+    listed = [*focus_notes, *other_notes][:_MAX_TABLE_ROWS]
+    return [{"Region": note.region or "Several", "Note": with_day_names(note.plain)} for note in listed]
 
 
 def checks_part(results: LinkResults) -> ChecksPart:
@@ -165,21 +207,24 @@ def checks_part(results: LinkResults) -> ChecksPart:
     view = results.view
     checked_dataset = results.analysis.completed if view.recent_only else view.whole
     notes = quality_notes(prepare_counts(checked_dataset, view.settings.duration))
+    count_rows = _count_rows(view)
     return ChecksPart(
         new_cases=_new_cases_chart(results).figure(),
-        count_rows=_count_rows(view),
+        count_columns=_columns_of(count_rows),
+        count_rows=count_rows,
         spikes=_spike_list(view, notes),
         quality_rows=_quality_rows(view, notes),
     )
 
 
-def _hide_late_reports_if_unknown(view: View, props: Props) -> None:
+def _hide_what_does_not_apply(view: View, props: Props) -> None:
     props["late-reports"] = {"hidden": view.whole.arrivals is None}
+    props["spikes-card"] = {"hidden": bool(why_no_model(view, "spreading a spike"))}
 
 
 def register(app: Dash, services: Services) -> None:
     """Add the page's callbacks, apart from those of an upload."""
-    keep_in_step(app, services, "data", LAYOUT, _hide_late_reports_if_unknown)
+    keep_in_step(app, services, "data", LAYOUT, _hide_what_does_not_apply)
 
     @app.callback(
         Output("delays", "figure"),
@@ -188,7 +233,9 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("late"),
     )
     def draw_late_reports(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("late", _late_reports_part, _has_report_dates, reads=("focus", "scale"))
+        task = Task(
+            "late", _late_reports_part, _has_report_dates, reads=("focus", "scale"), why_not=_why_no_late_reports
+        )
         return fill_part(services, view_data, task)
 
     @app.callback(Output("epidemic-curve", "figure"), *task_inputs("whole"))
@@ -197,6 +244,7 @@ def register(app: Dash, services: Services) -> None:
 
     @app.callback(
         Output("preview-chart", "figure"),
+        Output("preview", "columnDefs"),
         Output("preview", "rowData"),
         Output("spikes", "children"),
         Output("quality", "rowData"),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from dash import Dash, Input, Output, ctx, html, no_update
 from dash.development.base_component import Component
 
+from callbacks.applicability import needs_active_cases, needs_duration
 from callbacks.controls import keep_in_step
 from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
@@ -274,7 +275,7 @@ def register(app: Dash, services: Services) -> None:
     )
     def draw_esir(view_data: Any, *_job_box: Any) -> Any:
         parameters = ("focus", "scale", "span", "modifier", *SETTINGS)
-        task = Task("esir", _esir_part, always, reads=parameters)
+        task = Task("esir", _esir_part, always, reads=parameters, why_not=needs_duration("eSIR"))
         return fill_part(services, view_data, task, tab_bar, tab="esir")
 
     @app.callback(
@@ -294,7 +295,7 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("projection", store="live"),
     )
     def draw_projection(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("projection", projection_part, _has_many_draws)
+        task = Task("projection", projection_part, _has_many_draws, why_not=needs_duration("the vSIR scenario"))
         return fill_part(services, view_data, task, tab_bar, tab="decline")
 
     @app.callback(
@@ -319,7 +320,8 @@ def register(app: Dash, services: Services) -> None:
         ignored_trigger = "live.data" if scenario_is_open else "view.data"
         if set(ctx.triggered_prop_ids) == {ignored_trigger}:
             return no_update
-        return fill_part(services, live_data, Task("actives-ahead", active_outlook_part, dataset_is_large))
+        task = Task("actives-ahead", active_outlook_part, dataset_is_large, why_not=needs_active_cases)
+        return fill_part(services, live_data, task)
 
     @app.callback(
         Output("record", "figure"),

@@ -7,14 +7,17 @@ import pandas as pd
 from dash import Dash, Output, html
 from dash.development.base_component import Component
 
-from callbacks.controls import keep_in_step, open_region_on_click
+from callbacks.applicability import needs_active_cases, needs_r
+from callbacks.controls import Props, keep_in_step, open_region_on_click
 from callbacks.job_box import fill_part, sized_figure_outputs, sized_figures, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.parameters import SETTINGS, query_of
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, chosen_regions_are_slow, never
-from layouts.overview import LAYOUT
+from callbacks.view import View
+from layouts.overview import LAYOUT, status_columns
 from layouts.parts import Figure, bullets, table
 from vsir_core.arrays import Array
+from vsir_core.datasets.subjects import Measure
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.epidemic_curve import epidemic_curve
@@ -31,6 +34,8 @@ MAX_TILES = 48
 _SPARKLINE_DAYS = 28
 # From this many cases per 100,000 on, a rate is shown without decimals.
 _WHOLE_RATE_FROM = 10
+# Smaller shares and levels are shown to three figures.
+_WHOLE_VALUE_FROM = 999
 # The CSS border that looks like each of plotly's dash styles.
 _BORDER_OF_DASH = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 _RECENT_ONLY_NOTE = "Of so long a series only the last two years are estimated. Draw everything to use it all."
@@ -65,7 +70,8 @@ def active_chart(results: LinkResults) -> Chart:
     return active_curves(results.chosen_estimates, view.regions, view.log_scale, view.options["span"], view.focus)
 
 
-def _new_cases_chart(results: LinkResults) -> Chart:
+def new_cases_chart(results: LinkResults) -> Chart:
+    """The epidemic curve of all regions."""
     return epidemic_curve(results.analysis.completed, results.view.log_scale, results.view.options["span"])
 
 
@@ -87,7 +93,7 @@ def map_hint(results: LinkResults, max_tiles: int = MAX_TILES) -> str:
 CHARTS = {
     "r-curves": ChartSource(r_chart, chosen_regions_are_slow),
     "active-curves": ChartSource(active_chart, chosen_regions_are_slow),
-    "all-new-cases": ChartSource(_new_cases_chart, never),
+    "all-new-cases": ChartSource(new_cases_chart, never),
     "map": ChartSource(map_chart, all_regions_are_slow),
 }
 
@@ -126,6 +132,14 @@ def _incidence_text(cases_per_100k: float) -> str:
     return f"{cases_per_100k:,.0f}"
 
 
+def _period_text(value: float, measure: str) -> str:
+    if isnan(value):
+        return ""
+    if measure == Measure.COUNT or value >= _WHOLE_VALUE_FROM:
+        return f"{value:,.0f}"
+    return f"{value:.3g}%" if measure == Measure.SHARE else f"{value:.3g}"
+
+
 def _status_row(status: dict[Any, Any], recent_r: Array) -> dict[str, Any]:
     """One region's row, with the fields that the columns in `layouts.overview` read."""
     fill, ink, mark = VERDICT_STYLES[status["verdict"]]
@@ -137,14 +151,18 @@ def _status_row(status: dict[Any, Any], recent_r: Array) -> dict[str, Any]:
         "reason": formatting.with_day_names(status["verdict_reason"]),
         "p_growing": status["p_growing"],
         "p_growing_text": formatting.rise_chance_text(status),
-        "growth": status["growth_per_week_pct"],
-        "growth_text": formatting.signed_percent(status["growth_per_week_pct"]),
+        "growth": status["growth_per_period_pct"],
+        "growth_text": formatting.signed_percent(status["growth_per_period_pct"]),
         "growth_range": about_a_region.growth_with_pace(status),
         "r": status["r"],
         "r_text": r_text.replace(" to ", "–"),
         "spark": recent_r.tolist(),
         "days_below": status["days_below"],
         "days_below_text": str(status["days_below"] or ""),
+        "last_period": status["last_period"],
+        "last_period_text": _period_text(status["last_period"], status["measure"]),
+        "previous_period": status["previous_period"],
+        "previous_period_text": _period_text(status["previous_period"], status["measure"]),
         "rate": status["new_per_100k_7d"],
         "rate_text": _incidence_text(status["new_per_100k_7d"]),
         "warning": formatting.with_day_names(status["warning"]),
@@ -190,12 +208,14 @@ def _legend(regions: list[str]) -> html.Ul | None:
 
 def beside_curves_part(results: LinkResults) -> BesideCurvesPart:
     """The epidemic curve, and the legend and the notes for the curves of R."""
+    if needs_r(results.view):
+        return BesideCurvesPart(new_cases_chart(results).figure(), legend=None, notes=None)
     regions = results.view.regions
     estimates = results.chosen_estimates
     notes = [*who_is_infectious(estimates, regions), *phrases.curve_cautions(estimates, regions)]
     if results.view.recent_only:
         notes.append(_RECENT_ONLY_NOTE)
-    return BesideCurvesPart(_new_cases_chart(results).figure(), _legend(regions), bullets(notes))
+    return BesideCurvesPart(new_cases_chart(results).figure(), _legend(regions), bullets(notes))
 
 
 def active_curves_part(results: LinkResults) -> Figure:
@@ -219,10 +239,16 @@ def verdict_record_part(results: LinkResults) -> tuple[str, html.Div | None]:
     return headlines.how_often_right(record), calibration
 
 
+def _fit_to_the_data(view: View, props: Props) -> None:
+    has_r = not needs_r(view)
+    props["status"] = {"columnDefs": status_columns(view.whole.subject, has_r)}
+    props["overview-focus-field"] = {"hidden": not has_r}
+
+
 def register(app: Dash, services: Services) -> None:
     """Add the page's callbacks."""
     open_region_on_click(app, "map")
-    keep_in_step(app, services, "overview", LAYOUT)
+    keep_in_step(app, services, "overview", LAYOUT, _fit_to_the_data)
     tab_bar = LAYOUT["overview-tab"]
 
     @app.callback(*sized_figure_outputs(["map"]), Output("map-hint", "children"), *task_inputs("mapped"))
@@ -231,12 +257,12 @@ def register(app: Dash, services: Services) -> None:
 
     @app.callback(Output("active-curves", "figure"), *task_inputs("actives"))
     def draw_active_curves(view_data: Any, *_job_box: Any) -> Any:
-        task = Task("actives", active_curves_part, chosen_regions_are_slow)
+        task = Task("actives", active_curves_part, chosen_regions_are_slow, why_not=needs_active_cases)
         return fill_part(services, view_data, task, tab_bar, tab="active")
 
     @app.callback(Output("r-curves", "figure"), *task_inputs("curves", store="live"))
     def draw_r_curves(view_data: Any, *_job_box: Any) -> Any:
-        return fill_part(services, view_data, Task("curves", r_curves_part, chosen_regions_are_slow))
+        return fill_part(services, view_data, Task("curves", r_curves_part, chosen_regions_are_slow, why_not=needs_r))
 
     @app.callback(
         Output("all-new-cases", "figure"),

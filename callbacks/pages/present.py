@@ -1,4 +1,4 @@
-"""The Present page: five slides, each a question with a sentence and a chart. Its keys are in assets/present.js."""
+"""The Present page: slides, each a question with a sentence and a chart. Its keys are in assets/present.js."""
 
 from collections.abc import Callable
 from datetime import timedelta
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from dash import Dash, Input, Output
 
+from callbacks.applicability import needs_active_cases, needs_r
 from callbacks.browser import run_in_browser
 from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
@@ -17,6 +18,7 @@ from vsir_core.figures.intervals import r_intervals
 from vsir_core.figures.outlook import weekly_fan
 from vsir_core.figures.output import resized
 from vsir_core.reports.words import about_forecasts, about_late_reports, formatting, headlines, phrases
+from vsir_core.reports.words.about_the_data import subject_names
 from vsir_core.serving.services import Services
 
 # As many as can be read from the back of a room.
@@ -80,19 +82,30 @@ def _outlook_chart(results: LinkResults) -> Chart:
 
 
 _GROWTH_SLIDE = _Slide("Is it growing?", _growth_sentence, overview.r_chart)
+_GROWTH_SLIDE_WITHOUT_R = _GROWTH_SLIDE._replace(draw=overview.new_cases_chart)
 _MAP_SLIDE = _Slide("Where?", _tally_sentence, _map_chart)
 _INTERVALS_SLIDE = _Slide("How sure are we?", _certainty_sentence, _intervals_chart)
 _ACTIVE_SLIDE = _Slide("How many are ill?", _active_sentence, overview.active_chart)
 _OUTLOOK_SLIDE = _Slide("What comes next?", forecast.headline, _outlook_chart)
-_SLIDES = (_GROWTH_SLIDE, _MAP_SLIDE, _INTERVALS_SLIDE, _ACTIVE_SLIDE, _OUTLOOK_SLIDE)
+
+
+def _slides(results: LinkResults) -> list[_Slide]:
+    """The slides that apply to the data."""
+    if needs_r(results.view):
+        slides = [_GROWTH_SLIDE_WITHOUT_R, _MAP_SLIDE]
+    else:
+        slides = [_GROWTH_SLIDE, _MAP_SLIDE, _INTERVALS_SLIDE]
+    if not needs_active_cases(results.view):
+        slides.append(_ACTIVE_SLIDE)
+    return [*slides, _OUTLOOK_SLIDE]
 
 
 def _slide_index(results: LinkResults) -> int:
-    return int(results.view.options["slide"] % len(_SLIDES))
+    return int(results.view.options["slide"] % len(_slides(results)))
 
 
 def _current_slide(results: LinkResults) -> _Slide:
-    return _SLIDES[_slide_index(results)]
+    return _slides(results)[_slide_index(results)]
 
 
 def _slide_is_slow(results: LinkResults) -> bool:
@@ -123,9 +136,15 @@ def _note_on_chart(results: LinkResults) -> str:
 def _footnote(results: LinkResults) -> str:
     view = results.view
     status = results.status_without_totals
-    cautions = phrases.curve_cautions(results.all_estimates, view.regions)
+    position = f"{_slide_index(results) + 1} of {len(_slides(results))}"
+    cautions = []
+    if not needs_r(view):
+        position += f" · {results.method.label}"
+        if "duration" in results.method.options:
+            position += f", D = {view.settings.duration:g}"
+        cautions = phrases.curve_cautions(results.all_estimates, view.regions)
     sentences = [
-        f"{_slide_index(results) + 1} of {len(_SLIDES)} · {results.method.label}, D = {view.settings.duration:g}.",
+        f"{position}.",
         _note_on_chart(results),
         about_late_reports.incomplete_days_note(status, results.analysis.completed),
         headlines.caveat(status),
@@ -139,13 +158,13 @@ def slide_part(results: LinkResults) -> SlidePart:
     view = results.view
     slide = _current_slide(results)
     return SlidePart(
-        title=f"{formatting.day_name(view.as_of)} · {slide.question}",
+        title=" · ".join([*subject_names(view.whole.subject), formatting.day_name(view.as_of), slide.question]),
         headline=slide.answer(results),
         figure=slide_chart(results).figure(),
         footnote=_footnote(results),
         position={
             "slide": _slide_index(results),
-            "slides": len(_SLIDES),
+            "slides": len(_slides(results)),
             "day": view.as_of,
             "next": view.as_of + timedelta(days=1),
             "first": min(view.whole.date_of(_REPLAY_START_DAYS), view.as_of),

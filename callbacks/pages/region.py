@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from dash import Dash, Output, html
 
+from callbacks.applicability import ApplicabilityRule, applies_always, needs_active_cases, needs_r
 from callbacks.controls import keep_in_step
 from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
@@ -44,18 +45,20 @@ class EveryMethodPart(NamedTuple):
 
 
 class ChartGroup(NamedTuple):
-    """Charts that one callback draws, and the tab that they lie in, if any."""
+    """Charts that one callback draws, when they do not apply, and the tab that they lie in, if any."""
 
     charts: tuple[str, ...]
+    why_not: ApplicabilityRule
     tab: str = ""
 
 
 # By the name of their part of the page.
 CHART_GROUPS = {
-    "course": ChartGroup(("new-cases", "reproduction")),
-    "compartments": ChartGroup(("active", "removed"), tab="active"),
-    "rates": ChartGroup(("beta", "gamma", "ratio", "contact"), tab="rates"),
-    "varied": ChartGroup(("sensitivity",), tab="settings"),
+    "course": ChartGroup(("new-cases",), applies_always),
+    "r-course": ChartGroup(("reproduction",), needs_r),
+    "compartments": ChartGroup(("active", "removed"), needs_active_cases, tab="active"),
+    "rates": ChartGroup(("beta", "gamma", "ratio", "contact"), needs_r, tab="rates"),
+    "varied": ChartGroup(("sensitivity",), needs_r, tab="settings"),
 }
 
 
@@ -110,10 +113,11 @@ def summary_part(results: LinkResults) -> SummaryPart:
     estimates = results.focus_estimates
     status = estimates.status().iloc[0]
     data_notes = [note.plain for note in estimates.notes if note.region]
+    basis_notes = [] if needs_r(results.view) else who_is_infectious(estimates, estimates.regions)
     return SummaryPart(
         headline=about_a_region.region_sentence(status),
         detail=about_a_region.region_detail(status),
-        notes=bullets([*who_is_infectious(estimates, estimates.regions), *data_notes]),
+        notes=bullets([*basis_notes, *data_notes]),
     )
 
 
@@ -151,7 +155,7 @@ def every_method_part(results: LinkResults) -> EveryMethodPart:
 def _register_chart_group(app: Dash, services: Services, part_name: str) -> None:
     group = CHART_GROUPS[part_name]
     figures = [Output(name, "figure") for name in group.charts]
-    task = Task(part_name, partial(chart_group_part, part_name), method_is_slow)
+    task = Task(part_name, partial(chart_group_part, part_name), method_is_slow, why_not=group.why_not)
     tab_bar = LAYOUT["region-tab"] if group.tab else None
     # Only the charts above the tabs follow a moving slider.
     store = "view" if group.tab else "live"
@@ -186,5 +190,5 @@ def register(app: Dash, services: Services) -> None:
     def draw_every_method(view_data: Any, *_job_box: Any) -> Any:
         settings_but_method = [name for name in SETTINGS if name != "method"]
         parameters = ("focus", "scale", "span", *settings_but_method)
-        task = Task("methods", every_method_part, always, reads=parameters)
+        task = Task("methods", every_method_part, always, reads=parameters, why_not=needs_r)
         return fill_part(services, view_data, task, LAYOUT["region-tab"], tab="methods")

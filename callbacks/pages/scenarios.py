@@ -6,6 +6,7 @@ from typing import Any
 
 from dash import Dash, Output
 
+from callbacks.applicability import needs_duration
 from callbacks.controls import Props, keep_in_step
 from callbacks.job_box import fill_part, sized_figure_outputs, sized_figures, task_inputs
 from callbacks.link_results import LinkResults
@@ -33,6 +34,7 @@ _KINDS_THAT_READ = {
 }
 _MAX_QUICK_REGION_DAYS = 1000
 _MAX_NOTES = 5
+_why_no_scenario = needs_duration("a scenario")
 
 
 def _scenario_is_slow(results: LinkResults) -> bool:
@@ -105,6 +107,8 @@ def _adjust_controls(view: View, props: Props) -> None:
     for parameter, kinds in _KINDS_THAT_READ.items():
         props[f"scenarios-{parameter}-field"] = {"hidden": view.options["scenario"] not in kinds}
     props["scenarios-change_date"]["max_date_allowed"] = view.as_of + timedelta(days=MAX_HORIZON_DAYS)
+    if _why_no_scenario(view):
+        props["scenario-headline"] = {"children": "There is no scenario for this data."}
 
 
 def register(app: Dash, services: Services) -> None:
@@ -120,4 +124,5 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("what-if"),
     )
     def draw_scenario(view_data: Any, *_job_box: Any) -> Any:
-        return fill_part(services, view_data, Task("what-if", scenario_part, _scenario_is_slow))
+        task = Task("what-if", scenario_part, _scenario_is_slow, why_not=_why_no_scenario)
+        return fill_part(services, view_data, task)
