@@ -21,9 +21,10 @@ from vsir_core.counts.prepare import never_falling, prepare_counts
 from vsir_core.counts.smoothing import smooth
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.views import view
 from vsir_core.estimators.methods.spline.likelihood import SplineModel, maximise_likelihood, spline_basis
 from vsir_core.reading.formats.files import File
-from vsir_core.reading.reader import read_files
+from vsir_core.reading.reader import read_periods
 
 _DURATION_DAYS = 14
 _SPLINE_BASIS_SIZE = 8
@@ -100,7 +101,7 @@ def _time_outlook() -> None:
 
 def _time_nowcast() -> None:
     content = late_reports(regions=50, days=365).to_csv(index=False).encode()
-    dataset = read_files([File("late.csv", content)], Choices())
+    dataset = view(read_periods([File("late.csv", content)], Choices()))
     nowcast_seconds = median_seconds(partial(vsir.nowcast, dataset), 3)
     print_result("Nowcast, 50 regions", f"{nowcast_seconds:.2f} s", "0.5 s")
 

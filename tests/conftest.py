@@ -14,8 +14,9 @@ from callbacks import sidebar
 from callbacks.link_results import open_link as open_link
 from callbacks.link_results import results_for
 from vsir_core.datasets.choices import Choices
+from vsir_core.datasets.views import view
 from vsir_core.reading.formats.files import File
-from vsir_core.reading.reader import read_files
+from vsir_core.reading.reader import read_periods
 from vsir_core.serving.config import Config
 from vsir_core.serving.services import Services
 
@@ -62,7 +63,9 @@ def read():
     """Read text or bytes as a file."""
 
     def one(content, name="cases.csv", **choices):
-        return read_files([File(name, content.encode() if isinstance(content, str) else content)], Choices(**choices))
+        return view(
+            read_periods([File(name, content.encode() if isinstance(content, str) else content)], Choices(**choices))
+        )
 
     return one
 

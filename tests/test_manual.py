@@ -6,7 +6,7 @@ import pandas as pd
 import vsir_core as vsir
 from vsir_core import settings
 from vsir_core.estimators.registry import REGISTRY
-from vsir_core.reading import reader
+from vsir_core.reading import tables
 
 
 def test_the_estimator(manual_example, monkeypatch):
@@ -19,8 +19,8 @@ def test_the_estimator(manual_example, monkeypatch):
 
 
 def test_the_file_layout(manual_example, monkeypatch, read):
-    rearrange, mend_spills = manual_example("Adding a file layout")["headings_as_a_column"], reader.mend_spills
-    monkeypatch.setattr(reader, "mend_spills", lambda table: (rearrange(mend_spills(table)[0]), []))
+    rearrange, mend_spills = manual_example("Adding a file layout")["headings_as_a_column"], tables.mend_spills
+    monkeypatch.setattr(tables, "mend_spills", lambda table: (rearrange(mend_spills(table)[0]), []))
     days = pd.date_range("2025-03-01", periods=2).strftime("%F")
     dataset = read(f"date,new cases\nNorth,\n{days[0]},12\n{days[1]},15\nSouth,\n{days[0]},4\n{days[1]},1\n")
     assert (dataset.regions, dataset.confirmed.tolist()) == (("North", "South"), [[12, 27], [4, 5]])

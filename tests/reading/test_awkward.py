@@ -115,7 +115,7 @@ def test_age_groups_are_counted_once(read, labels):
     ("text", "option", "choices", "total"),
     [
         (parts("age", ("0-59", 2), ("0-9", 1), ("60+", 4)), "--where", {"where": {"age": "60+"}}, 4),
-        (parts("disease", ("measles", 1), ("mumps", 2)), "--where", {"where": {"Disease": "mumps"}}, 2),
+        (parts("disease", ("measles", 1), ("mumps", 2)), "--disease", {"where": {"Disease": "mumps"}}, 2),
         (parts("source", ("x", 1), ("x", 2)), "--duplicates sum", {"duplicates": "sum"}, 3),
     ],
 )
@@ -200,6 +200,7 @@ def test_a_far_cell_is_refused_before_it_is_unpacked(read):
 def test_a_workbook_that_unpacks_too_far_is_refused(read):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", b"")
         archive.writestr("xl/sharedStrings.xml", b" " * 30_000_000)
     with pytest.raises(vsir.InputError, match="unpacks to 30 MB"):
         read(content.getvalue())

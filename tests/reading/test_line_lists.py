@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import vsir_core as vsir
 from vsir_core.datasets.questions import QuestionError
 
 
@@ -120,8 +119,7 @@ def test_an_unknown_number_leads_to_one_question(read, columns):
 
 def test_a_table_of_rates_by_age_is_no_list(read):
     rows = PEOPLE.groupby(["onset date", "age group"], as_index=False).size()
-    with pytest.raises(vsir.InputError):
-        read(rows.assign(rate=rows.pop("size") / 7.1).to_csv(index=False))
+    assert read(rows.assign(rate=rows.pop("size") / 7.1).to_csv(index=False)).subject.measure == "level"
 
 
 def test_spellings_of_a_place_are_one_region_and_suspects_a_doubt(read):

@@ -48,14 +48,18 @@ DOUBTS = {
     "no cases": (daily("date,active cases,tests", "{d},{n},{n}0"), {}, "columns"),
     "only deaths": (daily("date,deaths", "{d},{n}"), {}, "columns"),
     "blank cases": (daily("date,confirmed,deaths", "{d},,{n}"), {"columns": {"confirmed": "confirmed"}}, "columns"),
-    "rates": (daily("date,confirmed", "{d},{n}.5"), {}, "columns"),
-    "rates in rows": (daily("date,measure,value", "{d},confirmed,{n}.5", "{d},deaths,1"), {}, "columns"),
-    "title": ("Active cases\n" + daily("date,cases", "{d},{n}"), {}, "counts"),
+    "rates": (daily("date,confirmed", "{d},{n}.5"), {}, "measure columns"),
+    "rates in rows": (daily("date,measure,value", "{d},confirmed,{n}.5", "{d},deaths,1"), {}, "measure columns"),
+    "title": ("Active cases\n" + daily("date,cases", "{d},{n}"), {}, "counts measure"),
     "kind": (daily("date,cases", "{d},{n}", days=3), {}, "counts"),
     "falling total": (daily("date,total cases,ill", "{d},{z},{n}"), {}, "counts columns"),
     "decimal": ("date,confirmed\n2020-03-01,1.234\n2020-03-02,2.345", {}, "decimal"),
-    "parts": (daily("region,date,{k},confirmed", "A,{d},x,{n}", "A,{d},y,1{n}"), {}, "where duplicates columns"),
-    "repeats": (daily("date,confirmed", "{d},{n}", "{d},1{n}"), {}, "duplicates"),
+    "parts": (
+        daily("region,date,{k},confirmed", "A,{d},x,{n}", "A,{d},y,1{n}"),
+        {},
+        "where duplicates columns columns columns rows",
+    ),
+    "repeats": (daily("date,confirmed", "{d},{n}", "{d},1{n}"), {}, "duplicates rows"),
     "two regions": (daily("state,city,date,confirmed", "A,x,{d},{n}", "A,x,{d},1", "B,y,{d},{n}"), {}, "columns"),
     "too long": ("date,confirmed\n1020-03-01,1\n2020-03-02,2", {}, "where"),
     "sheets": (two_sheets(), {}, "sheet"),
@@ -129,7 +133,8 @@ def test_errors_keep_their_kind_and_their_flags(read):
     error = refusal(read, DOUBTS["parts"][0])
     assert str(error) == (
         'cases.csv: rows of one region and date differ in "{k}" (x, y). Keep one kind with '
-        '--where "{k}=VALUE", add them up with --duplicates sum, or see --column region=HEADER.'
+        '--where "{k}=VALUE", add them up with --duplicates sum, or see --column region=HEADER, '
+        "--column disease=HEADER, --column group=HEADER and --rows cases."
     )
     assert error.question.remedies[0] == Remedy("where", "{k}", ("x", "y"))
 

@@ -22,7 +22,6 @@ def test_counts(sample):
 @pytest.mark.parametrize(
     ("name", "message", "answer", "total"),
     [
-        ("measures-taken-for-regions", "--column confirmed=HEADER", {"columns": {"confirmed": "ILITOTAL"}}, 558),
         ("empty-column-wins", "almost empty.*--column confirmed=HEADER", {"columns": {"confirmed": "PCR+"}}, 558),
         ("weeks-in-columns", "lack a year.*--year", {"year": 2024}, 558),
         ("7-Tage-Fallzahlen", "moving sums", {"counts": "new"}, 7 * 558),
@@ -46,6 +45,11 @@ def test_one_question(name, message, answer, total):
 )
 def test_notes(name, note):
     assert note in " ".join(map(str, vsir.load(SAMPLES / f"{name}.csv").notes))
+
+
+def test_a_syndrome_is_taken_before_the_sites_and_visits_beside_it():
+    dataset = vsir.load(SAMPLES / "measures-taken-for-regions.csv")
+    assert (dataset.confirmed[0, -1], dataset.subject.out_of) == (558, "ALL VISITS")
 
 
 def test_a_parents_name_stands_for_all_its_places():

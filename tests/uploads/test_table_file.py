@@ -15,7 +15,7 @@ from vsir_core.datasets.periods import Periods, SetAside
 from vsir_core.datasets.questions import Question, Remedy
 from vsir_core.datasets.subjects import EVERYONE, Group, Measure, Place, PlaceKind
 from vsir_core.datasets.units import Unit
-from vsir_core.reading.reader import Detected
+from vsir_core.reading.detected import Detected
 from vsir_core.uploads.confirming import without_cells
 from vsir_core.uploads.table_file import StoredTable, from_table_file, to_table_file
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.periods import Periods
-from vsir_core.reading.reader import Detected
+from vsir_core.reading.detected import Detected
 
 # The columns of a confirmed line list by which its newer versions are read.
 _ROLES_KEPT = ("date", "reported", "region", "within", "disease", "group")

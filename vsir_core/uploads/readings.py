@@ -18,8 +18,9 @@ from vsir_core.datasets.subjects import REMAINDER, PlaceKind
 from vsir_core.datasets.versions import periods_from_versions
 from vsir_core.datasets.views import periods_of, view
 from vsir_core.errors import InputError
+from vsir_core.reading.detected import Detected
 from vsir_core.reading.formats.files import File
-from vsir_core.reading.reader import Detected, read_periods
+from vsir_core.reading.reader import read_periods
 from vsir_core.uploads.confirming import without_cells
 from vsir_core.uploads.edits import with_reading_choice
 from vsir_core.uploads.record import LATEST_FORMAT, Spikes, Upload, Version

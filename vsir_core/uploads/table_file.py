@@ -24,7 +24,7 @@ from vsir_core.datasets.questions import Question, Remedy
 from vsir_core.datasets.subjects import Group, Measure, Place, PlaceKind
 from vsir_core.datasets.units import Unit
 from vsir_core.errors import InputError
-from vsir_core.reading.reader import Detected
+from vsir_core.reading.detected import Detected
 
 _FORMAT = 1
 _JSON_MEMBER = "json"

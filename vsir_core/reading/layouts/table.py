@@ -41,6 +41,8 @@ class Table:
     title: str  # the text above the header
     width: int  # cells in the header's line
     name: str  # of its file and its sheet
+    unpivoted: tuple[int, ...] = ()  # the columns of values that stood under dates
+    layout: str = ""  # its shape in a few words, if it was rearranged
 
     @cached_property
     def meanings(self) -> list[Meaning]:

@@ -1,145 +1,235 @@
-"""Which region a row belongs to, and when two names are one region."""
+"""Which place a row belongs to, and which places that one lies within."""
 
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Mask
+from vsir_core.arrays import Index
 from vsir_core.datasets.choices import IN_HEADERS, NO_COLUMN, Choices
 from vsir_core.datasets.notes import Note
-from vsir_core.datasets.questions import Remedy
 from vsir_core.datasets.subjects import UNNAMED
-from vsir_core.reading.asking import asking_note, which_column
+from vsir_core.reading.asking import asking_note, offer, which_column
 from vsir_core.reading.cells.meanings import LEVELS, meaning
-from vsir_core.reading.cells.names import spelling, tidy_name
-from vsir_core.reading.codes import combine_codes, count_distinct
+from vsir_core.reading.cells.names import tidy_name
+from vsir_core.reading.codes import combine_codes, count_distinct, first_rows
 from vsir_core.reading.layouts.table import Table, fill_down
+from vsir_core.reading.roles.evidence import is_place
+from vsir_core.reading.roles.groups import is_known_breakdown
+from vsir_core.reading.roles.subject_columns import columns_named_by_the_user, labels_in
+
+_MAX_COLUMNS_SEARCHED_FOR_CODES = 100
+# A column tells rows apart if it raises the number of distinct ones by this factor.
+_MIN_GAIN_IN_ROWS = 1.2
 
 
 @dataclass(frozen=True)
 class Places:
-    columns: list[int]  # from the widest level to the finest
-    codes: np.ndarray  # one for each row
-    names: list[str]
-    parents: dict[str, str] = field(default_factory=dict)
-    aliases: dict[str, str] = field(default_factory=dict)  # a code -> the name beside it
+    """The places of a table's rows.
+
+    Attributes
+    ----------
+    columns
+        The columns that name them, from the widest level to the finest.
+    codes
+        For each row, an index into `labels`.
+    labels
+        A name for each place, with its parent's where two share a name.
+    paths, aliases
+        As those of `Sheet`.
+    doubts
+        A note if nothing shows that the column holds places.
+    """
+
+    columns: list[int]
+    codes: Index
+    labels: list[str]
+    paths: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)
+    doubts: tuple[Note, ...] = ()
 
 
-def _named_columns(table: Table, free: list[int]) -> list[int]:
-    """The columns that say they are regions, without the codes that merely repeat a name."""
-    said = table.meanings
-    named = [c for c in free if said[c].has(*LEVELS) and not said[c].role and table.holds[c] in ("text", "number")]
-    coded = [c for c in named if not said[c].unknown_count and not said[c].has("new", "total", "value")]
-    named = [c for c in named if table.holds[c] == "text"] or coded
-    named = [c for c in named if not said[c].has("code")] or named
+def find_places(table: Table, choices: Choices, free: list[int], subject: Index) -> Places | None:
+    """Find the columns of places, and each row's place.
+
+    Parameters
+    ----------
+    table
+        The table.
+    choices
+        The user's answers.
+    free
+        The columns that have no role yet.
+    subject
+        A code that is equal on rows of the same date, disease and indicator.
+
+    Returns
+    -------
+    Places or None
+        None if the table has no column of places.
+    """
+    columns = _place_columns(table, choices, free, subject)
+    if not columns:
+        return None
+    cells = [fill_down(table.cells[:, column]) for column in columns[:1]]
+    cells += [table.cells[:, column] for column in columns[1:]]
+    # A parent that is blank beside a name is at the top. Only a pivot table leaves it blank to repeat it.
+    if len(columns) > 1 and not table.cells[:, columns[-1]].all():
+        cells[0] = table.cells[:, columns[0]]
+    codes = combine_codes(*cells)
+    examples = first_rows(codes)
+    words = np.column_stack([table.grid.words[column[examples]] for column in cells])
+    paths = [_path(row) for row in words]
+    labels = _labels(paths, codes, subject)
+    return Places(
+        columns,
+        codes,
+        labels,
+        paths=dict(zip(labels, paths, strict=True)),
+        aliases=_aliases(table, [column for column in free if column not in columns], codes, labels),
+        doubts=_doubts(table, choices, columns),
+    )
+
+
+def _path(words: np.ndarray) -> tuple[str, ...]:
+    """A place's name at each level. "Total" or "All" below another name is that place itself."""
+    path: list[str] = []
+    for word in words:
+        is_its_parent = any(path) and meaning(word).is_total
+        path.append("" if is_its_parent else tidy_name(word))
+    if not any(path):
+        path[0] = UNNAMED
+    return tuple(path)
+
+
+def _labels(paths: list[tuple[str, ...]], codes: Index, subject: Index) -> list[str]:
+    """One name under two parents is two places if both report on the same day. Otherwise the place has moved."""
+    lineages = [[name for name in path if name] for path in paths]
+    names = [lineage[-1] for lineage in lineages]
+    name_codes = pd.factorize(np.array(names, dtype=object))[0]
+    lineage_codes = pd.factorize(np.array(["\0".join(lineage) for lineage in lineages], dtype=object))[0]
+    has_namesake = pd.Series(lineage_codes).groupby(name_codes).transform("nunique").to_numpy() > 1
+    if not has_namesake.any():
+        return names
+
+    rows = np.flatnonzero(has_namesake[codes])
+    reports = pd.DataFrame(
+        {"name": name_codes[codes[rows]], "lineage": lineage_codes[codes[rows]], "on": subject[rows]}
+    )
+    reports = reports.drop_duplicates()
+    shared = set(reports["name"][reports.duplicated(["name", "on"])])
+    labels = []
+    for lineage, name_code in zip(lineages, name_codes, strict=True):
+        labels.append(", ".join(lineage[::-1][:2]) if name_code in shared else lineage[-1])
+    # Their parents may be namesakes too.
+    is_ambiguous = pd.Series(lineage_codes).groupby(np.array(labels)).transform("nunique").to_numpy() > 1
+    for index in np.flatnonzero(is_ambiguous & np.isin(name_codes, list(shared))):
+        labels[index] = ", ".join(lineages[index][::-1])
+    return labels
+
+
+def _place_columns(table: Table, choices: Choices, free: list[int], subject: Index) -> list[int]:
+    parent_header = choices.columns.get("within", NO_COLUMN)
+    parents = [] if parent_header == NO_COLUMN else [table.column(parent_header, "within")]
+    if header := choices.columns.get("region"):
+        if header == NO_COLUMN or (header == IN_HEADERS and table.lookup(header) is None):
+            return []
+        return list(dict.fromkeys([*parents, table.column(header, "region")]))
+
+    taken = columns_named_by_the_user(table, choices, "within", "group")
+    free = [column for column in free if column not in taken]
+    columns = _columns_called_places(table, free)
+    if len(columns) > 1:
+        _check_that_they_nest(table, columns, free, subject)
+    columns = columns or _column_that_tells_rows_apart(table, free, subject)
+    if "within" in choices.columns:
+        return [*parents, *columns[-1:]]
+    called_parents = [column for column in free if table.meanings[column].has("parent") and column not in columns]
+    return [*called_parents[:1], *columns] if columns else []
+
+
+def _columns_called_places(table: Table, free: list[int]) -> list[int]:
+    """Those whose headers say so, the widest first, without the codes that merely repeat a name."""
+    headers = table.meanings
+    called = [column for column in free if headers[column].has(*LEVELS) and not headers[column].role]
+    names = [column for column in called if table.holds[column] == "text"]
+    numbered = [
+        column
+        for column in called
+        if table.holds[column] == "number"
+        and not headers[column].unknown_words
+        and not headers[column].has("new", "total", "value", "never", "reporters")
+    ]
+    candidates = names or numbered
+    candidates = [column for column in candidates if not headers[column].has("code")] or candidates
+    if len(candidates) < 2:
+        return candidates
+
+    sizes = {column: count_distinct(table.cells[:, column]) for column in candidates}
+
+    def repeats(column: int, other: int) -> bool:
+        same_level = headers[column].tags & headers[other].tags & set(LEVELS)
+        if not same_level or sizes[column] != sizes[other]:
+            return False
+        return count_distinct(table.cells[:, column], table.cells[:, other]) == sizes[column]
+
     kept: list[int] = []
-    for column in sorted(named, key=lambda c: (said[c].unknown_count, -len(table.word(0, c)))):
-        twins = (k for k in kept if said[k].tags & said[column].tags & set(LEVELS))
-        cells = table.cells[:, column]
-        if not any(
-            count_distinct(cells, table.cells[:, k]) == count_distinct(cells) == count_distinct(table.cells[:, k])
-            for k in twins
-        ):
+    for column in sorted(candidates, key=lambda column: (headers[column].unknown_count, -len(table.word(0, column)))):
+        if not any(repeats(column, other) for other in kept):
             kept.append(column)
 
-    def width(column: int) -> tuple[bool, int, int, int]:
-        level = max(place for place, tag in enumerate(LEVELS) if said[column].has(tag))
-        return (
-            2 * int(np.count_nonzero(table.cells[:, column])) < len(table.lines),
-            count_distinct(table.cells[:, column]),
-            -said[column].unknown_count,
-            level,
-        )
+    def fineness(column: int) -> tuple[bool, int, int, int]:
+        is_mostly_blank = 2 * int(np.count_nonzero(table.cells[:, column])) < len(table.lines)
+        level = max(position for position, tag in enumerate(LEVELS) if headers[column].has(tag))
+        return is_mostly_blank, sizes[column], -headers[column].unknown_count, level
 
-    return sorted(kept, key=width) if len(kept) > 1 else kept
+    return sorted(kept, key=fineness)
 
 
-def _region_columns(table: Table, choices: Choices, free: list[int], when: np.ndarray) -> list[int]:
-    if chosen := choices.columns.get("region"):
-        return (
-            []
-            if chosen == NO_COLUMN or (chosen == IN_HEADERS and table.lookup(chosen) is None)
-            else [table.column(chosen, "region")]
-        )
-    columns = _named_columns(table, free)
-    if len(columns) > 1:
-        repeats = len(when) - count_distinct(when, *table.cells[:, columns].T)
-        varying = [column for column in columns if count_distinct(table.cells[:, column]) > 1]
-        by_part = any(table.meanings[column].has("part") for column in free)
-        if len(varying) > 1 and repeats > max(2, 0.02 * len(when)) and not by_part:
-            headers = [table.headers[column] for column in varying]
-            raise which_column(headers, "could be the region", "region", shown=None)
-    if columns:
-        return columns
-    # No header says so: the first text column that tells apart the rows of one date.
-    texts = [c for c in free if table.holds[c] == "text" and not table.meanings[c].has("part", "date")]
-    moments = count_distinct(when)
-    return [c for c in texts if count_distinct(when, table.cells[:, c]) > 1.2 * moments][:1]
+def _check_that_they_nest(table: Table, columns: list[int], free: list[int], subject: Index) -> None:
+    """They are no levels of one place if rows still repeat under all of them, and no group explains that."""
+    if any(is_known_breakdown(table, column) for column in free if column not in columns):
+        return
+    repeats = len(subject) - count_distinct(subject, *table.cells[:, columns].T)
+    varying = [column for column in columns if count_distinct(table.cells[:, column]) > 1]
+    if len(varying) > 1 and repeats > max(2, 0.02 * len(subject)):
+        raise which_column([table.headers[column] for column in varying], "could be the region", "region", shown=None)
 
 
-def find_places(table: Table, choices: Choices, free: list[int], when: np.ndarray) -> Places | None:
-    """`when` is equal on rows that share a date and a measure. With several levels the finest is the region."""
-    if not (columns := _region_columns(table, choices, free, when)):
-        return None
-    cells = table.cells[:, columns] if len(columns) > 1 else fill_down(table.cells[:, columns[0]])[:, None]
-    codes = combine_codes(*cells.T)
-    first = np.flatnonzero(~pd.Series(codes).duplicated().to_numpy())
-    paths = []
-    for row in table.grid.words[cells[first]]:
-        path = [tidy_name(word) for word in row if word] or [UNNAMED]
-        paths.append([path[0], *(name for name in path[1:] if not meaning(name).is_total)])
-    names = [path[-1] for path in paths]
-    if len(columns) > 1:
-        # One name under two parents is two regions if both report on the same day.
-        rows = pd.DataFrame({"name": pd.factorize(np.array(names, dtype=object))[0][codes], "when": when})
-        rows = rows[~pd.Series(combine_codes(codes, when)).duplicated()]
-        shared = {names[code] for code in codes[rows.index[rows.duplicated()]]}
-        names = [f"{path[-1]}, {path[-2]}" if len(path) > 1 and path[-1] in shared else path[-1] for path in paths]
-    parents = {name: path[-2] for name, path in zip(names, paths, strict=True) if len(path) > 1}
-    twins = (
-        c
-        for c in free[:100]
-        if c not in columns and table.meanings[c].has("code", *LEVELS) and not table.meanings[c].role
-    )
-    coded = [
-        c
-        for c in twins
-        if count_distinct(table.cells[:, c]) == len(names) == count_distinct(codes, table.cells[:, c]) > 1
-    ]
-    aliases = {table.word(row, column): name for column in coded for row, name in zip(first, names, strict=True)}
-    return Places(columns, codes, names, parents, aliases)
+def _column_that_tells_rows_apart(table: Table, free: list[int], subject: Index) -> list[int]:
+    """Where no header names a place: the first column of text that tells apart the rows of one date."""
+    subjects = count_distinct(subject)
+    for column in free:
+        could_be = table.holds[column] == "text" and not table.meanings[column].has("date")
+        if not could_be or is_known_breakdown(table, column):
+            continue
+        if count_distinct(subject, table.cells[:, column]) > _MIN_GAIN_IN_ROWS * subjects:
+            return [column]
+    return []
 
 
-def merge_spellings(days: dict[str, set[int]], rows: Counter[str]) -> tuple[dict[str, str], list[Note]]:
-    """Names that differ only in case, accents or punctuation become the commonest of them.
-
-    Two that are both reported on most of their days are two regions.
-    """
-    usual: dict[str, str] = {}
-    merged, notes = {}, []
-    for name in sorted(days, key=lambda name: -rows[name]):
-        main = usual.setdefault(spelling(name), name)
-        if main != name and len(days[name] & days[main]) <= max(1, len(days[name]) / 2):
-            merged[name] = main
-            notes.append(Note(main, "spelling", f'Rows spelled "{name}" are read as this region.'))
-    return merged, notes
+def _doubts(table: Table, choices: Choices, columns: list[int]) -> tuple[Note, ...]:
+    column = columns[-1]
+    if "region" in choices.columns or table.meanings[column].has(*LEVELS):
+        return ()
+    labels = labels_in(table, column)
+    if 2 * sum(map(is_place, labels)) >= len(labels) or not table.headers[column]:
+        return ()
+    cause = f'"{table.headers[column]}" is read as the region, though nothing shows that it holds places.'
+    remedy = offer("columns", "disease", [table.headers[column]])
+    advice = "If it holds diseases, use {}. If it holds groups of people, use --column group=HEADER."
+    return (asking_note(None, "reading", cause, "Does it hold diseases?", remedy, advice),)
 
 
-def likely_misspellings(regions: tuple[str, ...], reported: Mask) -> Iterator[Note]:
-    """Similar names that never share a day. They are left apart, since only the user can know."""
-    coverage = reported.sum(axis=-1)
-    partial = np.flatnonzero((coverage > 0) & (2 * coverage <= coverage.max() + reported.any(axis=0).sum() / 2))
-    seen = set()
-    for row in partial[np.argsort(coverage[partial], kind="stable")][:50]:
-        apart = {spelling(regions[k]): regions[k] for k in np.flatnonzero(~reported[:, reported[row]].any(axis=-1))}
-        name = regions[row]
-        for match in get_close_matches(spelling(name), list(apart)[:1000], n=1, cutoff=0.75):
-            if name not in seen:
-                seen.add(apart[match])
-                cause = f'May be another spelling of "{apart[match]}".'
-                remedy = Remedy("rename", name, (apart[match],))
-                yield asking_note(name, "spelling", cause, "Are they one region?", remedy, "If so, use {}.")
+def _aliases(table: Table, others: list[int], codes: Index, labels: list[str]) -> dict[str, str]:
+    """The codes in any column that goes one to one with the places."""
+    examples = first_rows(codes)
+    aliases = {}
+    for column in others[:_MAX_COLUMNS_SEARCHED_FOR_CODES]:
+        header = table.meanings[column]
+        if not header.has("code", *LEVELS) or header.role or len(labels) < 2:
+            continue
+        cells = table.cells[:, column]
+        if count_distinct(cells) == len(labels) == count_distinct(codes, cells):
+            aliases |= {table.word(row, column): label for row, label in zip(examples, labels, strict=True)}
+    return aliases

@@ -11,9 +11,9 @@ from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError
 from vsir_core.errors import InputError
-from vsir_core.reading.asking import ask, offer, which_column
+from vsir_core.reading.asking import which_column
 from vsir_core.reading.cells.date_columns import Days, Heading, is_time, read_days
-from vsir_core.reading.cells.dates import ORDERS, DateOrderError, is_date, readings, stray_day, swapped_day
+from vsir_core.reading.cells.dates import DateOrderError, is_date, stray_day, swapped_day
 from vsir_core.reading.cells.meanings import meaning
 from vsir_core.reading.cells.numbered_periods import EITHER, MONTH, WEEK, numbered, unit_named
 from vsir_core.reading.cells.numbers import is_number
@@ -144,36 +144,15 @@ def _among_columns(table: Table, columns: list[int], choices: Choices) -> Timeli
     return next((line for line in found if table.meanings[line.columns[0]].has("end")), found[0])
 
 
-def _out_of_order(headers: list[str], wrong: str) -> QuestionError:
-    cause, advice = f'the header "{wrong}" does not fit the order of the other dates.', "See --date-order."
-    days_by_order = np.array([readings(header, serials=True) for header in headers]).T
-    if fitting := [order for order, days in zip(ORDERS, days_by_order, strict=True) if np.isfinite(days).all()]:
-        return ask(cause, "Which order are they in?", offer("date_order", options=fitting), advice=advice)
-    return ask(cause, "Write them all in one order.", advice=advice)
-
-
 def dates_in_header(table: Table) -> list[int]:
     unit = "" if "date" in table.holds else EITHER
     columns = [column for column, header in enumerate(table.headers) if is_time(header, unit)]
     return columns if len(columns) > 1 else []
 
 
-def _along_the_header(table: Table, columns: list[int], choices: Choices) -> Timeline:
-    for column in range(columns[0], columns[-1]):
-        if column not in columns and any(map(str.isdigit, table.headers[column])):
-            raise InputError(f'the header "{table.headers[column]}" is not a date. {EXAMPLES}')
-    headers = [table.headers[column] for column in columns]
-    read = read_days(headers, _heading(table, "date", "the header row"), choices)
-    if np.isnan(read.days).any():
-        raise _out_of_order(headers, headers[np.isnan(read.days).argmax()])
-    return replace(Timeline.of(columns, read, np.arange(len(columns))), across=True)
-
-
 def find_timeline(table: Table, choices: Choices, reported: int | None = None) -> Timeline:
     if "date" in choices.columns:
         return from_column(table, table.column(choices.columns["date"], "date"), choices)
-    if across := dates_in_header(table):
-        return _along_the_header(table, across, choices)
     if down := [column for column in date_columns(table) if column != reported]:
         return _among_columns(table, down, choices)
     for column, said in enumerate(table.meanings):

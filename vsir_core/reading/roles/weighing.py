@@ -1,4 +1,4 @@
-"""Weigh: what speaks for a proposed block as one count, by its name, and what against it, by its values."""
+"""Weigh: what speaks for a proposed block in some role, by its name, and what against it, by its values."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -10,94 +10,139 @@ from vsir_core.reading.cells.meanings import meaning
 from vsir_core.reading.codes import count_distinct
 from vsir_core.reading.layouts.table import Table
 from vsir_core.reading.roles import evidence
-from vsir_core.reading.roles.proposals import Block, ColumnShape
+from vsir_core.reading.roles.proposals import Block, Settled
 
-# No table of measures has this many that are all unknown and all alike.
+# No table of measures has this many columns that are all unknown and all alike.
 _MANY_COLUMNS = 8
+_ALMOST_EMPTY_SHARE = 0.02
 
 
 class Support(IntEnum):
-    """The strongest first."""
+    """What speaks for a block, the strongest first."""
 
-    HEADER = 0  # its header or row label names the count
-    LAYOUT = 1  # it is the table's only block of regions by dates
+    HEADER = 0  # its header or row label names the role
+    LAYOUT = 1  # it is the table's only block of regions or dates
     GENERIC = 2  # its header is a word such as "value"
-    NONE = 3
 
 
 @dataclass(frozen=True)
 class Weight:
+    """The case for one block in one role.
+
+    Attributes
+    ----------
+    block
+        The block.
+    support
+        What speaks for it.
+    flaws
+        Among blocks of equal support, that with the lowest is the plainest.
+    objection
+        Why it must not be taken without asking.
+    doubt
+        What to tell the user if it is taken.
+    """
+
     block: Block
     support: Support
-    rank: tuple[bool, ...] = ()  # among those of equal support, the lowest is the plainest
-    objection: str = ""  # it is then not taken without asking
-    doubt: str = ""  # it is taken, and the user is told
-
-
-def _against_a_count(table: Table, block: Block, rivals: list[Block], shape: ColumnShape) -> str:
-    values = block.values(table)
-    if (
-        count_distinct(shape.days.astype(np.int64)) < len(shape.days)
-        and shape.regions < 2
-        and evidence.numbers_the_rows(values)
-    ):
-        return "numbers the rows, as in a list of single cases"
-    filled = np.count_nonzero(np.nan_to_num(values))
-    if filled <= max(1, 0.02 * len(values)) and np.isfinite(values).mean() < 0.5 + (not filled):
-        others = (rival for rival in rivals if meaning(rival.name).may_be_cases)
-        if any(np.count_nonzero(np.nan_to_num(rival.values(table))) > 3 * (filled + 1) for rival in others):
-            return "is almost empty"
-    return ""
-
-
-def _against_places(table: Table, block: Block, rivals: list[Block], shape: ColumnShape) -> tuple[str, str]:
-    """An objection to reading the columns as regions, or failing that a doubt."""
-    names, values = block.regions or [], block.values(table)[np.argsort(shape.days[: evidence.SAMPLED_ROWS])]
-    if 2 * sum(map(evidence.is_place, names)) >= len(names) or evidence.holds_its_own_sum(values):
-        return "", ""
-    headers = [meaning(rival.name) for rival in rivals if rival.name]
-    # "Long Island" and "MA" are no longitude and no moving average.
-    measures = sum(said.has("care", "value", "part") for said in headers) + sum(
-        meaning(rival.name).has("never") for rival in rivals if rival.name not in names
-    )
-    kinds = {evidence.kind_of_series(column) for column in values.T} - {None}
-    alike = len(kinds) < 2 and len({evidence.is_fractional(column) for column in values.T}) < 2
-    if 3 * measures >= len(headers):
-        return "other headers name measures", ""
-    if len(names) >= _MANY_COLUMNS and alike:
-        return "", ""
-    objections = {
-        "a column names the region already": shape.regions,
-        "their values are of different kinds": not alike and len(names) < _MANY_COLUMNS,
-        "their names are not written like places": all(name.islower() for name in names),
-        "the language of the headers is not known": not any(said.tags for said in table.meanings)
-        and all(table.headers),
-    }
-    objection = next((text for text, holds in objections.items() if holds), "")
-    return objection, "" if objection else "nothing shows that it is a place"
+    flaws: tuple[bool, ...] = ()
+    objection: str = ""
+    doubt: str = ""
 
 
 def weigh(
-    table: Table, choices: Choices, shape: ColumnShape, blocks: list[Block], role: str, subject: str
+    table: Table, choices: Choices, settled: Settled, blocks: list[Block], role: str, is_default_role: bool
 ) -> list[Weight]:
-    """`subject` is the count that the file's name speaks of."""
+    """Weigh each block that could have a role.
+
+    Parameters
+    ----------
+    table, choices, settled
+        As for `propose`.
+    blocks
+        The blocks of one disease that have no role yet.
+    role
+        The role, such as "confirmed" or "deaths".
+    is_default_role
+        Whether a block with no telling name has this role, because the file's name says so or says nothing.
+
+    Returns
+    -------
+    list[Weight]
+        One for each block that anything speaks for.
+    """
     weights = []
     for block in blocks:
-        said, rivals = meaning(block.name), [other for other in blocks if other is not block]
+        words = meaning(block.wording)
+        rivals = [other for other in blocks if other is not block]
         if not block.name:
-            settled = not block.regions or choices.columns.get("region") == IN_HEADERS
-            if role == subject:
-                against = ("", "") if settled else _against_places(table, block, rivals, shape)
-                weights.append(Weight(block, Support.LAYOUT, (), *against))
+            if is_default_role:
+                is_beyond_doubt = not block.regions or choices.columns.get("region") == IN_HEADERS
+                objection, doubt = ("", "") if is_beyond_doubt else _against_places(table, block, rivals, settled)
+                weights.append(Weight(block, Support.LAYOUT, objection=objection, doubt=doubt))
             continue
-        generic = role == subject and not said.role and said.is_generic
-        support = Support.HEADER if said.role == role else Support.GENERIC if generic else Support.NONE
-        if support == Support.NONE:
-            weights.append(Weight(block, support))
+        if words.role == role:
+            support = Support.HEADER
+        elif is_default_role and not words.role and words.is_generic:
+            support = Support.GENERIC
+        else:
             continue
-        wrong_kind = bool(choices.counts and said.stated_kind and said.stated_kind != choices.counts)
-        narrowed = bool(said.unknown_count) or said.has("part", "unknown", "date")
-        rank = wrong_kind, evidence.is_fractional(block.values(table)), narrowed, not said.has("confirmed", "cases")
-        objection = _against_a_count(table, block, rivals, shape) if role == "confirmed" else ""
-        weights.append(Weight(block, support, rank, objection))
+        is_the_wrong_kind = bool(choices.counts and words.stated_kind and words.stated_kind != choices.counts)
+        is_only_a_part = bool(words.unknown_words) or (words.has("part", "unknown", "date") and not block.groups)
+        is_fractional = evidence.is_fractional(block.values(table))
+        flaws = (is_the_wrong_kind, is_fractional, is_only_a_part, not words.has("confirmed", "cases"))
+        objection = _against_a_count(table, block, rivals, settled) if role == "confirmed" else ""
+        weights.append(Weight(block, support, flaws, objection))
     return weights
+
+
+def _against_a_count(table: Table, block: Block, rivals: list[Block], settled: Settled) -> str:
+    values = block.values(table)
+    if settled.regions < 2 and evidence.numbers_the_rows(values):
+        dates_repeat = count_distinct(settled.subject) < len(settled.subject)
+        if dates_repeat:
+            return "numbers the rows, as in a list of single cases"
+    if block.name.lower() == "n" and any(meaning(rival.wording).measure for rival in rivals):
+        return "could count the cases, or the sites or samples behind another column"
+
+    filled = np.count_nonzero(np.nan_to_num(values))
+    is_mostly_blank = not filled or np.isfinite(values).mean() < 0.5
+    if filled <= max(1, _ALMOST_EMPTY_SHARE * len(values)) and is_mostly_blank:
+        for rival in rivals:
+            is_fuller = np.count_nonzero(np.nan_to_num(rival.values(table))) > 3 * (filled + 1)
+            if meaning(rival.wording).may_be_cases and is_fuller:
+                return "is almost empty"
+    return ""
+
+
+def _against_places(table: Table, block: Block, rivals: list[Block], settled: Settled) -> tuple[str, str]:
+    """An objection to reading the columns as regions, or failing that a doubt."""
+    names = block.regions or []
+    values = block.values(table)
+    if block.rows is None:
+        values = values[np.argsort(settled.subject[: evidence.SAMPLED_ROWS], kind="stable")]
+    if 2 * sum(map(evidence.is_place, names)) >= len(names) or evidence.holds_its_own_sum(values):
+        return "", ""
+
+    named_rivals = [rival for rival in rivals if rival.name]
+    measures = 0
+    for rival in named_rivals:
+        words = meaning(rival.wording)
+        # "Long Island" and "MA" are no longitude and no moving average.
+        measures += words.has("care", "value", "part") + (words.has("never") and rival.name not in names)
+    if 3 * measures >= len(named_rivals):
+        return "other headers name measures", ""
+
+    kinds = {evidence.kind_of_series(column) for column in values.T} - {None}
+    are_alike = len(kinds) < 2 and len({evidence.is_fractional(column) for column in values.T}) < 2
+    if len(names) >= _MANY_COLUMNS and are_alike:
+        return "", ""
+    if settled.regions:
+        return "a column names the region already", ""
+    if not are_alike and len(names) < _MANY_COLUMNS:
+        return "their values are of different kinds", ""
+    if all(name.islower() for name in names):
+        return "their names are not written like places", ""
+    if all(table.headers) and not any(header.tags for header in table.meanings):
+        return "the language of the headers is not known", ""
+    return "", "nothing shows that it is a place"

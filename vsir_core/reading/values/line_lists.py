@@ -1,215 +1,235 @@
-"""A line list to records: its cases, deaths and recoveries, counted by region and day.
+"""A line list to records: its cases and their outcomes, counted by disease, place, group and day.
 
 Its cells are personal data, so no note quotes one.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
-from vsir_core.arrays import Array, Mask
+from vsir_core.arrays import Array, Index, Mask
 from vsir_core.datasets.arrivals import PLACED
 from vsir_core.datasets.choices import NO_COLUMN, Choices
+from vsir_core.datasets.periods import SetAside
 from vsir_core.datasets.questions import Remedy
-from vsir_core.datasets.subjects import UNNAMED
+from vsir_core.datasets.subjects import UNNAMED, Group
 from vsir_core.reading.asking import ask, asking_note, offer
-from vsir_core.reading.cells.meanings import LEVELS, fold, meaning
-from vsir_core.reading.cells.names import region_of_name, spelling, tidy_name
-from vsir_core.reading.cells.numbers import parse_numbers
-from vsir_core.reading.codes import combine_codes, count_distinct
+from vsir_core.reading.cells.labels import disease_named_in
+from vsir_core.reading.cells.meanings import meaning
+from vsir_core.reading.cells.names import region_of_name
+from vsir_core.reading.codes import combine_codes, count_distinct, first_rows
 from vsir_core.reading.layouts.table import Table
-from vsir_core.reading.roles.evidence import SAMPLED_ROWS
 from vsir_core.reading.roles.line_list_signs import count_column, identifies
-from vsir_core.reading.sheets import CASES, LINE_LIST, Records, Sheet
-from vsir_core.reading.values.case_dates import CaseDates, outcome_days, read_case_dates
+from vsir_core.reading.roles.line_lists import MAX_COLUMNS_SEARCHED, ListRoles, find_list_roles, impersonal_columns
+from vsir_core.reading.roles.places import Places
+from vsir_core.reading.values.case_dates import CaseDates, read_case_dates
+from vsir_core.reading.values.case_outcomes import Events, categories_in, events_of_cases, numbers_in_column
+from vsir_core.reading.values.case_traits import diseases_of_cases, groups_of_cases, places_of_cases
+from vsir_core.reading.values.records import Records, Sheet
 from vsir_core.reading.values.report_days import placed_by_report
 
-_YES = {"1", "1.0", "y", "yes", "true", "si", "s", "sim", "oui", "ja", "да", "是", "有", "はい", "예"}
-_NO_PLACE = ("", "none", "null", "n/a")
-_FEW_LABELS = 12
-_OUTCOMES = {"deaths": "deaths", "recovered": "recoveries"}
+# Each series has a value for every day. Beyond this many, the finest places and then the groups are given up.
+_MAX_SERIES_DAYS = 2_000_000
+# A few repeated ids are believed as they are. More must mostly agree in their dates.
+_FEW_REPEATS_SHARE = 0.05
 
 
-def _groupings(table: Table) -> list[int]:
-    """The columns that could stand as the region without naming a person."""
-    columns = (c for c, holds in enumerate(table.holds[:200]) if holds in ("text", "number"))
-    small = len(table.lines) < 10
-    return [c for c in columns if not table.meanings[c].has("personal") and (small or not identifies(table, c))]
+@dataclass(frozen=True)
+class _Cases:
+    """What each row is counted under."""
 
+    diseases: list[str]
+    disease: Index
+    places: Places
+    groups: list[Group]
+    group: Index
 
-def _region_column(table: Table, choices: Choices) -> int | None:
-    """Of the levels of place that most cases have, the widest with more than one."""
-    usable, said = _groupings(table), table.meanings
-    if name := choices.columns.get("region"):
-        column = None if name == NO_COLUMN else table.column(name, "region")
-        if column is not None and column not in usable:
-            remedy = offer("columns", "region", [*(table.headers[one] for one in usable), NO_COLUMN])
-            raise ask(f'"{table.headers[column]}" would give each person a region.', "Which holds the regions?", remedy)
-        return column
-    places = [
-        c for c in usable if said[c].has(*LEVELS) and not said[c].has("code", "part") and table.holds[c] == "text"
-    ]
-    # The place of infection or of travel is not where the case is counted.
-    places = [column for column in places if not said[column].role] or places
-    known = {column: _rows_with(table, column, lambda word: word.lower() not in _NO_PLACE).mean() for column in places}
-    sizes = {
-        c: count_distinct(table.cells[:SAMPLED_ROWS, c])
-        for c in places
-        if known[c] >= max(0.9 * max(known.values()), 0.5)
-    }
-    return min(sizes, key=lambda column: (sizes[column] == 1, sizes[column]), default=None)
-
-
-def _regions(table: Table, column: int | None, counted: Mask, name: str) -> tuple[np.ndarray, list[str]]:
-    """Of the rows that are counted. People type one place in several ways, which become the commonest."""
-    if column is None:
-        return np.zeros(len(table.lines), dtype=np.int64), [name]
-    codes, words = table.distinct(column)
-    names = [UNNAMED if word.lower() in _NO_PLACE else tidy_name(word) for word in words]
-    sizes, usual = np.bincount(codes[counted], minlength=len(names)), dict[str, str]()
-    for code in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]:
-        usual.setdefault(spelling(names[code]), names[code])
-    rows = {key: row for row, key in enumerate(usual)}
-    return np.array([rows.get(spelling(name), 0) for name in names])[codes], list(usual.values())
-
-
-def _rows_with(table: Table, column: int, holds: Callable[[str], bool]) -> Mask:
-    codes, words = table.distinct(column)
-    return np.array([holds(word) for word in words])[codes]
-
-
-def _numbers(table: Table, column: int, choices: Choices) -> Array:
-    codes, words = table.distinct(column)
-    return parse_numbers(np.array(words, dtype=object), choices.decimal, table.grid.delimiter)[0][codes]
-
-
-def _few_labels(table: Table, column: int) -> list[str]:
-    few = table.holds[column] == "text" and count_distinct(table.cells[:SAMPLED_ROWS, column]) <= _FEW_LABELS
-    return [word for word in table.distinct(column)[1] if word] if few else []
-
-
-def _marked(table: Table, choices: Choices, role: str, cases: Array) -> tuple[Array, str]:
-    """How many of each row's cases died, recovered or were imported, by a word such as "died" or by a yes."""
-    name = choices.columns.get(role)
-    columns = [] if name == NO_COLUMN else [table.column(name, role)] if name else range(min(len(table.headers), 200))
-    for column in columns:
-        said, labels = table.meanings[column], _few_labels(table, column)
-        if any(meaning(label).role == role for label in labels) and not said.has("personal", *LEVELS):
-            return cases * _rows_with(table, column, lambda word: meaning(word).role == role), table.headers[column]
-        if name or (said.role == role and not said.has("date", *LEVELS)):
-            if table.holds[column] == "number":
-                numbers = np.nan_to_num(_numbers(table, column, choices))
-                # In a list of single cases, 2 or 9 is a code for "no" or "unknown".
-                return 1.0 * (numbers == 1) if (cases == 1).all() else numbers, table.headers[column]
-            if any(fold(label) in _YES for label in labels):
-                return cases * _rows_with(table, column, lambda word: fold(word) in _YES), table.headers[column]
-    return np.zeros(len(cases)), ""
-
-
-def _tally(names: list[str], region: np.ndarray, day: Array, known: Array | None, cases: Array) -> Records:
-    counted = np.isfinite(day) & (cases != 0)
-    region, days = region[counted], day[counted].astype(np.int64)
-    # An outcome is known no sooner than its case.
-    reports = days if known is None else np.maximum(known[counted].astype(np.int64), days)
-    key = combine_codes(region, days, reports)
-    first, counts = np.unique(key, return_index=True)[1], np.bincount(key, cases[counted]).astype(float)
-    tally = Records("", names, region[first], np.zeros_like(first), days[first], counts, CASES)
-    return tally if known is None else replace(tally, known=reports[first])
-
-
-def _add_outcomes(
-    table: Table, choices: Choices, dates: CaseDates, region: np.ndarray, cases: Array, sheet: Sheet
-) -> None:
-    names = sheet.records["confirmed"].names
-    marked = {role: _marked(table, choices, role, cases) for role in _OUTCOMES}
-    for role, (counts, header) in marked.items():
-        days, dated_by, is_its_own = outcome_days(table, choices, dates, role)
-        if is_its_own:
-            # A date of death is an outcome in itself, while a patient may be discharged dead.
-            died = marked["deaths"][0] > 0 if role == "recovered" else False
-            counts, header = (
-                np.where(np.isfinite(days) & ~np.asarray(died) & (counts == 0), cases, counts),
-                header or dated_by,
-            )
-        if not (counts * np.isfinite(dates.days)).any():
-            continue
-        undated = (counts != 0) & np.isnan(days) & np.isfinite(dates.days)
-        stays = (days - dates.days)[(counts != 0) & np.isfinite(days - dates.days)]
-        if not len(stays) and role == "recovered":
-            sheet.note("reading", "The recoveries have no date, so active cases are inferred from D instead.")
-            continue
-        if undated.any():
-            stay = int(np.median(stays)) if len(stays) else 0
-            days = np.where(undated, np.minimum(dates.days + stay, dates.last), days)
-            when = f"the usual {stay} days after the case" if stay else "on the day of the case"
-            sheet.note(
-                "reading", f"Of the {_OUTCOMES[role]}, {counts[undated].sum():,.0f} have no date, and are dated {when}."
-            )
-        sheet.records[role] = _tally(
-            names, region, np.where(np.isfinite(dates.days), days, np.nan), dates.known, counts
-        )
-        sheet.columns[role] = header
-
-
-def _doubts(table: Table, choices: Choices, region: int | None, sheet: Sheet) -> None:
-    if (
-        region is None
-        and "region" not in choices.columns
-        and (texts := [c for c in _groupings(table) if table.holds[c] == "text"])
-    ):
-        cause, remedy = (
-            "No header names a place, so all cases form one region.",
-            offer("columns", "region", (table.headers[c] for c in texts)),
-        )
-        sheet.notes.append(
-            asking_note(None, "reading", cause, "Does a column hold regions?", remedy, "To split them, use {}.")
-        )
-    for column, header in enumerate(table.headers[:200]):
-        labels = _few_labels(table, column)
-        said = [meaning(label) for label in labels]
-        other = any(one.has("unconfirmed") for one in said) or (
-            table.meanings[column].has("disease") and len(labels) > 1
-        )
-        if other and header not in choices.where:
-            cause = f'Every row is counted, whatever its "{header}".'
-            asks, advice = "Should only one kind be kept?", "To keep one kind, use {}."
-            sheet.notes.append(asking_note(None, "reading", cause, asks, offer("where", header, labels), advice))
+    @property
+    def series(self) -> int:
+        return count_distinct(self.disease, self.places.codes, self.group)
 
 
 def read_line_list(table: Table, choices: Choices, name: str, stem: str, among_others: bool) -> Sheet:
-    sheet, dates = Sheet(name, layout=LINE_LIST), read_case_dates(table, choices)
-    counted_by, placed_by = count_column(table, choices), _region_column(table, choices)
-    cases = (
-        np.ones(len(table.lines)) if counted_by is None else np.nan_to_num(_numbers(table, counted_by, choices), nan=1)
-    )
-    if counted_by is not None and (table.holds[counted_by] != "number" or identifies(table, counted_by)):
+    """Count the cases of a line list.
+
+    Parameters
+    ----------
+    table, choices, name, stem, among_others
+        As for `read_count_table`.
+
+    Returns
+    -------
+    Sheet
+        Records that hold counts only.
+
+    Raises
+    ------
+    InputError
+        If no row has a date, or a question is open.
+    """
+    sheet = Sheet(name, layout="a line list", is_line_list=True)
+    roles = find_list_roles(table, choices)
+    dates = read_case_dates(table, choices)
+    sheet.date_order, sheet.notes = dates.order, list(dates.notes)
+    sheet.take(table.headers[dates.column], "date")
+    if dates.reported is not None:
+        sheet.take(table.headers[dates.reported], "reported")
+
+    cases = _cases_of_each_row(table, choices, sheet)
+    cases = np.where(_is_repeat(table, roles, dates, choices, sheet), 0.0, cases)
+    placed = np.full(len(cases), np.nan) if dates.known is None else placed_by_report(dates.days, dates.known)
+    is_counted = np.isfinite(np.fmax(dates.days, placed)) & (cases != 0)
+    _set_undated_aside(table, cases, dates, placed, sheet)
+
+    lone_place = region_of_name(stem) if among_others else stem
+    lone_disease = disease_named_in(table.title) or disease_named_in(stem if among_others else table.grid.sheet)
+    roles, counted = _counted_by(table, roles, is_counted, dates, lone_place, lone_disease, sheet)
+    events = {"confirmed": Events(cases, dates.days, ""), PLACED: Events(cases, placed, "")}
+    events |= events_of_cases(table, choices, dates, cases, sheet)
+    for role, of_role in events.items():
+        sheet.records += _tallies(
+            role, replace(of_role, counts=np.where(cases != 0, of_role.counts, 0)), counted, dates
+        )
+        if of_role.header:
+            sheet.take(of_role.header, role)
+    _describe(table, roles, counted.places, sheet)
+    _add_doubts(table, choices, roles, sheet)
+    return sheet
+
+
+def _cases_of_each_row(table: Table, choices: Choices, sheet: Sheet) -> Array:
+    column = count_column(table, choices)
+    if column is None:
+        return np.ones(len(table.lines))
+    if table.holds[column] != "number" or identifies(table, column):
         remedy = Remedy("columns", "confirmed", (NO_COLUMN,))
         advice = f"If each row is one case, use --column confirmed={NO_COLUMN}."
-        raise ask(
-            f'"{table.headers[counted_by]}" does not count cases.', "Is each row one case?", remedy, advice=advice
-        )
-    placed = np.full(len(cases), np.nan) if dates.known is None else placed_by_report(dates.days, dates.known)
-    region, names = _regions(
-        table, placed_by, np.isfinite(np.fmax(dates.days, placed)), region_of_name(stem) if among_others else stem
-    )
+        raise ask(f'"{table.headers[column]}" does not count cases.', "Is each row one case?", remedy, advice=advice)
+    sheet.take(table.headers[column], "confirmed")
+    return np.nan_to_num(numbers_in_column(table, column, choices), nan=1)
 
-    sheet.records["confirmed"] = _tally(names, region, dates.days, dates.known, cases)
-    roles = {"date": dates.column, "reported": dates.reported, "region": placed_by, "confirmed": counted_by}
-    sheet.columns = {role: table.headers[column] for role, column in roles.items() if column is not None}
-    sheet.date_order, sheet.notes = dates.order, list(dates.notes)
-    if undated := cases[np.isnan(dates.days)].sum():
-        text = (
-            f'Left out, with no usable date in "{sheet.columns["date"]}": {undated:,.0f} of {cases.sum():,.0f} cases.'
-        )
-        if by_report := cases[np.isfinite(placed)].sum():
-            sheet.records[PLACED] = _tally(names, region, placed, dates.known, cases)
-            text += f" The nowcast adds {by_report:,.0f} of them, placed by their date of report."
-        sheet.note("reading", text)
-    _add_outcomes(table, choices, dates, region, cases, sheet)
-    imported, header = _marked(table, choices, "imported", cases)
-    if (imported * np.isfinite(dates.days)).any():
-        sheet.records["imported"] = _tally(names, region, dates.days, dates.known, imported)
-        sheet.columns["imported"] = header
-    _doubts(table, choices, placed_by, sheet)
-    return sheet
+
+def _is_repeat(table: Table, roles: ListRoles, dates: CaseDates, choices: Choices, sheet: Sheet) -> Mask:
+    """The rows whose id comes again with the same disease. The last dated row stands, being the latest word."""
+    no_repeats = np.zeros(len(table.lines), dtype=bool)
+    if roles.case_id is None or choices.duplicates == "sum":
+        return no_repeats
+    ids = table.cells[:, roles.case_id]
+    case = ids if roles.disease is None else combine_codes(ids, table.cells[:, roles.disease])
+    rows = pd.DataFrame({"case": case, "day": np.nan_to_num(dates.days)})
+    rows = rows[ids > 0].sort_values("day", key=lambda day: day > 0, kind="stable")
+    is_repeat = rows.duplicated("case", keep="last")
+    if not is_repeat.any():
+        return no_repeats
+
+    header = table.headers[roles.case_id]
+    same_day = rows.duplicated(["case", "day"], keep="last")
+    if is_repeat.mean() > _FEW_REPEATS_SHARE and same_day.sum() < is_repeat.sum() / 2:
+        # Serial numbers that start again in each district or year are no ids.
+        sheet.note(f'"{header}" repeats on {is_repeat.sum():,} rows, mostly with other dates, so every row is counted.')
+        return no_repeats
+    repeats = np.sort(rows.index[is_repeat].to_numpy())
+    sheet.set_aside.append(SetAside(sheet.name, f'its "{header}" comes again', tuple(table.lines[repeats].tolist())))
+    cause = f'A repeated "{header}" counts once, so {len(repeats):,} of {len(ids):,} rows are set aside.'
+    remedy = Remedy("duplicates", options=("sum",))
+    sheet.notes.append(asking_note(None, "reading", cause, "Should every row count?", remedy, "To count all, use {}."))
+    return np.isin(np.arange(len(ids)), repeats)
+
+
+def _set_undated_aside(table: Table, cases: Array, dates: CaseDates, placed: Array, sheet: Sheet) -> None:
+    is_undated = np.isnan(dates.days) & (cases != 0)
+    if not is_undated.any():
+        return
+    header = table.headers[dates.column]
+    rows = tuple(table.lines[is_undated].tolist())
+    sheet.set_aside.append(SetAside(sheet.name, f'it has no usable date in "{header}"', rows))
+    text = f'Left out, with no usable date in "{header}": {cases[is_undated].sum():,.0f} of {cases.sum():,.0f} cases.'
+    if by_report := cases[np.isfinite(placed)].sum():
+        text += f" The nowcast adds {by_report:,.0f} of them, placed by their date of report."
+    sheet.note(text)
+
+
+def _counted_by(
+    table: Table, roles: ListRoles, is_counted: Mask, dates: CaseDates, place: str, disease: str, sheet: Sheet
+) -> tuple[ListRoles, _Cases]:
+    """As finely as there is room for, with the roles that are left."""
+    days = dates.last - np.nanmin(dates.days) + 1
+    disease_codes, diseases = diseases_of_cases(table, roles.disease, is_counted, disease)
+    while True:
+        group, groups = groups_of_cases(table, roles, is_counted)
+        cases = _Cases(diseases, disease_codes, places_of_cases(table, roles.places, is_counted, place), groups, group)
+        if cases.series * days <= _MAX_SERIES_DAYS:
+            return roles, cases
+        if len(roles.places) > 1:
+            dropped, roles = roles.places[-1], replace(roles, places=roles.places[:-1])
+        elif roles.sex is not None:
+            dropped, roles = roles.sex, replace(roles, sex=None)
+        elif roles.age is not None:
+            dropped, roles = roles.age, replace(roles, age=None)
+        else:
+            return roles, cases
+        sheet.note(f'The cases are not split by "{table.headers[dropped]}", which would make too many series.')
+
+
+def _tallies(role: str, events: Events, cases: _Cases, dates: CaseDates) -> Iterator[Records]:
+    """One record for each series, day and day of report that has any events."""
+    rows = np.flatnonzero(np.isfinite(events.days) & (events.counts != 0))
+    if not len(rows):
+        return
+    day = events.days[rows].astype(np.intp)
+    # An outcome is known no sooner than it happens.
+    known = day if dates.known is None else np.maximum(dates.known[rows].astype(np.intp), day)
+    record = combine_codes(cases.disease[rows], cases.places.codes[rows], cases.group[rows], day, known)
+    first = first_rows(record)
+    tally = Records(
+        role=role,
+        disease="",
+        places=cases.places.labels,
+        place=cases.places.codes[rows[first]],
+        groups=cases.groups,
+        group=cases.group[rows[first]],
+        day=1.0 * day[first],
+        value=np.bincount(record, events.counts[rows]).astype(float),
+        is_tally=True,
+        known=None if dates.known is None else known[first],
+    )
+    for index, disease in enumerate(cases.diseases):
+        if (is_of_it := cases.disease[rows[first]] == index).any():
+            yield replace(tally.take(is_of_it), disease=disease)
+
+
+def _describe(table: Table, roles: ListRoles, places: Places, sheet: Sheet) -> None:
+    sheet.levels = tuple(table.headers[column] for column in roles.places)
+    sheet.paths = places.paths
+    for header in sheet.levels[-1:]:
+        sheet.take(header, "region")
+    for header in sheet.levels[:-1]:
+        sheet.take(header, "within")
+    for role, column in (
+        ("disease", roles.disease),
+        ("group", roles.group),
+        ("group", roles.age),
+        ("group", roles.sex),
+    ):
+        if column is not None:
+            sheet.take(table.headers[column], role)
+    if UNNAMED in places.labels:
+        sheet.note("These are the cases that have no place yet. They count in the total.", region=UNNAMED)
+
+
+def _add_doubts(table: Table, choices: Choices, roles: ListRoles, sheet: Sheet) -> None:
+    if not roles.places and "region" not in choices.columns:
+        texts = [table.headers[column] for column in impersonal_columns(table) if table.holds[column] == "text"]
+        if texts:
+            cause = "No header names a place, so all cases form one region."
+            asks, remedy = "Does a column hold regions?", offer("columns", "region", texts)
+            sheet.notes.append(asking_note(None, "reading", cause, asks, remedy, "To split them, use {}."))
+    for column, header in enumerate(table.headers[:MAX_COLUMNS_SEARCHED]):
+        labels = categories_in(table, column)
+        is_used = header in choices.where or column == roles.disease
+        if not is_used and any(meaning(label).has("unconfirmed") for label in labels):
+            cause = f'Every row is counted, whatever its "{header}".'
+            asks, remedy = "Should only one kind be kept?", offer("where", header, labels)
+            sheet.notes.append(asking_note(None, "reading", cause, asks, remedy, "To keep one kind, use {}."))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from vsir_core.arrays import Array
 from vsir_core.datasets.choices import NO_COLUMN, Choices
+from vsir_core.datasets.subjects import Measure
 from vsir_core.reading.cells.dates import readings
 from vsir_core.reading.cells.meanings import meaning
 from vsir_core.reading.codes import count_distinct
@@ -17,7 +18,7 @@ from vsir_core.reading.formats.files import File
 from vsir_core.reading.layouts.table import Table
 from vsir_core.reading.roles.evidence import SAMPLED_ROWS, kind_of_steps
 from vsir_core.reading.roles.timeline import date_columns
-from vsir_core.reading.sheets import CASES, Records
+from vsir_core.reading.values.records import Records
 
 _DATE_IN_NAME = re.compile(r"[ _.-]*(\d{4}[-_.]?\d\d[-_.]?\d\d)")
 _RECENT_DAYS = 28
@@ -47,24 +48,42 @@ def report_column(table: Table, choices: Choices) -> int | None:
 
 
 def as_increments(records: Records, header: str, choices: Choices) -> Records:
-    """A row holds the cases that its report added, or else that version's whole count for its day."""
-    rows = pd.DataFrame({name: getattr(records, name) for name in ("region", "part", "day", "known", "value")})
-    rows = rows.sort_values(["region", "part", "day", "known"], kind="stable")
-    revisions = rows.groupby(["region", "part", "day"])["value"].diff().dropna()
+    """Turn records that have days of report into the cases that each report added.
+
+    Parameters
+    ----------
+    records
+        Each holds the cases that its report added, or else that version's whole count for its day.
+    header
+        That of the days of report.
+    choices
+        They may say whether the counts are running totals.
+
+    Returns
+    -------
+    Records
+        Tallies. Of shares and levels, which cannot be added, only the newest version of each is kept.
+    """
+    assert records.known is not None
+    records = records.take(np.lexsort((records.known, records.day, records.group, records.place)))
+    rows = pd.DataFrame({name: getattr(records, name) for name in ("place", "group", "day", "known", "value")})
+    series_and_day = ["place", "group", "day"]
+    if records.measure is not Measure.COUNT:
+        return replace(records.take(~rows.duplicated(series_and_day, keep="last").to_numpy()), known=None)
+
+    revisions = rows.groupby(series_and_day)["value"].diff().dropna()
     # Late cases dwindle with the delay, while a day's whole count hardly ever falls.
-    in_versions = meaning(header).has("version") or (
-        len(revisions) > 20 and (revisions < 0).mean() < 0.1 < (revisions > 0).mean()
-    )
+    only_grow = len(revisions) > 20 and (revisions < 0).mean() < 0.1 < (revisions > 0).mean()
+    in_versions = bool(meaning(header).has("version") or only_grow)
     if in_versions:
-        steps = rows.groupby(["region", "part", "known"])["value"].diff()
+        steps = rows.groupby(["place", "group", "known"])["value"].diff()
         moved = (steps.fillna(0) != 0).to_numpy()
         evident = kind_of_steps(steps.to_numpy()[moved], rows["value"].to_numpy()[moved])
-        if (choices.counts or meaning(records.label).kind or evident) == "cumulative":
+        if (choices.counts or meaning(records.wording).kind or evident) == "cumulative":
             rows["value"] = steps.fillna(rows["value"])
         rows["value"] = rows["value"].fillna(0)
-        rows["value"] = rows.groupby(["region", "part", "day"])["value"].diff().fillna(rows["value"])
-    columns = {name: rows[name].fillna(0).to_numpy() for name in rows}
-    return replace(records, hint=CASES, in_versions=bool(in_versions), **columns)  # type: ignore[arg-type]
+        rows["value"] = rows.groupby(series_and_day)["value"].diff().fillna(rows["value"])
+    return replace(records, value=rows["value"].fillna(0).to_numpy(), is_tally=True, in_versions=in_versions)
 
 
 def placed_by_report(days: Array, known: Array) -> Array:
