@@ -44,15 +44,21 @@ def control_stores(group: str) -> html.Div:
     return html.Div([dcc.Store(id=f"{group}-shown"), dcc.Store(id=f"{group}-listed")], hidden=True)
 
 
-def field(control_id: str, label: str, *controls: Component, hint: str = "", css_class: str = "field") -> html.Div:
+def field(
+    control_id: str, label: str, *controls: Component, hint: str = "", css_class: str = "field", hidden: bool = False
+) -> html.Div:
     """Controls under a label. Dash's controls take no label of their own, so the group around them carries it."""
     contents = [html.Span(label, className="field-label"), *controls]
     if hint:
         contents.append(html.P(hint, className="hint"))
-    return html.Div(contents, id=f"{control_id}-field", className=css_class, role="group", **aria(label=label))
+    return html.Div(
+        contents, id=f"{control_id}-field", className=css_class, hidden=hidden, role="group", **aria(label=label)
+    )
 
 
-def dropdown_field(control_id: str, label: str, choices: Mapping[Any, str], hint: str = "") -> html.Div:
+def dropdown_field(
+    control_id: str, label: str, choices: Mapping[Any, str], hint: str = "", hidden: bool = False
+) -> html.Div:
     """A dropdown of a few `choices`, given as the label of each value."""
     dropdown = dcc.Dropdown(
         dropdown_options(choices),
@@ -61,7 +67,7 @@ def dropdown_field(control_id: str, label: str, choices: Mapping[Any, str], hint
         searchable=False,
         maxHeight=DROPDOWN_HEIGHT_PX,
     )
-    return field(control_id, label, dropdown, hint=hint)
+    return field(control_id, label, dropdown, hint=hint, hidden=hidden)
 
 
 def region_field(control_id: str, label: str) -> html.Div:

@@ -44,9 +44,7 @@ _STANDARD_ERROR_CHOICES = {0: "None", 0.5: "Half a day", 1: "1 day", 2: "2 days"
 
 def _subject_field(control_id: str, label: str) -> html.Div:
     """It stays hidden until `callbacks.subject_controls` finds that the data gives a choice."""
-    control = dropdown_field(control_id, label, {})
-    control.hidden = True
-    return control
+    return dropdown_field(control_id, label, {}, hidden=True)
 
 
 def _data_controls() -> list[html.Div]:

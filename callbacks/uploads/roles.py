@@ -40,7 +40,7 @@ _MAX_COLUMNS_OF_ONE_ROLE = 8
 def _roles_by_header(upload: Upload, reading: Reading) -> dict[str, str]:
     """The role of each column that is used. The owner's choices count even if a question stopped the reading."""
     chosen = {header: role for role, header in upload.choices.columns.items() if header in reading.detected.headers}
-    return chosen | {header: role for role, header in reading.detected.columns.items()}
+    return chosen | reading.detected.roles
 
 
 def with_role(upload: Upload, header: str, old_role: str, new_role: str) -> Upload:
