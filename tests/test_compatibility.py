@@ -62,7 +62,7 @@ MODEL = f"""{DATA} --method -D --duration -w --window --smoothing --interval --d
 --si-mean --si-sd --alpha --ratio --knots --onset --disease --duration-range --si-mean-sd --recoveries --verdict
 --incomplete --imports"""
 OPTIONS = {
-    "serve": f"{READING} --host --port --workers --flows --map --pair",
+    "serve": f"{READING} {SUBJECT} --host --port --workers --flows --map --pair",
     "worker": "--processes",
     "read": f"{DATA} --format",
     "nowcast": f"{DATA} --sum --format",

@@ -147,10 +147,14 @@ def test_a_spike_is_spread_on_request(run):
         ("backtest china --as-of 2020-01-30", "no forecast to score"),
         ("scenario china --kind response", "--reference"),
         ("read china --column when=Day", "no column role"),
+        ("status china --disease measels", "measles"),
+        ("serve china --group 65+", "not split by age"),
         ("serve --port 99999", "from 0 to 65535"),
     ],
 )
-def test_bad_input_exits_2_with_one_message(run, arguments, message):
+def test_bad_input_exits_2_with_one_message(run, monkeypatch, tmp_path, arguments, message):
+    monkeypatch.setenv("VSIR_DATA_DIR", str(tmp_path))
+    monkeypatch.setenv("VSIR_PORT", "0")
     table, stderr = run(*arguments.split(), code=2)
     assert table is None
     assert message in stderr.splitlines()[-1]

@@ -6,7 +6,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from vsir_core.cli.options import DiseaseOption, FlowsOption, MapOption, PairOption, parse_map_pairs
+from vsir_core.cli.options import (
+    DiseaseOption,
+    FlowsOption,
+    GroupOption,
+    MapOption,
+    PairOption,
+    PlacesOption,
+    WithinOption,
+    parse_map_pairs,
+)
 from vsir_core.datasets.choices import Choices
 from vsir_core.paths import APP_FOLDER
 
@@ -15,6 +24,9 @@ def serve(
     choices: Choices,
     sources: Annotated[list[str] | None, Argument(metavar="[SOURCE]...", help="What to open first.")] = None,
     disease: DiseaseOption = None,
+    group: GroupOption = None,
+    within: WithinOption = None,
+    places: PlacesOption = None,
     flows: FlowsOption = None,
     map_file: MapOption = None,
     pair: PairOption = None,
@@ -31,6 +43,9 @@ def serve(
         overrides["sources"] = tuple(sources)
     if disease:
         overrides["disease"] = disease
+    # These go in the link that is printed, so that a link without them still shows everyone, everywhere.
+    narrowing = {"group": group, "within": within, "places": places}
+    overrides["opening_link"] = {name: value for name, value in narrowing.items() if value}
     if host:
         overrides["host"] = host
     if port is not None:

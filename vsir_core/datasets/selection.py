@@ -9,7 +9,7 @@ from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.questions import Question, QuestionError, Remedy
 from vsir_core.datasets.subjects import PlaceKind
-from vsir_core.diseases import preset_named
+from vsir_core.diseases import DISEASES, preset_named
 from vsir_core.errors import InputError, unknown_name_error
 
 _MAX_NAMES_IN_A_QUESTION = 12
@@ -51,7 +51,8 @@ def find_disease(periods: Periods, name: str | None) -> DiseaseSeries:
     if matches:
         return matches[0]
     if periods.disease_names == [""]:
-        raise InputError(f'There is no disease "{name[:100]}" among the presets. Give its duration with -D instead.')
+        unknown_preset = unknown_name_error("disease", name, DISEASES)
+        raise InputError(f"{unknown_preset} For any other, give its duration with -D instead.")
     raise unknown_name_error("disease", name, periods.disease_names)
 
 

@@ -378,10 +378,10 @@ class Catalogue:
         self._views.clear()
 
     def _check_start_up_choices(self) -> None:
-        """Report a disease, a map or a table of travel that does not fit, before any visitor meets it."""
+        """Report a choice, a map or a table of travel that does not fit, before any visitor meets it."""
         opened = self.open(self.default)
         assert opened.periods is not None
-        dataset = opened.view(self._config.disease)
+        dataset = opened.view(self._config.disease, **self._config.opening_link)
         for kind, file in self._attached_files.items():
             check_attachment(opened.periods, dataset, kind, file, self._config.pairs)
 

@@ -53,6 +53,8 @@ class Config:
         How to read those files.
     disease
         The disease to open first: one that those files name, or a preset.
+    opening_link
+        The `group`, `within` and `places` of the link that is printed at start-up, where they are chosen.
     attached
         Files to attach to the dataset that opens first, by their kind: "map" or "flows".
     pairs
@@ -101,6 +103,7 @@ class Config:
     queue_url: str = field(default="", repr=False)
     job_processes: int = 2
     disease: str | None = None
+    opening_link: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def checks_hosts(self) -> bool:

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
+from urllib.parse import urlencode
 from wsgiref.types import WSGIApplication
 
 from vsir_core.errors import InputError
@@ -98,6 +99,8 @@ def _announce(listener: socket.socket, config: Config) -> None:
     # An IPv6 address goes in brackets.
     host = f"[{address}]" if ":" in address else address
     url = f"http://{host}:{port}{config.base_path}"
+    if config.opening_link:
+        url += f"?{urlencode(config.opening_link)}"
     print(f"vsir is running at {url} (stop it with Ctrl+C)", file=sys.stderr, flush=True)
 
 
