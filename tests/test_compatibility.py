@@ -21,7 +21,7 @@ from vsir_core.serving.config import VARIABLES
 
 SIGNATURES = {
     "load": "sources flows map pairs disease group within places choices",
-    "load_periods": "sources choices",
+    "load_periods": "sources progress choices",
     "view": "periods disease group within places",
     "status": "data settings regions on disease group within places options",
     "estimate": "dataset settings regions options",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from vsir_core.cli.progress import progress_bar
 from vsir_core.cli.source import Source
 from vsir_core.datasets.choices import ROLES, Choices
 from vsir_core.diseases import DISEASES
@@ -161,7 +162,8 @@ def load_source(
 
     spikes = [parse_region_and_day("--spike", text) for text in spike or []]
     pairs = parse_map_pairs(pair)
-    periods = load_periods(*sources, **vars(choices))
+    with progress_bar("Reading") as progress:
+        periods = load_periods(*sources, progress=progress, **vars(choices))
     return Source(periods, disease, group, within, places, as_of, spikes, flows, map_file, pairs)
 
 

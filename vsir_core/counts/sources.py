@@ -1,6 +1,6 @@
 """From the name of a source to its table of periods, and to one view of that."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -103,13 +103,15 @@ def load(
     return with_files_attached(dataset, flows, map, pairs)
 
 
-def load_periods(*sources: str | Path, **choices: Any) -> Periods:
+def load_periods(*sources: str | Path, progress: Callable[[float], None] | None = None, **choices: Any) -> Periods:
     """Read everything that some files hold: every disease, place, group and reporting period.
 
     Parameters
     ----------
     *sources
         One of "china", "world" and "dengue", or else any number of files and folders.
+    progress
+        Called while the files are read with the share of the work that is done, from 0 to 1.
     **choices
         What a file leaves open, as for `load`.
 
@@ -137,7 +139,7 @@ def load_periods(*sources: str | Path, **choices: Any) -> Periods:
         raise InputError("Give one built-in name (china, world or dengue), or else files and folders.")
     if built_in_names:
         return _BuiltInPeriods(**vars(views.periods_of(load_built_in(built_in_names[0]))))
-    return read_periods(open_files(list_files(sources)), checked_choices)
+    return read_periods(open_files(list_files(sources)), checked_choices, progress=progress)
 
 
 def view(
