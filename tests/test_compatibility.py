@@ -16,7 +16,7 @@ from callbacks.downloads import FILES
 from callbacks.view import PARAMETERS
 from layouts import PAGES
 from vsir_core.cli import app
-from vsir_core.datasets.choices import Choices
+from vsir_core.datasets.choices import CHOICE_VALUES, ROLES, Choices
 from vsir_core.serving.config import VARIABLES
 
 SIGNATURES = {
@@ -73,10 +73,16 @@ OPTIONS = {
     "scenario": f"{MODEL} --kind --reference --day --floor --factor --since --ahead --threshold --start --daily",
     "report": f"{MODEL} --gamma --title --organisation --remarks --event --map-of",
 }
+COLUMN_ROLES = "date region confirmed recovered deaths imported population reported within disease group out_of"
+READ_COLUMNS = {
+    "totals": "region,date,confirmed,recovered,deaths",
+    "periods": "disease,region,within,group,start,end,measure,value,out_of",
+    "set-aside": "file,row,reason",
+}
 LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
 smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
 ahead threshold slide disease verdict recoveries duration_range si_mean_sd incomplete tab modifier map
-event title organisation remarks imports"""
+event title organisation remarks imports group within places"""
 SERVER = "HOST PORT WORKERS SERVER SOURCES DATA_DIR REDIS_URL PASSWORD READ_ONLY MAX_STORE_MB MAX_CACHE_MB "
 SERVER += "BASE_PATH TRUSTED_HOSTS PROXIES QUEUE_URL JOB_PROCESSES"
 
@@ -104,6 +110,21 @@ def test_python_classes(name):
 def test_command_options(command):
     present = {flag for parameter in get_command(app).commands[command].params for flag in parameter.opts}
     assert set(OPTIONS[command].split()) <= present
+
+
+@pytest.mark.parametrize("table_format", READ_COLUMNS)
+def test_the_columns_that_read_writes(table_format, tmp_path):
+    source, written = tmp_path / "in.csv", tmp_path / "out.csv"
+    source.write_text("date,confirmed\n2020-01-01,1\n2020-01-02,3\n")
+    app(["read", str(source), "--format", table_format, "-o", str(written)], standalone_mode=False)
+    assert written.read_text().startswith(READ_COLUMNS[table_format])
+
+
+def test_roles_measures_and_the_column_of_diseases(china):
+    assert set(COLUMN_ROLES.split()) <= set(ROLES)
+    assert {"count", "share", "level"} <= set(CHOICE_VALUES["measure"])
+    columns = vsir.status(china["Hubei"]).columns.tolist()
+    assert columns[columns.index("expected_late_7d") + 1] == "disease"
 
 
 def test_links_variables_and_choices(visit):
