@@ -94,10 +94,7 @@ class StatusRound:
     def _status_of(self, dataset: Dataset, regions: Sequence[str]) -> DiseaseStatus:
         settings = with_own_preset(self.settings, dataset)
         estimates = estimate(dataset, settings, regions=regions, **self.options)
-        table = estimates.status(self.on)
-        if "disease" not in table:
-            table["disease"] = dataset.subject.disease
-        return DiseaseStatus(dataset.subject.disease, estimates, table)
+        return DiseaseStatus(dataset.subject.disease, estimates, estimates.status(self.on))
 
 
 def _has_region(dataset: Dataset, region: str) -> bool:

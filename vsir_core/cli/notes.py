@@ -104,9 +104,13 @@ def assumed_disease_notes(dataset: "Dataset", settings: Settings) -> list[str]:
     Returns
     -------
     list
-        One note that names the disease assumed, or none if the disease is known or a duration was changed.
+        One note that names the disease assumed, or none if the disease is known, a duration was changed, or there
+        is no R.
     """
     if dataset.disease or settings.disease is not None:
+        return []
+    # A named disease with no preset, shares, levels and monthly counts get no R, so nothing is assumed.
+    if dataset.subject.disease or dataset.values is not None or dataset.subject.unit == "month":
         return []
     if settings.duration != DEFAULTS.duration or settings.si_mean != DEFAULTS.si_mean:
         return []

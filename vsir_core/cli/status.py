@@ -59,12 +59,20 @@ def status(
 
 
 def _notes_on(estimates: "Estimates", on: str | None, in_brief: bool) -> list[Note | str]:
+    from vsir_core.estimators.registry import why_no_r
     from vsir_core.reports.words.about_the_infectious import who_is_infectious
 
     notes: list[Note | str] = [*assumed_disease_notes(estimates.dataset, estimates.settings)]
     if not on:
         # These sentences describe the last day only.
         notes.extend(who_is_infectious(estimates, estimates.regions))
-    if in_brief:
-        return [*notes, *(note for note in estimates.notes if note.region is None)]
-    return [*notes, *estimates.notes, *remarks_on(estimates.reasons)]
+    notes.extend(note for note in estimates.notes if note.region is None or not in_brief)
+
+    disease = estimates.dataset.subject.disease
+    shared_reason = why_no_r(estimates.dataset, estimates.settings)
+    if not shared_reason or estimates.counts.monthly.any():
+        return notes if in_brief else [*notes, *remarks_on(estimates.reasons)]
+    # It is said once for all regions, and without the name, so that it reads alike for many diseases.
+    if disease and shared_reason.startswith(f"{disease} has"):
+        shared_reason = shared_reason.replace(disease, "This disease", 1)
+    return [*notes, shared_reason]

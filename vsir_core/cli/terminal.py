@@ -1,7 +1,7 @@
 """The status table for a person at a terminal."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 from rich import box
@@ -10,6 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
 from vsir_core.reports.words.about_late_reports import incomplete_days_note
 from vsir_core.reports.words.formatting import day_name, r_text, rise_chance_text, signed_percent
 from vsir_core.reports.words.headlines import headline
@@ -18,7 +20,8 @@ from vsir_core.verdict.words import FALLING, RISING, WORDS
 
 _MOST_ROWS = 35
 _MOST_HEADLINES = 12
-_NUMBER_HEADERS = ("Chance\nof a rise", "Change\na week", "Cases in\n7 days", "R with its\n95% interval")
+# Smaller levels and shares are shown to three figures, and larger ones whole.
+_SMALLEST_WHOLE_VALUE = 100
 
 
 class Summary(NamedTuple):
@@ -92,18 +95,44 @@ def _short_table(status: pd.DataFrame, with_disease: bool) -> Table:
     for column in name_columns:
         table.add_column(column.capitalize(), overflow="fold")
     table.add_column("Verdict", no_wrap=True)
-    for header in _NUMBER_HEADERS:
+    for header in ("Chance\nof a rise", _change_header(status), _value_header(status), "R with its\n95% interval"):
         table.add_column(header, justify="right", no_wrap=True)
     for row in by_urgency(status).head(_MOST_ROWS).to_dict("records"):
         table.add_row(
             *(_literal_text(row[column]) for column in name_columns),
             _literal_text(row["verdict"], _verdict_colour(row["verdict"])),
             rise_chance_text(row),
-            signed_percent(row["growth_per_week_pct"]),
-            f"{row['new_cases_7d']:,.0f}",
+            signed_percent(row["growth_per_period_pct" if row["period"] == Unit.MONTH else "growth_per_week_pct"]),
+            _value_text(row),
             r_text(row["r"], row["r_low"], row["r_high"]).replace(" to ", "–"),
         )
     return table
+
+
+def _change_header(status: pd.DataFrame) -> str:
+    is_monthly = status["period"] == Unit.MONTH
+    if is_monthly.all():
+        return "Change\na month"
+    return "Change\na period" if is_monthly.any() else "Change\na week"
+
+
+def _value_header(status: pd.DataFrame) -> str:
+    is_monthly = status["period"] == Unit.MONTH
+    if (status["measure"] == Measure.COUNT).all():
+        if is_monthly.all():
+            return "Cases in\nthe month"
+        if not is_monthly.any():
+            return "Cases in\n7 days"
+    return "Latest\nvalue"
+
+
+def _value_text(row: Mapping[Hashable, Any]) -> str:
+    is_count = row["measure"] == Measure.COUNT
+    value = row["new_cases_7d"] if is_count and row["period"] != Unit.MONTH else row["last_period"]
+    if pd.isna(value):
+        return "–"
+    text = f"{value:,.0f}" if is_count or value >= _SMALLEST_WHOLE_VALUE else f"{value:.3g}"
+    return f"{text}%" if row["measure"] == Measure.SHARE else text
 
 
 def _verdict_colour(verdict: str) -> str:
