@@ -8,7 +8,6 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index
 from vsir_core.datasets.arrivals import ARRIVAL_KINDS, Arrivals
-from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.matching import matched_to
 from vsir_core.datasets.notes import Note
@@ -16,7 +15,6 @@ from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit, unit_of
 from vsir_core.datasets.version_notes import note_on_changes
-from vsir_core.datasets.views import periods_of, view
 
 
 def periods_from_versions(versions: Sequence[tuple[date, Periods]]) -> Periods:
@@ -188,8 +186,3 @@ def _notes_on_dropped(merged: DiseaseSeries, newest: Periods, widest: Periods) -
     in_newest = newest.diseases[newest.disease_names.index(merged.name)]
     dropped = np.setdiff1d(merged.place, in_newest.place)
     return [Note(widest.places[place].label, "reading", "The newest version lacks this region.") for place in dropped]
-
-
-def from_versions(versions: Sequence[tuple[date, Dataset]]) -> Dataset:
-    """As `periods_from_versions`, for versions that are each one view."""
-    return view(periods_from_versions([(issued, periods_of(version)) for issued, version in versions]))
