@@ -2,6 +2,7 @@
 
 import io
 import json
+import zipfile
 from dataclasses import replace
 
 import numpy as np
@@ -28,9 +29,15 @@ OLD_ID = "0" * 32
 
 
 def stored_bytes(visitor):
-    """The content of every file in the server's data folder."""
-    paths = [path for path in visitor.config.data_dir.rglob("*") if path.is_file()]
-    return b"".join(path.read_bytes() for path in paths)
+    """The content of every file in the server's data folder, with the stored tables unpacked."""
+    contents = []
+    for path in visitor.config.data_dir.rglob("*"):
+        if path.suffix == ".npz":
+            with zipfile.ZipFile(path) as archive:
+                contents += map(archive.read, archive.namelist())
+        elif path.is_file():
+            contents.append(path.read_bytes())
+    return b"".join(contents)
 
 
 def store_as_version_1(visitor, content, spikes=()):
@@ -180,3 +187,35 @@ def test_a_newer_line_list_is_never_stored(visit):
     assert add_newer(visitor, upload, LIST + b"\n99,Person 99,99 High Street,2024-03-29,N,").status_code == 200
     assert visitor.services.datasets.open(upload).dataset.confirmed[:, -1].sum() == 91
     assert b"Person" not in stored_bytes(visitor)
+
+
+def detailed_list(cases=240):
+    """Two diseases in four districts of two provinces. One row is pasted twice, and one has no date."""
+    lines = ["case id,name,disease,province,district,age,sex,onset date,report date"]
+    for case in range(cases):
+        disease = "Measles" if case % 3 else "Cholera"
+        place = ("North,Hills", "North,Lakes", "South,Coast", "South,Delta")[case % 4]
+        day = 1 + case // 12
+        dates = f"2025-03-{day:02},2025-03-{day + case % 2:02}"
+        lines.append(f"ID{case},Person {case},{disease},{place},{2 if case % 5 else 71},{'FM'[case // 4 % 2]},{dates}")
+    return "\n".join([*lines, lines[1], "ID999,Person 999,Measles,North,Hills,2,F,ask Mrs Lee,"]).encode()
+
+
+def test_a_confirmed_list_keeps_its_diseases_places_groups_and_days_of_report(visit):
+    visitor = visit()
+    datasets = visitor.services.datasets
+    upload = visitor.upload(detailed_list()).json["id"]
+    before = datasets.open(upload).periods
+    datasets.confirm(upload)
+    after = datasets.open(upload).periods
+    assert after.to_df().equals(before.to_df())
+    assert after.until("2025-03-10").to_df().equals(before.until("2025-03-10").to_df())
+    assert after.set_aside == before.set_aside
+    assert len(after.set_aside_df()) == 2
+
+    assert add_newer(visitor, upload, detailed_list(300)).status_code == 200
+    opened = datasets.open(upload)
+    assert (opened.periods.groups, opened.periods.places) == (before.groups, before.places)
+    assert opened.view("Cholera", group="65+").confirmed[:, -1].sum() == 300 / 15
+    for cell in (b"Person", b"ID9", b"Mrs Lee"):
+        assert cell not in stored_bytes(visitor)

@@ -234,7 +234,8 @@ class Catalogue:
             return
 
         table = table_file_of(reading, upload.choices, confirmed=True)
-        self.store.replace_with_tally(upload, table, choices_for_newer_lists(upload.choices, reading.detected))
+        choices = choices_for_newer_lists(upload.choices, reading.periods, reading.detected)
+        self.store.replace_with_tally(upload, table, choices)
         self._forget()
 
     def choose(self, upload_id: str, name: str, key: str, value: str | None) -> None:
@@ -450,7 +451,7 @@ def _check_follows_on(newer: Periods, current: Periods) -> None:
     earlier_measures = {disease.name: disease.measure for disease in earlier.diseases}
     shared = [disease for disease in newer.diseases if disease.name in earlier_measures]
     if not shared:
-        raise InputError("Nothing was added: this has none of the diseases of the data in use.")
+        raise InputError("Nothing was added: this has none of the diseases of the data in use. Upload it on its own.")
     for disease in shared:
         measure = earlier_measures[disease.name]
         if disease.measure is not measure:

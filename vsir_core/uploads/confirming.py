@@ -9,7 +9,9 @@ from vsir_core.datasets.periods import Periods
 from vsir_core.reading.detected import Detected
 
 # The columns of a confirmed line list by which its newer versions are read.
-_ROLES_KEPT = ("date", "reported", "region", "within", "disease", "group")
+# Ages and sexes are found anew, since a column that is named as the group is not put into bands.
+_ROLES_KEPT = ("date", "reported", "disease")
+_ROLES_OF_PLACES = ("region", "within")
 _QUOTED = re.compile(r'"([^"]*)"')
 
 
@@ -32,6 +34,7 @@ def without_cells(periods: Periods, detected: Detected) -> Periods:
     names = {*detected.headers, *detected.columns.values(), *detected.sheets, *periods.disease_names}
     names.update(place.name for place in periods.places)
     names.update(group.name for group in periods.groups)
+    names.update(value for _, value in periods.filters)
 
     def without_quotes(text: str) -> str:
         return _QUOTED.sub(lambda quote: quote[0] if quote[1] in names else '"…"', text)
@@ -51,14 +54,14 @@ def _statement(note: Note) -> str:
     return (note.question.cause or note.question.text) if note.question else note.text
 
 
-def choices_for_newer_lists(choices: Choices, detected: Detected) -> Choices:
+def choices_for_newer_lists(choices: Choices, periods: Periods, detected: Detected) -> Choices:
     """Fix what the reader found in a line list, since nobody can check the reading of its newer versions.
 
     Parameters
     ----------
     choices
         The owner's choices.
-    detected
+    periods, detected
         What the reader found under them.
 
     Returns
@@ -66,5 +69,8 @@ def choices_for_newer_lists(choices: Choices, detected: Detected) -> Choices:
     Choices
         Those choices, with the columns that were found.
     """
-    found = {role: header for role, header in detected.columns.items() if role in _ROLES_KEPT}
+    # Choices can name only two levels of places, and would lose a third.
+    can_name_places = len(periods.levels) <= len(_ROLES_OF_PLACES)
+    roles = _ROLES_KEPT + _ROLES_OF_PLACES if can_name_places else _ROLES_KEPT
+    found = {role: header for role, header in detected.columns.items() if role in roles}
     return replace(choices, columns={**found, **choices.columns}, rows="cases")
