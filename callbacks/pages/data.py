@@ -273,13 +273,14 @@ def register(app: Dash, services: Services) -> None:
         other_spikes = [other for other in spikes_in_link if other != spike]
 
         upload = link.opened.upload
+        dataset = link.subject.dataset
         if upload and may_edit(services, upload, uploads_data):
-            services.datasets.set_spike(upload.id, region, day, should_spread)
+            disease = dataset.subject.disease if dataset else None
+            services.datasets.set_spike(upload.id, region, day, should_spread, disease)
             if spike in spikes_in_link:
                 return redraw_token(), {"changes": {"spike": other_spikes}}
             return redraw_token(), no_update
 
-        dataset = link.subject.dataset
         is_spread_in_data = dataset is not None and (region, day) in dataset.spikes
         if should_spread == is_spread_in_data:
             return no_update, {"changes": {"spike": other_spikes}}
