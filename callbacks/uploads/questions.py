@@ -136,7 +136,7 @@ class ReadingForm:
         return [Remedy("where", header, tuple(detected.filters.get(header, ()))) for header in headers]
 
     def _rename_remedies(self) -> list[Remedy]:
-        regions = self.reading.dataset.regions if self.reading.dataset else ()
+        regions = tuple(place.label for place in self.reading.periods.places) if self.reading.periods else ()
         return [Remedy("rename", region, regions) for region in self.upload.choices.rename]
 
     def _fields(self, remedies: Iterable[Remedy], css_class: str = _PLAIN_FIELD) -> list[html.Div]:

@@ -5,18 +5,16 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.periods import Periods
-from vsir_core.datasets.questions import Question, QuestionError, Remedy
+from vsir_core.datasets.questions import Question, QuestionError
 from vsir_core.datasets.subjects import REMAINDER, PlaceKind
 from vsir_core.datasets.versions import periods_from_versions
-from vsir_core.datasets.views import periods_of, view
+from vsir_core.datasets.views import periods_of
 from vsir_core.errors import InputError
 from vsir_core.reading.detected import Detected
 from vsir_core.reading.formats.files import File
@@ -38,7 +36,7 @@ _ALWAYS_ALLOWED_REGION_DAYS = 500_000
 _MAX_REGION_DAYS_PER_BYTE = 8
 # This many of the latest versions are read beside the first. Older ones are kept, but not read.
 _MAX_NEWER_VERSIONS_READ = 26
-# For a file that an earlier vsir stored, this many of the reader's questions are answered as it did.
+# For a file that vsir 1.0 stored, this many of the reader's questions are answered as 1.0 did.
 _MAX_ASSUMED_ANSWERS = 4
 
 
@@ -59,11 +57,6 @@ class Reading:
     periods: Periods | None = None
     question: Question | None = None
     detected: Detected = field(default_factory=Detected)
-
-    @cached_property
-    def dataset(self) -> Dataset | None:
-        """The view of the first disease, as it was read."""
-        return view(self.periods, self.periods.disease_names[0]) if self.periods else None
 
     @property
     def cause(self) -> str:
@@ -156,7 +149,15 @@ def read_as_chosen(files: list[File], upload: Upload) -> Reading:
     Reading
         The table, or any error in the input as a question.
     """
-    return _read_with_assumed_answers(files, upload, _MAX_ASSUMED_ANSWERS)
+    detected = Detected()
+    try:
+        periods = read_periods(files, upload.choices, detected, _MAX_VALUES)
+        _check_size_of_views(periods, files, upload)
+    except QuestionError as error:
+        return Reading(question=error.question, detected=detected)
+    except InputError as error:
+        return Reading(question=Question(str(error)), detected=detected)
+    return Reading(periods, detected=detected)
 
 
 def table_file_of(reading: Reading, choices: Choices, confirmed: bool = False) -> bytes:
@@ -249,49 +250,31 @@ def _read_files_of(store: Store, upload: Upload, version: Version) -> Reading:
     files = store.files(upload, version)
     if version.tallied:
         return Reading(periods_of(from_tally(files[0].content)))
-    if upload.first_format == 1 and not upload.choices.rows:
-        # vsir 1.0 knew no line lists, so whatever it could read was a table of counts.
-        reading = read_as_chosen(files, replace(upload, choices=replace(upload.choices, rows="counts")))
-        if reading.periods:
-            return reading
+    if upload.created:
+        return read_as_chosen(files, upload)
+
+    # vsir 1.0 stored this upload. It knew no line lists, so whatever it could read was a table of counts.
+    as_counts = replace(upload.choices, rows=upload.choices.rows or "counts")
+    reading = _read_with_assumed_answers(files, replace(upload, choices=as_counts), _MAX_ASSUMED_ANSWERS)
+    if reading.periods:
+        return reading
     return read_as_chosen(files, upload)
 
 
 def _read_with_assumed_answers(files: list[File], upload: Upload, answers_left: int) -> Reading:
-    """Where the vsir that stored an upload asked nothing, its answer stands, and the question becomes a note."""
-    reading = _read_within_limits(files, upload)
+    """Read files as vsir 1.0 did: where it asked nothing its answer stands, and the question becomes a note."""
+    reading = read_as_chosen(files, upload)
     question = reading.question
-    answer = _assumed_answer(question, upload) if question and answers_left else None
-    if not question or not answer:
+    if not question or not question.assumed or answers_left == 0:
         return reading
 
+    answer = question.assumed
     choices = with_reading_choice(upload.choices, answer.choice, answer.key, answer.options[0])
     answered = _read_with_assumed_answers(files, replace(upload, choices=choices), answers_left - 1)
     if not answered.periods:
         return reading
     note = Note(None, "reading", question.text, question=question)
     return replace(answered, periods=replace(answered.periods, notes=(note, *answered.periods.notes)))
-
-
-def _assumed_answer(question: Question, upload: Upload) -> Remedy | None:
-    if upload.first_format == LATEST_FORMAT:
-        return None
-    # Before format 3 every value was a count.
-    if any(remedy.choice == "measure" for remedy in question.remedies):
-        return question.assumed or Remedy("measure", options=("count",))
-    return question.assumed if upload.first_format == 1 else None
-
-
-def _read_within_limits(files: list[File], upload: Upload) -> Reading:
-    detected = Detected()
-    try:
-        periods = read_periods(files, upload.choices, detected, _MAX_VALUES)
-        _check_size_of_views(periods, files, upload)
-    except QuestionError as error:
-        return Reading(question=error.question, detected=detected)
-    except InputError as error:
-        return Reading(question=Question(str(error)), detected=detected)
-    return Reading(periods, detected=detected)
 
 
 def _check_size_of_views(periods: Periods, files: list[File], upload: Upload) -> None:
@@ -306,6 +289,6 @@ def _check_size_of_views(periods: Periods, files: list[File], upload: Upload) ->
         if regions * days > _MAX_REGION_DAYS:
             limit = f"the limit of {_MAX_REGION_DAYS:,} region-days for an upload"
             raise InputError(f"{periods.name} has {size}, which is over {limit}. {advice}")
-        # An upload of format 1 was stored without this limit, and must still open.
-        if regions * days > proportionate_region_days and upload.first_format > 1:
+        # An upload of format 1 has no time of creation. It was stored without this limit, and must still open.
+        if regions * days > proportionate_region_days and upload.created:
             raise InputError(f"{periods.name} has very few reports for {size}. {advice}")

@@ -130,8 +130,6 @@ class Upload:
         Where the file has several diseases, the spikes of one, which then take the place of `spikes`.
     format
         The format of the record on disk. Any change makes it the latest.
-    first_format
-        The format in which it was first stored. What the vsir of that time assumed of its files still stands.
     """
 
     id: str
@@ -147,7 +145,6 @@ class Upload:
     newer: tuple[Version, ...] = ()
     spikes_by_disease: Mapping[str, Spikes] = field(default_factory=dict)
     format: int = LATEST_FORMAT
-    first_format: int = LATEST_FORMAT
 
     @property
     def view_id(self) -> str:
@@ -197,7 +194,6 @@ class Upload:
         """Return the content of upload.json, in the latest format."""
         record = {
             "format": LATEST_FORMAT,
-            "first_format": self.first_format,
             "files": self.names,
             "choices": vars(self.choices),
             "spikes": _spikes_to_record(self.spikes),
@@ -246,8 +242,6 @@ class Upload:
             attached=attached,
             newer=newer,
             format=record["format"],
-            # An upload of format 1 has no time of creation, even once it has become format 2.
-            first_format=record.get("first_format", 2 if record.get("created") else 1),
             **plain_fields,
         )
 
