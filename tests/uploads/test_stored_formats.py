@@ -16,6 +16,8 @@ from vsir_core.uploads.table_file import fingerprint
 STORED = Path(__file__).parents[1] / "stored"
 OLD_SAMPLES = sorted(STORED.glob("format-[12]/*"))
 OLD_ID = "2" * 32
+WEEKLY_ID = "33" * 16
+LIST_ID = "3c" * 16
 # What format 2 kept of a list of five cases, of which one was reported two days late.
 TALLY = {
     "name": "list.csv",
@@ -86,3 +88,41 @@ def test_a_line_list_confirmed_in_format_2(store):
         assert dataset.confirmed.tolist() == [[2, 2, 3], [0, 2, 2]]
         assert dataset.until("2025-03-02").confirmed.tolist() == [[1, 1], [0, 2]]
         assert [note.text for note in dataset.notes] == ["Each row is a case."]
+
+
+@pytest.fixture
+def format_3(visit, store):
+    """The catalogue of a server that holds the samples of format 3."""
+    shutil.copytree(STORED / "format-3", store.folder)
+    return visit().services.datasets
+
+
+def totals(dataset):
+    return dict(zip(dataset.regions, dataset.confirmed[:, -1].tolist(), strict=True))
+
+
+@pytest.mark.parametrize("kept", ["tables", "files"])
+def test_diseases_groups_and_nested_places_stored_in_format_3(format_3, store, kept):
+    """Each district has 1 young and 2 old cases of cholera a week, and ten times as many of scabies."""
+    record = store.get(WEEKLY_ID)
+    for version in record.versions:
+        (store.folder / WEEKLY_ID / f"{version.prefix}{'0' if kept == 'tables' else 'periods.npz'}").unlink()
+
+    opened = format_3.open(record.view_id)
+    assert opened.dataset.subject.disease == "Scabies"
+    assert totals(opened.dataset) == {"Hills": 150, "Lakes": 150, "Coast": 150, "Delta": 150}
+    assert totals(opened.dataset.until("2025-01-26"))["Hills"] == 120
+    assert opened.dataset.spikes == (("Hills", date(2025, 1, 19)),)
+    provinces = opened.view("Cholera", group="15+", places="province")
+    assert (totals(provinces), provinces.disease) == ({"North": 20, "South": 20}, "cholera")
+    assert [(shape.name, shape.region) for shape in provinces.shapes.shapes] == [("North", "North"), ("Sud", "South")]
+
+
+def test_a_line_list_confirmed_in_format_3(format_3):
+    """Of 240 cases over 20 days, a third have cholera and a fifth are old. Lakes and Delta report a day late."""
+    opened = format_3.open(LIST_ID)
+    assert not opened.holds_persons
+    assert totals(opened.view("Measles")) == {"North": 80, "South": 80}
+    assert totals(opened.view("Cholera", group="65+", within="South")) == {"Coast": 4, "Delta": 4}
+    assert totals(opened.view("Cholera", within="North").until("2025-03-10")) == {"Hills": 10, "Lakes": 9}
+    assert len(opened.periods.set_aside_df()) == 2
