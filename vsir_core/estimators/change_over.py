@@ -10,10 +10,7 @@ import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, divide, lag, weighted_mix, window_nansum
 from vsir_core.counts.prepare import Counts
-from vsir_core.estimators.method import FEW_CASES, SUFFIXES, Z95, Fit
-
-# An R below this would be printed as 0.00.
-_VANISHING_R = 0.005
+from vsir_core.estimators.method import FEW_CASES, SUFFIXES, VANISHING_R, Z95, Fit
 
 
 def without_false_zeros(fit: Fit, counts: Counts, duration: float) -> Fit:
@@ -47,7 +44,7 @@ def without_false_zeros(fit: Fit, counts: Counts, duration: float) -> Fit:
         "r_high": crude_beta_high * duration,
     }
 
-    false_zero = (fit.series["r"] < _VANISHING_R) & (weekly_cases >= FEW_CASES)
+    false_zero = (fit.series["r"] < VANISHING_R) & (weekly_cases >= FEW_CASES)
     series = dict(fit.series)
     for name, replacement in replacements.items():
         series[name] = np.where(false_zero, replacement, series[name])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array, Index, Mask, divide, next_true_day, on_day
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, divide, next_true_day, on_day, window_nansum
 from vsir_core.counts.infectious_basis import Basis
 from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON, Counts
 from vsir_core.counts.quality import quality_notes
@@ -17,6 +17,7 @@ from vsir_core.errors import InputError
 from vsir_core.estimators.method import PROJECTION_DAYS, Fit
 from vsir_core.estimators.registry import get_method, why_no_r
 from vsir_core.estimators.shared import regression
+from vsir_core.estimators.support import objections_to
 from vsir_core.settings import Day, Settings
 
 _MAIN_COLUMNS = ("beta", "gamma", "r", "r_low", "r_high")
@@ -112,6 +113,11 @@ class DailyEstimates:
         return self.counts.inferred | mainly_by_duration
 
     @cached_property
+    def r_withheld(self) -> Mask:
+        """The days with an R that the data cannot support, shaped (regions, days). Pages and reports leave it out."""
+        return np.asarray(np.logical_or.reduce(list(self._objections.values())))
+
+    @cached_property
     def reasons(self) -> dict[str, str]:
         """For each region that has no estimate on any day, a sentence that says why."""
         reasons = {}
@@ -197,6 +203,23 @@ class DailyEstimates:
             return f"Too little data: {days} since the first case, and the window needs {self.windows[row]}."
         return "Too few days in a row with active cases for an estimate."
 
+    def why_withheld(self, row: int | np.integer, day: int | np.integer) -> str:
+        """Why a region's R on a day should not be shown.
+
+        Parameters
+        ----------
+        row
+            The region's place in `regions`.
+        day
+            The day's column in the series.
+
+        Returns
+        -------
+        str
+            A sentence for the reader, or "" if the data supports that R or there is none.
+        """
+        return next((reason for reason, holds in self._objections.items() if holds[row, day]), "")
+
     def to_df(self, details: bool = False) -> pd.DataFrame:
         """The estimates as a long table.
 
@@ -253,6 +276,11 @@ class DailyEstimates:
             if note.region == region and note.kind == "rates":
                 return note.text
         return "No cases have been reported."
+
+    @cached_property
+    def _objections(self) -> dict[str, Mask]:
+        weekly_cases = window_nansum(self.counts.new, DAYS_PER_WEEK - 1)
+        return objections_to(self["r"], self["r_low"], self["r_high"], weekly_cases)
 
     @cached_property
     def _derived_series(self) -> dict[str, Array]:

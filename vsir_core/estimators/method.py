@@ -28,6 +28,8 @@ Z95 = 1.96
 PROJECTION_DAYS = 28
 # Below this many cases in a week, chance alone moves R by a third or more.
 FEW_CASES = 10
+# An R below this would be printed as 0.00.
+VANISHING_R = 0.005
 # What a series' name ends in for the estimate itself, and for the two ends of its 95% interval.
 SUFFIXES = ("", "_low", "_high")
 

@@ -80,6 +80,7 @@ def status_table(estimates: DailyEstimates, judge: Judge, on: Day | None) -> pd.
             "recoveries_share": on_day(estimates.basis.reported * ~estimates.counts.inferred, days),
             "expected_late_7d": _still_to_come(dataset, days),
             **_of_the_periods(findings),
+            "r_withheld": [estimates.why_withheld(row, r_day) for row, r_day in enumerate(days)],
         }
     )
     _clear_what_is_not_weekly_cases(table, findings[0])
@@ -201,3 +202,4 @@ def _clear_ended(table: pd.DataFrame, estimates: DailyEstimates) -> None:
     ended &= table["r_high"].notna()
     table.loc[ended, ["r", "r_low", "r_high"]] = np.nan
     table.loc[ended, "reason"] = _ENDED_REASON
+    table.loc[ended, "r_withheld"] = ""

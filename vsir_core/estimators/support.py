@@ -1,0 +1,36 @@
+"""Whether the data can support showing an R. The estimates keep their values either way."""
+
+import numpy as np
+
+from vsir_core.arrays import Array, Mask
+from vsir_core.estimators.method import FEW_CASES, VANISHING_R
+
+# An interval says nothing once its upper end is this multiple of its lower end, or of 1 if that is more.
+_WIDEST_RATIO = 5
+
+
+def objections_to(r: Array, low: Array, high: Array, weekly_cases: Array) -> dict[str, Mask]:
+    """Find the estimates that should not be shown.
+
+    A few cases support an R only if it is surely below 1, as at the end of a large outbreak.
+
+    Parameters
+    ----------
+    r, low, high
+        R and its 95% interval, which is NaN for a method that has none.
+    weekly_cases
+        The new cases of the week up to each estimate, in the same shape.
+
+    Returns
+    -------
+    dict
+        For each reason, as a sentence for the reader, where it holds. The first that holds is the one to give.
+    """
+    is_zero = r < VANISHING_R
+    too_few = (weekly_cases < FEW_CASES) & (is_zero | (high >= 1))
+    too_wide = high > _WIDEST_RATIO * np.maximum(low, 1)
+    return {
+        f"Too few cases for an R: under {FEW_CASES} in the last week.": too_few,
+        "The counts are too few or too uneven for an R: its interval is too wide to be of use.": too_wide,
+        "The last days have too few new cases for an R.": is_zero,
+    }
