@@ -1,5 +1,7 @@
 """The vSIR scenario against the paper, and its solver and curve fit against general ones."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ from scipy.optimize import least_squares
 
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
-from vsir_core.forecasts.sir import solve_sir
+from vsir_core.forecasts.sir import RUNS_AWAY, solve_sir
 from vsir_core.forecasts.vsir.beta_trend import ETAS, fit_trend
 from vsir_core.forecasts.vsir.bootstrap import bootstrap, simulate_histories
 
@@ -71,10 +73,41 @@ def test_a_rising_beta_gets_a_level_curve_and_a_warning():
     assert np.ptp(trend.beta(np.arange(7, 99.0))) == 0
 
     outbreak = sir(np.linspace(0.1, 0.2, 40), regions=1, days=40)
-    row = vsir.forecast(outbreak, draws=50).summary().iloc[0]
+    row = vsir.forecast(replace(outbreak, population=np.array([1e30])), draws=50).summary().iloc[0]
     assert "rising" in row.note
     assert "The end is not within 730 days" in row.note
     assert row[["peak", "end", "final"]].isna().all()
+
+
+def test_growth_is_bounded_by_the_population_or_not_projected():
+    outbreak = sir(0.2, regions=2, days=40)
+    unbounded = vsir.forecast(outbreak, draws=50, total=True)
+    assert not unbounded.fans
+    assert set(unbounded.summary()["note"]) == {RUNS_AWAY}
+    assert set(vsir.scenario(outbreak, vsir.WhatIf(factor=2, ahead=90), draws=50).reasons.values()) == {RUNS_AWAY}
+
+    peopled = replace(outbreak, population=np.array([1e6, 1e6]))
+    assert 1e5 < vsir.forecast(peopled, draws=50).to_df()["active_high"].max() <= 1e6
+    doubled = vsir.scenario(peopled, vsir.WhatIf(factor=2, ahead=90), regions="Region 0", draws=50)
+    assert 1e5 < doubled.to_df()["cases_high"].max() <= 1e6
+
+
+def test_only_the_gamma_that_runs_away_is_left_out():
+    forecast = vsir.forecast(sir(0.1, regions=1, days=40), gamma=[0.02, 0.5], draws=50)
+    assert [fan.gamma for fan in forecast.fans] == [0.5]
+    assert not forecast.reasons
+    assert any(RUNS_AWAY in note.text for note in forecast.notes)
+
+
+def test_failed_assumptions_are_named(china):
+    def failed(dataset):
+        return vsir.forecast(dataset, gamma=0.1, draws=50, total=True).failed_assumptions
+
+    falling = china.until("2020-02-19")[["Hunan", "Henan"]]
+    assert not failed(falling)
+    assert "rising" in failed(china.until("2020-02-01")["Hunan"])["Hunan"]
+    without_recoveries = vsir.Dataset.from_arrays(falling.regions, falling.start, falling.confirmed)
+    assert ["inferred" in sentence for sentence in failed(without_recoveries).values()] == [True] * 3
 
 
 def test_simulated_histories_have_the_models_mean():

@@ -290,8 +290,15 @@ class Analysis:
 def _merge_gammas(estimates: Estimates, by_gamma: Sequence[_FansUnderGamma]) -> Forecast:
     if not by_gamma:
         return Forecast(estimates)
-    fans: list[Fan] = []
-    for fans_of_region in zip(*(projection.fans for projection in by_gamma), strict=True):
-        fans.extend(fans_of_region)
-    # The reasons and notes come from the bootstrap, so they are the same under every gamma.
-    return Forecast(estimates, fans, by_gamma[0].reasons, by_gamma[0].notes)
+    # The sum of the regions is not in the dataset, and comes last.
+    rows = estimates.dataset.rows
+    fans = [fan for projection in by_gamma for fan in projection.fans]
+    fans.sort(key=lambda fan: rows.get(fan.region, len(rows)))
+    notes = list(dict.fromkeys(note for projection in by_gamma for note in projection.notes))
+
+    # A region can run away under a low gamma, and still have a fan under a higher one.
+    with_fan = {fan.region for fan in fans}
+    reasons = {region: reason for projection in by_gamma for region, reason in projection.reasons.items()}
+    for region in [region for region in reasons if region in with_fan]:
+        notes.append(Note(region, "runs away", f"A removal rate is left out. {reasons.pop(region)}"))
+    return Forecast(estimates, fans, reasons, notes)

@@ -8,6 +8,33 @@ from vsir_core.arrays import Array
 MOST_CASES = 1e13
 # Added to the growth rate, since a day's new cases are 0/0 where that is exactly 0.
 _NUDGE = 1e-150
+# With no population, a projection is believed up to this multiple of the cases so far, and always up to so many cases.
+_LARGEST_MULTIPLE = 100
+_ALWAYS_BELIEVED_CASES = 10_000
+
+RUNS_AWAY = "This projection does not apply: its cases may run away, and no population is known to bound them."
+
+
+def runs_away(highest_cases: float, cases_so_far: float, population: float) -> bool:
+    """Say whether a projection outgrows belief for want of a population.
+
+    Parameters
+    ----------
+    highest_cases
+        The upper end of the range of cumulative cases, on the last day projected.
+    cases_so_far
+        The cumulative cases that were reported.
+    population
+        The number of people. One that is not finite, or no larger than the cases so far, bounds nothing.
+
+    Returns
+    -------
+    bool
+        True if `RUNS_AWAY` should be shown in the projection's place.
+    """
+    if cases_so_far < population < np.inf:
+        return False
+    return bool(highest_cases > max(_LARGEST_MULTIPLE * cases_so_far, _ALWAYS_BELIEVED_CASES))
 
 
 def solve_sir(
@@ -61,4 +88,5 @@ def solve_sir(
 
     if has_population:
         np.minimum(confirmed, population, out=confirmed)
+        np.minimum(active, population, out=active)
     return active, confirmed

@@ -28,6 +28,7 @@ from vsir_core.forecasts.scenarios.changes import (
 )
 from vsir_core.forecasts.scenarios.course import MEASURES, Course, fitted_course
 from vsir_core.forecasts.scenarios.outcome import RegionOutcome, Runs
+from vsir_core.forecasts.sir import RUNS_AWAY, runs_away
 from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.settings import DEFAULTS, SCENARIO_KINDS, SCENARIO_RANGES, Day, Settings, as_day
 
@@ -303,7 +304,13 @@ def _add_outcomes(result: SimulatedScenario, regions: list[str], dataset: Datase
             would_be=changed.course.path(),
             draws=changed.course.draws(changed.first_day, changed.beta_error, settings.draws, generator),
         )
-        result.outcomes[region] = runs.outcome()
+        outcome = runs.outcome()
+        cases = MEASURES.index("cases")
+        highest_cases = max(outcome.high[cases, -1], outcome.unchanged[cases, -1])
+        if runs_away(highest_cases, course.observed[cases, course.last], course.population):
+            result.reasons[region] = RUNS_AWAY
+            continue
+        result.outcomes[region] = outcome
         if region not in dataset.totals:
             total = runs.added_to(total, course.first)
 

@@ -13,8 +13,9 @@ from vsir_core.arrays import Array
 from vsir_core.datasets.notes import Note
 from vsir_core.errors import InputError
 from vsir_core.estimators.daily_estimates import DailyEstimates
-from vsir_core.forecasts.intervals import COLUMN_SUFFIXES
-from vsir_core.forecasts.sir import solve_sir
+from vsir_core.forecasts.intervals import COLUMN_SUFFIXES, LOW_MEDIAN_HIGH
+from vsir_core.forecasts.sir import RUNS_AWAY, runs_away, solve_sir
+from vsir_core.forecasts.vsir.assumptions import failed_assumption
 from vsir_core.forecasts.vsir.bootstrap import Bootstrap, bootstrap
 from vsir_core.forecasts.vsir.fan import QUIET_DAYS, Fan, summarise_draws
 from vsir_core.settings import GAMMA_RANGE, Settings
@@ -121,6 +122,13 @@ class Projection:
 
     def __repr__(self) -> str:
         return f"<Forecast of {self.estimates.dataset!r}>"
+
+    @property
+    def failed_assumptions(self) -> dict[str, str]:
+        """For each region whose fan rests on an assumption that the counts do not bear out, a sentence that says so."""
+        regions = dict.fromkeys(fan.region for fan in self.fans)
+        sentences = {region: failed_assumption(self.estimates.counts, region) for region in regions}
+        return {region: sentence for region, sentence in sentences.items() if sentence}
 
     def summary(self) -> pd.DataFrame:
         """The peak, the end and the final size, with one row for each region and removal rate.
@@ -295,16 +303,23 @@ def project(
                 summed.add_cases_so_far(counts.confirmed[row, last_report])
             continue
 
+        active, confirmed = projected_paths(estimates, region, draws, gamma, HORIZON_DAYS)
+        highest_cases = float(np.quantile(confirmed[-1], LOW_MEDIAN_HIGH[-1]))
+        if runs_away(highest_cases, counts.confirmed[row, last_report], dataset.population[row]):
+            projection.reasons[region] = RUNS_AWAY
+            if summed and region in parts:
+                projection.reasons[TOTAL] = RUNS_AWAY
+            continue
+
         if draws.rising:
             projection.notes.append(Note(region, "rising", RISING_WARNING))
-        active, confirmed = projected_paths(estimates, region, draws, gamma, HORIZON_DAYS)
         rate = estimates["gamma"][row, last_report] if isinstance(gamma, str) else gamma
         fan = summarise_draws(dataset, region, gamma, float(rate), counts.active[row], active, confirmed)
         projection.fans.append(fan)
         if summed and region in parts:
             summed.add_paths(active, confirmed)
 
-    if summed and projection.fans:
+    if summed and projection.fans and TOTAL not in projection.reasons:
         _add_fan_of_sum(projection, summed, gamma)
     return projection
 
