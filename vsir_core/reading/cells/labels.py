@@ -17,6 +17,8 @@ _COUNTING_TAGS = (
 )
 _WORD = re.compile(r"per[ _]*100[ ,._]?(?:000|k)|[^\s_:;,()\[\]/]+", re.IGNORECASE)
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+_VIRUS_TYPE = re.compile(r"(?:^|[ _])(?:[Tt]ype )?([AB])(?:$|[ _])")
+_INFLUENZA_TYPES = {"influenza a", "influenza b"}
 _EDGES = " -–.:"
 # What a label counts if it names nothing but a disease or a group.
 CASES = "cases"
@@ -97,6 +99,8 @@ def split_diseases(texts: Sequence[str], all_are_diseases: bool) -> list[Label]:
         One for each text. A label that names no disease keeps its whole text as its wording.
     """
     parts = [_take_apart(text) for text in texts]
+    if {part.key for part in parts} >= _INFLUENZA_TYPES and not all_are_diseases:
+        parts = _with_types_as_parts(parts)
     shared = _words_of_every_disease(parts)
     labels = [_as_label(text, part, shared) for text, part in zip(texts, parts, strict=True)]
 
@@ -106,7 +110,8 @@ def split_diseases(texts: Sequence[str], all_are_diseases: bool) -> list[Label]:
     for label, part in zip(labels, parts, strict=True):
         wording = same_text(label.wording)
         is_like_the_known = 2 * known_wordings[wording] >= all_wordings[wording]
-        is_unknown_name = bool(meaning(label.disease).unknown_words)
+        name = meaning(label.disease)
+        is_unknown_name = bool(name.unknown_words) and (all_are_diseases or not name.has("never"))
         is_disease = part.key or (is_unknown_name and (all_are_diseases or is_like_the_known))
         accepted.append(label if is_disease else Label(label.text, label.text))
     return accepted
@@ -144,6 +149,18 @@ def _take_apart(text: str) -> _Parts:
     return _Parts(found.key if found else "", known_name, naming, counting, " ".join(strata))
 
 
+def _with_types_as_parts(parts: list[_Parts]) -> list[_Parts]:
+    """Columns for influenza A and B are parts of influenza, and one for "INF all" beside "INF A" is their total."""
+    typed = [part for part in parts if part.key in _INFLUENZA_TYPES and part.naming == [part.known_name]]
+    stems = {same_text(part.known_name[:-1]) for part in typed}
+    merged = []
+    for part in parts:
+        stratum = f"type {part.known_name[-1].upper()}" if part in typed else part.stratum
+        is_influenza = part in typed or same_text(" ".join(part.naming)) in stems
+        merged.append(_Parts("influenza", "Influenza", ["Influenza"], part.counting, stratum) if is_influenza else part)
+    return merged
+
+
 def _words_of_every_disease(parts: list[_Parts]) -> set[str]:
     """A word that comes with every known disease, such as a district's name, is no part of any's name."""
     words_by_disease: dict[str, set[str]] = {}
@@ -175,7 +192,7 @@ def _as_label(text: str, parts: _Parts, shared: set[str]) -> Label:
 
 
 def split_stratum(wording: str) -> tuple[str, str]:
-    """Take an age band or a sex out of a header, as in "cases 0-4".
+    """Take an age band, a sex or a virus's type out of a header, as in "cases 0-4".
 
     Parameters
     ----------
@@ -188,6 +205,8 @@ def split_stratum(wording: str) -> tuple[str, str]:
         The rest of it, and the group. The group is empty if it names none.
     """
     span = find_stratum(wording)
+    if not span and (virus_type := _VIRUS_TYPE.search(wording)):
+        return _VIRUS_TYPE.sub(" ", wording).strip(), virus_type[1]
     if not span:
         return wording, ""
     rest = f"{wording[: span[0]]} {wording[span[1] :]}".strip(_EDGES + "_()")

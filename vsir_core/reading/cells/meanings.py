@@ -21,6 +21,7 @@ _NO_MEASURE = ("bound", "reporters", "change", "moving", "deaths", "mortality", 
 
 _LONGEST_HEADER = 200
 _LETTER = "[a-zа-я]"
+_LETTERS_WITHOUT_A_PLAIN_FORM = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "æ": "ae"})
 _LAST_SPACED_CHARACTER = "\u3000"  # Chinese, Japanese and Korean come after it
 _VOCABULARY = SYNONYMS | QUALIFIERS
 
@@ -50,6 +51,7 @@ _REPORTER = "(site|facilit(y|ie)|provider|lab|laborator(y|ie)|plant|clinic|pract
 # Phrases whose words mislead one by one, and the words that each amounts to.
 _PHRASES = {
     r"\b(per|por|par|pro) (day|dia|jour|tag|dag|week|semana|semaine|woche)\b": " new ",
+    r"\b(this|current|esta|cette|diese|aktuelle) (week|month|semana|semaine|woche)\b|本[周週月]|今週": " new count ",
     r"за (день|сутки)|(last|past) 24 ?h\w*": " new ",
     r"\b(per cent|por ciento|por cento|pour cent)\b(?! mil)": " percent ",
     r"\b(per|por|pro|pour|ogni|на) (\d|pop|habit|inhab|einw|abit|inwon)": " incidence ",
@@ -227,7 +229,7 @@ def meaning(header: str) -> Meaning:
 def _reworded(header: str) -> str:
     """The header in lower case, with its words apart and its phrases replaced."""
     text = _CAMEL_CASE.sub(" ", header[:_LONGEST_HEADER])
-    text = fold(text).replace("_", " ")
+    text = fold(text).replace("_", " ").translate(_LETTERS_WITHOUT_A_PLAIN_FORM)
     text = text.replace("countriesand", "countries and ")
     text = _JOINED.sub(r"\1 ", text)
     for phrase, words in _REWORDINGS:

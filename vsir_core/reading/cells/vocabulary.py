@@ -1,28 +1,31 @@
 """Header words by what they mean: English, Spanish, Portuguese, French, German, Italian, Dutch, Russian,
-simplified and traditional Chinese, Japanese and Korean.
+simplified and traditional Chinese, Japanese and Korean. The commonest words are also listed in Indonesian, Turkish,
+Polish and the Scandinavian languages.
 
 Whole words without accents; * stands for any letters. Chinese, Japanese and Korean match anywhere, longest first.
 """
 
 _GENERAL = {
     "date": """date* *datum day days time timestamp fecha* data dia jour tag giorno dag dt period periodo дата день
+        tanggal tarih dato
         日期 时间 時間 日 日付 年月日 날짜 일자 기준일 일시 일""",
     "week": """*week weeks wk epiwk *woche kw semana semanas semaine settimana weeknummer недел*
+        minggu hafta tydzien vecka uke uge
         周 周次 週 週次 週別 주차""",
-    "month": "month mes mois monat mese maand месяц 月 月份 월",
-    "year": "year ano anio annee *jahr anno jaar год 年 年份 연도 년",
+    "month": "month mes mois monat mese maand месяц bulan miesiac manad maned 月 月份 월",
+    "year": "year ano anio annee *jahr anno jaar год tahun yil rok 年 年份 연도 년",
     "start": "start* begin* commencing inicio ini debut anfang inizio начал* 开始 開始 시작",
     "country": """country countries nation territor* pais paises pays land staat paese stato nazione страна
         国家 國家 국가""",
     "province": """region* regio regiao provinc* state states location area place jurisdiction geography geo canton
         kanton cantone bundesland estado uf entidad comunidad* ccaa dep departement* department departamento
         prefecture gebiet ort lieu zone zona territorio admin1 adm1 регион* област* субъект*
-        governorate* gouvernorat oblast wilaya provinsi orgunit
+        governorate* gouvernorat oblast wilaya provinsi orgunit wojewodztwo fylke
         省 省份 地区 区域 省市 地區 區域 縣市 都道府県 居住地 시도 지역""",
     "city": """city town township village county district* distrito distretto municip* zip postcode plz ciudad cidade
         ville commune comune comuna *kreis stadt gemeinde bezirk citta borough gemeente* admin2 adm2 город район
         lga lgas woreda* kebele upazila* ward subcounty subdistrict parish chiefdom tehsil taluk kabupaten kecamatan
-        barangay sewershed* catchment* admin3 adm3
+        ilce powiat kommun kommune kota barangay sewershed* catchment* admin3 adm3
         城市 市 区县 县 縣 鄉鎮 市区町村 市町村 시군구""",
     "code": """code* id uid objectid fid iso* fips codigo codice cod abbr* sigla nuts* код
         代码 编码 编号 代碼 編碼 編號 コード 番号 코드 번호 연번""",
@@ -34,7 +37,7 @@ _GENERAL = {
         确诊 确诊病例 確診 確定 확진""",
     "cases": """case cases caso casos cas casi fall falle faelle fallzahl* *infektion* infect* infiziert* contagi*
         infett* erkrank* notifications notified diagnosed *falle *faelle gevallen besmet* meldingen
-        случа* зараж* заболе* выявлен*
+        случа* зараж* заболе* выявлен* kasus vaka przypadki przypadkow zachorowan* tilfeller tilfaelde
         病例 感染 发病 個案 患者数 환자 발생""",
     "positive": "positiv* positif* positie* положительн* 阳性 陽性 양성",
     "recovered": """recover* cured discharg* released healed recuperad* curad* altas gueri* retabli* genes* geheilt*
@@ -43,6 +46,7 @@ _GENERAL = {
     "deaths": """death* fatal dead died deceased fatalities fallecid* fallecimiento* muert* defuncion* deceso* obito*
         mort morts morte mortes mortos morti deces decede* tod tote* todes* verstorben* gestorben* sterbe*
         decedut* decess* overleden overlijden* sterfgeval* doden умер* смерт* летальн*
+        kematian meninggal olum zgony zgonow doda
         死亡 死者 사망""",
     "imported": """import importe* importad* importat* importiert* geimporteerd* travel завоз*
         境外输入 输入 境外移入 境外輸入 輸入 해외유입""",
@@ -73,10 +77,11 @@ _GENERAL = {
     "local": "local locally domestic indigenous autochton* autocton* 本土 本地 국내",
     "value": """value* count counts number num n valor* valeur* wert valore anzahl numero nombre nb cantidad aantal
         waarde число количество кол result results resultado* resultat* ergebnis risultato результат
+        jumlah sayi* liczba antal antall
         数 数量 數 數量 件数 수""",
     "filler": """of the and to by de del da do dos di des du la las le les los el per pro por pour from as der in no
         van het covid* sars cov corona* ncov flu influenza name nom nome naam denominazione report* persons people
-        patients personas hhs во по на в с за человек
+        patients personas hhs processed во по на в с за человек
         人 例 报告 報告 者 名 자 명""",
     "unknown": """unknown missing unassigned desconocid* desconhecid* inconnu* unbekannt sconosciut* onbekend
         неизвестн* 不详 未知 不詳 不明 미상""",
@@ -94,7 +99,7 @@ _QUANTITIES = {
     "concentration": """concentration* conc concentracion concentracao concentrazione concentratie *konzentration
         viruslast copies copias copie *kopien gc wastewater sewage abwasser* rioolwater* концентрац*
         浓度 濃度 污水 下水 농도 하수""",
-    "tests": """test tests tested testing testati testes testados testungen getest getestet* specimens samples examined
+    "tests": """test tests tested testing testati testes testados testungen getest getestet* spec specimens samples examined
         pruebas muestras amostras exames examinados echantillons prelevements proben tamponi campioni monsters
         тест* проб 检测 檢測 檢驗 検査 検体 标本 검사 검체""",
     "visits": """visits consultations attendances attendance encounters consultas atenciones atendimentos passages
@@ -131,6 +136,7 @@ PARTS = {
 _STRUCTURE = {
     "indicator": """indicator* metric* measure measures variable* unit units indicador* medida indicateur* mesure
         indikator* kennzahl einheit indicatore misura eenheid показател* 指标 指標 지표""",
+    "site": "site facility clinic lab laboratory plant wwtp station",
     "parent": "within parent 上级 上級 상위",
     "row_number": "index idx unnamed row rows rownum rownumber rownames rowid 序号 序號 순번 연번",
 }

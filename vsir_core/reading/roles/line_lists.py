@@ -1,5 +1,6 @@
 """The role of the columns in a line list, apart from its dates: places, disease, age, sex and the case's id."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,8 @@ _MAX_AGE_BANDS = 30
 _MIN_CASES_A_PLACE = 3
 # An id may be repeated, when rows were pasted in twice.
 _MIN_DISTINCT_SHARE_OF_IDS = 0.4
+# Such as CH-0012 or ETH/ORO/24/0012.
+_ID = re.compile(r"[A-Za-z]{1,8}[-/_][\w/-]*\d{3,}|[A-Za-z]{1,4}\d{3,}")
 
 
 @dataclass(frozen=True)
@@ -193,7 +196,12 @@ def _id_column(table: Table, free: list[int]) -> int | None:
     for column in free:
         header = table.meanings[column]
         is_called_an_id = header.has("code") or (header.has("cases") and header.has("value", "row_number"))
-        if not is_called_an_id or header.has("part", "disease", "date", *LEVELS) or table.holds[column] == "date":
+        looks_like_one = table.holds[column] == "text" and bool(_ID.fullmatch(table.word(0, column)))
+        if (
+            not (is_called_an_id or looks_like_one)
+            or header.has("part", "disease", "date", "personal", *LEVELS)
+            or table.holds[column] == "date"
+        ):
             continue
         ids = table.cells[:, column][table.cells[:, column] > 0]
         if count_distinct(ids) >= max(_MIN_DISTINCT_SHARE_OF_IDS * len(table.lines), 3):

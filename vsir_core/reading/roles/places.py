@@ -201,16 +201,25 @@ def _column_that_tells_rows_apart(table: Table, free: list[int], subject: Index)
     subjects = count_distinct(subject)
     for column in free:
         could_be = table.holds[column] == "text" and not table.meanings[column].has("date")
-        if not could_be or is_known_breakdown(table, column):
+        if not could_be or (is_known_breakdown(table, column) and not _is_a_measuring_site(table, column)):
             continue
         if count_distinct(subject, table.cells[:, column]) > _MIN_GAIN_IN_ROWS * subjects:
             return [column]
     return []
 
 
+def _is_a_measuring_site(table: Table, column: int) -> bool:
+    """The counts of sites add up to their region's. Their shares and levels do not, so each site is a region."""
+    has_counts = any(header.role == "confirmed" for header in table.meanings)
+    has_measures = any(header.measure for header in table.meanings)
+    header = table.meanings[column]
+    is_of_people = header.has("age", "sex", "subtype") or not header.has("site")
+    return has_measures and not has_counts and not is_of_people
+
+
 def _doubts(table: Table, choices: Choices, columns: list[int]) -> tuple[Note, ...]:
     column = columns[-1]
-    if "region" in choices.columns or table.meanings[column].has(*LEVELS):
+    if "region" in choices.columns or table.meanings[column].has("site", *LEVELS):
         return ()
     labels = labels_in(table, column)
     if 2 * sum(map(is_place, labels)) >= len(labels) or not table.headers[column]:

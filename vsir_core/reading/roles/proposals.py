@@ -226,13 +226,15 @@ def _groups_in_headers(labels: dict[int, Label], choices: Choices) -> list[Block
     for column, label in labels.items():
         rest, group = split_stratum(label.wording)
         words = meaning(rest)
+        if group in ("A", "B") and (words.unknown_words or words.has(*LEVELS) or not words.tags):
+            continue  # "Zone A" is a place
         if _asks_for_headers(choices, "group") and not group and words.unknown_words and not words.role:
             rest, group, words = "", label.text, meaning("")
         counts_cases = words.role == "confirmed" or not (words.role or words.has("never", "care", "reporters"))
         quantity = ("confirmed" if counts_cases else words.role, words.measure, words.kind, words.is_denominator)
         if group or (words.has("unknown") and words.has("part")):
             by_quantity[quantity][column] = group or label.text
-            wordings.setdefault(quantity, f"{rest} {CASES}" if counts_cases and not words.role else rest)
+            wordings.setdefault(quantity, CASES if counts_cases and not words.role and not words.kind else rest)
         elif (words.has("total") or words.role or words.measure) and not words.unknown_words:
             totals.setdefault(quantity, column)
 

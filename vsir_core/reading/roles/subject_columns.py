@@ -2,7 +2,7 @@
 
 from vsir_core.datasets.choices import COUNT_ROLES, IN_HEADERS, NO_COLUMN, Choices
 from vsir_core.disease_names import find_disease_name
-from vsir_core.reading.cells.labels import count_known_diseases, split_diseases
+from vsir_core.reading.cells.labels import split_diseases
 from vsir_core.reading.cells.meanings import LEVELS, meaning, same_text
 from vsir_core.reading.layouts.table import Table, fill_down
 
@@ -10,6 +10,8 @@ _MAX_INDICATORS = 100
 _MAX_DISEASE_LABELS = 2000
 _LONGEST_INDICATOR = 120
 _MIN_LABELLED_SHARE = 0.9
+# A national list holds many rare diseases that the dictionary lacks.
+_MIN_KNOWN_SHARE = 0.3
 
 
 def labels_in(table: Table, column: int) -> list[str]:
@@ -80,14 +82,14 @@ def disease_column(table: Table, free: list[int], choices: Choices) -> int | Non
         labels = labels_in(table, column)
         if len(labels) > _MAX_DISEASE_LABELS:
             continue
-        known = sum(find_disease_name(label) is not None for label in labels)
+        known = sum(len(label) < _LONGEST_INDICATOR and find_disease_name(label) is not None for label in labels)
         is_called_so = header_words.has("disease") and not header_words.has("code", "date")
         if not _is_on_most_rows(table, column):
             looks_so = False  # remarks and sources mention diseases too
         elif header_words.has(*LEVELS):
             looks_so = known == len(labels) > 1
         else:
-            looks_so = 2 * known >= len(labels) > 0 or count_known_diseases(labels) >= 3
+            looks_so = known > 0 and known >= _MIN_KNOWN_SHARE * len(labels)
         if is_called_so or looks_so:
             ranks[column] = (not header_words.has("subtype"), known > 0, is_called_so, known)
     return max(ranks, key=lambda column: ranks[column], default=None)
