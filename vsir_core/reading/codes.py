@@ -5,6 +5,7 @@ import pandas as pd
 
 # Codes are multiplied together only while the product fits in 64 bits.
 _LARGEST_CODE = 2**62
+_MAX_QUICKLY_HASHED = 100_000
 
 
 def combine_codes(*columns: np.ndarray) -> np.ndarray:
@@ -32,7 +33,18 @@ def combine_codes(*columns: np.ndarray) -> np.ndarray:
         combined *= column_size
         combined += column
         size *= column_size
+    if _MAX_QUICKLY_HASHED < size <= 4 * len(combined):
+        return _numbered_by_first_row(combined, size)
     return pd.factorize(combined)[0]
+
+
+def _numbered_by_first_row(values: np.ndarray, size: int) -> np.ndarray:
+    """As `pd.factorize` for values below `size`, and several times quicker when millions of them are distinct."""
+    rows = np.arange(len(values))
+    first_row_of_value = np.full(size, len(values))
+    np.minimum.at(first_row_of_value, values, rows)
+    first_row = first_row_of_value[values]
+    return (np.cumsum(first_row == rows) - 1)[first_row]
 
 
 def count_distinct(*columns: np.ndarray) -> int:

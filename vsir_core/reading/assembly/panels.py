@@ -189,25 +189,26 @@ def _placed(
     records: Records, cell: Index, shape: tuple[int, int], is_running: bool, choices: Choices, notes: list[Note]
 ) -> tuple[Array, Mask]:
     """The values, and whether each has a row. `cell` is each record's flat index into them."""
-    values = np.full(shape, np.nan)
-    has_row = np.zeros(shape, dtype=bool)
-    has_row.flat[cell] = True
+    size = shape[0] * shape[1]
     adds = np.zeros(len(cell), dtype=bool) if records.adds is None else records.adds
-    values.flat[cell[~adds]] = records.value[~adds]
+    records_in_cell = np.bincount(cell[~adds], minlength=size)
+    has_row = records_in_cell > 0
+    values = np.full(size, np.nan)
+    values[cell[~adds]] = records.value[~adds]
 
-    is_repeated = ~adds & (np.bincount(cell[~adds], minlength=values.size)[cell] > 1)
-    if is_repeated.any():
-        resolved = _resolve_repeats(
-            records.take(is_repeated), cell[is_repeated], int(has_row.sum()), is_running, choices, notes
-        )
-        values.flat[resolved.index.to_numpy()] = resolved.to_numpy()
+    if records_in_cell.max() > 1:
+        is_repeated = ~adds & (records_in_cell[cell] > 1)
+        repeats = records.take(is_repeated)
+        resolved = _resolve_repeats(repeats, cell[is_repeated], int(has_row.sum()), is_running, choices, notes)
+        values[resolved.index.to_numpy()] = resolved.to_numpy()
 
-    adds = adds & ~np.isnan(records.value)
+    added = np.flatnonzero(adds & ~np.isnan(records.value))
     if is_running:
-        values.flat[cell[adds]] = records.value[adds]
+        values[cell[added]] = records.value[added]
     elif records.measure is Measure.COUNT:
-        values.flat[cell[adds]] = np.nan_to_num(values.flat[cell[adds]]) + records.value[adds]
-    return values, has_row
+        values[cell[added]] = np.nan_to_num(values[cell[added]]) + records.value[added]
+    has_row[cell[added]] = True
+    return values.reshape(shape), has_row.reshape(shape)
 
 
 def _resolve_repeats(

@@ -114,13 +114,13 @@ def _sums_of_some(labels: list[str], cumulative: Array) -> dict[int, Index]:
 
 def _members(total: Array, others: Array) -> Index:
     """The rows whose new cases add up to the total's, by non-negative least squares. Empty if there is no such set."""
-    from scipy.optimize import nnls
-
     none = np.zeros(0, dtype=np.intp)
     rarely_exceeds_the_total = (others > np.maximum(total, 0) + 0.5).mean(axis=-1) <= 0.05
     candidates = np.flatnonzero(rarely_exceeds_the_total & others.any(axis=-1))
     if not 1 < len(candidates) <= _MAX_MEMBERS or others[candidates].sum() < 0.99 * total.sum():
         return none
+    from scipy.optimize import nnls
+
     try:
         weights, _ = nnls(others[candidates].T, total)
     except RuntimeError:

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from vsir_core.arrays import Index
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.subjects import Measure
@@ -32,8 +30,8 @@ class Roles:
         The cells of the value and of the counts that go with it.
     measures
         The measure of each of `chosen.by_disease` that has a value.
-    key
-        A code for each row, equal on rows of the same date, disease, indicator and place.
+    subject
+        A code for each row, equal on rows of the same date, disease and indicator.
     free
         The columns that are left, which may hold groups.
     """
@@ -43,8 +41,12 @@ class Roles:
     places: Places | None
     chosen: Chosen
     measures: dict[str, Measure]
-    key: Index
+    subject: Index
     free: list[int]
+
+    def series_and_period(self) -> Index:
+        """Give each row a code, from 0, that is equal on rows of the same date, disease, indicator and place."""
+        return combine_codes(self.subject, self.places.codes) if self.places else combine_codes(self.subject)
 
 
 def find_roles(table: Table, choices: Choices, free: list[int], moments: Index, stem: str, among_others: bool) -> Roles:
@@ -102,8 +104,9 @@ def find_roles(table: Table, choices: Choices, free: list[int], moments: Index, 
         if "confirmed" in blocks
     }
     used = {column for blocks in chosen.by_disease.values() for block in blocks.values() for column in block.columns}
-    key = combine_codes(subject, places.codes) if places else combine_codes(np.asarray(subject))
-    return Roles(disease, indicator, places, chosen, measures, key, [column for column in free if column not in used])
+    return Roles(
+        disease, indicator, places, chosen, measures, subject, [column for column in free if column not in used]
+    )
 
 
 def _names_indicators(table: Table, disease: int, choices: Choices) -> bool:

@@ -84,7 +84,10 @@ def read_count_table(table: Table, choices: Choices, name: str, stem: str, among
     read = _read_cells(table, roles, choices)
     can_add = Measure.COUNT in roles.measures.values() or not roles.measures
     free = [*roles.free, *dates.other_date_columns]
-    groups = find_groups(table, choices, free, roles.key, _cases_by_row(table, roles, read), can_add)
+    groups = Groups(np.zeros(len(table.lines), dtype=np.intp))
+    if free or "group" in choices.columns:
+        key = roles.series_and_period()
+        groups = find_groups(table, choices, free, key, _cases_by_row(table, roles, read), can_add)
     lone_place = Places([], np.zeros(len(table.lines), dtype=np.intp), [region_of_name(stem) if among_others else stem])
     rows = _Rows(dates, roles.places or lone_place, groups, *_row_diseases(table, roles))
 
@@ -230,7 +233,8 @@ def _by_row_disease(records: Records, rows: _Rows, cells: Cells) -> Iterator[Rec
         return
 
     disease = rows.disease[cells.row]
-    by_disease = np.argsort(disease.astype(np.int16), kind="stable")
+    # numpy sorts 16-bit integers by radix, in linear time.
+    by_disease = np.argsort(disease.astype(np.uint16), kind="stable")
     ends = np.bincount(disease, minlength=len(rows.diseases)).cumsum()
     for name, selection in zip(rows.diseases, np.split(by_disease, ends[:-1]), strict=True):
         selection = selection if is_kept is None else selection[is_kept[selection]]
