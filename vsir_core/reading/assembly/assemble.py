@@ -349,7 +349,7 @@ def _most_yearly_cases(diseases: list[DiseaseSeries], label_count: int) -> Array
 
 
 def _aliases(sheets: Sequence[Sheet], places: list[Place], label_of: Mapping[str, str]) -> dict[str, str]:
-    aliases = {}
+    aliases: dict[str, str] = {}
     for sheet in sheets:
         aliases |= {code: label_of[name] for code, name in sheet.aliases.items() if code and name in label_of}
     for place in places:

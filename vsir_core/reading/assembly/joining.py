@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -95,17 +96,17 @@ def concatenate(pieces: Sequence[Records]) -> Records:
     """
     if len(pieces) == 1:
         return pieces[0]
-    joined = {}
+    joined: dict[str, Any] = {}
     for name in RECORD_FIELDS:
         arrays = [getattr(piece, name) for piece in pieces]
         is_absent = [values is None for values in arrays]
         if all(is_absent) or (name == "known" and any(is_absent)):
             joined[name] = None
             continue
-        for position in np.flatnonzero(is_absent):
+        for position in np.flatnonzero(is_absent).tolist():
             arrays[position] = np.zeros(len(pieces[position].value), dtype=bool)
         joined[name] = np.concatenate(arrays)
-    return replace(pieces[0], **joined)  # type: ignore[arg-type]
+    return replace(pieces[0], **joined)
 
 
 def join_by_kind(pieces: Sequence[Records], choices: Choices) -> list[Records]:

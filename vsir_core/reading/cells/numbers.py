@@ -74,8 +74,8 @@ def is_blank(word: str) -> bool:
 
 
 def is_number(word: str) -> bool:
-    """Tell whether a word is a plain number, with either decimal mark."""
-    return len(word) <= _LONGEST_NUMBER and bool(_NUMBER.fullmatch(_bare(word)))
+    """Tell whether a word is a number or a percentage, with either decimal mark."""
+    return len(word) <= _LONGEST_NUMBER and bool(_NUMBER.fullmatch(_bare(word.removesuffix("%"))))
 
 
 def read_numbers(words: np.ndarray, decimal: str | None, delimiter: str, whole: bool = True) -> Numbers:

@@ -43,7 +43,7 @@ def cell_values(table: Table, columns: list[int], rows: Mask | None = None) -> A
         Shaped (rows, columns), with NaN where a cell holds no number.
     """
     sampled = np.arange(min(len(table.lines), SAMPLED_ROWS)) if rows is None else np.flatnonzero(rows)[:SAMPLED_ROWS]
-    codes, distinct = pd.factorize(table.cells[np.ix_(sampled, columns)].ravel())
+    codes, distinct = pd.factorize(table.cells[sampled[:, None], columns].ravel())
     words = table.grid.words[distinct]
     has_decimal_commas = table.grid.delimiter == ";" and not any("." in word for word in words)
     numbers = read_numbers(words, "comma" if has_decimal_commas else "point", "")

@@ -187,8 +187,8 @@ def _total_labels(codes: Index, labels: list[str], key: Index, cases: Array, can
     largest = int(np.bincount(codes, cases).argmax())
     if age_range(labels[largest]) or sex_named(labels[largest]):
         return is_total, False
-    in_largest = np.bincount(key, np.where(codes == largest, cases, 0.0))
-    in_the_others = np.bincount(key, np.where(codes == largest, 0.0, cases))
+    in_largest = np.bincount(key, np.where(codes == largest, cases, 0.0)).astype(float)
+    in_the_others = np.bincount(key, np.where(codes == largest, 0.0, cases)).astype(float)
     never_below = (in_largest >= _MIN_TOTAL_OVER_PARTS * in_the_others).all()
     holds_the_others = bool(never_below and in_largest.sum() < _MAX_TOTAL_OVER_PARTS * in_the_others.sum())
     is_called_everyone = fold(labels[largest]) in _WORDS_FOR_EVERYONE

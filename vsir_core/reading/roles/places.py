@@ -233,7 +233,7 @@ def _doubts(table: Table, choices: Choices, columns: list[int]) -> tuple[Note, .
 def _aliases(table: Table, others: list[int], codes: Index, labels: list[str]) -> dict[str, str]:
     """The codes in any column that goes one to one with the places."""
     examples = first_rows(codes)
-    aliases = {}
+    aliases: dict[str, str] = {}
     for column in others[:_MAX_COLUMNS_SEARCHED_FOR_CODES]:
         header = table.meanings[column]
         if not header.has("code", *LEVELS) or header.role or len(labels) < 2:

@@ -9,6 +9,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask
 from vsir_core.datasets.choices import COUNT_ROLES, IN_HEADERS, NO_COLUMN, Choices
+from vsir_core.datasets.subjects import Measure
 from vsir_core.reading.asking import which_column
 from vsir_core.reading.cells.labels import (
     CASES,
@@ -26,6 +27,8 @@ from vsir_core.reading.roles.subject_columns import columns_named_by_the_user
 _CASE_ROLES = ("confirmed", "recovered", "deaths", "imported")
 _HEADER_PIECES = re.compile(r"([\s_:./()-]+)")
 _LONGEST_REGION_CODE = 3
+# What a column counts: its role, its measure, its kind of count, and whether it is a denominator.
+_Quantity = tuple[str | None, Measure | None, str | None, bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +134,7 @@ def propose(table: Table, choices: Choices, settled: Settled) -> list[Block]:
     if settled.indicator is not None:
         return _of_row_labels(table, choices, settled, labels)
 
-    by_disease = defaultdict(dict)
+    by_disease: dict[str, dict[int, Label]] = defaultdict(dict)
     for column, label in labels.items():
         by_disease[label.disease][column] = label
     blocks = []
@@ -220,9 +223,9 @@ def _groups_in_headers(labels: dict[int, Label], choices: Choices) -> list[Block
     """Headers such as "cases 0-4", "cases 5+" and "total cases", or "Male", "Female" and "Total"."""
     if choices.columns.get("group") == NO_COLUMN:
         return []
-    by_quantity: dict[tuple[object, ...], dict[int, str]] = defaultdict(dict)
-    wordings = {}
-    totals = {}
+    by_quantity: dict[_Quantity, dict[int, str]] = defaultdict(dict)
+    wordings: dict[_Quantity, str] = {}
+    totals: dict[_Quantity, int] = {}
     for column, label in labels.items():
         rest, group = split_stratum(label.wording)
         words = meaning(rest)

@@ -73,8 +73,9 @@ def events_of_cases(table: Table, choices: Choices, dates: CaseDates, cases: Arr
             if role == "recovered":
                 shows_the_outcome &= marked["deaths"][0] == 0
             counts = np.where(shows_the_outcome, cases, counts)
-        if counts[is_dated].any() and (days := _with_usual_stays(role, counts, days, dates, sheet)) is not None:
-            events[role] = Events(counts, np.where(is_dated, days, np.nan), header or date_header)
+        completed_days = _with_usual_stays(role, counts, days, dates, sheet) if counts[is_dated].any() else None
+        if completed_days is not None:
+            events[role] = Events(counts, np.where(is_dated, completed_days, np.nan), header or date_header)
     imported, header = _marked(table, choices, "imported", cases)
     if imported[is_dated].any():
         events["imported"] = Events(imported, dates.days, header)

@@ -134,12 +134,13 @@ def _read_populations(table: Table, choices: Choices, sheet: Sheet) -> bool:
 
 
 def _read_cells(table: Table, roles: Roles, choices: Choices) -> dict[Block, tuple[Cells, Numbers]]:
-    counts, others = {}, {}
+    counts: dict[Block, Cells] = {}
+    others: dict[Block, Cells] = {}
     for disease, blocks in roles.chosen.by_disease.items():
         for role, block in blocks.items():
             is_count = role != "confirmed" or roles.measures[disease] is Measure.COUNT
             (counts if is_count else others)[block] = cells_of(table, block)
-    read = {}
+    read: dict[Block, tuple[Cells, Numbers]] = {}
     for cells, are_counts in ((counts, True), (others, False)):
         if cells:
             numbers = numbers_in(table, cells.values(), choices, are_counts)
@@ -268,11 +269,13 @@ def _describe(table: Table, roles: Roles, rows: _Rows, sheet: Sheet) -> None:
     sheet.layout = table.layout or _layout(blocks, places, roles)
 
     role_columns = {"region": places.columns[-1:], "within": places.columns[:-1], "group": rows.groups.columns}
-    role_columns |= {"disease": [roles.disease], "indicator": [roles.indicator]}
     for role, columns in role_columns.items():
         for column in columns:
-            if column is not None:
-                sheet.take(table.headers[column], role)
+            sheet.take(table.headers[column], role)
+    if roles.disease is not None:
+        sheet.take(table.headers[roles.disease], "disease")
+    if roles.indicator is not None:
+        sheet.take(table.headers[roles.indicator], "indicator")
     for of_disease in roles.chosen.by_disease.values():
         for role, block in of_disease.items():
             for column in block.columns:

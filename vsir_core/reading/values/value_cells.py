@@ -57,7 +57,7 @@ def cells_of(table: Table, block: Block) -> Cells:
         rows = np.arange(len(table.lines))
         return Cells(rows, np.broadcast_to(np.intp(0), rows.shape), table.cells[:, block.columns[0]])
     rows = np.arange(len(table.lines)) if block.rows is None else np.flatnonzero(block.rows)
-    words = table.cells[np.ix_(rows, block.columns)].ravel()
+    words = table.cells[rows[:, None], block.columns].ravel()
     return Cells(np.repeat(rows, len(block.columns)), np.tile(np.arange(len(block.columns)), len(rows)), words)
 
 
