@@ -99,7 +99,8 @@ _QUANTITIES = {
     "concentration": """concentration* conc concentracion concentracao concentrazione concentratie *konzentration
         viruslast copies copias copie *kopien gc wastewater sewage abwasser* rioolwater* концентрац*
         浓度 濃度 污水 下水 농도 하수""",
-    "tests": """test tests tested testing testati testes testados testungen getest getestet* spec specimens samples examined
+    "tests": """test tests tested testing testati testes testados testungen getest getestet* spec specimens
+        samples examined
         pruebas muestras amostras exames examinados echantillons prelevements proben tamponi campioni monsters
         тест* проб 检测 檢測 檢驗 検査 検体 标本 검사 검체""",
     "visits": """visits consultations attendances attendance encounters consultas atenciones atendimentos passages
