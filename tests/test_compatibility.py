@@ -79,6 +79,8 @@ READ_COLUMNS = {
     "periods": "disease,region,within,group,start,end,measure,value,out_of",
     "set-aside": "file,row,reason",
 }
+STATUS_OF_PERIODS = """disease last_period previous_period p_rising_trend period_start period_end measure period
+growth_per_period_pct growth_per_period_pct_low growth_per_period_pct_high artefact"""
 LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
 smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
 ahead threshold slide disease verdict recoveries duration_range si_mean_sd incomplete tab modifier map
@@ -120,11 +122,12 @@ def test_the_columns_that_read_writes(table_format, tmp_path):
     assert written.read_text().startswith(READ_COLUMNS[table_format])
 
 
-def test_roles_measures_and_the_column_of_diseases(china):
+def test_roles_measures_and_the_status_of_periods(china):
     assert set(COLUMN_ROLES.split()) <= set(ROLES)
     assert {"count", "share", "level"} <= set(CHOICE_VALUES["measure"])
     columns = vsir.status(china["Hubei"]).columns.tolist()
-    assert columns[columns.index("expected_late_7d") + 1] == "disease"
+    released = STATUS_OF_PERIODS.split()
+    assert columns[columns.index("expected_late_7d") + 1 :][: len(released)] == released
 
 
 def test_links_variables_and_choices(visit):
