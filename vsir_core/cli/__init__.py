@@ -46,7 +46,7 @@ def _root(
 ) -> None:
     """How fast is the epidemic spreading? R over time, comparisons and forecasts from case counts.
 
-    SOURCE is china, world, dengue, one or more files, or a folder.
+    SOURCE is china, world, dengue, routine (simulated), one or more files, or a folder.
     """
 
 

@@ -120,7 +120,7 @@ def parse_choices(
 
 
 def load_source(
-    sources: Annotated[list[str], Argument(metavar="SOURCE...", help="china, world, dengue, files or a folder.")],
+    sources: Annotated[list[str], Argument(metavar="SOURCE...", help="A built-in dataset, files or a folder.")],
     choices: Choices,
     disease: DiseaseOption = None,
     group: GroupOption = None,

@@ -7,7 +7,7 @@ from typing import Any
 
 from vsir_core.counts.attachments import attach
 from vsir_core.datasets import views
-from vsir_core.datasets.builtin import BUILT_IN_TITLES, load_built_in
+from vsir_core.datasets.builtin import ROUTINE, built_in_periods, is_built_in, load_built_in
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.periods import Periods
@@ -37,7 +37,7 @@ def load(
     Parameters
     ----------
     *sources
-        One of "china", "world" and "dengue", or else any number of files and folders. Files may be delimited text,
+        One of "china", "world", "dengue" and "routine", or else files and folders. Files may be delimited text,
         JSON or workbooks, with counts or with one row a case.
     flows
         A table of origin, destination, travellers a day and optionally date, from which imported cases are estimated.
@@ -109,7 +109,7 @@ def load_periods(*sources: str | Path, progress: Callable[[float], None] | None 
     Parameters
     ----------
     *sources
-        One of "china", "world" and "dengue", or else any number of files and folders.
+        One of "china", "world", "dengue" and "routine", or else any number of files and folders.
     progress
         Called while the files are read with the share of the work that is done, from 0 to 1.
     **choices
@@ -134,9 +134,11 @@ def load_periods(*sources: str | Path, progress: Callable[[float], None] | None 
     ['disease', 'region', 'within', 'group', 'start', 'end', 'measure', 'value', 'out_of']
     """
     checked_choices = Choices.of(choices)
-    built_in_names = [source for source in sources if isinstance(source, str) and source in BUILT_IN_TITLES]
+    built_in_names = [str(source) for source in sources if is_built_in(source)]
     if not sources or (built_in_names and len(sources) > 1):
-        raise InputError("Give one built-in name (china, world or dengue), or else files and folders.")
+        raise InputError("Give one built-in name (china, world, dengue or routine), or else files and folders.")
+    if built_in_names == [ROUTINE]:
+        return built_in_periods(ROUTINE)
     if built_in_names:
         return _BuiltInPeriods(**vars(views.periods_of(load_built_in(built_in_names[0]))))
     return read_periods(open_files(list_files(sources)), checked_choices, progress=progress)

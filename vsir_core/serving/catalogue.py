@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, partial
+from functools import partial
 
 from vsir_core.counts.attachments import check_attachment
-from vsir_core.datasets.builtin import BUILT_IN_TITLES, load_built_in
+from vsir_core.datasets.builtin import BUILT_IN_TITLES, ROUTINE, built_in_periods, is_built_in, load_built_in
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.matching import matched_to
 from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.questions import Question
 from vsir_core.datasets.selection import find_disease
-from vsir_core.datasets.views import periods_of
 from vsir_core.diseases import disease_key, preset_named
 from vsir_core.errors import InputError
 from vsir_core.reading.formats.files import File, open_files
@@ -136,7 +135,7 @@ class Catalogue:
         self._source: WatchedSource | None = None
         if not config.sources:
             self.default = _DEFAULT_ID
-        elif len(config.sources) == 1 and config.sources[0] in BUILT_IN_TITLES:
+        elif len(config.sources) == 1 and is_built_in(config.sources[0]):
             self.default = config.sources[0]
         else:
             self.default = _SOURCE_ID
@@ -144,7 +143,7 @@ class Catalogue:
 
         # Loaded before the workers fork, so that no request waits for them.
         for name in BUILT_IN_TITLES:
-            _built_in_periods(name)
+            built_in_periods(name)
 
         self._attached_files = {kind: open_files([path])[0] for kind, path in config.attached.items()}
         self._check_start_up_choices()
@@ -177,7 +176,8 @@ class Catalogue:
             If there is no such dataset, or it was a line list that has expired.
         """
         if dataset_id in BUILT_IN_TITLES:
-            views = Views(_built_in_periods(dataset_id), self._views, dataset_id, built_in=load_built_in(dataset_id))
+            dataset = None if dataset_id == ROUTINE else load_built_in(dataset_id)
+            views = Views(built_in_periods(dataset_id), self._views, dataset_id, built_in=dataset)
             return self._open_offered(dataset_id, BUILT_IN_TITLES[dataset_id], views)
         if dataset_id == _SOURCE_ID and self._source:
             periods, fingerprint, warning = self._source.open()
@@ -419,11 +419,6 @@ class Catalogue:
 
     def _attached_file(self, upload: Upload, kind: str) -> File:
         return self.store.files(upload, upload.attached[kind])[0]
-
-
-@cache
-def _built_in_periods(name: str) -> Periods:
-    return periods_of(load_built_in(name))
 
 
 def _disease_to_store(periods: Periods | None, name: str) -> str:

@@ -35,7 +35,7 @@ def is_data_name(name: str) -> bool:
 
 def _files_at(source: Path) -> list[Path]:
     if not source.exists():
-        raise InputError(f"{source}: there is no such file or folder. Give a path, china, world or dengue.")
+        raise InputError(f"{source}: there is no such file or folder. Give a path, china, world, dengue or routine.")
     if not source.is_dir():
         return [source]
     paths = [path for path in source.iterdir() if path.is_file() and is_data_name(path.name)]
