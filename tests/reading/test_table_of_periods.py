@@ -127,6 +127,11 @@ def test_a_view_is_one_disease_one_group_and_one_level(periods, choices, regions
     assert dataset.confirmed[:, -1].sum() == truth().query("disease == 'Cholera'").query(rows).cases.sum()
 
 
+def test_naming_the_groups_column_keeps_the_levels_of_places():
+    table = truth().rename(columns={"end": "week ending"})
+    assert periods_in(table, columns={"group": "age"}).levels == ("province", "district")
+
+
 def test_the_table_that_vsir_writes_reads_back(periods):
     table = periods.to_df()
     pd.testing.assert_frame_equal(periods_in(table).to_df(), table)

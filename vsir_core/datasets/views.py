@@ -77,6 +77,8 @@ def view(
     is_count = series.measure is Measure.COUNT
     population = np.full(len(shown), np.nan) if periods.population is None else periods.population[shown, group_index]
     labels = set(regions)
+    # Among several diseases a name only picks one: "influenza" may find Haemophilus influenzae.
+    preset_asked_for = preset_named(disease or "") if len(periods.diseases) == 1 else None
     return Dataset(
         name=periods.name,
         regions=regions,
@@ -92,7 +94,7 @@ def view(
         notes=tuple(note for note in (*periods.notes, *series.notes) if note.region is None or note.region in labels),
         source=periods.source,
         from_new_counts=not series.from_totals,
-        disease=series.preset or preset_named(disease or ""),
+        disease=series.preset or preset_asked_for,
         dated_by=periods.dated_by,
         arrivals=series.arrivals,
         subject=subject,

@@ -139,7 +139,7 @@ def _place_columns(table: Table, choices: Choices, free: list[int], subject: Ind
     taken = columns_named_by_the_user(table, choices, "within", "group")
     free = [column for column in free if column not in taken]
     columns = _columns_called_places(table, free)
-    if len(columns) > 1:
+    if len(columns) > 1 and not columns_named_by_the_user(table, choices, "group"):
         _check_that_they_nest(table, columns, free, subject)
     columns = columns or _column_that_tells_rows_apart(table, free, subject)
     if "within" in choices.columns:
