@@ -21,7 +21,7 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.notes import Note, gather_notes
 from vsir_core.datasets.subjects import Measure
 from vsir_core.figures.epidemic_curve import sum_over_regions
-from vsir_core.reports.words.about_the_data import rows_set_aside, what_was_understood
+from vsir_core.reports.words.about_the_data import rows_set_aside, subject_names, what_was_understood
 from vsir_core.reports.words.formatting import count_with_noun
 from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
@@ -61,8 +61,8 @@ def _lead(services: Services, link: OpenedLink) -> list[Component]:
     lead: list[Component] = []
     if dataset.subject.measure is Measure.COUNT:
         cases = count_with_noun(round(sum_over_regions(dataset)[-1]), "case")
-        is_whole = len(periods.diseases) == 1 and not dataset.subject.group and not dataset.subject.within
-        total = f"{cases} in all" if is_whole else f"{cases} in the part that the sidebar picks"
+        names = subject_names(dataset.subject)
+        total = f"{cases} ({', '.join(names)})" if names else f"{cases} in all"
         if dataset.withheld is not None and dataset.withheld.any():
             total = f"About {total}, since some counts are withheld"
         lead.append(html.Span(f"{total}."))
@@ -184,7 +184,7 @@ def _panel_and_cards(services: Services, link: OpenedLink, search: str, is_owner
 
 def _register_reading_choices(app: Dash, services: Services) -> None:
     outputs = (redraw_output(), navigation_output())
-    role_ids = {"column": ALL, "header": ALL, "role": ALL}
+    role_ids = {"column": ALL, "header": ALL}
 
     def edit(view_data: Any, uploads_data: Any, change: Callable[[Upload], Upload]) -> Any:
         """Store a change. If the file then lacks a disease or a region that the link names, the link drops it."""
@@ -205,9 +205,10 @@ def _register_reading_choices(app: Dash, services: Services) -> None:
     @app.callback(*outputs, Input(role_ids, "value"), *OWNERSHIP_STATES, prevent_initial_call=True)
     def store_role(_values: list[str], view_data: Any, uploads_data: Any) -> Any:
         dropdown = changed_control()
-        change = partial(
-            roles.with_role, header=dropdown.id["header"], old_role=dropdown.id["role"], new_role=str(dropdown.value)
-        )
+        reading = open_link(services, search_of(view_data)).opened.reading
+        if reading is None:
+            raise PreventUpdate
+        change = partial(roles.with_role, reading=reading, header=dropdown.id["header"], new_role=str(dropdown.value))
         return edit(view_data, uploads_data, change)
 
     @app.callback(*outputs, Input({"headers": ALL}, "value"), *OWNERSHIP_STATES, prevent_initial_call=True)

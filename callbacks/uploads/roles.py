@@ -43,8 +43,10 @@ def _roles_by_header(upload: Upload, reading: Reading) -> dict[str, str]:
     return chosen | reading.detected.roles
 
 
-def with_role(upload: Upload, header: str, old_role: str, new_role: str) -> Upload:
+def with_role(upload: Upload, reading: Reading, header: str, new_role: str) -> Upload:
     """The upload with reading choices that give a column a new role, or none for `NO_COLUMN`."""
+    roles = _roles_by_header(upload, reading)
+    old_role = roles.get(header, NO_COLUMN)
     if new_role == old_role:
         return upload
     for role, chosen_header in upload.choices.columns.items():
@@ -52,9 +54,11 @@ def with_role(upload: Upload, header: str, old_role: str, new_role: str) -> Uplo
             upload = with_choice(upload, "columns", role, None)
     if new_role != NO_COLUMN:
         return with_choice(upload, "columns", new_role, header)
-    if old_role in ROLES:
-        return with_choice(upload, "columns", old_role, NO_COLUMN)
-    return upload
+    if old_role not in ROLES:
+        return upload
+    # A choice names one column for a role. So of two that share it, such as age and sex, the other can keep it.
+    others = [other for other, role in roles.items() if role == old_role and other != header]
+    return with_choice(upload, "columns", old_role, others[0] if len(others) == 1 else NO_COLUMN)
 
 
 def with_role_of_headers(upload: Upload, new_role: str) -> Upload:
@@ -93,7 +97,7 @@ def _role_cell(column: int, header: str, role: str | None, is_read: bool) -> htm
     dropdown = dcc.Dropdown(
         dropdown_options(labels),
         role or NO_COLUMN,
-        id={"column": column, "header": header, "role": role or NO_COLUMN},
+        id={"column": column, "header": header},
         clearable=False,
         searchable=False,
         maxHeight=DROPDOWN_HEIGHT_PX,

@@ -9,7 +9,7 @@ from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.subjects import UNNAMED, Measure, PlaceKind, Subject
 from vsir_core.datasets.units import DAYS_PER_YEAR, Unit
-from vsir_core.reports.words.formatting import count_with_noun, day_name, join_names
+from vsir_core.reports.words.formatting import day_name, join_names
 
 _MEASURE_NOUNS = {Measure.COUNT: "counts", Measure.SHARE: "shares", Measure.LEVEL: "levels"}
 # A header that holds one of these words says what its places are called. Those of any other are regions.
@@ -70,7 +70,7 @@ def rows_set_aside(periods: Periods) -> str:
     Returns
     -------
     str
-        Such as "3 rows were set aside: a repeated id (2) and no date (1).", or "" if every row was used.
+        Such as "3 rows were set aside, each because it has no date.", or "" if every row was used.
     """
     rows_by_reason: Counter[str] = Counter()
     for aside in periods.set_aside:
@@ -79,12 +79,14 @@ def rows_set_aside(periods: Periods) -> str:
     if not total:
         return ""
 
+    if total == 1:
+        return f"1 row was set aside, because {next(iter(rows_by_reason))}."
     if len(rows_by_reason) == 1:
-        reasons = list(rows_by_reason)
-    else:
-        reasons = [f"{reason} ({rows:,})" for reason, rows in rows_by_reason.most_common()]
-    verb = "was" if total == 1 else "were"
-    return f"{count_with_noun(total, 'row')} {verb} set aside: {join_names(reasons, _MOST_NAMED)}."
+        return f"{total:,} rows were set aside, each because {next(iter(rows_by_reason))}."
+    reasons = [f"{reason} ({rows:,})" for reason, rows in rows_by_reason.most_common(_MOST_NAMED)]
+    if len(rows_by_reason) > _MOST_NAMED:
+        reasons.append("for another reason")
+    return f"{total:,} rows were set aside, each because {' or '.join(reasons)}."
 
 
 def subject_names(subject: Subject) -> list[str]:
