@@ -52,7 +52,10 @@ def _disease_props(periods: Periods, series: DiseaseSeries, view: View) -> Props
 
 
 def _group_props(periods: Periods, series: DiseaseSeries, subject: Subject) -> Props:
-    names = [periods.groups[group].name for group in selection.groups_of(series)]
+    groups = [periods.groups[group] for group in selection.groups_of(series)]
+    # The ages and the sexes come before their combinations.
+    groups.sort(key=lambda group: len(group.traits))
+    names = [group.name for group in groups]
     return _dropdown("group", {name: name or "Everyone" for name in names}, subject.group)
 
 

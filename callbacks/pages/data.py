@@ -167,7 +167,7 @@ def _count_rows(view: View) -> list[dict[str, str]]:
 
 
 def _columns_of(rows: list[dict[str, str]]) -> list[dict[str, Any]]:
-    return [{"field": name, "sortable": False} for name in (rows[0] if rows else ())]
+    return [{"field": name, "headerName": name, "sortable": False} for name in (rows[0] if rows else ())]
 
 
 def _spike_item(spike: _Spike) -> html.Li:

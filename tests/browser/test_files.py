@@ -28,8 +28,8 @@ def test_an_upload_reaches_its_r_curve(screen, read):
     screen.upload(content)
     expect(page.get_by_role("alert")).to_contain_text("could be day/month or month/day")
     screen.choose("Date order", "Day first")
-    expect(screen.field("Which disease is this?")).to_have_class("field asked")
-    screen.choose("Which disease is this?", "Cholera")
+    screen.choose("Disease", "Cholera")
+    assert "disease" not in page.url
     expect(screen.slider("Infectious days")).to_have_attribute("aria-valuenow", "6.5")
     expect(page.locator("#quality")).to_contain_text("Unusually many cases on 9 Mar 2021")
 
@@ -81,9 +81,8 @@ def test_a_line_list_is_confirmed_and_no_viewer_sees_a_row(screen, new_screen):
     rows = (f"{n},Person {n},2024-03-{4 + n % 20:02},2024-03-{6 + n % 20:02},North" for n in range(200))
     page = screen.open("/data")
     screen.upload(csv_bytes("id,name,sample date,admission date,province", rows))
-    expect(page.locator("#data-headline")).to_have_text(
-        "cases.csv: 200 cases in North, from 4 Mar 2024 to 23 Mar 2024."
-    )
+    expect(page.locator("#data-headline")).to_contain_text("Daily counts in North, 4 Mar 2024 to 23 Mar 2024")
+    expect(page.locator("#data-lead")).to_contain_text("200 cases in all.")
     expect(page.locator("#questions")).to_contain_text("Should another date be used?")
     expect(page.locator("main")).not_to_contain_text("--")
     assert screen.plotted("epidemic-curve")["New cases"].tolist() == [10] * 20
@@ -120,7 +119,8 @@ def test_newer_data_is_added_and_an_earlier_version_restored(screen):
     expect(page.locator("#changes")).to_contain_text("357 cases on later days, and 20 more on earlier ones")
     screen.press("Data", "link")
     screen.press("Restore")
-    expect(page.locator("#data-headline")).to_contain_text("week 12.csv: 1,000 cases")
+    expect(page.locator("#data-headline")).to_contain_text("week 12.csv")
+    expect(page.locator("#data-lead")).to_contain_text("1,000 cases in all.")
 
 
 def test_dengue_opens_on_tainans_growth_and_shows_why(screen):
@@ -255,3 +255,49 @@ def test_a_map_is_added_paired_and_drawn(screen, geojson):
     screen.press("Overview", "link")
     assert page.locator("#map .js-plotly-plot").evaluate("(plot) => plot.data.at(-1).customdata") == ["North", "South"]
     expect(page.locator("#map path.js-fill").first).to_be_visible()
+
+
+def test_a_role_is_changed_above_its_column(screen):
+    rows = [f"2024-03-{day:02},{20 + day % 2},{50 + day % 2}" for day in range(1, 21)]
+    page = screen.open("/data")
+    screen.upload(csv_bytes("date,new cases,admitted", rows))
+    expect(screen.field("Role of new cases")).to_contain_text("Cases or value")
+    screen.choose("Role of admitted", "Cases or value")
+    expect(page.locator("#data-headline")).to_contain_text("from “admitted”")
+    expect(screen.field("Role of new cases")).to_contain_text("Not used")
+    screen.press("Detect the roles again")
+    expect(page.locator("#data-lead")).to_contain_text("410 cases in all")
+
+
+def test_the_disease_of_a_file_is_picked_in_the_sidebar_and_outlasts_newer_data(screen):
+    def export(days):
+        rows = []
+        for disease, cases in (("Measles", 90), ("Mumps", 30)):
+            rows.extend(f"2024-03-{day:02},{disease},{cases}" for day in range(1, days + 1))
+        return csv_bytes("date,disease,new cases", rows)
+
+    page = screen.open("/data")
+    screen.upload(export(days=20), "week 12.csv")
+    screen.choose("Disease", "Mumps")
+    screen.upload(export(days=27), "week 13.csv", "Add newer data")
+    screen.press("Overview", "link")
+    assert screen.plotted("all-new-cases")["New cases"].tolist() == [30] * 27
+    expect(page.locator("#curves-job")).to_contain_text("Mumps has no preset")
+    expect(page.locator("#r-curves")).to_be_hidden()
+    screen.slide("Infectious days", -1)
+    expect(page.locator("#r-curves")).to_be_visible()
+    page.go_back()
+    expect(page.locator("#side-D-says")).to_have_text("not set")
+
+
+def test_a_slow_reading_is_shown(screen):
+    page = screen.open("/data")
+    notice = page.get_by_text("Reading the file…")
+    expect(notice).to_be_hidden()
+    # These requests get no answer until the route is taken away.
+    page.route("**/_dash-update-component", lambda route: None)
+    page.evaluate("vsir.redraw()")
+    expect(notice).to_be_visible()
+    page.unroute_all(behavior="ignoreErrors")
+    page.evaluate("vsir.redraw()")
+    expect(notice).to_be_hidden()
