@@ -44,9 +44,9 @@ _CHECKS = part(
     ),
 )
 
-# The stylesheet shows this once the headline has been awaited for a moment.
+# The stylesheet shows this once the notices or the headline, which both wait for the reader, are a second late.
 _READING = html.Div(
-    [html.Span("Reading the file…", className="grow"), html.Progress(**aria(label="Reading the file"))],
+    [html.Span("Reading the data…", className="grow"), html.Progress(**aria(label="Reading the data"))],
     className="reading",
 )
 

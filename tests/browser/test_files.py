@@ -292,10 +292,10 @@ def test_the_disease_of_a_file_is_picked_in_the_sidebar_and_outlasts_newer_data(
 
 def test_a_slow_reading_is_shown(screen):
     page = screen.open("/data")
-    notice = page.get_by_text("Reading the file…")
+    notice = page.get_by_text("Reading the data…")
     expect(notice).to_be_hidden()
     # These requests get no answer until the route is taken away.
-    page.route("**/_dash-update-component", lambda route: None)
+    page.route("**/_dash-update-component*", lambda route: None)
     page.evaluate("vsir.redraw()")
     expect(notice).to_be_visible()
     page.unroute_all(behavior="ignoreErrors")

@@ -69,7 +69,7 @@ class Dashboard:
 
     def open(self, page, search, only=None):
         """Run the callbacks of the sidebar and of a page, or `only` those that fill the components with these ids."""
-        ids = only or [*PAGES[page].layout(), FRAME_OUTPUT]
+        ids = only or [*PAGES[page](), FRAME_OUTPUT]
         values = {"view": {"search": search}, "live": {"search": search}, "url": f"/{page}"}
         shown = Shown()
         for callback in self.callbacks:
