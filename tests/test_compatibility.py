@@ -142,6 +142,12 @@ def test_links_variables_and_choices(visit):
     assert set(visit().upload(b"date,confirmed\n2020-01-01,1\n").json) >= {"id", "view_id"}
 
 
+def test_the_whole_table_and_the_rows_set_aside_can_be_downloaded(visit):
+    visitor = visit()
+    assert ",".join(visitor.table("periods", "data=routine").columns).startswith("disease,region,within,group")
+    assert list(visitor.table("set-aside", "data=routine").columns) == ["file", "row", "reason"]
+
+
 def test_an_upload_stored_in_format_1(visit, tmp_path):
     shutil.copytree(STORED / "format-1", tmp_path / "data" / "uploads")
     owner, viewer, visitor = "0123456789abcdef0123456789abcdef", "09c08437f05bc39328e77f1794b9252b", visit()
