@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from dash import ALL, Dash, Input, Output, html, no_update
 
-from callbacks.applicability import why_no_model
+from callbacks.applicability import needs_active_cases, why_no_model
 from callbacks.browser import navigation_output, redraw_output, redraw_token
 from callbacks.controls import Props, keep_in_step
 from callbacks.job_box import fill_part, task_inputs
@@ -207,6 +207,9 @@ def checks_part(results: LinkResults) -> ChecksPart:
     view = results.view
     checked_dataset = results.analysis.completed if view.recent_only else view.whole
     notes = quality_notes(prepare_counts(checked_dataset, view.settings.duration))
+    if needs_active_cases(view):
+        # No active cases are inferred then.
+        notes = [note for note in notes if note.kind != "inferred"]
     count_rows = _count_rows(view)
     return ChecksPart(
         new_cases=_new_cases_chart(results).figure(),
