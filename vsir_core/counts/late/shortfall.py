@@ -5,6 +5,7 @@ from math import ceil
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, days_with_any_value, interpolate
+from vsir_core.counts.gaps import restore_lost_cases
 from vsir_core.datasets.dataset import Dataset
 
 # The days that are always left out of counts by these dates. They are a convention, which the user can replace.
@@ -15,6 +16,8 @@ _CONVENTIONAL_DAYS = {"onset": 7, "sample": 4}
 _SHORTFALL_SHARE = 0.5
 _SHORTFALL_ERRORS = 4
 _MIN_EXPECTED_CASES = 30
+# A week must also be under this share of the week before last.
+_RETURN_SHARE = 0.7
 # Without a convention, up to this many days can be found short, or one week.
 _MAX_SHORT_DAYS = 3
 
@@ -78,7 +81,7 @@ def _comes_from_bulletins(dataset: Dataset) -> bool:
 
 def _incidence_latest_first(dataset: Dataset, report_days: Index, step: int) -> Array:
     period_ends = np.arange(report_days[-1], report_days[0] - 1, -step)[:_TOTALS_USED]
-    totals = interpolate(dataset.confirmed[:, period_ends])
+    totals = interpolate(restore_lost_cases(dataset).confirmed[:, period_ends])
     return totals[:, :-1] - totals[:, 1:]
 
 
@@ -106,5 +109,8 @@ def _count_short_periods(incidence: Array, step: int, skipped: int, max_run: int
         threshold = np.minimum(trend, 0) + allowed_drop
         expected = week_before[:, tested] * np.exp(trend)
         falls_short = (weekly_growth[:, tested] < threshold) & (expected >= _MIN_EXPECTED_CASES)
+        if periods_per_week == 1:
+            # Nor is the return from one high week.
+            falls_short &= incidence[:, tested] < _RETURN_SHARE * incidence[:, tested.start + 2 : tested.stop + 2]
         longest_run[falls_short.all(axis=-1)] = run
     return longest_run
