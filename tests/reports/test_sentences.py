@@ -109,6 +109,7 @@ def test_next_week_is_rounded(china):
     assert about_forecasts.next_week(forecast, "Hubei") == "Next week in Hubei: about 420 new cases, likely 260 to 700."
 
 
-def test_a_rise_that_may_be_late_reports_is_called_so():
+def test_a_late_last_report_makes_no_rise():
     status = vsir.estimate(vsir.load("world"), regions=["Mayotte", "Iraq"]).status()
-    assert headlines.caveat(status) == "In Mayotte the last day has no cases, so part of the rise may be late reports."
+    assert status.state.tolist() == ["uncertain", "growing"]
+    assert status.warning[0].startswith("no cases on the last day")

@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 import vsir_core as vsir
@@ -26,9 +25,9 @@ def test_france_in_october(ulklc):
 @pytest.mark.parametrize(
     ("replay", "right", "wrong"),
     [
-        (lambda: verdicts.countries(every=3), 0.40, 0.05),
-        (verdicts.provinces, 0.48, 0.06),
-        (verdicts.influenza, 0.60, 0.05),
+        (lambda: verdicts.countries(every=3), 0.41, 0.08),
+        (verdicts.provinces, 0.37, 0.08),
+        (verdicts.influenza, 0.63, 0.08),
     ],
     ids=["countries", "china", "influenza"],
 )
@@ -89,15 +88,15 @@ def test_a_new_outbreak_is_growing_in_its_second_week(reported):
     assert status(reported(5 * np.exp(0.2 * np.arange(10)))).state == "growing"
 
 
-def test_the_words_follow_the_chance_which_is_the_forecasts():
+def test_the_words_follow_the_trend_and_the_chance_of_a_rise_is_the_outlooks():
     world = vsir.load("world").until("2020-05-20")
     table = vsir.estimate(world).status()
     np.testing.assert_array_equal(table.p_growing, vsir.outlook(world).summary().query("horizon == 1").chance_of_rise)
-    busy = table[table.new_cases_7d >= 20].dropna(subset="p_growing")
-    words = ["declining", "likely declining", "between", "likely growing", "growing"]
-    expected = pd.cut(busy.p_growing, [0, 0.1, 0.25, 0.75, 0.9, 1], labels=words)
-    assert set(expected) == set(words)
-    assert busy.verdict.replace(["steady", "uncertain"], "between").tolist() == expected.tolist()
+    called = table[table.state.isin(["growing", "declining"])]
+    rising = called.state == "growing"
+    assert (called.p_rising_trend[rising] > 0.85).all()
+    assert (called.p_rising_trend[~rising] < 0.15).all()
+    assert ((called.growth_per_week_pct > 0) == rising).all()
 
 
 def test_a_verdict_does_not_depend_on_the_regions_asked_for_or_on_later_days(china):

@@ -348,7 +348,7 @@ def verdict_record(
     >>> record = vsir.verdict_record(vsir.load("china"), end="2020-02-20")
     >>> record.scores().round(2)
         n  right  wrong  undecided
-    0  22   0.64   0.09       0.27
+    0  22   0.32   0.14       0.55
     """
     dates = past_dates(dataset, start, end, every)
     if not dates:

@@ -24,12 +24,14 @@ class Artefact(StrEnum):
     HOLIDAY = "holiday dip, as in earlier years"
     NOT_REPORTED = "not reported yet"
     PARTS_MISSING = "some places have not reported yet"
+    UNPLACED = "more cases have no place yet"
     INCOMPLETE = "incomplete: last days left out"
+    NOWCAST = "incomplete: nowcast"
+    SHORT = "last period far short: not complete yet?"
     BACKLOG = "a backlog, reported at once"
     BATCH = "many cases at once: a backlog?"
     MORE_TESTS = "more tests, not a higher positive share"
     FEWER_TESTS = "fewer tests, not a lower positive share"
-    UNPLACED = "more cases have no place yet"
     REVISED = "revised down"
     LATE_REPORT = "no cases on the last day: a late report?"
 
@@ -45,6 +47,8 @@ _ARTEFACT_SENTENCES = {
     Artefact.NOT_REPORTED: "The latest report is missing, so the trend ends at the one before.",
     Artefact.PARTS_MISSING: "Some places have not reported yet, so their absence is kept out of the trend.",
     Artefact.INCOMPLETE: "The latest counts seem incomplete, so the trend leaves them out.",
+    Artefact.NOWCAST: "The latest counts are incomplete, so the trend includes the cases still to come.",
+    Artefact.SHORT: "The last period fell far short without warning, so the trend waits for the next to confirm it.",
     Artefact.BACKLOG: "Reports fell behind and then caught up at once, so the trend spreads them evenly.",
     Artefact.BATCH: "One report held far more cases than those around it, so the trend leaves it out.",
     Artefact.MORE_TESTS: "Cases rose with the number of tests, so the trend is that of the positive share.",
@@ -150,7 +154,7 @@ class Finding:
     trend
         The trend that the verdict words, with reporting artefacts kept out. None where the counts support none.
     p_growing
-        The outlook's chance that next week has more cases than the last. NaN where there is none.
+        The outlook's chance that the next period is higher than the last. NaN where there is none.
     artefact
         The gravest way in which reporting has lately moved the numbers, if any.
     reason

@@ -4,20 +4,17 @@ import math
 from dataclasses import dataclass, replace
 from datetime import date
 
-import numpy as np
-
-from vsir_core.arrays import Array
 from vsir_core.counts.hooks import Keep, keep_nothing
 from vsir_core.counts.late.completion import complete_last_days
+from vsir_core.counts.period_values import is_modelled_by_period
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure
-from vsir_core.datasets.units import Unit
 from vsir_core.forecasts.outlook.ensemble import outlook_and_trend
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.settings import Incomplete
 from vsir_core.verdict.finding import Artefact, Finding
 from vsir_core.verdict.from_trend import find
-from vsir_core.verdict.whole import comparable, grand_total, summed
+from vsir_core.verdict.whole import comparable, grand_total, lacks_much, summed
 from vsir_core.verdict.words import Verdict
 
 
@@ -62,7 +59,7 @@ class Judge:
 
         def make() -> dict[str, Finding]:
             completed = self.completed(known.recent())
-            findings = _with_outlook(find(known, completed), completed)
+            findings = _findings(known, completed)
             return dict(zip(known.regions, findings, strict=True))
 
         return self.keep(("findings", self.incomplete), known, make)
@@ -107,36 +104,33 @@ class Judge:
         return self.keep(("outlook", self.incomplete), self.dataset, make)
 
     def _sum_of_regions(self, known: Dataset) -> Finding:
-        parts = comparable(known, self.on(known.end))
+        findings = self.on(known.end)
+        parts = comparable(known, findings)
         whole = summed(known, parts)
         if known.arrivals and self.incomplete == "auto":
             completed = summed(self.completed(known.recent()), parts)
         else:
             completed = complete_last_days(whole.recent(), self.incomplete)
-        (finding,) = _with_outlook(find(whole, completed), completed)
+        (finding,) = _findings(whole, completed)
 
         missing = max(len(known.regions) - len(known.totals) - len(parts), 0)
         return replace(
             finding,
             last=replace(finding.last, value=sum(part.last.value for part in parts)),
             previous=replace(finding.previous, value=sum(part.previous.value for part in parts)),
-            artefact=finding.artefact or (Artefact.PARTS_MISSING if missing else None),
+            artefact=finding.artefact or (Artefact.PARTS_MISSING if lacks_much(findings, parts, known) else None),
             regions_summed=len(parts),
             regions_missing=missing,
         )
 
 
-def _with_outlook(findings: list[Finding], completed: Dataset) -> list[Finding]:
-    chances = _chances_of_a_rise(findings, completed)
+def _findings(known: Dataset, completed: Dataset) -> list[Finding]:
+    """Each region's own finding, with the outlook's chance of a rise beside it."""
+    # Only the outlook of months, shares and levels needs the whole past for that chance.
+    forecast, _ = outlook_and_trend(completed, known if is_modelled_by_period(known) else None)
+    chances = forecast.chance_of_rise()[:, 0].tolist()
     return [
         # After reports have stopped, the outlook would only foretell more zeros.
         replace(finding, p_growing=math.nan if finding.artefact is Artefact.FROZEN else chance)
-        for finding, chance in zip(findings, chances.tolist(), strict=True)
+        for finding, chance in zip(find(known, completed), chances, strict=True)
     ]
-
-
-def _chances_of_a_rise(findings: list[Finding], completed: Dataset) -> Array:
-    if findings[0].unit is Unit.MONTH:
-        return np.full(len(findings), np.nan)
-    forecast, _ = outlook_and_trend(completed)
-    return forecast.chance_of_rise()[:, 0]

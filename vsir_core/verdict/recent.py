@@ -17,6 +17,7 @@ from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
 from vsir_core.datasets.views import periods_of
+from vsir_core.estimators.method import FEW_CASES
 from vsir_core.verdict.series import Series, as_weeks, ending_at, mean_of_known
 
 # The weeks or months from which the trend and a region's scatter are taken.
@@ -104,15 +105,16 @@ class Recent:
         last_column = len(self.ends) - 1
         return np.where(last_column - self.last_report < self.step, self.last_report, last_column)
 
+    @cached_property
     def last_two(self) -> Array:
-        """Give the previous and the last period as reported, shaped (regions, 2). NaN is withheld or missing."""
+        """The previous and the last period as reported, shaped (regions, 2). NaN is withheld or missing."""
         values = self.reported
         if self.is_count and self.is_daily:
             values = self._days_as_reported()
         elif self.is_count and self.history.from_totals:
             # A total after a gap holds the cases of several periods.
             values = np.where(np.isnan(np.roll(values, 1, axis=-1)), np.nan, values)
-        withheld = np.zeros(values.shape)
+        withheld: Array = np.zeros(values.shape)
         if self.history.withheld is not None:
             withheld = self._last_periods(1.0 * self.history.withheld)
 
@@ -137,6 +139,14 @@ class Recent:
         if self.unit is Unit.MONTH:
             return series.per(np.diff(self.ends, prepend=self.ends[0] - Unit.MONTH.days) / Unit.MONTH.days)
         return series
+
+    def still_to_come(self) -> Array:
+        """Give the cases that a nowcast adds to each region's last week or month."""
+        completion = self.completed.completion
+        if not completion:
+            return np.zeros(len(self.reported))
+        added = np.nan_to_num(self._on_ends(self.completed, self.completed.confirmed - completion.reported))
+        return np.asarray(added[:, -1] - added[:, -1 - self.step])
 
     def by_unit(self, by_period: Array) -> Array:
         """Add up days to weeks that end on the last column. Weeks and months stay as they are."""
@@ -184,7 +194,20 @@ class Recent:
         new = np.where(ends_lossy_gap, self.reported, new)
         next_report = next_true_day(~np.isnan(totals))
         in_lossy_gap = np.take_along_axis(ends_lossy_gap, np.minimum(next_report, len(self.ends) - 1), axis=-1)
-        return np.where(np.isnan(totals) & in_lossy_gap, np.nan, new)
+        return self._with_small_starts(np.where(np.isnan(totals) & in_lossy_gap, np.nan, new))
+
+    def _with_small_starts(self, new: Array) -> Array:
+        """A region that enters the file with its first few cases had none before."""
+        first_report = next_true_day(~np.isnan(self.reported))[:, :1]
+        days_since = np.arange(len(self.ends)) - first_report
+        first_cases = np.nansum(np.where(days_since == 0, self.reported, 0), axis=-1, keepdims=True)
+        week_after = np.nansum(np.where((days_since > 0) & (days_since <= self.step), new, 0), axis=-1, keepdims=True)
+
+        in_file = self.ends >= self.history.ends[0]
+        is_new = np.isnan(self.history.values[:, : -len(self.ends)]).all(axis=-1, keepdims=True)
+        has_reported = self.last_report[:, None] >= 0
+        starts_small = is_new & has_reported & (first_cases <= np.maximum(week_after, FEW_CASES))
+        return np.where(starts_small & in_file & (days_since <= 0), np.nan_to_num(self.reported), new)
 
     def _nowcast_doubt(self, counts: Array) -> Array:
         completion = self.completed.completion

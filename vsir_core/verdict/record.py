@@ -49,7 +49,7 @@ class VerdictRecord:
     >>> import vsir_core as vsir
     >>> record = vsir.verdict_record(vsir.load("china"), regions="Hubei", start="2020-02-15", end="2020-02-22")
     >>> record.words.tolist()
-    [['declining'], ['declining']]
+    [['rising, but slowing'], ['declining']]
     >>> record.observed().round(2).tolist()
     [[0.27], [0.36]]
     """

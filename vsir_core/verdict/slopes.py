@@ -9,6 +9,10 @@ from vsir_core.verdict.series import Series, mean_of_known
 
 # A weak prior on the log growth per period. It keeps the slope finite where the first or last counts are all zero.
 _PRIOR_SLOPE_SD = 1.5
+# A few days can suggest any pace at all, so theirs is firmer.
+_PRIOR_DAILY_SLOPE_SD = 1.0 / DAYS_PER_WEEK
+# From so many values on, a window's own misfit is measured too.
+_FEWEST_VALUES_FOR_MISFIT = 7
 _FITTING_STEPS = 10
 _LARGEST_STEP = 1.0
 _LARGEST_LOG_RATIO = 30
@@ -70,18 +74,23 @@ def fit_slope(series: Series, scatter: Array, periods: int, period_days: float =
     spread = scatter + series.doubt[:, -periods:]
     time = np.arange(periods) - (periods - 1) / 2
 
+    prior_sd = _PRIOR_DAILY_SLOPE_SD if period_days == 1 else _PRIOR_SLOPE_SD
+    misfit: Array = np.ones(mean.shape)
     log_fitted = np.zeros(values.shape)
     slope = np.zeros(mean.shape)
-    for _ in range(_FITTING_STEPS):
+    for step in range(_FITTING_STEPS):
         fitted = np.exp(np.clip(log_fitted, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO))
         weights = known / (grain / fitted + spread)
         residuals = relative / fitted - 1
+        if step == _FITTING_STEPS // 2:
+            misfit = _misfit(weights * residuals**2, known)
+        weights /= misfit
         total_weight = _sum(weights)
         centred_time = time - divide(_sum(weights * time), total_weight, fill=0)
-        precision = _sum(weights * centred_time**2) + _PRIOR_SLOPE_SD**-2
+        precision = _sum(weights * centred_time**2) + prior_sd**-2
 
         level_step = divide(_sum(weights * residuals), total_weight, fill=0)
-        slope_step = (_sum(weights * centred_time * residuals) - slope / _PRIOR_SLOPE_SD**2) / precision
+        slope_step = (_sum(weights * centred_time * residuals) - slope / prior_sd**2) / precision
         level_step = np.clip(level_step, -_LARGEST_STEP, _LARGEST_STEP)
         slope_step = np.clip(slope_step, -_LARGEST_STEP / 2, _LARGEST_STEP / 2)
         log_fitted += level_step + slope_step * centred_time
@@ -90,6 +99,12 @@ def fit_slope(series: Series, scatter: Array, periods: int, period_days: float =
     rate = np.where(can_fit, slope[:, 0] / period_days, np.nan)
     sd = np.where(can_fit, precision[:, 0] ** -0.5 / period_days, np.nan)
     return Slope(rate, sd, period_days * (periods - known.argmax(axis=-1)))
+
+
+def _misfit(squared_errors: Array, known: np.ndarray) -> Array:
+    """Pearson's dispersion, where it exceeds 1. Cases that come in bursts then count for less."""
+    values = _sum(known)
+    return np.where(values >= _FEWEST_VALUES_FOR_MISFIT, np.fmax(divide(_sum(squared_errors), values - 2.0), 1), 1)
 
 
 def _sum(values: Array) -> Array:

@@ -44,12 +44,12 @@ def warnings_on(estimates: DailyEstimates, findings: Sequence[Finding], days: In
     dataset = estimates.dataset
     found = [[finding.artefact.value] if finding.artefact else [] for finding in findings]
     for text, flagged in _doubts_about_r(estimates, days).items():
-        for row in np.flatnonzero(flagged):
+        for row in np.flatnonzero(flagged).tolist():
             found[row].append(text)
 
     if dataset.subject.measure is Measure.COUNT:
         left_out = {note.region for note in dataset.notes if note.kind == "incomplete"}
-        for row in np.flatnonzero(days < asked):
+        for row in np.flatnonzero(days < asked).tolist():
             if dataset.regions[row] not in left_out:
                 found[row].append(f"last report {dataset.date_of(days[row])}")
             elif findings[row].artefact is not Artefact.HOLIDAY:

@@ -15,6 +15,7 @@ from vsir_core.verdict.finding import Artefact, Finding
 
 # A sum begins once the regions that hold this share of its last two periods have begun to report.
 _COVERED_SHARE = 0.9
+_NEARLY_ALL = 0.95
 
 
 def grand_total(dataset: Dataset) -> str | None:
@@ -38,7 +39,7 @@ def comparable(dataset: Dataset, findings: Mapping[str, Finding]) -> list[Findin
     Returns
     -------
     list of Finding
-        Theirs. A withheld count was reported. If no region has both periods, all that are not totals are kept.
+        Theirs. A withheld count was reported. If no region has both periods, those with the last one are kept.
     """
     totals = set(dataset.totals)
     parts = [finding for region, finding in findings.items() if region not in totals] or list(findings.values())
@@ -52,7 +53,15 @@ def comparable(dataset: Dataset, findings: Mapping[str, Finding]) -> list[Findin
         is_silent = finding.artefact in (Artefact.FROZEN, Artefact.NOT_REPORTED) or finding.last.end < last_day
         if has_both and not is_silent:
             kept.append(finding)
-    return kept or parts
+    return kept or [finding for finding in parts if not math.isnan(finding.last.value)] or parts
+
+
+def lacks_much(findings: Mapping[str, Finding], parts: Sequence[Finding], dataset: Dataset) -> bool:
+    """Tell whether the regions left out of a sum are a notable share of all, by number or by earlier cases."""
+    totals = set(dataset.totals)
+    everyone = [finding.previous.value for region, finding in findings.items() if region not in totals]
+    kept = [part.previous.value for part in parts]
+    return bool(len(kept) < _NEARLY_ALL * len(everyone) or np.nansum(kept) < _NEARLY_ALL * np.nansum(everyone))
 
 
 def summed(dataset: Dataset, parts: Sequence[Finding]) -> Dataset:

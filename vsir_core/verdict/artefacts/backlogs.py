@@ -6,18 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from vsir_core.arrays import Array, Mask, divide, lag, window_nansum
-from vsir_core.verdict.series import Series, ending_at, mean_of_known
+from vsir_core.verdict.series import Series, ending_at, mean_of_known, median_of_known
 
 # A backlog is looked for in so many last weeks or months, and may have built up over so many.
 _UNITS_SEARCHED = 5
 _LONGEST_DIP_UNITS = 3
 # The usual level is that of so many weeks or months before the dip.
 _BASELINE_UNITS = 2
+_LONG_RUN_UNITS = 7
 # The dip and the release each differ from the usual level by this many standard errors, and this factor.
 _CLEAR_ERRORS = 2.5
 _CLEAR_FACTOR = 1.25
 # A release makes good at least this share of the dip, and at most its inverse.
 _SHARE_MADE_GOOD = 0.5
+# A smaller backlog than this, in weeks or months of cases and in cases, is let be.
+_LEAST_BACKLOG_UNITS = 1 / 3
+_LEAST_BACKLOG_CASES = 20
 # A batch without a dip stands this far above the highest report of the two weeks or months on either side.
 _BATCH_FACTOR = 3
 _BATCH_EXCESS_CASES = 50
@@ -77,6 +81,8 @@ def find_backlogs(series: Series, step: int) -> Backlogs:
 def _dip_made_good(up_to_peak: Array, scatter: Array, step: int) -> np.ndarray:
     """The length of the clearest dip that the last column makes good, or 0."""
     release = up_to_peak[:, -1]
+    # The return to the level from before a dip is no release.
+    long_run_level = median_of_known(up_to_peak[:, -1 - _LONG_RUN_UNITS * step : -1])[:, 0]
     best_length = np.zeros(len(release), dtype=np.intp)
     best_errors = np.full(len(release), _CLEAR_ERRORS)
     for length in range(1, _LONGEST_DIP_UNITS * step + 1):
@@ -88,10 +94,9 @@ def _dip_made_good(up_to_peak: Array, scatter: Array, step: int) -> np.ndarray:
 
         errors = divide(shortfall, sd * np.sqrt(length))
         is_dip = (errors > best_errors) & (dip * _CLEAR_FACTOR < usual)
-        is_release = (excess > _CLEAR_ERRORS * sd) & (release > _CLEAR_FACTOR * usual)
+        is_release = (excess > _CLEAR_ERRORS * sd) & (release > _CLEAR_FACTOR * np.fmax(usual, long_run_level))
         balances = (excess > _SHARE_MADE_GOOD * shortfall) & (_SHARE_MADE_GOOD * excess < shortfall)
-        # A backlog of under a third of a week's cases moves no trend.
-        matters = excess > usual * step / 3
+        matters = excess > np.maximum(_LEAST_BACKLOG_UNITS * usual * step, _LEAST_BACKLOG_CASES)
         found = is_dip & is_release & balances & matters
         best_length = np.where(found, length, best_length)
         best_errors = np.where(found, errors, best_errors)

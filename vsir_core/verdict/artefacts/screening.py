@@ -1,13 +1,14 @@
 """Every search for reporting artefacts, in order, and the series that they leave for the trend."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vsir_core.arrays import Array, Mask, divide
+from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask, divide
 from vsir_core.verdict.artefacts.backlogs import find_backlogs
 from vsir_core.verdict.artefacts.holidays import find_holidays
 from vsir_core.verdict.artefacts.places import is_unplaced, lacking_parts, placed_shares
+from vsir_core.verdict.artefacts.shortfalls import falls_short
 from vsir_core.verdict.artefacts.silences import find_silences
 from vsir_core.verdict.finding import Artefact
 from vsir_core.verdict.recent import Recent
@@ -16,6 +17,8 @@ from vsir_core.verdict.slopes import fit_slope
 
 # An artefact is named while it touches one of so many last weeks or months.
 _NAMED_UNITS = 3
+# A nowcast is named if it adds this share of the last period's cases.
+_NOWCAST_SHARE = 0.05
 # A revision is named if it took this share of the last two periods' cases.
 _REVISED_SHARE = 0.05
 # Tests explain a trend over so many periods if they changed by this factor, and the positive share has under this
@@ -108,12 +111,21 @@ def _screen_counts(recent: Recent, series: Series, found: dict[Artefact, Mask]) 
     found[Artefact.INCOMPLETE] = series.last_known < recent.last_report
     found[Artefact.INCOMPLETE] &= ~np.take_along_axis(recent.has_value, recent.last_report[:, None], axis=-1)[:, 0]
 
+    found[Artefact.NOWCAST] = recent.still_to_come() > _NOWCAST_SHARE * np.nansum(series.values[:, -step:], axis=-1)
+
     taken_away = -np.nansum(np.minimum(series.values[last_two], 0), axis=-1)
     found[Artefact.REVISED] = taken_away > _REVISED_SHARE * np.nansum(np.abs(series.values[last_two]), axis=-1)
     series = series.without(series.values < 0)
 
+    reports_lag = bool(recent.dataset.dated_by or recent.dataset.arrivals)
+    if not recent.is_daily and not reports_lag:
+        # A week without any case is a silence, even if it was left out as incomplete.
+        series = replace(series, values=np.where(np.isnan(series.values) & (recent.reported == 0), 0, series.values))
     silences = find_silences(series, step)
-    found[Artefact.FROZEN] = silences.frozen
+    # Where cases are known to come in late, the last periods may well have none yet.
+    is_awaited = reports_lag & (len(recent.ends) - 1 - silences.series.last_known <= _NAMED_UNITS * step)
+    found[Artefact.FROZEN] = silences.frozen & ~is_awaited
+    found[Artefact.INCOMPLETE] |= silences.frozen & is_awaited
     found[Artefact.LATE_REPORT] = silences.late
     series = silences.series
 
@@ -129,9 +141,14 @@ def _screen_counts(recent: Recent, series: Series, found: dict[Artefact, Mask]) 
 
     weeks = series.by_week(add_up=True) if recent.is_daily else series
     # A dip that a backlog made good has been evened out already.
-    holidays = find_holidays(recent, weeks.scatter) & ~backlogs.released[:, None]
-    found[Artefact.HOLIDAY] = holidays[named].any(axis=-1)
-    return series.without(holidays)
+    holidays = find_holidays(recent, weeks) & ~backlogs.released[:, None]
+    found[Artefact.HOLIDAY] = np.asarray(holidays[named].any(axis=-1))
+    series = series.without(holidays)
+    if recent.is_daily:
+        return series
+
+    found[Artefact.SHORT] = falls_short(series)
+    return series.without(found[Artefact.SHORT][:, None] & (np.arange(len(recent.ends)) == len(recent.ends) - 1))
 
 
 def _allow_for_unplaced(recent: Recent, periods: Series, periods_behind: Array, found: dict[Artefact, Mask]) -> Series:
@@ -147,11 +164,11 @@ def _allow_for_testing(periods: Series, tests: Array, found: dict[Artefact, Mask
     """Where cases only followed the number of tests, give the cases at a constant number of tests."""
     exposure = divide(tests, mean_of_known(tests[:, -_TESTING_PERIODS:]))
     per_test = periods.per(exposure)
-    cases = fit_slope(periods, per_test.scatter, _TESTING_PERIODS, period_days=1)
-    share = fit_slope(per_test, per_test.scatter, _TESTING_PERIODS, period_days=1)
+    cases = fit_slope(periods, per_test.scatter, _TESTING_PERIODS)
+    share = fit_slope(per_test, per_test.scatter, _TESTING_PERIODS)
 
     direction = np.sign(cases.rate)
-    tests_moved = direction * (cases.rate - share.rate) * (_TESTING_PERIODS - 1) > np.log(_TESTING_CHANGE)
+    tests_moved = direction * (cases.rate - share.rate) * (cases.days - DAYS_PER_WEEK) > np.log(_TESTING_CHANGE)
     share_moved = (direction * share.rate > _UNEXPLAINED_PART * np.abs(cases.rate)) & (np.abs(share.z) > 1)
     explained = tests_moved & ~share_moved & (direction * share.z < _CLEAR_ERRORS)
     found[Artefact.MORE_TESTS] = explained & (direction > 0)
