@@ -1,4 +1,4 @@
-"""Dates as people write them, to day numbers."""
+"""Dates as people write them, to ordinal days."""
 
 import re
 from contextlib import suppress
@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import DAYS_PER_WEEK, Array
 from vsir_core.datasets.questions import QuestionError, Remedy
 from vsir_core.reading.asking import ask
 from vsir_core.reading.cells.meanings import fold
@@ -26,6 +26,7 @@ MONTHS = (
     "november noviembre novembro novembre ноябрь ноября",
     "december diciembre dezembro decembre dezember dicembre декабрь декабря",
 )
+# Every abbreviation of three letters or more. "Jui" could be juin or juillet.
 MONTH_OF = {
     name[:length]: month
     for month, names in enumerate(MONTHS, start=1)
@@ -33,171 +34,231 @@ MONTH_OF = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }
-_TIME = re.compile(
-    r"(?:t|,? +(?:at )?)(\d\d?)[:h](\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]\.?m\.?)? ?(?:z|[a-z]{3,4})? ?(?:[+-]\d\d:?\d*)?"
-)
-_THREE = re.compile(r"(?:[a-z]+\.?,? )?(\d{1,4}) ?[-/.年년 ] ?(\d\d?) ?[-/.月월 ] ?(\d{1,4}) ?[日号일.]?")
-_MISTYPED = re.compile(r"(?=.*\d{4})(\d{1,4})(?:[-/.](\d\d?)[-/.,;:_]{1,2}|[-/.,;:_]{1,2}(\d\d?)[-/.])(\d{1,4})")
-_TWO = re.compile(r"(\d\d?) ?([-/.月월]) ?(\d\d?) ?[日号일.]?")
-_UNTIL = re.compile(r" (?:to|a|al|au|bis|tot|t/m|по) |\.\.+| ?[-–—~～/至] ?")
-_ISO_DAY = re.compile(r"(\d{4})-?w(\d\d)-([1-7])")
-_EXCEL_ZERO = date(1899, 12, 30).toordinal()
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1000, 9000)  # 0001-01-01 and 9999-12-31 stand for "no date"
 
+_TIME = re.compile(
+    r"(?:t|,? +(?:at )?)(\d\d?)[:h](\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]\.?m\.?)? ?(?:z|[a-z]{3,4})? ?(?:[+-]\d\d:?\d*)?"
+)
+_THREE_NUMBERS = re.compile(r"(?:[a-z]+\.?,? )?(\d{1,4}) ?[-/.年년 ] ?(\d\d?) ?[-/.月월 ] ?(\d{1,4}) ?[日号일.]?")
+_MISTYPED = re.compile(r"(?=.*\d{4})(\d{1,4})(?:[-/.](\d\d?)[-/.,;:_]{1,2}|[-/.,;:_]{1,2}(\d\d?)[-/.])(\d{1,4})")
+_TWO_NUMBERS = re.compile(r"(\d\d?) ?([-/.月월]) ?(\d\d?) ?[日号일.]?")
+_EIGHT_DIGITS = re.compile(r"(19|20)\d{6}(\.0+)?")
+_EXCEL_SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?")
+_ISO_WEEK_DAY = re.compile(r"(\d{4})-?w(\d\d)-([1-7])")
+_UNTIL = re.compile(r" (?:to|a|al|au|bis|tot|t/m|по) |\.\.+| ?[-–—~～/至] ?")
+_MONTH_MARKS = "月월"
 
-def _day(year: str | int, month: str | int, day: str | int) -> float:
-    number = int(year)
-    if len(str(year)) == 2:
-        number += 2000 if number < 69 else 1900
-    try:
-        return (
-            date(number, int(month), int(day)).toordinal() if len(str(year)) in (2, 4) and number in YEARS else np.nan
-        )
-    except ValueError:
-        return np.nan
-
-
-def _month_and_numbers(text: str) -> tuple[int | None, list[str]]:
-    words = re.findall(r"[a-zа-я]+", text)
-    # A weekday comes first, and may look like a month ("mar" for martes).
-    months = [MONTH_OF[word] for word in words if word in MONTH_OF]
-    brief = len([word for word in words if len(word) > 2]) <= 3
-    return months[-1] if months and brief else None, re.findall(r"\d+", text)
-
-
-def _plain(text: str, serials: bool) -> float:
-    """A date that can be read in only one way."""
-    if re.fullmatch(r"(19|20)\d{6}(\.0+)?", text):
-        return _day(text[:4], text[4:6], text[6:8])
-    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
-        return _EXCEL_ZERO + float(text.replace(",", ".")) if serials else np.nan
-    if _ISO_DAY.fullmatch(text):
-        with suppress(ValueError):
-            return date.fromisoformat(text.upper()).toordinal()
-    month, numbers = _month_and_numbers(text)
-    if month and len(numbers) == 2:
-        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return _day(year, month, day[:3])
-    return np.nan
-
-
-def _one_day(text: str, serials: bool) -> tuple[float, ...]:
-    if not (match := _THREE.fullmatch(text) or _MISTYPED.fullmatch(text)):
-        return (_plain(text, serials),) * 3
-    first, second, third = filter(None, match.groups())
-    if len(first) == 4 or "年" in text:
-        return (_day(first, second, third),) * 3
-    return _day(third, second, first), _day(third, first, second), _day(first, second, third)
-
-
-def _end_of_range(text: str) -> tuple[float, ...]:
-    """As in "7 Jan 2024 - 13 Jan 2024", "07.01.-13.01.2024" or "Jan 7-13, 2024"."""
-    for mark in _UNTIL.finditer(text):
-        start, end = text[: mark.start()], text[mark.end() :].strip(" )")
-        month, numbers = _month_and_numbers(start)
-        if month and re.fullmatch(r"\d\d?,? \d{4}", end):
-            end = f"{MONTHS[month - 1][:3]} {end}"
-        if numbers and len(end) > 7 and not np.isnan(days := _one_day(end, False)).all():
-            return days
-    return (np.nan,) * 3
-
-
-@lru_cache(maxsize=100_000)
-def readings(word: str, serials: bool = False) -> tuple[float, ...]:
-    """The day that a word means under each of ORDERS, or NaN. A time of day is the fraction."""
-    if not 4 < len(word) < 60:
-        return (np.nan,) * 3
-    text, time = " ".join(fold(word).lstrip("'").split()), 0.0
-    if clock := _TIME.search(text):
-        hour = int(clock[1]) % 12 + 12 * (clock[3][0] == "p") if clock[3] else int(clock[1])
-        time = min((hour * 60 + int(clock[2])) / 1440, 0.9999)
-        text = text[: clock.start()] + text[clock.end() :]
-    days = _one_day(text, serials)
-    if len(text) > 10 and all(day != day for day in days):
-        days = _end_of_range(text)
-    return tuple(day + time for day in days)
-
-
-def is_date(word: str, serials: bool = False) -> bool:
-    return any(day == day for day in readings(word, serials))
-
-
-def is_range(word: str) -> bool:
-    return bool(np.isnan(_one_day(fold(word), True)).all() and not np.isnan(_end_of_range(fold(word))).all())
-
-
-def with_year(word: str, year: int) -> str:
-    """A day and a month, completed. Any other word stays as it is."""
-    if not lacks_year(word, True):
-        return word
-    if match := _TWO.fullmatch(fold(word)):
-        return f"{year}-{match[1]}-{match[3]}" if match[2] in "月월" else f"{match[1]}/{match[3]}/{year}"
-    return f"{word} {year}"
-
-
-def lacks_year(word: str, expected: bool = False) -> bool:
-    """Whether a word is a day and a month. 3.4 or 3-4 passes for one only where a date is `expected`."""
-    if not 2 < len(word) < 25:
-        return False
-    if match := _TWO.fullmatch(text := fold(word)):
-        return (expected or match[2] in "月월") and is_date(f"{match[1]}/{match[3]}/2000")
-    month, numbers = _month_and_numbers(text)
-    return bool(month) and len(numbers) == 1 and len(numbers[0]) < 3 and len(re.findall(r"[^\W\d]{3,}", text)) < 3
+_EXCEL_ZERO = date(1899, 12, 30).toordinal()
+_FIRST_SHORT_YEAR_OF_THE_1900S = 69  # as in POSIX
+_MINUTES_PER_DAY = 1440
+_NO_DAY = (np.nan,) * len(ORDERS)
+# Among this many days that can be read in only one way, a single one that cannot is not worth a question.
+_MIN_SURE_DAYS = 20
 
 
 class DateOrderError(QuestionError):
     """Both day-first and month-first fit."""
 
 
+def full_year(digits: str) -> int:
+    """Read a year of four digits, or of two."""
+    year = int(digits)
+    if len(digits) != 2:
+        return year
+    return year + (2000 if year < _FIRST_SHORT_YEAR_OF_THE_1900S else 1900)
+
+
+@lru_cache(maxsize=100_000)
+def readings(word: str, serials: bool = False) -> tuple[float, ...]:
+    """Read a word as a date in every order of day, month and year.
+
+    Parameters
+    ----------
+    word
+        A date, or a range of dates, which stands for its last.
+    serials
+        Whether a number such as 45000 is a day as Excel counts them.
+
+    Returns
+    -------
+    tuple[float, ...]
+        The ordinal day under each of `ORDERS`, or NaN. A time of day is the fraction.
+    """
+    if not 4 < len(word) < 60:
+        return _NO_DAY
+    text = " ".join(fold(word).lstrip("'").split())
+    text, time = _without_time(text)
+    days = _one_day(text, serials)
+    if len(text) > 10 and not _any_day(days):
+        days = _end_of_range(text)
+    return tuple(day + time for day in days)
+
+
+def is_date(word: str, serials: bool = False) -> bool:
+    """Tell whether a word is a date in some order. The arguments are those of `readings`."""
+    return _any_day(readings(word, serials))
+
+
+def is_range(word: str) -> bool:
+    """Tell whether a word runs from one date to another."""
+    text = fold(word)
+    return not _any_day(_one_day(text, serials=True)) and _any_day(_end_of_range(text))
+
+
+def lacks_year(word: str, expected: bool = False) -> bool:
+    """Tell whether a word is a day and a month. 3.4 or 3-4 passes for one only where a date is `expected`."""
+    if not 2 < len(word) < 25:
+        return False
+    text = fold(word)
+    if match := _TWO_NUMBERS.fullmatch(text):
+        first, mark, second = match.groups()
+        return (expected or mark in _MONTH_MARKS) and is_date(f"{first}/{second}/2000")
+    month, numbers = _month_and_numbers(text)
+    has_one_day = len(numbers) == 1 and len(numbers[0]) <= 2
+    return bool(month) and has_one_day and len(re.findall(r"[^\W\d]{3,}", text)) <= 2
+
+
+def with_year(word: str, year: int) -> str:
+    """Complete a day and a month. Any other word stays as it is."""
+    if not lacks_year(word, expected=True):
+        return word
+    if match := _TWO_NUMBERS.fullmatch(fold(word)):
+        first, mark, second = match.groups()
+        return f"{year}-{first}-{second}" if mark in _MONTH_MARKS else f"{first}/{second}/{year}"
+    return f"{word} {year}"
+
+
 def parse_dates(words: list[str], label: str, order: str | None) -> tuple[Array, str | None]:
-    """Each word's day or NaN, and the order used if it mattered. The whole column decides it."""
-    days = np.array([readings(word, True) for word in words]).reshape(-1, 3).T
+    """Read a column's dates, all in the one order that suits the column.
+
+    Parameters
+    ----------
+    words
+        Its distinct words.
+    label
+        What to call it in a question.
+    order
+        One of `ORDERS`, if the user has said.
+
+    Returns
+    -------
+    tuple[Array, str or None]
+        Each word's ordinal day or NaN, and the order if it mattered.
+
+    Raises
+    ------
+    DateOrderError
+        If day-first and month-first fit equally well.
+    """
+    days = np.array([readings(word, serials=True) for word in words]).reshape(-1, len(ORDERS)).T
+    if order:
+        return days[ORDERS.index(order)], order
     day_first, month_first, year_first = days
-    differ = ~((day_first == month_first) | np.isnan(days).all(axis=0))
-    if order or not differ.any():
-        chosen = order or _year_first(days) or "dmy"
-        return days[ORDERS.index(chosen)], order
-    if _year_first(days):
-        return year_first, "ymd"
-    misses = np.isnan(day_first).sum(), np.isnan(month_first).sum()
-    if misses[0] == misses[1]:
-        cause = f"the dates in {label} could be day/month or month/day ({words[differ.argmax()]})."
-        raise ask(cause, "Which comes first?", Remedy("date_order", options=("dmy", "mdy")), kind=DateOrderError)
-    return (day_first, "dmy") if misses[0] < misses[1] else (month_first, "mdy")
+    is_sure = day_first == month_first
+    is_in_doubt = ~is_sure & ~np.isnan(days).all(axis=0)
+    if _has_year_first(days):
+        return year_first, "ymd" if is_in_doubt.any() else None
+    if not is_in_doubt.any():
+        return day_first, None
+
+    unreadable = [np.isnan(reading).sum() for reading in (day_first, month_first)]
+    if unreadable[0] != unreadable[1]:
+        best = int(np.argmin(unreadable))
+        return days[best], ORDERS[best]
+    if is_sure.sum() > is_in_doubt.sum():
+        fitting = [index for index in (0, 1) if _lie_among(days[index, is_in_doubt], day_first[is_sure])]
+        if len(fitting) == 1:
+            return days[fitting[0]], ORDERS[fitting[0]]
+    if is_in_doubt.sum() == 1 and is_sure.sum() >= _MIN_SURE_DAYS:
+        return np.where(is_sure, day_first, np.nan), None
+    cause = f"the dates in {label} could be day/month or month/day ({words[is_in_doubt.argmax()]})."
+    raise ask(cause, "Which comes first?", Remedy("date_order", options=("dmy", "mdy")), kind=DateOrderError)
 
 
-def _year_first(days: Array) -> str | None:
-    """20/03/01, 20/03/02, 20/03/03 are three days, not three years."""
+def _lie_among(days: Array, others: Array) -> bool:
+    return bool(((days >= others.min() - DAYS_PER_WEEK) & (days <= others.max() + DAYS_PER_WEEK)).all())
+
+
+def _has_year_first(days: Array) -> bool:
+    """20/03/01, 20/03/02 and 20/03/03 are three days, not three years."""
     dated = days[:, ~np.isnan(days).all(axis=0)]
-    if dated.shape[1] < 3 or np.isnan(dated[2]).any():
-        return None
-    spans = [np.ptp(reading) if not np.isnan(reading).any() else np.inf for reading in dated]
-    return "ymd" if min(spans[:2]) > max(700, 4 * spans[2]) and np.isfinite(min(spans[:2])) else None
+    if dated.shape[1] < 3:
+        return False
+    day_first_span, month_first_span, year_first_span = np.ptp(dated, axis=1)
+    other_span = np.fmin(day_first_span, month_first_span)
+    return bool(other_span > 700 and other_span > 4 * year_first_span)
 
 
-def stray_day(days: np.ndarray) -> int | None:
-    """A day so far from the others that its year must be mistyped."""
-    distinct = np.unique(days)
-    if len(distinct) < 3:
-        return None
-    cut = int(np.diff(distinct).argmax()) + 1
-    few, many = sorted([distinct[:cut], distinct[cut:]], key=len)
-    gap = distinct[cut] - distinct[cut - 1]
-    if len(few) > max(1, len(many) // 10) or gap < max(180, 20 * np.median(np.diff(many))):
-        return None
-    years = round((few[0] - np.median(many)) / 365.25)
-    fits = years and many[0] - 8 <= few[0] - 365.25 * years <= many[-1] + 8
-    return int(few[0]) if fits or gap > 5 * 365 else None
+def _any_day(days: tuple[float, ...]) -> bool:
+    return any(day > 0 for day in days)
 
 
-def swapped_day(days: np.ndarray) -> int | None:
-    """A day that a spreadsheet has turned round: days 1 to 12 then scatter over the year, and the rest stay."""
-    dates = [date.fromordinal(int(day)) for day in np.unique(days)]
-    turned = {day: day.replace(month=day.day, day=day.month) for day in dates if day.day <= 12}
-    if len(turned) < 3 or len(turned) == len(dates):
-        return None
-    mended = [turned.get(day, day) for day in dates]
-    if 3 * (max(mended) - min(mended)) < dates[-1] - dates[0]:
-        return max(turned, key=lambda day: abs(day - turned[day])).toordinal()
-    return None
+def _without_time(text: str) -> tuple[str, float]:
+    """The rest of the text, and its time as a fraction of the day."""
+    clock = _TIME.search(text)
+    if not clock:
+        return text, 0.0
+    hour = int(clock[1])
+    if half_of_day := clock[3]:
+        hour = hour % 12 + (12 if half_of_day.startswith("p") else 0)
+    fraction = (hour * 60 + int(clock[2])) / _MINUTES_PER_DAY
+    return text[: clock.start()] + text[clock.end() :], min(fraction, 0.9999)
+
+
+def _day(year: str, month: str | int, day: str) -> float:
+    if len(year) not in (2, 4) or full_year(year) not in YEARS:
+        return np.nan
+    try:
+        return date(full_year(year), int(month), int(day)).toordinal()
+    except ValueError:
+        return np.nan
+
+
+def _month_and_numbers(text: str) -> tuple[int | None, list[str]]:
+    words = re.findall(r"[a-zа-я]+", text)
+    months = [MONTH_OF[word] for word in words if word in MONTH_OF]
+    is_brief = sum(len(word) > 2 for word in words) <= 3
+    # The last is taken, since a weekday comes first and may look like a month ("mar" for martes).
+    month = months[-1] if months and is_brief else None
+    return month, re.findall(r"\d+", text)
+
+
+def _one_day(text: str, serials: bool) -> tuple[float, ...]:
+    match = _THREE_NUMBERS.fullmatch(text) or _MISTYPED.fullmatch(text)
+    if not match:
+        return (_unambiguous_day(text, serials),) * len(ORDERS)
+    first, second, third = filter(None, match.groups())
+    if len(first) == 4 or "年" in text:
+        return (_day(first, second, third),) * len(ORDERS)
+    return _day(third, second, first), _day(third, first, second), _day(first, second, third)
+
+
+def _unambiguous_day(text: str, serials: bool) -> float:
+    if _EIGHT_DIGITS.fullmatch(text):
+        return _day(text[:4], text[4:6], text[6:8])
+    if _EXCEL_SERIAL.fullmatch(text):
+        return _EXCEL_ZERO + float(text.replace(",", ".")) if serials else np.nan
+    if _ISO_WEEK_DAY.fullmatch(text):
+        with suppress(ValueError):
+            return date.fromisoformat(text.upper()).toordinal()
+    month, numbers = _month_and_numbers(text)
+    if not month or len(numbers) != 2:
+        return np.nan
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _day(year, month, day[:3])
+
+
+def _end_of_range(text: str) -> tuple[float, ...]:
+    """As in "7 Jan 2024 - 13 Jan 2024", "07.01.-13.01.2024" or "Jan 7-13, 2024"."""
+    for mark in _UNTIL.finditer(text):
+        month, numbers = _month_and_numbers(text[: mark.start()])
+        end = text[mark.end() :].strip(" )")
+        if month and re.fullmatch(r"\d\d?,? \d{4}", end):
+            end = f"{MONTHS[month - 1][:3]} {end}"
+        if not numbers or len(end) < 8:
+            continue
+        days = _one_day(end, serials=False)
+        if _any_day(days):
+            return days
+    return _NO_DAY

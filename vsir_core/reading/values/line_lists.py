@@ -24,7 +24,7 @@ from vsir_core.reading.layouts.table import Table
 from vsir_core.reading.roles.line_list_signs import count_column, identifies
 from vsir_core.reading.roles.line_lists import MAX_COLUMNS_SEARCHED, ListRoles, find_list_roles, impersonal_columns
 from vsir_core.reading.roles.places import Places
-from vsir_core.reading.values.case_dates import CaseDates, read_case_dates
+from vsir_core.reading.values.case_dates import CaseDates, name_faulty_dates, read_case_dates
 from vsir_core.reading.values.case_outcomes import Events, categories_in, events_of_cases, numbers_in_column
 from vsir_core.reading.values.case_traits import diseases_of_cases, groups_of_cases, places_of_cases
 from vsir_core.reading.values.records import Records, Sheet
@@ -146,6 +146,7 @@ def _set_undated_aside(table: Table, cases: Array, dates: CaseDates, placed: Arr
     rows = tuple(table.lines[is_undated].tolist())
     sheet.set_aside.append(SetAside(sheet.name, f'it has no usable date in "{header}"', rows))
     text = f'Left out, with no usable date in "{header}": {cases[is_undated].sum():,.0f} of {cases.sum():,.0f} cases.'
+    text += name_faulty_dates(table, dates, is_undated)
     if by_report := cases[np.isfinite(placed)].sum():
         text += f" The nowcast adds {by_report:,.0f} of them, placed by their date of report."
     sheet.note(text)

@@ -21,7 +21,9 @@ from vsir_core.reading.roles.timeline import date_columns
 from vsir_core.reading.values.records import Records
 
 _DATE_IN_NAME = re.compile(r"[ _.-]*(\d{4}[-_.]?\d\d[-_.]?\d\d)")
+_MIN_REPORTS_PER_DATE = 1.2
 _RECENT_DAYS = 28
+_MIN_RECENT_CASES = 50
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -29,22 +31,19 @@ def report_column(table: Table, choices: Choices) -> int | None:
     """In a table of counts: a date of report or of a version, several of which go with one other date."""
     if name := choices.columns.get("reported"):
         return None if name == NO_COLUMN else table.column(name, "reported")
-    named, said = table.lookup(choices.columns.get("date", "\0")), table.meanings
+    named = table.lookup(choices.columns["date"]) if "date" in choices.columns else None
     columns = [column for column in date_columns(table) if column != named]
-    found = [c for c in columns if said[c].has("version")] or [c for c in columns if said[c].has("report")]
-    others = [column for column in columns if column not in found[:1]] if named is None else [named]
-    if (
-        not found
-        or not others
-        or (named is not None and said[named].has("report") and not said[found[0]].has("version"))
-    ):
+    versions = [column for column in columns if table.meanings[column].has("version")]
+    reports = [column for column in columns if table.meanings[column].has("report")]
+    if named is not None and table.meanings[named].has("report"):
+        reports = []
+    reported = next(iter(versions or reports), None)
+    dated = next((column for column in columns if column != reported), None) if named is None else named
+    if reported is None or dated is None:
         return None
     cells = table.cells[:SAMPLED_ROWS]
-    return (
-        found[0]
-        if count_distinct(cells[:, others[0]], cells[:, found[0]]) > 1.2 * count_distinct(cells[:, others[0]])
-        else None
-    )
+    reports_per_date = count_distinct(cells[:, dated], cells[:, reported]) / count_distinct(cells[:, dated])
+    return reported if reports_per_date > _MIN_REPORTS_PER_DATE else None
 
 
 def as_increments(records: Records, header: str, choices: Choices) -> Records:
@@ -90,25 +89,35 @@ def placed_by_report(days: Array, known: Array) -> Array:
     """Days for the cases that have only a report, from the delays of those reported in the weeks up to it."""
     dated = np.flatnonzero(np.isfinite(days + known))
     dated = dated[np.argsort(known[dated], kind="stable")]
-    reports, delays = known[dated], (known - days)[dated]
-    placed, undated = np.full(len(days), np.nan), np.flatnonzero(np.isnan(days) & np.isfinite(known))
-    for day, places in pd.Series(undated).groupby(known[undated]):
-        last = np.searchsorted(reports, day, side="right")  # type: ignore[call-overload]
-        recent = delays[min(np.searchsorted(reports, day - _RECENT_DAYS), max(last - 50, 0)) : last]  # type: ignore[operator]
+    reports = known[dated]
+    delays = reports - days[dated]
+
+    placed = np.full(len(days), np.nan)
+    undated = np.flatnonzero(np.isnan(days) & np.isfinite(known))
+    for _, of_one_report in pd.Series(undated).groupby(known[undated]):
+        cases = of_one_report.to_numpy()
+        day = known[cases[0]]
+        end = int(np.searchsorted(reports, day, side="right"))
+        start = int(np.searchsorted(reports, day - _RECENT_DAYS))
+        recent = delays[min(start, max(end - _MIN_RECENT_CASES, 0)) : end]
         # Evenly spread levels, in place of chance, give the same days at every reading.
-        levels = (known[places] + np.arange(len(places))) * _GOLDEN % 1
-        placed[places] = known[places] - (np.quantile(recent, levels, method="lower") if len(recent) else 0)
+        levels = (day + np.arange(len(cases))) * _GOLDEN % 1
+        placed[cases] = day - (np.quantile(recent, levels, method="lower") if len(recent) else 0)
     return placed
 
 
 def dated_by_name(files: Sequence[File]) -> list[tuple[date, File]]:
     """Files whose names differ only by a date, the earliest first and under the name that they share."""
-    days = [
-        readings(re.sub(r"\D", "", found[1]))[0] if (found := _DATE_IN_NAME.search(file.name)) else np.nan
-        for file in files
-    ]
+    days = [_day_in_name(file.name) for file in files]
     names = {_DATE_IN_NAME.sub("", file.name, count=1).lstrip(" _-") for file in files}
-    if len(names) > 1 or np.isnan(days).any() or not 1 < len(set(days)) == len(files):
+    if len(files) < 2 or len(names) > 1 or np.isnan(days).any() or len(set(days)) < len(files):
         return []
-    name = f"cases{min(names)}" if min(names).startswith(".") or not min(names) else min(names)
-    return [(date.fromordinal(int(days[k])), File(name, files[k].content)) for k in np.argsort(days)]
+    name = names.pop()
+    if not name or name.startswith("."):
+        name = f"cases{name}"
+    return [(date.fromordinal(int(days[index])), File(name, files[index].content)) for index in np.argsort(days)]
+
+
+def _day_in_name(name: str) -> float:
+    found = _DATE_IN_NAME.search(name)
+    return readings(re.sub(r"\D", "", found[1]))[0] if found else np.nan
