@@ -102,7 +102,7 @@ def _role_cell(column: int, header: str, role: str | None, is_read: bool) -> htm
         searchable=False,
         maxHeight=DROPDOWN_HEIGHT_PX,
     )
-    return html.Td(html.Div(dropdown, className="role", role="group", **aria(label=f"Role of {header}")))
+    return html.Td(html.Div(dropdown, className="field role", role="group", **aria(label=f"Role of {header}")))
 
 
 def _table(upload: Upload, reading: Reading, columns: list[int]) -> html.Div:
