@@ -30,6 +30,9 @@ _CLEAR_ERRORS_IN_A_WAVE = 1.5
 # A region is in a wave if its periods before the last few vary this many times more than noise would make them.
 _WAVE_VARIANCE_RATIO = 2
 _FRESH_PERIODS = 4
+# A slope under this growth a period is a drift and no wave, while the last periods keep this near to it.
+_GENTLE_GROWTH = 0.25
+_DRIFT_ERRORS = 2.0
 
 # No direction is called beside a last period that went the other way by this factor.
 CONTRARY_FACTOR = 1.1
@@ -95,6 +98,9 @@ def find_trends(periods: Series, days: Series | None, period_days: float) -> Tre
     days = None if days is None else without_weekly_rhythm(days)
     windows = _Windows(periods, days, period_days)
     in_a_wave = _in_a_wave(periods, days)
+    if days is None:
+        # Days can show the turn of a gentle trend. One week or month cannot.
+        in_a_wave &= ~_is_drifting(windows)
     slope, clear = _first_clear(_candidates(windows, in_a_wave), otherwise=windows.usual)
     direction = np.sign(slope.z)
     last_errors = direction * windows.last_change.z
@@ -165,10 +171,21 @@ def _candidates(windows: _Windows, in_a_wave: Mask) -> list[tuple[Slope, Mask]]:
     for fit in (*map(windows.of, _SHORT_WINDOWS), windows.usual):
         candidates.append((fit, windows.is_clear(fit)))
     for fit in windows.long:
-        goes_on = np.sign(fit.rate) * windows.usual.rate > _SLOWING_SHARE * np.abs(fit.rate)
+        present_pace = np.sign(fit.rate) * windows.usual.rate
+        goes_on = (present_pace > _SLOWING_SHARE * np.abs(fit.rate)) | (present_pace > 0) & _may_go_on(fit, windows)
         candidates.append((fit, goes_on & windows.is_clear(fit)))
     candidates.append((latest, latest_counts & in_a_wave & windows.is_clear(latest, _CLEAR_ERRORS_IN_A_WAVE)))
     return candidates
+
+
+def _is_drifting(windows: _Windows) -> Mask:
+    """Whether one gentle slope accounts for a long window, its last periods included."""
+    drifting = np.zeros(len(windows.usual.rate), dtype=bool)
+    for fit in windows.long:
+        is_gentle = np.abs(fit.rate) * windows.period_days < _GENTLE_GROWTH
+        departures = [np.abs(part.rate - fit.rate) / part.sd for part in (windows.usual, windows.last_change)]
+        drifting |= windows.is_clear(fit) & is_gentle & (np.maximum(*departures) < _DRIFT_ERRORS)
+    return drifting
 
 
 def _is_level(windows: _Windows) -> Mask:
@@ -176,9 +193,14 @@ def _is_level(windows: _Windows) -> Mask:
     level = (np.abs(usual.rate) + usual.sd) * windows.period_days < np.log(_LEVEL_FACTOR)
     level &= ~windows.is_clear(windows.last_change, _SURE_ERRORS)
     for fit in windows.long:
-        may_go_on = np.sign(fit.rate) * usual.rate + _CLEAR_ERRORS_IN_A_WAVE * usual.sd > np.abs(fit.rate)
-        level &= ~(may_go_on & windows.is_clear(fit))
+        level &= ~(windows.is_clear(fit) & _may_go_on(fit, windows))
     return np.asarray(level)
+
+
+def _may_go_on(fit: Slope, windows: _Windows) -> Mask:
+    """Whether the usual window leaves room for a long window's slope."""
+    usual = windows.usual
+    return np.asarray(np.sign(fit.rate) * usual.rate + _CLEAR_ERRORS_IN_A_WAVE * usual.sd > np.abs(fit.rate))
 
 
 def _first_clear(candidates: list[tuple[Slope, Mask]], otherwise: Slope) -> tuple[Slope, Mask]:
