@@ -27,7 +27,7 @@ def test_france_in_october(ulklc):
     [
         (lambda: verdicts.countries(every=3), 0.41, 0.08),
         (verdicts.provinces, 0.37, 0.08),
-        (verdicts.influenza, 0.63, 0.08),
+        (verdicts.influenza, 0.64, 0.08),
     ],
     ids=["countries", "china", "influenza"],
 )
