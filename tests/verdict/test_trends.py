@@ -77,6 +77,7 @@ def test_other_regions_change_nothing():
         ((1000 * 1.03 ** np.arange(20)).round(), "growing"),
         ([400, 410, 395, 405, 398, 402], "steady"),
         ([20, 90, 15, 70, 25, 100, 20, 60], "uncertain"),
+        ([30, 28, 33, 31, 29, 32, 30, 26, 46], "uncertain"),
         ([5, 20, 9, 3, 0, 0], "no recent cases"),
         ([40], "no estimate"),
     ],

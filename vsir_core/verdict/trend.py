@@ -51,6 +51,9 @@ _STEEP_FACTOR = 1.5
 
 # A level series changes by less than this factor a period, even a standard error away from its slope.
 _LEVEL_FACTOR = 1.2
+# Nor is it level beside a last period that leapt by this factor, and by this many standard errors.
+_LEAP_FACTOR = 1.5
+_LEAP_ERRORS = 2.0
 # The window is chosen by the data, which makes a slope less certain than its own fit says.
 _CHOICE_WIDENING = 1.25
 
@@ -157,7 +160,7 @@ class _Windows:
         """Whether the last period went the other way."""
         return np.asarray(-np.sign(fit.rate) * self.last_change.rate * self.period_days > np.log(CONTRARY_FACTOR))
 
-    def is_clear(self, fit: Slope, errors: float = _CLEAR_ERRORS) -> Mask:
+    def is_clear(self, fit: Slope, errors: float | Array = _CLEAR_ERRORS) -> Mask:
         change = np.abs(fit.rate) * np.maximum(fit.days - self.period_days, self.period_days)
         return np.asarray((np.abs(fit.z) >= errors) & (change >= np.log(_LEAST_CHANGE)))
 
@@ -191,7 +194,9 @@ def _is_drifting(windows: _Windows) -> Mask:
 def _is_level(windows: _Windows) -> Mask:
     usual = windows.usual
     level = (np.abs(usual.rate) + usual.sd) * windows.period_days < np.log(_LEVEL_FACTOR)
-    level &= ~windows.is_clear(windows.last_change, _SURE_ERRORS)
+    last_change = windows.last_change
+    has_leapt = np.abs(last_change.rate) * windows.period_days > np.log(_LEAP_FACTOR)
+    level &= ~windows.is_clear(last_change, np.where(has_leapt, _LEAP_ERRORS, _SURE_ERRORS))
     for fit in windows.long:
         level &= ~(windows.is_clear(fit) & _may_go_on(fit, windows))
     return np.asarray(level)

@@ -49,7 +49,7 @@ def find_holidays(recent: Recent, weeks: Series) -> Mask:
         column = len(history.ends) - 1 - weeks_ago * step
         cases, week_before, two_before = lately[:, weeks_ago : weeks_ago + 3].T
         is_low = was_reported[:, weeks_ago] & (cases < _LOW_SHARE * np.fmax(week_before, two_before))
-        stop = holidays.shape[-1] - weeks_ago * step
+        stop = len(recent.ends) - weeks_ago * step
         holidays[:, stop - step : stop] = (is_low & _dipped_in_earlier_years(recent, column, scatter))[:, None]
     return holidays
 
