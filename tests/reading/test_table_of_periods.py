@@ -159,6 +159,31 @@ def test_the_measure_and_its_column(columns, measure, values):
     assert (set(table.measure), table.value.tolist()) == ({measure}, pytest.approx(values))
 
 
+def test_a_caption_over_the_regions_and_blanks_for_zero():
+    text = "Week\tState\n\tNorth\tSouth\n" + "".join(f"2024-W0{n}\t{n % 3 or ''}\t{9 - n % 4}\n" for n in range(1, 9))
+    assert periods_in(text).to_df().query("region == 'North'").value.tolist() == [1, 2, 0, 1, 2, 0, 1, 2]
+
+
+def test_subtotals_of_a_pivot_are_their_parents_rows():
+    text = (
+        "Region,District,2024-01,2024-02\nNorth,A,5,3\n,B,2,1\n,Subtotal,7,4\nSouth,C,9,4\n,D,1,6\nSouth Total,,10,10"
+    )
+    table = periods_in(text).to_df().groupby(["within", "region"]).value.sum()
+    assert table[""].to_dict() == {"North": 11, "South": 20}
+
+
+def test_years_weeks_and_places_in_an_unknown_language():
+    rows = [(2025, week, *place, 5 + week % 3) for week in range(11, 20) for place in DISTRICTS]
+    table = pd.DataFrame(rows, columns=["Năm", "Tuần", "Tỉnh", "Huyện", "Số ca mắc"])
+    periods = periods_in(table, columns={"confirmed": "Số ca mắc"})
+    assert (periods.levels, str(periods.start)) == (("Tỉnh", "Huyện"), "2025-03-16")
+
+
+def test_types_of_influenza_are_parts_of_it():
+    table = periods_in(weekly(INF_A=COUNTS, INF_B=2, INF_ALL=COUNTS + 3, specimens=90)).to_df()
+    assert table.groupby(["disease", "group"]).value.sum()["Influenza"].to_dict() == {"": 99, "A": 81, "B": 12}
+
+
 def test_shares_are_never_added_up():
     parts = [weekly(province="N", district=district, percent_positive=COUNTS / 4) for district in "AB"]
     assert set(periods_in(pd.concat(parts)).to_df().region) == {"A", "B"}

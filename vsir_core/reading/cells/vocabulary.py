@@ -20,7 +20,7 @@ _GENERAL = {
     "province": """region* regio regiao provinc* state states location area place jurisdiction geography geo canton
         kanton cantone bundesland estado uf entidad comunidad* ccaa dep departement* department departamento
         prefecture gebiet ort lieu zone zona territorio admin1 adm1 регион* област* субъект*
-        governorate* gouvernorat oblast wilaya provinsi orgunit wojewodztwo fylke
+        governorate* gouvernorat oblast wilaya provinsi orgunit jurisdic* wojewodztwo fylke
         省 省份 地区 区域 省市 地區 區域 縣市 都道府県 居住地 시도 지역""",
     "city": """city town township village county district* distrito distretto municip* zip postcode plz ciudad cidade
         ville commune comune comuna *kreis stadt gemeinde bezirk citta borough gemeente* admin2 adm2 город район
@@ -36,7 +36,8 @@ _GENERAL = {
     "confirmed": """confirm* conf confermat* bestatigt* bestaetigt* bevestigd* подтвержд*
         确诊 确诊病例 確診 確定 확진""",
     "cases": """case cases caso casos cas casi fall falle faelle fallzahl* *infektion* infect* infiziert* contagi*
-        infett* erkrank* notifications notified diagnosed *falle *faelle gevallen besmet* meldingen
+        infett* erkrank* notifications notified diagnosed detections
+        *falle *faelle gevallen besmet* meldingen
         случа* зараж* заболе* выявлен* kasus vaka przypadki przypadkow zachorowan* tilfeller tilfaelde
         病例 感染 发病 個案 患者数 환자 발생""",
     "positive": "positiv* positif* positie* положительн* 阳性 陽性 양성",
@@ -77,7 +78,7 @@ _GENERAL = {
     "local": "local locally domestic indigenous autochton* autocton* 本土 本地 국내",
     "value": """value* count counts number num n valor* valeur* wert valore anzahl numero nombre nb cantidad aantal
         waarde число количество кол result results resultado* resultat* ergebnis risultato результат
-        jumlah sayi* liczba antal antall
+        conteo recuento contagem effectif jumlah sayi* liczba antal antall
         数 数量 數 數量 件数 수""",
     "filler": """of the and to by de del da do dos di des du la las le les los el per pro por pour from as der in no
         van het covid* sars cov corona* ncov flu influenza name nom nome naam denominazione report* persons people
@@ -121,8 +122,8 @@ _QUANTITIES = {
     "moving": "smooth* rolling moving ma movil movel glissant* gleitend* voortschrijdend* скользящ* 移动 移動 이동",
     "mortality": """mortality fatality lethality cfr mortalidad* letalidad* mortalite letalite mortalita letalita
         mortalitat letalitat смертност* 病死 致死 사망률 치명률""",
-    "vaccination": """vaccin* vacun* vacin* impf* immunis* immuniz* coverage cobertura couverture вакцин* привит*
-        接种 接種 접종""",
+    "vaccination": """dose doses dosis vaccin* vacun* vacin* impf* immunis* immuniz* coverage cobertura couverture
+        вакцин* привит* 接种 接種 접종""",
 }
 # The ways in which cases are divided. Each of them is a "part" too.
 PARTS = {

@@ -158,11 +158,16 @@ def _lists_periods(row: list[str]) -> bool:
 def _divides(below: list[str], above: list[str]) -> bool:
     """Whether a row divides the cells above it. Under headers that are all distinct, it gives units or data."""
     words = [word for word in below if word]
+    are_names = not any(is_number(word) or is_time(word) for word in words)
+    # A caption such as "State" stands over the states, and the cell under the side's own header is blank.
+    stands_under_a_caption = bool(above[0]) and not below[0] and sum(map(bool, above)) <= 2 <= len(words)
+    if stands_under_a_caption and are_names and not above[-1]:
+        return True
     if len(set(filter(None, above))) >= len(words):
         return False
     if _lists_periods(below):
         return any(year_in(word) or season_in(word) or unit_named(meaning(word)) for word in above[1:])
-    return len(set(words)) < len(words) and not any(is_number(word) or is_time(word) for word in words)
+    return are_names and len(set(words)) < len(words)
 
 
 def _spans(above: list[str], rows: list[list[str]]) -> bool:

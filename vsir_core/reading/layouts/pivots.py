@@ -15,6 +15,7 @@ from vsir_core.reading.cells.numbered_periods import (
     is_longer_than_a_month,
     is_month_name,
     unit_named,
+    year_in,
 )
 from vsir_core.reading.cells.numbers import read_numbers
 from vsir_core.reading.layouts.header_periods import HeaderPeriods, is_year, periods_in_header, time_columns
@@ -23,6 +24,9 @@ from vsir_core.reading.layouts.table import Origin, Table, fill_down
 from vsir_core.reading.layouts.titles import period_named_in
 
 _NO_COLUMN = -1
+
+_MAX_COLUMNS_BEFORE_THE_WEEK = 12
+_MONTHS_A_YEAR = 12
 
 
 def with_one_period_a_row(table: Table, choices: Choices) -> Table:
@@ -51,7 +55,30 @@ def with_one_period_a_row(table: Table, choices: Choices) -> Table:
     table = _with_a_named_side(table)
     if across := periods_in_header(table):
         return _unpivoted(table, across)
-    return _with_the_period_of_its_title(table)
+    return _with_the_period_of_its_title(_with_years_and_weeks_named(table))
+
+
+def _with_years_and_weeks_named(table: Table) -> Table:
+    """Under headers in an unknown language, a column of years beside one that counts through the weeks or months."""
+    if "date" in table.holds or any(header.has("date", "week", "month", "year") for header in table.meanings):
+        return table
+    values = {}
+    for column in range(min(len(table.headers), _MAX_COLUMNS_BEFORE_THE_WEEK)):
+        if table.holds[column] == "number" and not table.meanings[column].tags:
+            values[column] = table.distinct(column)[1]
+    years = [column for column, words in values.items() if all(map(year_in, words))]
+    periods = [column for column, words in values.items() if counts_periods(words)]
+    if len(years) != 1 or len(periods) != 1 or abs(years[0] - periods[0]) != 1:
+        return table
+    numbers = [int(word) for word in values[periods[0]]]
+    # Numbers up to 12 could be the first weeks of one year, unless they start again.
+    are_months = max(numbers) == _MONTHS_A_YEAR and len(values[years[0]]) > 1
+    if max(numbers) <= _MONTHS_A_YEAR and not are_months:
+        return table
+    headers = list(table.headers)
+    headers[years[0]] += " (year)"
+    headers[periods[0]] += " (month)" if are_months else " (week)"
+    return replace(table, headers=tuple(headers))
 
 
 def _with_a_named_side(table: Table) -> Table:

@@ -15,7 +15,19 @@ from vsir_core.reading.layouts.table import Table
 from vsir_core.reading.roles.evidence import SAMPLED_ROWS, cell_values, is_fractional, numbers_the_rows
 from vsir_core.reading.roles.timeline import date_columns
 
-_DESCRIBES_A_CASE = ("code", "part", "personal", "coordinate", "outcome", "date", "week", "month", "year", "epi")
+_DESCRIBES_A_CASE = (
+    "code",
+    "part",
+    "personal",
+    "coordinate",
+    "outcome",
+    "date",
+    "week",
+    "month",
+    "year",
+    "epi",
+    "vaccination",
+)
 _EVENTS = ("onset", "sample", "report", "deaths", "recovered")
 _LAB_VALUE = re.compile(r"\b(ct|cq|tit(er|re)|ig[agm]|od|cd4|result\w*|weight|peso|poids)\b")
 _PERSON = re.compile(r"\b(patient|paciente|person|client|epid)")

@@ -71,15 +71,14 @@ def find_places(table: Table, choices: Choices, free: list[int], subject: Index)
     columns = _place_columns(table, choices, free, subject)
     if not columns:
         return None
-    cells = [fill_down(table.cells[:, column]) for column in columns[:1]]
-    cells += [table.cells[:, column] for column in columns[1:]]
-    # A parent that is blank beside a name is at the top. Only a pivot table leaves it blank to repeat it.
-    if len(columns) > 1 and not table.cells[:, columns[-1]].all():
-        cells[0] = table.cells[:, columns[0]]
+    # In a pivot table a blank repeats the name above it. At the finest of several levels it means the parent itself.
+    cells = [fill_down(table.cells[:, column]) for column in columns[:-1] or columns]
+    cells += [table.cells[:, columns[-1]]] if len(columns) > 1 else []
     codes = combine_codes(*cells)
     examples = first_rows(codes)
     words = np.column_stack([table.grid.words[column[examples]] for column in cells])
-    paths = [_path(row) for row in words]
+    names = set(words[:, :-1].ravel())
+    paths = [_path([_without_total(word, names) for word in row]) for row in words]
     labels = _labels(paths, codes, subject)
     return Places(
         columns,
@@ -91,7 +90,13 @@ def find_places(table: Table, choices: Choices, free: list[int], subject: Index)
     )
 
 
-def _path(words: np.ndarray) -> tuple[str, ...]:
+def _without_total(word: str, parents: set[str]) -> str:
+    """A pivot table calls a parent's row "Northern Total"."""
+    bare = " ".join(part for part in word.split() if not meaning(part).is_total)
+    return bare if bare in parents and bare else word
+
+
+def _path(words: list[str]) -> tuple[str, ...]:
     """A place's name at each level. "Total" or "All" below another name is that place itself."""
     path: list[str] = []
     for word in words:
@@ -142,6 +147,7 @@ def _place_columns(table: Table, choices: Choices, free: list[int], subject: Ind
     if len(columns) > 1 and not columns_named_by_the_user(table, choices, "group"):
         _check_that_they_nest(table, columns, free, subject)
     columns = columns or _column_that_tells_rows_apart(table, free, subject)
+    columns = _with_an_unnamed_level(table, columns, free, subject)
     if "within" in choices.columns:
         return [*parents, *columns[-1:]]
     called_parents = [column for column in free if table.meanings[column].has("parent") and column not in columns]
@@ -206,6 +212,23 @@ def _column_that_tells_rows_apart(table: Table, free: list[int], subject: Index)
         if count_distinct(subject, table.cells[:, column]) > _MIN_GAIN_IN_ROWS * subjects:
             return [column]
     return []
+
+
+def _with_an_unnamed_level(table: Table, columns: list[int], free: list[int], subject: Index) -> list[int]:
+    """Add a column with an unknown header that nests with the one of places, and tells their rows apart."""
+    others = [column for column in free if table.holds[column] == "text" and not table.meanings[column].tags]
+    others = [column for column in others if column not in columns and not is_known_breakdown(table, column)]
+    if len(columns) != 1 or not others:
+        return columns
+    places = table.cells[:, columns[0]]
+    for column in others:
+        cells = table.cells[:, column]
+        fewer, more = sorted([count_distinct(places), count_distinct(cells)])
+        # Only a few namesakes lie under two parents, while a group occurs in every place.
+        nest = fewer > 1 and count_distinct(places, cells) <= more + max(1, more // 10) < fewer * more
+        if nest and count_distinct(subject, places, cells) > count_distinct(subject, places):
+            return sorted([column, columns[0]], key=lambda level: count_distinct(table.cells[:, level]))
+    return columns
 
 
 def _is_a_measuring_site(table: Table, column: int) -> bool:

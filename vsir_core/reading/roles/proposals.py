@@ -226,10 +226,12 @@ def _groups_in_headers(labels: dict[int, Label], choices: Choices) -> list[Block
     by_quantity: dict[_Quantity, dict[int, str]] = defaultdict(dict)
     wordings: dict[_Quantity, str] = {}
     totals: dict[_Quantity, int] = {}
+    has_tests = any(meaning(label.wording).has("tests") for label in labels.values())
     for column, label in labels.items():
         rest, group = split_stratum(label.wording)
         words = meaning(rest)
-        if group in ("A", "B") and (words.unknown_words or words.has(*LEVELS) or not words.tags):
+        is_of_a_laboratory = label.disease or words.has("positive") or (words.is_total and has_tests)
+        if group in ("A", "B") and not is_of_a_laboratory:
             continue  # "Zone A" is a place
         if _asks_for_headers(choices, "group") and not group and words.unknown_words and not words.role:
             rest, group, words = "", label.text, meaning("")

@@ -82,7 +82,7 @@ def disease_column(table: Table, free: list[int], choices: Choices) -> int | Non
         labels = labels_in(table, column)
         if len(labels) > _MAX_DISEASE_LABELS:
             continue
-        known = sum(len(label) < _LONGEST_INDICATOR and find_disease_name(label) is not None for label in labels)
+        known = sum(_names_a_known_disease(label) for label in labels)
         is_called_so = header_words.has("disease") and not header_words.has("code", "date")
         if not _is_on_most_rows(table, column):
             looks_so = False  # remarks and sources mention diseases too
@@ -93,6 +93,12 @@ def disease_column(table: Table, free: list[int], choices: Choices) -> int | Non
         if is_called_so or looks_so:
             ranks[column] = (not header_words.has("subtype"), known > 0, is_called_so, known)
     return max(ranks, key=lambda column: ranks[column], default=None)
+
+
+def _names_a_known_disease(label: str) -> bool:
+    """A link or a remark that mentions one does not."""
+    is_link = "://" in label or label.startswith("www.")
+    return not is_link and len(label) < _LONGEST_INDICATOR and find_disease_name(label) is not None
 
 
 def _is_on_most_rows(table: Table, column: int) -> bool:

@@ -99,7 +99,7 @@ def read_count_table(table: Table, choices: Choices, name: str, stem: str, among
             records = _records(table, rows, block, cells, numbers)
             records = replace(records, role=role, disease=named, measure=measure)
             records = _checked(table, block, records, choices, stem, sheet)
-            sheet.records += _finished(_by_row_disease(records, rows, cells), dates, choices)
+            sheet.records += _finished(_by_row_disease(records, rows, block, cells), dates, choices)
 
     note_cells_without_a_value(table, [(block, *cells_and_numbers) for block, cells_and_numbers in read.items()], sheet)
     _describe(table, roles, rows, sheet)
@@ -221,12 +221,12 @@ def _checked(table: Table, block: Block, records: Records, choices: Choices, ste
     )
 
 
-def _by_row_disease(records: Records, rows: _Rows, cells: Cells) -> Iterator[Records]:
+def _by_row_disease(records: Records, rows: _Rows, block: Block, cells: Cells) -> Iterator[Records]:
     """Split the records by the column of diseases, and drop those that stand for no row."""
     is_kept: Mask | None = None
     if rows.groups.is_copy is not None:
         is_kept = ~rows.groups.is_copy[cells.row]
-    if _blanks_are_absent(rows, records):
+    if _blanks_are_absent(rows, block, records):
         is_filled = cells.word > 0
         is_kept = is_filled if is_kept is None else is_kept & is_filled
     if rows.disease is None or records.role == "population":
@@ -242,9 +242,12 @@ def _by_row_disease(records: Records, rows: _Rows, cells: Cells) -> Iterator[Rec
         yield replace(records.take(selection), disease=name)
 
 
-def _blanks_are_absent(rows: _Rows, records: Records) -> bool:
-    """A pivot table has a cell where a long table would have no row."""
-    return bool(rows.dates.table.unpivoted) and records.role != "population"
+def _blanks_are_absent(rows: _Rows, block: Block, records: Records) -> bool:
+    """A pivot table has a blank cell where a long table would have no row."""
+    spreads_series_over_columns = bool(block.regions or block.groups or (block.disease and block.rows is None))
+    writes_no_zero = not (records.value == 0).any()
+    is_a_pivot = bool(rows.dates.table.unpivoted) or (spreads_series_over_columns and writes_no_zero)
+    return is_a_pivot and records.role != "population"
 
 
 def _finished(pieces: Iterator[Records], dates: DatedRows, choices: Choices) -> Iterator[Records]:
