@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array
+from vsir_core.arrays import Array, Index
 from vsir_core.figures.theme import INK, MUTED, Style, axis, base_layout, escape_label, tint
 
 # Plotly measures a date axis in milliseconds.
@@ -25,6 +25,7 @@ NO_REGIONS = "Choose one or more regions."
 # Ticks further apart than this are labelled by the month, and closer ones by the day.
 _MONTHLY_TICKS_MS = 27 * MS_PER_DAY
 _MESSAGE_LINE_LETTERS = 44
+_BAR_SHARE_OF_PERIOD = 0.9
 
 # A bound of 0 has no place on a log axis. It is raised to one of these, which lie below the usual plot.
 _LOG_FLOOR_OF_COUNTS = 0.5
@@ -189,6 +190,56 @@ class Chart:
         """
         self._add_series(name, start, values, 1, {"type": "bar", **style})
 
+    def add_dated_line(self, name: str, dates: np.ndarray, values: Array, **style: Any) -> None:
+        """Draw a series whose dates need not be evenly spaced, such as months, and add it to the table.
+
+        Parameters
+        ----------
+        name
+            The series' name in the legend and the table.
+        dates
+            As from `iso_dates`.
+        values
+            Shaped (dates,).
+        **style
+            Attributes of plotly's scatter trace.
+        """
+        self._add_dated_series(name, dates, values, {"type": "scatter", "mode": "lines", **style})
+
+    def add_period_bars(self, name: str, ends: np.ndarray, lengths: Index, values: Array, marker: Style) -> None:
+        """Draw a bar across each period, and add them to the table.
+
+        Parameters
+        ----------
+        name
+            The series' name in the legend and the table.
+        ends
+            Each period's last day, as from `iso_dates`. Its bar is dated by it, and reaches back to the first.
+        lengths
+            The days in each period, shaped (periods,).
+        values
+            Shaped (periods,).
+        marker
+            The bars' colour and outline, under plotly's names.
+        """
+        widths = _BAR_SHARE_OF_PERIOD * lengths
+        # A date axis centres each day on its midnight.
+        offsets = 0.5 - (lengths + widths) / 2
+        style = {"type": "bar", "width": MS_PER_DAY * widths, "offset": MS_PER_DAY * offsets, "marker": marker}
+        self._add_dated_series(name, ends, values, style)
+
+    def _add_dated_series(self, name: str, dates: np.ndarray, values: Array, style: Style) -> None:
+        self.numbers.append({"series": name, "date": dates, "value": values})
+        self.data.append(
+            {
+                "name": escape_label(name),
+                "x": dates.tolist(),
+                "y": np.ascontiguousarray(values),
+                "hovertemplate": "%{x}: %{y:" + self.number_format + "}<extra>%{fullData.name}</extra>",
+                **style,
+            }
+        )
+
     def _add_series(self, name: str, start: date, values: Array, step_days: int, style: Style) -> None:
         self.numbers.append({"series": name, "date": iso_days(start, len(values), step_days), "value": values})
         self.data.append(
@@ -234,7 +285,20 @@ class Chart:
         **style
             Attributes of plotly's scatter trace. A `legendgroup` shared with a line hides the two together.
         """
-        dates = iso_days(start, len(low), step_days)
+        self.add_dated_band(name, iso_days(start, len(low), step_days), low, high, colour, opacity, **style)
+
+    def add_dated_band(
+        self, name: str, dates: np.ndarray, low: Array, high: Array, colour: str, opacity: float, **style: Any
+    ) -> None:
+        """Shade an interval whose dates need not be evenly spaced, and add it to the table.
+
+        Parameters
+        ----------
+        dates
+            As from `iso_dates`.
+        name, low, high, colour, opacity, **style
+            As for `add_band`.
+        """
         self.numbers.append({"series": name, "date": dates, "low": low, "high": high})
         if self.is_log:
             floor = _LOG_FLOOR_OF_COUNTS if self.number_format == COUNT_FORMAT else _LOG_FLOOR_OF_RATES
@@ -401,8 +465,25 @@ def iso_days(start: date, count: int, step_days: int = 1) -> np.ndarray:
     np.ndarray
         Strings such as "2020-02-19", shaped (count,).
     """
-    dates = np.datetime64(start, "D") + step_days * np.arange(count)
-    return dates.astype(str)
+    return iso_dates(start, step_days * np.arange(count))
+
+
+def iso_dates(start: date, days: Index) -> np.ndarray:
+    """List some dates as text.
+
+    Parameters
+    ----------
+    start
+        The date to count from, such as a dataset's first.
+    days
+        The days since then.
+
+    Returns
+    -------
+    np.ndarray
+        Strings such as "2020-02-19", in the shape of `days`.
+    """
+    return (np.datetime64(start, "D") + days).astype(str)
 
 
 def outer_edges(first: date, last: date) -> tuple[str, str]:

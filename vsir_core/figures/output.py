@@ -174,7 +174,7 @@ def heading_of(chart: Chart) -> Style:
 
 
 def last_days_only(chart: Chart, end: date, days: int) -> Chart:
-    """Cut the early days from a chart of daily series, so that its axes fit the recent ones.
+    """Cut the early days from a chart over time, so that its axes fit the recent ones.
 
     Parameters
     ----------
@@ -218,6 +218,9 @@ def _cut_dated_trace(trace: Style, first_day: np.datetime64) -> None:
     kept = [point for point, x in enumerate(trace["x"]) if not _is_before(x, cutoff)]
     trace["x"] = [trace["x"][point] for point in kept]
     trace["y"] = [trace["y"][point] for point in kept]
+    if trace["type"] == "bar":
+        trace["width"] = trace["width"][kept]
+        trace["offset"] = trace["offset"][kept]
 
 
 def _is_before(x: str | float | None, iso_day: str) -> bool:

@@ -10,8 +10,10 @@ import numpy as np
 from epiweeks import Week
 
 from vsir_core.arrays import DAYS_PER_WEEK, Index
-from vsir_core.figures.chart import COUNT_FORMAT, Chart
-from vsir_core.figures.theme import BLUE, GREEN, MUTED, Style, axis, tint
+from vsir_core.datasets.units import Unit
+from vsir_core.figures.chart import Chart
+from vsir_core.figures.scales import value_format, value_title
+from vsir_core.figures.theme import BLUE, GREEN, MUTED, Style, axis, escape_label, tint
 from vsir_core.forecasts.season import CHANNEL_YEARS, TOO_SHORT, Season
 
 _DAYS_FROM_MIDWEEK_TO_END = 3
@@ -48,14 +50,16 @@ def season_curves(season: Season | None, region: str, log: bool = False) -> Char
     is_mmwr = season.weeks.end_of(-1).weekday() == calendar.SATURDAY
     week_numbers = _week_numbers(season, weeks_from_latest, is_mmwr)
 
-    chart = Chart(number_format=COUNT_FORMAT)
+    subject = season.dataset.subject
+    chart = Chart(number_format=value_format(subject))
     chart.layout["xaxis"] = axis(
         "MMWR week" if is_mmwr else "ISO week",
         showgrid=False,
         tickvals=season_weeks[::_WEEKS_BETWEEN_TICKS],
         ticktext=week_numbers[::_WEEKS_BETWEEN_TICKS],
     )
-    chart.layout["yaxis"] = axis("New cases a week", type="log" if log else "linear", rangemode="tozero")
+    y_title = escape_label(value_title(subject, Unit.WEEK))
+    chart.layout["yaxis"] = axis(y_title, type="log" if log else "linear", rangemode="tozero")
 
     _add_usual_range(chart, season, row, weeks_from_latest, week_numbers)
     first_season = max(this_season - CHANNEL_YEARS, season.number[0])
@@ -109,7 +113,7 @@ def _add_season(chart: Chart, season: Season, row: int, number: int, week_number
             "line": _season_line(seasons_ago),
             "showlegend": seasons_ago <= 1,
             "customdata": week_numbers[season_weeks],
-            "hovertemplate": "Week %{customdata}: %{y:,.0f}<extra>" + name + "</extra>",
+            "hovertemplate": "Week %{customdata}: %{y:" + chart.number_format + "}<extra>" + name + "</extra>",
         }
     )
     chart.numbers.append({"series": name, "week": week_numbers[season_weeks], "value": cases})
