@@ -9,6 +9,7 @@ from vsir_core.arrays import Array
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import MS_PER_DAY, NO_REGIONS, Chart, iso_days, outer_edges
 from vsir_core.figures.region_axis import NAME_MARGIN_PX, region_axis
+from vsir_core.figures.shown_r import shown_series
 from vsir_core.figures.theme import GRID, WHITE, Style
 
 _MAX_DAYS = 366
@@ -47,7 +48,7 @@ def heat_map(estimates: DailyEstimates, regions: Sequence[str]) -> Chart:
         return Chart.message(NO_REGIONS)
     dataset = estimates.dataset
     rows = [dataset.rows[region] for region in regions]
-    r = estimates["r"][rows, -_MAX_DAYS:]
+    r = shown_series(estimates, "r")[rows, -_MAX_DAYS:]
     highest_first = np.argsort(-r[:, -1], kind="stable")
     r = r[highest_first]
     names = [regions[index] for index in highest_first]

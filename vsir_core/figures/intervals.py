@@ -11,6 +11,7 @@ from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import NO_REGIONS, Chart, vertical_line
 from vsir_core.figures.r_axis import r_ceiling
 from vsir_core.figures.region_axis import NAME_MARGIN_PX, region_axis
+from vsir_core.figures.shown_r import shown_series
 from vsir_core.figures.theme import BLUE, GREEN, INK, ORANGE, R_TITLE, RED, SYMBOLS, Style, axis, escape_label
 
 # The last date takes the last colour, however many dates there are.
@@ -80,7 +81,7 @@ def _on_dates(estimates: DailyEstimates, series: str, regions: Sequence[str], da
     """Shaped (dates, regions), and NaN on a date outside the data."""
     dataset = estimates.dataset
     rows = [dataset.rows[region] for region in regions]
-    values = estimates[series][rows]
+    values = shown_series(estimates, series)[rows]
     return np.array([on_day(values, np.full(len(rows), dataset.index_of(day))) for day in dates])
 
 

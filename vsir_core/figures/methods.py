@@ -9,6 +9,7 @@ from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.r_axis import fit_r_axis
 from vsir_core.figures.region_axis import NAME_MARGIN_PX, region_axis
+from vsir_core.figures.shown_r import shown_series, why_no_curve
 from vsir_core.figures.theme import BLUE, DASHES, R_TITLE, RED, axis, series_style
 
 _FRAME_HEIGHT_PX = 120
@@ -32,11 +33,13 @@ def r_overlay(estimates_by_label: Mapping[str, DailyEstimates], region: str, log
     Chart
         A line for each version, without intervals. If none has an estimate, a message with the first one's reason.
     """
-    curves = {name: estimates["r"][estimates.dataset.rows[region]] for name, estimates in estimates_by_label.items()}
+    curves = {}
+    for name, estimates in estimates_by_label.items():
+        curves[name] = shown_series(estimates, "r")[estimates.dataset.rows[region]]
     all_r = np.array(list(curves.values()))
     first_estimates = next(iter(estimates_by_label.values()))
     if np.isnan(all_r).all():
-        return Chart.message(first_estimates.reasons[region])
+        return Chart.message(why_no_curve(first_estimates, region))
 
     chart = Chart.over_time(R_TITLE, log=log)
     for position, (name, r) in enumerate(curves.items()):
@@ -64,7 +67,7 @@ def r_peaks(estimates: DailyEstimates, regions: Sequence[str]) -> Chart:
         A chart as tall as its rows need, with two points in each.
     """
     rows = [estimates.dataset.rows[region] for region in regions]
-    r = estimates["r"][rows]
+    r = shown_series(estimates, "r")[rows]
     peak = np.fmax.reduce(r, axis=-1)  # the maximum, ignoring NaN
     latest = on_day(r, estimates.counts.last[rows])
     highest_first = np.argsort(-latest, kind="stable")

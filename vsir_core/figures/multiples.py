@@ -16,6 +16,7 @@ from vsir_core.arrays import Array
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import NO_REGIONS, Chart, iso_days
 from vsir_core.figures.r_axis import r_ceiling
+from vsir_core.figures.shown_r import shown_series, why_no_curve
 from vsir_core.figures.theme import (
     BLUE,
     GAMMA_TITLE,
@@ -90,7 +91,8 @@ def r_multiples(versions: Mapping[str, DailyEstimates], regions: Sequence[str], 
     line_at_one = grid.trace(across=np.array([0.0, 1.0]), up=np.full(2, 1 / ceiling))
     chart.data.append(line_at_one | {"line": {"color": INK, "width": 1}, "hoverinfo": "skip"})
     _add_curves(chart, grid, curves)
-    _add_names_and_reasons(chart, grid, main_estimates.reasons)
+    reasons = {region: why_no_curve(main_estimates, region) for region in regions}
+    _add_names_and_reasons(chart, grid, reasons)
     return chart
 
 
@@ -129,7 +131,7 @@ def gamma_multiples(estimates: DailyEstimates, regions: Sequence[str], columns: 
 
 def _of_regions(estimates: DailyEstimates, series: str, regions: Sequence[str]) -> Array:
     rows = [estimates.dataset.rows[region] for region in regions]
-    return estimates[series][rows]
+    return shown_series(estimates, series)[rows]
 
 
 @dataclass(frozen=True)
@@ -270,7 +272,7 @@ def _add_names_and_reasons(chart: Chart, grid: _Grid, reasons: Mapping[str, str]
         }
     )
     for panel, region in enumerate(grid.regions):
-        if region not in reasons:
+        if not reasons.get(region):
             continue
         row, column = divmod(panel, grid.columns)
         lines = textwrap.wrap(reasons[region], _REASON_LINE_LETTERS, max_lines=_MAX_REASON_LINES)

@@ -10,6 +10,7 @@ from vsir_core.figures.annotate import LineEnd, name_the_lines
 from vsir_core.figures.chart import COUNT_FORMAT, NO_REGIONS, Chart
 from vsir_core.figures.data_notes import shade_incomplete
 from vsir_core.figures.r_axis import fit_r_axis, fold_r_axis
+from vsir_core.figures.shown_r import shown_series, why_no_curve
 from vsir_core.figures.theme import PALETTE, R_TITLE, Style, series_style
 
 # What the pages and the hand-outs mean by recent: twelve weeks.
@@ -34,7 +35,8 @@ def r_curves(
     estimates
         Estimates that include the regions.
     regions
-        The regions to draw, whose order sets their colours. One without an estimate is left out.
+        The regions to draw, whose order sets their colours. Days on which R is withheld are left out, and so is
+        a region that has no others.
     log
         Whether the y axis is logarithmic.
     days
@@ -51,23 +53,26 @@ def r_curves(
     """
     if not regions:
         return Chart.message(NO_REGIONS)
-    estimated = [region for region in regions if region not in estimates.reasons]
+    estimated = [region for region in regions if not why_no_curve(estimates, region)]
     if not estimated:
-        return Chart.message(f"{regions[0]}: {estimates.reasons[regions[0]]}")
+        return Chart.message(f"{regions[0]}: {why_no_curve(estimates, regions[0])}")
     if focus and focus not in estimated:
         focus = estimated[0]
 
     dataset = estimates.dataset
     first_day = _first_day_shown(dataset.days, days)
     start = dataset.date_of(first_day)
-    curves = {region: estimates["r"][dataset.rows[region], first_day:] for region in estimated}
+    shown_r, shown_low, shown_high = (shown_series(estimates, name) for name in ("r", "r_low", "r_high"))
+    curves = {region: shown_r[dataset.rows[region], first_day:] for region in estimated}
+    if np.isnan(list(curves.values())).all():
+        return Chart.message("The days shown have too few cases for an R.")
 
     chart = Chart.over_time(R_TITLE, log=log)
     with_bands = _regions_with_bands(list(curves), focus)
     opacity = 0.2 if len(with_bands) < 3 else 0.11
     for region in with_bands:
-        low = estimates["r_low"][dataset.rows[region], first_day:]
-        high = estimates["r_high"][dataset.rows[region], first_day:]
+        low = shown_low[dataset.rows[region], first_day:]
+        high = shown_high[dataset.rows[region], first_day:]
         chart.add_band(f"{region}, 95% interval", start, low, high, _colour(region, regions), opacity)
     for region, r in curves.items():
         chart.add_line(region, start, r, **_line_style(region, regions, focus))

@@ -8,12 +8,16 @@ from collections.abc import Callable
 import numpy as np
 
 from vsir_core.arrays import Array, change, interpolate
+from vsir_core.counts.period_values import values_by_day
 from vsir_core.counts.smoothing import smooth
+from vsir_core.datasets.units import Unit
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import COUNT_FORMAT, RATE_FORMAT, Chart
 from vsir_core.figures.data_notes import EXPECTED_MARKER, EXPECTED_NAME, mark_notes
 from vsir_core.figures.observed import MODEL_BAND_OPACITY, MODEL_STYLE, OBSERVED_STYLE, counts_name
 from vsir_core.figures.r_axis import fit_r_axis, fold_r_axis
+from vsir_core.figures.reported_periods import period_bars, value_lines
+from vsir_core.figures.shown_r import shown_series, why_no_curve
 from vsir_core.figures.theme import (
     ACTIVE_TITLE,
     BETA_TITLE,
@@ -44,7 +48,7 @@ _NOTABLE_CORRECTION = 0.5
 
 
 def new_cases_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-    """Draw a region's new cases on each day.
+    """Draw a region's new cases in each day, week or month, or else its shares or levels.
 
     Parameters
     ----------
@@ -59,11 +63,15 @@ def new_cases_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
     -------
     Chart
         Stacked bars of local cases, imported cases and those that a nowcast expects. Where a day's count was
-        corrected, a marker shows it as reported.
+        corrected, a marker shows it as reported. Shares and levels are points on a line.
     """
     dataset = estimates.dataset
     counts = estimates.counts
     row = dataset.rows[region]
+    if dataset.values is not None:
+        return value_lines(dataset, [region], log)
+    if dataset.unit is not Unit.DAY:
+        return _period_panel(estimates, region, log)
     if counts.length[row] < 2:
         return Chart.message(estimates.why_not(row))
 
@@ -95,6 +103,14 @@ def new_cases_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
             marker={"color": INK, "symbol": "line-ew-open", "size": 10},
         )
     mark_notes(chart, estimates, region, new)
+    return chart
+
+
+def _period_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
+    chart = period_bars(estimates.dataset, region, log)
+    if chart.data:
+        cases, _ = values_by_day(estimates.dataset)
+        mark_notes(chart, estimates, region, cases[estimates.dataset.rows[region]])
     return chart
 
 
@@ -204,8 +220,8 @@ def reproduction_panel(estimates: DailyEstimates, region: str, log: bool) -> Cha
     Chart
         R with its 95% interval, the method's projection if it makes one, and the notes on the data.
     """
-    if _is_missing(estimates, region, "r"):
-        return _why_missing(estimates, region, "There is no estimate.")
+    if reason := why_no_curve(estimates, region):
+        return Chart.message(reason)
     chart = Chart.over_time(R_TITLE, log=log)
     r = _add_estimate(chart, estimates, region, "r", "R")
     fit_r_axis(chart, r)
@@ -355,14 +371,14 @@ def _add_estimate(chart: Chart, estimates: DailyEstimates, region: str, series: 
     high_series = f"{series}_high"
 
     if low_series in estimates.fit.series and np.isfinite(estimates[low_series][row]).any():
-        low = estimates[low_series][row]
-        high = estimates[high_series][row]
+        low = shown_series(estimates, low_series)[row]
+        high = shown_series(estimates, high_series)[row]
         chart.add_band("95% interval", start, low, high, YELLOW, MODEL_BAND_OPACITY, showlegend=True)
-    values = estimates[series][row]
+    values = shown_series(estimates, series)[row]
     chart.add_line(name, start, values, **MODEL_STYLE, showlegend=True)
 
     projected = estimates.fit.ahead
-    if series in projected:
+    if series in projected and not np.isnan(values[estimates.counts.last[row]]):
         next_day = estimates.dataset.date_of(estimates.counts.last[row] + 1)
         low = projected[low_series][row]
         high = projected[high_series][row]
