@@ -22,10 +22,11 @@ from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.scenarios.simulation import SimulatedScenario, scenario
 from vsir_core.forecasts.track_record import RECORD_REGIONS
 from vsir_core.forecasts.vsir.projection import ESTIMATED, projection_settings
+from vsir_core.reports.situation import Situation
 from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
 from vsir_core.settings import PAPER_GAMMAS, Settings
-from vsir_core.verdict.status import without_totals
+from vsir_core.verdict.finding import Finding
 
 # Bounds on the work that one link can order, even as a job.
 _MAX_SLOW_METHOD_REGION_DAYS = 500_000
@@ -198,9 +199,19 @@ class LinkResults:
         return self.keep(cache_key, self.view.dataset.recent(), lambda: self.all_estimates.status())
 
     @cached_property
+    def situation(self) -> Situation:
+        """The facts of the as-of date, for every region and for the whole."""
+        return self.analysis.situation(self.status)
+
+    @cached_property
+    def focus_finding(self) -> Finding:
+        """Where the region in focus stands."""
+        return self.analysis.judge.on(self.view.dataset.end)[self.view.focus]
+
+    @property
     def status_without_totals(self) -> pd.DataFrame:
         """The status table without the regions that are totals of others, which would be counted twice."""
-        return without_totals(self.status, self.view.dataset)
+        return self.situation.parts
 
     @cached_property
     def projected_regions(self) -> list[str]:

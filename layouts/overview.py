@@ -48,16 +48,14 @@ def status_columns(subject: Subject, has_r: bool) -> list[dict[str, Any]]:
     columns = [
         _text_column("region", "Region", 124, css_class="opens wraps"),
         _column("verdict", "Verdict", 148, cellRenderer="Verdict", tooltipField="reason", filter="agTextColumnFilter"),
-        _number_column("p_growing", "Chance of a rise", 82),
-        _number_column("growth", f"{values}: {step.adjective} change", 92, tooltipField="growth_range"),
+        _number_column("last_period", f"{values}, last {step}", 84),
+        _number_column("previous_period", f"The {step} before", 84),
+        _number_column("growth", f"Trend, a {step}", 76, tooltipField="growth_range"),
     ]
     if has_r:
         columns.append(_number_column("r", "R (95% interval)", 138, filter="agNumberColumnFilter"))
         columns.append(_column("spark", "R, last 4 weeks", 84, cellRenderer="Sparkline", sortable=False))
         columns.append(_number_column("days_below", "Days below 1", 70))
-    else:
-        columns.append(_number_column("last_period", f"{values}: last {step}", 92))
-        columns.append(_number_column("previous_period", f"The {step} before", 92))
     if is_count and step is Unit.WEEK:
         columns.append(_number_column("rate", "7-day cases per 100,000", 92))
     return [*columns, _text_column("warning", "Data warning", 160, css_class="wraps")]

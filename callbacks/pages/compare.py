@@ -15,7 +15,7 @@ from callbacks.tasks import ChartSource, Task, all_regions_are_slow, chosen_regi
 from callbacks.view import MAX_REGIONS, View
 from layouts.compare import LAYOUT, MAX_DATES
 from layouts.parts import bullets, table
-from vsir_core.estimators.comparisons import group_means, r_on_day
+from vsir_core.estimators.comparisons import group_means
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.heat_map import heat_map
@@ -49,7 +49,7 @@ def _panel_columns(results: LinkResults) -> int:
 
 def _map_chart(results: LinkResults) -> Chart:
     view = results.view
-    status = _compared_rows(results.status, results)
+    status = _compared_rows(results.situation.shown, results)
     max_tiles = len(results.status)
     return region_map(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen)
 
@@ -166,9 +166,10 @@ def _group_means_table(results: LinkResults) -> html.Div:
 def difference_part(results: LinkResults) -> tuple[str, html.Div]:
     """Whether two estimates of R really differ, and the mean R of each group of regions."""
     view = results.view
-    focus_r = r_on_day(results.all_estimates, view.focus, view.as_of)
-    versus_r = r_on_day(results.all_estimates, view.versus, view.versus_date)
-    return phrases.r_comparison(focus_r, versus_r), _group_means_table(results)
+    focus_r, why_no_focus = phrases.shown_r_on_day(results.all_estimates, view.focus, view.as_of)
+    versus_r, why_no_versus = phrases.shown_r_on_day(results.all_estimates, view.versus, view.versus_date)
+    sentence = f"{phrases.r_comparison(focus_r, versus_r)} {why_no_focus or why_no_versus}"
+    return sentence.strip(), _group_means_table(results)
 
 
 def _hide_dates_without_r(view: View, props: Props) -> None:

@@ -14,6 +14,7 @@ from callbacks.parameters import SETTINGS, query_of
 from callbacks.tasks import ChartSource, Task, always, dataset_is_large
 from layouts.forecast import LAYOUT
 from layouts.parts import Figure, bullets, table
+from vsir_core.counts.period_values import step_of
 from vsir_core.figures import esir as esir_figures
 from vsir_core.figures import outlook as outlook_figures
 from vsir_core.figures.chart import Chart
@@ -24,7 +25,7 @@ from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.result import Esir
 from vsir_core.forecasts.track_record import active_coverage
 from vsir_core.forecasts.vsir.projection import ESTIMATED, RISING_WARNING, TOTAL
-from vsir_core.reports.text_tables import RECORD_ERRORS_NOTE, event_rows, outlook_rows, record_rows
+from vsir_core.reports.text_tables import event_rows, outlook_rows, record_note, record_rows
 from vsir_core.reports.words import about_esir, about_forecasts, about_the_season
 from vsir_core.reports.words.formatting import count_with_noun, join_names
 from vsir_core.serving.services import Services
@@ -101,14 +102,16 @@ def _fit_esir(results: LinkResults) -> Esir:
 
 def _outlook_chart(results: LinkResults) -> Chart:
     view = results.view
+    if reason := about_forecasts.why_no_outlook(results.analysis.outlook, results.focus_finding):
+        return Chart.message(reason)
     return outlook_figures.weekly_fan(results.analysis.outlook, view.focus, view.whole, view.log_scale)
 
 
 def _active_outlook_chart(results: LinkResults) -> Chart:
     view = results.view
     outlook = results.analysis.outlook
-    if view.focus in outlook.reasons:
-        return Chart.message(outlook.reasons[view.focus])
+    if reason := about_forecasts.why_no_outlook(outlook, results.focus_finding):
+        return Chart.message(reason)
 
     estimates = results.forecast_basis
     fans_by_label = {}
@@ -160,22 +163,22 @@ CHARTS = {
 
 
 def headline(results: LinkResults) -> str:
-    """Next week's outlook for the region in focus, in a sentence."""
-    return about_forecasts.next_week(results.analysis.outlook, results.view.focus)
+    """The next week's or month's outlook for the region in focus, in a sentence."""
+    return about_forecasts.next_period(results.analysis.outlook, results.focus_finding)
 
 
 def outlook_part(results: LinkResults) -> OutlookPart:
     """The top of the page, and the table in the tab "Week by week"."""
     outlook = results.analysis.outlook
-    region = results.view.focus
+    finding = results.focus_finding
     notes = [note.text for note in results.forecast_basis.notes if note.kind in _FORECAST_NOTE_KINDS]
-    headers, *rows = outlook_rows(outlook, region)
+    headers, *rows = outlook_rows(outlook, finding)
     return OutlookPart(
         headline=headline(results),
-        chance_of_rise=about_forecasts.chance_of_rise(outlook, region),
+        chance_of_rise=about_forecasts.chance_of_rise(outlook, finding),
         notes=bullets(notes),
         figure=_outlook_chart(results).figure(),
-        week_table=table(headers, rows, "The outlook by week") if rows else None,
+        week_table=table(headers, rows, f"The outlook by {outlook.unit}") if rows else None,
     )
 
 
@@ -192,7 +195,7 @@ def season_part(results: LinkResults) -> SeasonPart:
         record = results.keep("season record", results.view.dataset, partial(season.record, results.track))
     return SeasonPart(
         figure=_season_chart(results).figure(),
-        standing=about_the_season.season_sentence(season, results.view.focus),
+        standing=about_the_season.season_sentence(season, results.focus_finding),
         how_often_right="" if record is None else about_the_season.how_often_right(record),
     )
 
@@ -235,7 +238,8 @@ def _score_table(results: LinkResults) -> list[Component] | None:
     headers, *rows = record_rows(record)
     regions = count_with_noun(len(record.dataset.regions), "region")
     dates = count_with_noun(len(record.dates), "past date")
-    scope = f"One and two weeks ahead, for {regions} on {dates}, with the default settings. {RECORD_ERRORS_NOTE}"
+    horizons = f"One and two {step_of(record.dataset)}s ahead"
+    scope = f"{horizons}, for {regions} on {dates}, with the default settings. {record_note(record)}"
     return [table(headers, rows, "Scores of each model"), html.P(scope, className="hint")]
 
 

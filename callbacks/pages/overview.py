@@ -3,7 +3,6 @@
 from math import isnan
 from typing import Any, NamedTuple
 
-import pandas as pd
 from dash import Dash, Output, html
 from dash.development.base_component import Component
 
@@ -17,16 +16,17 @@ from callbacks.view import View
 from layouts.overview import LAYOUT, status_columns
 from layouts.parts import Figure, bullets, table
 from vsir_core.arrays import Array
-from vsir_core.datasets.subjects import Measure
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.r_curves import active_curves, r_curves
+from vsir_core.figures.shown_r import shown_series
 from vsir_core.figures.theme import PALETTE, VERDICT_STYLES, series_style
-from vsir_core.reports.text_tables import calibration_rows
-from vsir_core.reports.words import about_a_region, about_late_reports, formatting, headlines, phrases
+from vsir_core.reports.text_tables import calibration_rows, warning_text
+from vsir_core.reports.words import about_a_region, formatting, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.serving.services import Services
+from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.status import by_urgency
 from vsir_core.verdict.words import DECLINING, GROWING
 
@@ -34,8 +34,6 @@ MAX_TILES = 48
 _SPARKLINE_DAYS = 28
 # From this many cases per 100,000 on, a rate is shown without decimals.
 _WHOLE_RATE_FROM = 10
-# Smaller shares and levels are shown to three figures.
-_WHOLE_VALUE_FROM = 999
 # The CSS border that looks like each of plotly's dash styles.
 _BORDER_OF_DASH = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 _RECENT_ONLY_NOTE = "Of so long a series only the last two years are estimated. Draw everything to use it all."
@@ -71,8 +69,9 @@ def active_chart(results: LinkResults) -> Chart:
 
 
 def new_cases_chart(results: LinkResults) -> Chart:
-    """The epidemic curve of all regions."""
-    return epidemic_curve(results.analysis.completed, results.view.log_scale, results.view.options["span"])
+    """The epidemic curve of all regions, or the shares or levels of the chosen ones."""
+    view = results.view
+    return epidemic_curve(results.analysis.completed, view.log_scale, view.options["span"], view.regions)
 
 
 def map_chart(results: LinkResults, max_tiles: int = MAX_TILES) -> Chart:
@@ -102,7 +101,7 @@ def _verdict_counts(results: LinkResults) -> list[html.Div]:
     """A box for each verdict that some region has. Growing and declining are shown even where none has them."""
     regions_with = headlines.count_verdicts(results.status_without_totals)
     boxes = []
-    for verdict, meaning in headlines.verdict_meanings(results.view.settings).items():
+    for verdict, meaning in headlines.verdict_meanings(results.situation).items():
         fill, ink, mark = VERDICT_STYLES[verdict]
         words = [html.B(f"{mark} {regions_with[verdict]} {verdict}"), html.Span(meaning)]
         if regions_with[verdict]:
@@ -110,18 +109,6 @@ def _verdict_counts(results: LinkResults) -> list[html.Div]:
         elif verdict in (GROWING, DECLINING):
             boxes.append(html.Div(words, className="count none"))
     return boxes
-
-
-def _lead_text(results: LinkResults, status: pd.DataFrame) -> str:
-    is_one_region = len(status) == 1
-    changes = about_a_region.region_detail(status.iloc[0]) if is_one_region else headlines.weekly_changes(status)
-    dataset = results.analysis.completed
-    sentences = [
-        about_late_reports.incomplete_days_note(status, dataset),
-        changes,
-        *about_late_reports.update_notes(dataset),
-    ]
-    return " ".join(sentences)
 
 
 def _incidence_text(cases_per_100k: float) -> str:
@@ -132,57 +119,48 @@ def _incidence_text(cases_per_100k: float) -> str:
     return f"{cases_per_100k:,.0f}"
 
 
-def _period_text(value: float, measure: str) -> str:
-    if isnan(value):
-        return ""
-    if measure == Measure.COUNT or value >= _WHOLE_VALUE_FROM:
-        return f"{value:,.0f}"
-    return f"{value:.3g}%" if measure == Measure.SHARE else f"{value:.3g}"
-
-
-def _status_row(status: dict[Any, Any], recent_r: Array) -> dict[str, Any]:
+def _status_row(status: dict[Any, Any], finding: Finding, recent_r: Array) -> dict[str, Any]:
     """One region's row, with the fields that the columns in `layouts.overview` read."""
     fill, ink, mark = VERDICT_STYLES[status["verdict"]]
-    r_text = formatting.r_text(status["r"], status["r_low"], status["r_high"])
     return {
         "region": status["region"],
         "verdict": status["verdict"],
         "pill": {"fill": fill, "ink": ink, "mark": mark},
         "reason": formatting.with_day_names(status["verdict_reason"]),
-        "p_growing": status["p_growing"],
-        "p_growing_text": formatting.rise_chance_text(status),
         "growth": status["growth_per_period_pct"],
         "growth_text": formatting.signed_percent(status["growth_per_period_pct"]),
-        "growth_range": about_a_region.growth_with_pace(status),
+        "growth_range": about_a_region.trend_with_pace(finding),
         "r": status["r"],
-        "r_text": r_text.replace(" to ", "–"),
+        "r_text": about_a_region.r_cell(status).replace(" to ", "–"),
         "spark": recent_r.tolist(),
         "days_below": status["days_below"],
         "days_below_text": str(status["days_below"] or ""),
         "last_period": status["last_period"],
-        "last_period_text": _period_text(status["last_period"], status["measure"]),
+        "last_period_text": formatting.value_text(status["last_period"], status["measure"]),
         "previous_period": status["previous_period"],
-        "previous_period_text": _period_text(status["previous_period"], status["measure"]),
+        "previous_period_text": formatting.value_text(status["previous_period"], status["measure"]),
         "rate": status["new_per_100k_7d"],
         "rate_text": _incidence_text(status["new_per_100k_7d"]),
-        "warning": formatting.with_day_names(status["warning"]),
+        "warning": warning_text(status),
     }
 
 
 def _status_rows(results: LinkResults) -> list[dict[str, Any]]:
-    status = by_urgency(results.status)
+    status = by_urgency(results.situation.shown)
+    findings = results.situation.findings
     # The sorted table's index still holds each region's row in the estimates.
-    recent_r = results.all_estimates["r"][status.index, -_SPARKLINE_DAYS:].round(2)
-    return [_status_row(region, r) for region, r in zip(status.to_dict("records"), recent_r, strict=True)]
+    recent_r = shown_series(results.all_estimates, "r")[status.index, -_SPARKLINE_DAYS:].round(2)
+    rows = status.to_dict("records")
+    return [_status_row(row, findings[row["region"]], r) for row, r in zip(rows, recent_r, strict=True)]
 
 
 def summary_part(results: LinkResults) -> SummaryPart:
     """The headline, the number of regions with each verdict, what changed, and the status table."""
-    status = results.status_without_totals
+    situation = results.situation
     return SummaryPart(
-        headline=f"{formatting.day_name(results.view.as_of)}: {headlines.headline(status)}",
+        headline=headlines.headline(situation),
         verdict_counts=_verdict_counts(results),
-        lead=[html.P(_lead_text(results, status)), bullets([headlines.caveat(status)])],
+        lead=[html.P(" ".join(headlines.lead(situation))), bullets([headlines.caveat(situation.parts)])],
         status_rows=_status_rows(results),
     )
 

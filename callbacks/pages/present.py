@@ -48,7 +48,7 @@ class SlidePart(NamedTuple):
 
 
 def _growth_sentence(results: LinkResults) -> str:
-    return headlines.headline(results.status_without_totals, "regions")
+    return headlines.headline(results.situation, "regions")
 
 
 def _tally_sentence(results: LinkResults) -> str:

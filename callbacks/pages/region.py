@@ -14,7 +14,7 @@ from callbacks.parameters import SETTINGS
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, method_is_slow
 from layouts.parts import Figure, bullets, table
 from layouts.region import LAYOUT
-from vsir_core.estimators.comparisons import ROnDay, r_on_day, sensitivity
+from vsir_core.estimators.comparisons import ROnDay, sensitivity
 from vsir_core.estimators.registry import get_method
 from vsir_core.figures import region_panels
 from vsir_core.figures.chart import Chart
@@ -111,12 +111,12 @@ CHARTS = {
 def summary_part(results: LinkResults) -> SummaryPart:
     """The sentences at the top of the page, and the notes below its first charts."""
     estimates = results.focus_estimates
-    status = estimates.status().iloc[0]
+    situation = results.analysis.situation(estimates.status())
     data_notes = [note.plain for note in estimates.notes if note.region]
     basis_notes = [] if needs_r(results.view) else who_is_infectious(estimates, estimates.regions)
     return SummaryPart(
-        headline=about_a_region.region_sentence(status),
-        detail=about_a_region.region_detail(status),
+        headline=about_a_region.region_sentence(situation, results.view.focus),
+        detail=about_a_region.region_detail(situation, results.view.focus),
         notes=bullets([*basis_notes, *data_notes]),
     )
 
@@ -126,21 +126,23 @@ def chart_group_part(part_name: str, results: LinkResults) -> list[Figure]:
     return [CHARTS[name].draw(results).figure() for name in CHART_GROUPS[part_name].charts]
 
 
-def _latest_r_by_method(results: LinkResults) -> dict[str, ROnDay]:
-    """Every method is read on the same day: that of the region's last report."""
+def _latest_r_by_method(results: LinkResults) -> dict[str, tuple[ROnDay, str]]:
+    """Each method's R on the day of the region's last report, and why it is withheld if it is."""
     last_index = results.focus_estimates.days_on(None)[0]
     last_day = results.focus_estimates.dataset.date_of(last_index)
     latest_r = {}
     for label, estimates in results.estimates_by_method.items():
-        latest_r[label] = r_on_day(estimates, results.view.focus, last_day)
+        latest_r[label] = phrases.shown_r_on_day(estimates, results.view.focus, last_day)
     return latest_r
 
 
-def _method_table(results: LinkResults, latest_r: dict[str, ROnDay]) -> html.Div:
+def _method_table(results: LinkResults, latest_r: dict[str, tuple[ROnDay, str]]) -> html.Div:
     rows = []
     for label, estimates in results.estimates_by_method.items():
-        latest = latest_r[label]
-        r_text = estimates.why_not(0) if isnan(latest.r) else formatting.r_text(latest.r, latest.low, latest.high)
+        latest, why_withheld = latest_r[label]
+        r_text = formatting.r_text(latest.r, latest.low, latest.high)
+        if isnan(latest.r):
+            r_text = why_withheld or estimates.why_not(0)
         rows.append([label, r_text, get_method(estimates.settings.method).note])
     return table(["Method", "Latest R", "What it assumes, and when to prefer it"], rows, "Every method")
 
@@ -149,7 +151,8 @@ def every_method_part(results: LinkResults) -> EveryMethodPart:
     """The content of the tab "Every method"."""
     curves = _every_method_chart(results).figure()
     latest_r = _latest_r_by_method(results)
-    return EveryMethodPart(curves, phrases.method_agreement(latest_r), _method_table(results, latest_r))
+    agreement = phrases.method_agreement({label: reading for label, (reading, _) in latest_r.items()})
+    return EveryMethodPart(curves, agreement, _method_table(results, latest_r))
 
 
 def _register_chart_group(app: Dash, services: Services, part_name: str) -> None:

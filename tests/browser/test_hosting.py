@@ -34,7 +34,7 @@ def test_under_a_base_path_with_a_password_and_forwarded_headers(new_screen, hos
 def test_france_in_october(new_screen, reference):
     with serving(str(reference / "ulklc"), "--workers", "1") as server:
         page = new_screen(server.url).open("/region?as_of=2020-10-24&focus=France")
-        expect(page.locator("#region-headline")).to_contain_text("New cases are growing in France")
+        expect(page.locator("#region-headline")).to_contain_text("The trend is growing")
         expect(page.locator("#region-detail")).to_contain_text(re.compile(r"R is 1\.[1-9]"))
         page.close()
 

@@ -19,6 +19,7 @@ from callbacks.view import PARAMETERS
 from vsir_core.api import analysis
 from vsir_core.estimators.registry import REGISTRY
 from vsir_core.reports.remarks import MAX_TEXT_LETTERS
+from vsir_core.reports.words.formatting import chance_text
 
 PARTS_WITH_SEVERAL_OUTPUTS = [
     overview.summary_part,
@@ -198,11 +199,12 @@ def test_a_slider_that_a_job_does_not_read_starts_no_new_one(visit):
     assert job_name("region=Hunan") != job_name("")
 
 
-def test_the_region_and_forecast_pages_give_the_same_chance(visit):
+def test_the_region_and_forecast_pages_agree_with_the_status_table(visit):
     hunan = visit().results("focus=Hunan&as_of=2020-02-10")
-    chance = region.summary_part(hunan).headline.rpartition(" is ")[2]
-    assert "%" in chance
-    assert forecast.outlook_part(hunan).chance_of_rise.endswith(f" is {chance}")
+    status = hunan.status.set_index("region").loc["Hunan"]
+    assert f"Hunan: {status.last_period:.0f} cases in the week to 10 Feb 2020" in region.summary_part(hunan).headline
+    expected = f"Last week had {status.last_period:.0f}. The chance that next week has more is "
+    assert forecast.outlook_part(hunan).chance_of_rise == f"{expected}{chance_text(status.p_growing)}."
 
 
 def test_the_papers_headline_admits_counts_that_point_the_other_way(visit):

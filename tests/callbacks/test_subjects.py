@@ -108,7 +108,7 @@ def test_a_disease_with_no_preset_has_no_r_until_it_is_given_a_duration(dashboar
     assert not shown.text("notices")
     assert "r-curves" not in shown
 
-    for duration in ("D=14", "method=renewal&si_mean=18&si_sd=4"):
+    for duration in ("D=14", "method=renewal&si_mean=7&si_sd=3"):
         shown = dashboard.open("overview", f"{nested}&disease=Mumps&{duration}", parts)
         latest_r = [trace["y"][-1] for trace in shown["r-curves"]["figure"]["data"] if trace["name"] == "Ash"]
         assert latest_r == pytest.approx([1], abs=0.1)

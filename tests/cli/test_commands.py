@@ -113,7 +113,7 @@ def test_a_terminal_gets_a_short_table_in_which_names_stay_text(capsys, monkeypa
         main(["status", str(source)])
 
     stdout, stderr = capsys.readouterr()
-    assert "28 Jan 2020: New cases are" in stdout
+    assert "cases in the week to 28 Jan 2020" in stdout
     assert markup in stdout
     assert clear_screen not in stdout
     assert "15 more regions are not shown" in stdout
@@ -169,7 +169,7 @@ def test_the_source_is_never_overwritten(run, tmp_path):
 def test_a_report_as_a_page_and_as_a_workbook(run, tmp_path):
     page = tmp_path / "briefing.html"
     run("report", *HUBEI, "-o", page)
-    assert "New cases are declining in Hubei" in page.read_text()
+    assert "COVID-19, Hubei: " in page.read_text()
 
     workbook = tmp_path / "briefing.xlsx"
     run("report", *HUBEI, "-o", workbook)

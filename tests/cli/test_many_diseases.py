@@ -121,7 +121,7 @@ def at_a_terminal(capsys, monkeypatch):
 
 def test_a_terminal_names_each_disease(at_a_terminal, bulletin):
     stdout, stderr = at_a_terminal(bulletin)
-    assert stdout.startswith("Measles, 20 Apr 2025:")
+    assert stdout.startswith("Measles, all 4 regions together: 7,654 cases in the week to 20 Apr 2025, up from 6,125.")
     assert "Measles Alder growing" in stdout
     assert "Influenza Alder declining" in stdout
     assert stderr.count("has no preset") == 1
@@ -136,7 +136,7 @@ def test_a_terminal_shows_the_latest_value_on_its_own_scale(at_a_terminal, tmp_p
     path = tmp_path / "values.csv"
     pd.DataFrame({"date": pd.date_range("2024-01-31", periods=12, freq=step), "value": value}).to_csv(path, index=False)
     stdout, stderr = at_a_terminal(path, "--column", "confirmed=value", "--measure", measure, "--counts", "new")
-    assert f" {shown} " in stdout.split("interval")[-1]
+    assert f" {shown} " in stdout.split("Verdict")[-1]
     assert "7 days" not in stdout
     assert "COVID-19" not in stderr
 

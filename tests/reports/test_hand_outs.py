@@ -52,7 +52,7 @@ def test_the_deck_has_the_briefings_words_and_numbers(tmp_path, geojson):
     deck = Presentation(tmp_path / "deck.pptx")
     assert deck.slide_width / deck.slide_height == pytest.approx(16 / 9)
     first, map_slide, *others, last = map(words_of, deck.slides)
-    assert all(part in first for part in ("Week 8", "Health office", "Tests changed.", "declining in 18 of 34"))
+    assert all(part in first for part in ("Week 8", "Health office", "Tests changed.", briefing.lead[0]))
     assert "Not on the map: Guangdong" in map_slide
     assert {"Hubei", "Hunan"} <= {shape.name for shape in deck.slides[1].shapes}
     assert all(region in " ".join(others) for region in china.regions)
@@ -116,7 +116,7 @@ def test_the_whole_r_curve_is_shown_with_one_band_and_names(china):
     regions = ["Hubei", "Beijing", "Zhejiang"]
     estimates = vsir.estimate(china.until("2020-02-19")[regions])
     chart = r_curves(estimates, regions, focus="Beijing")
-    assert chart.layout["yaxis2"]["range"][1] > np.nanmax(estimates["r"]) > 4
+    assert chart.layout["yaxis2"]["range"][1] > np.nanmax(estimates["r"][~estimates.r_withheld]) > 4
     assert {trace["name"].split(",")[0] for trace in chart.data if "fill" in trace} == {"Beijing"}
     assert {label["text"] for label in chart.layout["annotations"]} == set(regions)
 
@@ -127,12 +127,12 @@ def test_a_long_series_is_briefed_by_its_recent_cases():
 
     deck = Presentation(io.BytesIO(briefing.slides()))
     assert "needs a column of populations" in words_of(deck.slides[1])
-    chances_after_the_end = {row[2] for row in table_rows_of(deck) if "no recent cases" in row[1]}
-    assert chances_after_the_end == {"–"}
+    cases_and_trends_after_the_end = {tuple(row[2:5]) for row in table_rows_of(deck) if "no recent cases" in row[1]}
+    assert cases_and_trends_after_the_end == {("0", "0", " ")}
 
 
 def test_both_hand_outs_say_what_the_tiles_show(china):
     briefing = vsir.report(china.until("2020-02-19"), draws=200)
     front = briefing.html().decode().partition("</article>")[0]
     slide = words_of(Presentation(io.BytesIO(briefing.slides())).slides[1])
-    assert all("The number is the chance of a rise next week." in text for text in (front, slide))
+    assert all("s change a week." in text for text in (front, slide))

@@ -1,16 +1,22 @@
 """The sentences say what the numbers show, and no more."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import vsir_core as vsir
 from benchmarks.outbreaks import sir
+from vsir_core.api.analysis import Analysis
 from vsir_core.estimators.comparisons import ROnDay
-from vsir_core.reports.words import about_forecasts, headlines, phrases
+from vsir_core.reports.words import about_changes, about_forecasts, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
+
+
+def situation_of(dataset, regions=None, **options):
+    analysis = Analysis(dataset, vsir.Settings(**options))
+    return analysis.situation(analysis.estimate(regions).status())
 
 
 @pytest.mark.parametrize(
@@ -22,8 +28,8 @@ from vsir_core.reports.words.about_the_infectious import who_is_infectious
     ],
 )
 def test_the_papers_headline_follows_the_intervals(beta, active, expected):
-    status = vsir.estimate(sir(beta, 0.05, regions=3, days=20, active=active), verdict="r").status()
-    assert headlines.headline(status).startswith(expected)
+    situation = situation_of(sir(beta, 0.05, regions=3, days=20, active=active), verdict="r")
+    assert headlines.regions_sentence(situation).startswith(expected)
 
 
 @pytest.mark.parametrize(
@@ -33,18 +39,20 @@ def test_the_papers_headline_follows_the_intervals(beta, active, expected):
             ["growing", "likely growing", "steady"],
             "New cases are growing in 1 of 3 regions (A), and likely growing in 1 more.",
         ),
-        (["declining", "likely growing", "steady"], "New cases are likely growing in 1 of 3 regions: B."),
+        (["declining", "likely growing", "steady"], "New cases are likely growing in 1 of 3 regions (B)."),
+        (["steady", "steady", "rising, but slowing"], "New cases are rising, but slowing, in 1 of 3 regions (C)."),
         (["steady"] * 3, "New cases are steady in all 3 regions."),
         (
             ["likely declining", "uncertain", "few cases"],
             "New cases are likely declining in 1 of 3 regions, uncertain in 1 and clearly growing in none.",
         ),
-        (["no recent cases"] * 3, "There has been no case for 14 days in all 3 regions."),
+        (["no recent cases"] * 3, "There has been no case for two weeks in all 3 regions."),
     ],
 )
 def test_the_headline_never_says_more_than_the_verdicts(verdicts, expected):
-    status = pd.DataFrame({"region": list("ABC"), "verdict": verdicts, "verdict_from": "cases", "new_cases_7d": 1})
-    assert headlines.headline(status) == expected
+    situation = situation_of(vsir.Dataset.from_arrays("ABC", "2024-01-01", np.ones((3, 30)).cumsum(axis=-1)))
+    situation = replace(situation, status=situation.status.assign(verdict=verdicts))
+    assert headlines.regions_sentence(situation) == expected
 
 
 @pytest.mark.parametrize(
@@ -67,9 +75,11 @@ def test_who_was_counted_as_infectious_and_why(reported, days, stay, expected):
 
 def test_changes_since_last_week():
     beta = np.concatenate([np.full(25, 0.03), np.full(5, 0.2)])
-    estimates = vsir.estimate(sir(beta, regions=1, days=30, active=50_000), verdict="r")
-    assert headlines.weekly_changes(estimates.status()) == "Since last week: Region 0 is now growing."
-    assert "No region has clearly changed" in headlines.weekly_changes(estimates.status("2020-01-22"))
+    outbreak = sir(beta, regions=1, days=30, active=50_000)
+    changes = about_changes.verdict_changes(situation_of(outbreak, verdict="r"))
+    assert changes == "Since last week: Region 0 is now growing."
+    earlier = situation_of(outbreak.until("2020-01-22"), verdict="r")
+    assert "No region has clearly changed" in about_changes.verdict_changes(earlier)
 
 
 def r_on_day(r, half_width=0.1, region="A"):
@@ -106,7 +116,10 @@ def test_next_week_is_rounded(china):
     one_week = np.interp(np.arange(23), [3, 11, 19], [263, 418, 704])
     quantiles = np.broadcast_to(one_week, (1, 4, 23))
     forecast = vsir.WeeklyForecast("outlook", china["Hubei"], quantiles)
-    assert about_forecasts.next_week(forecast, "Hubei") == "Next week in Hubei: about 420 new cases, likely 260 to 700."
+    finding = situation_of(china["Hubei"].until("2020-02-19")).whole
+    assert (
+        about_forecasts.next_period(forecast, finding) == "Next week in Hubei: about 420 new cases, likely 260 to 700."
+    )
 
 
 def test_a_late_last_report_makes_no_rise():

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -19,7 +21,7 @@ def test_france_in_october(ulklc):
     released = status(known, regions="France", verdict="r", recoveries="reported")
     assert (released.state, round(released.r, 2), released.days_below) == ("past the turning point", 0.59, 123)
     briefing = vsir.report(known, regions="France", draws=50).html().decode()
-    assert "<h1>New cases are growing in France" in briefing
+    assert re.search(r"<h1>[^<]*France: [^<]* The trend is growing", briefing)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from vsir_core.api.results import Estimates, Forecast, field_values
 from vsir_core.counts.hooks import Keep, Track, keep_nothing, track_nothing
 from vsir_core.counts.travel import with_estimated_imports
@@ -26,6 +28,7 @@ from vsir_core.forecasts.vsir.fan import Fan
 from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma, parse_gamma, project, projection_settings
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.briefing import MAX_FORECAST_REGIONS, Briefing
+from vsir_core.reports.situation import Situation
 from vsir_core.settings import PAPER_GAMMAS, Settings
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.record import VerdictRecord, replay_verdicts
@@ -145,6 +148,21 @@ class Analysis:
         if dataset.confirmed.size > _MOST_CACHED_REGION_DAYS:
             return fit()
         return self.keep(("estimates", settings), dataset, fit)
+
+    def situation(self, status: pd.DataFrame) -> Situation:
+        """Gather the facts of the last day, from which every sentence about the present is made.
+
+        Parameters
+        ----------
+        status
+            The last day's table of this analysis's estimates, for all regions or for some.
+
+        Returns
+        -------
+        Situation
+            Those regions, and all of them together.
+        """
+        return Situation(status, self.judge, self.completed, self.settings, self.dataset.end)
 
     def project(self, regions: Iterable[str], gammas: Iterable[Gamma], total: bool = False) -> Forecast:
         """Project active cases if the infection rate goes on falling: the vSIR scenario of Sun et al. (2020).
@@ -275,14 +293,16 @@ class Analysis:
         projection = self.project(forecast_regions, [ESTIMATED, *PAPER_GAMMAS, gamma])
         forecast_record = self.forecast_record(forecast_regions)
         verdict_record = self.verdict_record()
+        status = estimates.status()
         return Briefing(
             estimates,
-            estimates.status(),
+            status,
             curve_regions,
             self.outlook,
             projection,
             forecast_record,
             verdict_record,
+            situation=self.situation(status),
             **display,
         )
 

@@ -24,7 +24,7 @@ from vsir_core.reports.remarks import Remarks, parse_event
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, Day, Settings
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.record import NOTHING_TO_SCORE, VerdictRecord, replay_verdicts
-from vsir_core.verdict.words import ENDED, FEW
+from vsir_core.verdict.words import ENDED, FEW, RISING
 
 Regions = str | Iterable[str] | None
 
@@ -389,7 +389,9 @@ def _resolve_settings(dataset: Dataset, settings: Settings, options: dict[str, A
 
 def _regions_to_chart(dataset: Dataset, estimates: Estimates) -> Sequence[str]:
     largest = dataset.largest(_MOST_CHARTED_REGIONS, RECENT_DAYS)
-    verdicts = estimates.status().set_index("region")["verdict"]
-    # With a handful of cases R leaps about, and its line would hide the others.
-    with_enough_cases = [region for region in largest if verdicts[region] not in (FEW, ENDED)]
+    status = estimates.status().set_index("region")
+    # With a handful of cases there is no R to draw, and little to forecast.
+    has_few_cases = status["verdict"].isin([FEW, ENDED]) | (status["r_withheld"] != "")
+    is_rising = status["verdict"].isin(RISING)
+    with_enough_cases = [region for region in largest if is_rising[region] or not has_few_cases[region]]
     return with_enough_cases or largest

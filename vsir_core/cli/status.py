@@ -11,6 +11,7 @@ from vsir_core.cli.output import Output
 from vsir_core.cli.progress import progress_bar
 from vsir_core.cli.source import Source
 from vsir_core.datasets.notes import Note
+from vsir_core.settings import as_day
 
 if TYPE_CHECKING:
     from vsir_core.api.results import Estimates
@@ -28,6 +29,7 @@ def status(
 
     from vsir_core.api.every_disease import StatusRound, diseases_to_cover
     from vsir_core.cli.terminal import print_status, summarise
+    from vsir_core.reports.situation import Situation
 
     # A spike is one disease's, so with one the view must ask which.
     diseases = [source.disease] if source.spikes else diseases_to_cover(source.periods, source.disease)
@@ -42,7 +44,9 @@ def status(
             tables.append(table)
             notes[disease] = _notes_on(estimates, on, in_brief=is_for_a_person)
             if is_for_a_person:
-                summaries.append(summarise(table, estimates.dataset))
+                day = as_day(on) if on else estimates.dataset.end
+                situation = Situation(table, estimates.judge, estimates.dataset, estimates.settings, day)
+                summaries.append(summarise(situation))
             progress(len(tables) / len(diseases))
 
     print_notes_by_disease(source.periods.notes, notes)

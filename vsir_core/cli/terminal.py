@@ -1,7 +1,7 @@
 """The status table for a person at a terminal."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 from rich import box
@@ -9,53 +9,48 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from vsir_core.datasets.dataset import Dataset
-from vsir_core.datasets.subjects import Measure
-from vsir_core.datasets.units import Unit
+from vsir_core.reports.situation import Situation
+from vsir_core.reports.words.about_a_region import r_cell
 from vsir_core.reports.words.about_late_reports import incomplete_days_note
-from vsir_core.reports.words.formatting import day_name, r_text, rise_chance_text, signed_percent
+from vsir_core.reports.words.about_the_subject import subject_line
+from vsir_core.reports.words.formatting import signed_percent, value_text
 from vsir_core.reports.words.headlines import headline
-from vsir_core.verdict.status import by_urgency, without_totals
+from vsir_core.verdict.status import by_urgency
 from vsir_core.verdict.words import FALLING, RISING, WORDS
 
 _MOST_ROWS = 35
 _MOST_HEADLINES = 12
-# Smaller levels and shares are shown to three figures, and larger ones whole.
-_SMALLEST_WHOLE_VALUE = 100
 
 
 class Summary(NamedTuple):
     """What is said of one disease beside the table."""
 
     headline: str
+    subject: str
     late_reports_note: str
     urgency: int  # the place in WORDS of its most urgent verdict
 
 
-def summarise(status: pd.DataFrame, dataset: Dataset) -> Summary:
+def summarise(situation: Situation) -> Summary:
     """Put one disease's status into words.
 
     Parameters
     ----------
-    status
-        The table from `Estimates.status`.
-    dataset
-        The counts that were estimated from.
+    situation
+        The facts of the day.
 
     Returns
     -------
     Summary
         Sentences that name the disease and the group, where the data does.
     """
-    subject = dataset.subject
-    about = [name for name in (subject.disease, subject.group, subject.within) if name]
-    opening = ", ".join([*about, day_name(status["date"].max())])
-    late_reports_note = incomplete_days_note(status, dataset) or ""
-    if late_reports_note and subject.disease:
-        late_reports_note = f"{subject.disease}: {late_reports_note}"
-    regions = without_totals(status, dataset)
-    urgency = min(WORDS.index(verdict) for verdict in regions["verdict"])
-    return Summary(f"{opening}: {headline(regions)}", late_reports_note, urgency)
+    disease = situation.known.subject.disease
+    late_reports_note = incomplete_days_note(situation.shown, situation.completed)
+    if late_reports_note and disease:
+        late_reports_note = f"{disease}: {late_reports_note}"
+    urgency = min(WORDS.index(verdict) for verdict in situation.parts["verdict"])
+    subject = subject_line(situation.known, situation.settings)
+    return Summary(headline(situation), subject, late_reports_note, urgency)
 
 
 def print_status(status: pd.DataFrame, summaries: Sequence[Summary]) -> None:
@@ -72,6 +67,7 @@ def print_status(status: pd.DataFrame, summaries: Sequence[Summary]) -> None:
     shown = sorted(summaries, key=lambda summary: summary.urgency)[:_MOST_HEADLINES]
     for summary in shown:
         console.print(_literal_text(summary.headline, "bold"))
+        console.print(_literal_text(summary.subject, "dim"))
     if len(summaries) > len(shown):
         console.print(f"{len(summaries) - len(shown)} more diseases have no headline here. See one with --disease.")
 
@@ -80,6 +76,10 @@ def print_status(status: pd.DataFrame, summaries: Sequence[Summary]) -> None:
     for summary in shown:
         if summary.late_reports_note:
             console.print(_literal_text(summary.late_reports_note))
+
+    for reason in dict.fromkeys(by_urgency(status).head(_MOST_ROWS)["r_withheld"]):
+        if reason:
+            console.print(_literal_text(f"Withheld: {reason}"))
 
     footer = "For every column and data warning, pipe this or use -o."
     hidden_rows = len(status) - _MOST_ROWS
@@ -95,44 +95,29 @@ def _short_table(status: pd.DataFrame, with_disease: bool) -> Table:
     for column in name_columns:
         table.add_column(column.capitalize(), overflow="fold")
     table.add_column("Verdict", no_wrap=True)
-    for header in ("Chance\nof a rise", _change_header(status), _value_header(status), "R with its\n95% interval"):
+    has_r = status["r"].notna().any()
+    headers = _number_headers(status)
+    if has_r:
+        headers.append("R with its\n95% interval")
+    for header in headers:
         table.add_column(header, justify="right", no_wrap=True)
     for row in by_urgency(status).head(_MOST_ROWS).to_dict("records"):
-        table.add_row(
-            *(_literal_text(row[column]) for column in name_columns),
-            _literal_text(row["verdict"], _verdict_colour(row["verdict"])),
-            rise_chance_text(row),
-            signed_percent(row["growth_per_period_pct" if row["period"] == Unit.MONTH else "growth_per_week_pct"]),
-            _value_text(row),
-            r_text(row["r"], row["r_low"], row["r_high"]).replace(" to ", "–"),
-        )
+        numbers = [
+            value_text(row["last_period"], row["measure"]),
+            value_text(row["previous_period"], row["measure"]),
+            signed_percent(row["growth_per_period_pct"]),
+        ]
+        if has_r:
+            numbers.append(r_cell(row).replace(" to ", "–"))
+        names = [_literal_text(row[column]) for column in name_columns]
+        table.add_row(*names, _literal_text(row["verdict"], _verdict_colour(row["verdict"])), *numbers)
     return table
 
 
-def _change_header(status: pd.DataFrame) -> str:
-    is_monthly = status["period"] == Unit.MONTH
-    if is_monthly.all():
-        return "Change\na month"
-    return "Change\na period" if is_monthly.any() else "Change\na week"
-
-
-def _value_header(status: pd.DataFrame) -> str:
-    is_monthly = status["period"] == Unit.MONTH
-    if (status["measure"] == Measure.COUNT).all():
-        if is_monthly.all():
-            return "Cases in\nthe month"
-        if not is_monthly.any():
-            return "Cases in\n7 days"
-    return "Latest\nvalue"
-
-
-def _value_text(row: Mapping[Hashable, Any]) -> str:
-    is_count = row["measure"] == Measure.COUNT
-    value = row["new_cases_7d"] if is_count and row["period"] != Unit.MONTH else row["last_period"]
-    if pd.isna(value):
-        return "–"
-    text = f"{value:,.0f}" if is_count or value >= _SMALLEST_WHOLE_VALUE else f"{value:.3g}"
-    return f"{text}%" if row["measure"] == Measure.SHARE else text
+def _number_headers(status: pd.DataFrame) -> list[str]:
+    units = status["period"].unique()
+    unit = units[0] if len(units) == 1 else "period"
+    return [f"Last\n{unit}", f"{unit.capitalize()}\nbefore", f"Trend\na {unit}"]
 
 
 def _verdict_colour(verdict: str) -> str:

@@ -13,7 +13,6 @@ import pandas as pd
 from vsir_core.arrays import Array
 from vsir_core.figures.theme import INK, VERDICT_STYLES, WHITE
 from vsir_core.verdict import words
-from vsir_core.verdict.warnings import CONFLICTS
 
 # Each measure's name in a link or an option, and its label.
 MAP_MEASURES = {"verdict": "The verdict", "r": "R", "rate": "Cases per 100,000 in 7 days"}
@@ -133,7 +132,7 @@ def is_disputed(row: StatusRow) -> bool:
     bool
         True if the verdict follows R, and carries a warning that new or active cases disagree.
     """
-    return row["verdict_from"] == "r" and any(conflict in row["warning"] for conflict in CONFLICTS)
+    return row["verdict_from"] == "r" and bool(row["r_conflict"])
 
 
 def value_label(row: StatusRow, measure: str) -> str:
@@ -149,7 +148,7 @@ def value_label(row: StatusRow, measure: str) -> str:
     Returns
     -------
     str
-        R, or the cases per 100,000, or what the verdict rests on: the chance of growth, or R with "!" where it
+        R, or the cases per 100,000, or what the verdict rests on: the trend's change a period, or R with "!" where it
         is disputed. It is empty for a verdict that rests on neither.
     """
     if measure == "verdict":
@@ -164,13 +163,12 @@ def _verdict_value_label(row: StatusRow) -> str:
     if row["verdict"] in (words.FEW, words.ENDED, words.NO_ESTIMATE):
         return ""
     if row["verdict_from"] == "r":
-        return f"{row['r']:.2f} !" if is_disputed(row) else f"{row['r']:.2f}"
-    chance_of_growth = row["p_growing"]
-    if chance_of_growth < 0.05:
-        return "<5%"
-    if chance_of_growth > 0.95:
-        return ">95%"
-    return f"{words.whole_percent(chance_of_growth)}%"
+        r = "" if np.isnan(row["r"]) else f"{row['r']:.2f}"
+        return f"{r} !".strip() if is_disputed(row) else r
+    change = row["growth_per_period_pct"]
+    if np.isnan(change):
+        return ""
+    return f"{round(change):+,}%".replace("-", "−") if round(change) else "0%"
 
 
 def hover_text(row: StatusRow) -> str:
@@ -190,7 +188,9 @@ def hover_text(row: StatusRow) -> str:
     if row["verdict_reason"]:
         return f"{row['region']}: {row['verdict_reason']}"
     facts = [row["verdict"]]
-    if not np.isnan(row["r"]):
+    if row["r_withheld"]:
+        facts.append("R withheld")
+    elif not np.isnan(row["r"]):
         facts.append(f"R {row['r']:.2f} ({row['r_low']:.2f} to {row['r_high']:.2f})")
     if not np.isnan(row["new_per_100k_7d"]):
         facts.append(f"{value_label(row, 'rate')} per 100,000")
@@ -220,5 +220,6 @@ def map_numbers(status: pd.DataFrame) -> dict[str, np.ndarray]:
         "verdict": "verdict",
         "p_growing": "p_growing",
         "new_per_100k_7d": "new_per_100k_7d",
+        "growth_per_period_pct": "growth_per_period_pct",
     }
     return {name: status[column].to_numpy() for name, column in status_columns.items()}

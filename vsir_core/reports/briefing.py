@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from vsir_core.counts.period_values import is_modelled_by_period
 from vsir_core.errors import InputError
 from vsir_core.reports import table_files
 from vsir_core.reports.contents import Contents
@@ -26,8 +27,8 @@ class Briefing(Contents):
     """
 
     def workbook(self) -> bytes:
-        """Make an xlsx file with a sheet for each of the briefing's tables."""
-        summary = list(self.lead)
+        """Make an xlsx file with a sheet for each of the briefing's tables that applies to the data."""
+        summary = [*self.lead, self.subject]
         if self.remarks.remarks:
             summary.append(self.remarks.remarks)
         summary.extend(self.cautions)
@@ -40,13 +41,17 @@ class Briefing(Contents):
             "Summary": pd.DataFrame({"summary": summary}),
             "Status": by_urgency(self.status),
             "Outlook": self.outlook.select(self.estimates.regions).summary(),
-            "Scenario": self.projection.summary(),
+            "Scenario": self.scenario.summary(),
             "Track record": self.record.scores(SCORED_WEEKS) if self.record else no_record,
             "Verdict record": self.verdicts.calibration() if self.verdicts else no_record,
             "Estimates": drawn_estimates.tail(_MAX_ESTIMATE_ROWS),
             "Data warnings": pd.DataFrame(data_warnings, columns=["region", "warning"]),
             "About": pd.DataFrame(self.about(), columns=["item", "value"]),
         }
+        if not self.has_r:
+            del sheets["Scenario"], sheets["Estimates"]
+        if is_modelled_by_period(self.estimates.dataset):
+            del sheets["Verdict record"]
         return table_files.workbook(sheets)
 
     def html(self) -> bytes:

@@ -1,27 +1,33 @@
 """What every hand-out says, whatever its form."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
 
+from vsir_core.counts.period_values import is_modelled_by_period
 from vsir_core.estimators.daily_estimates import DailyEstimates
-from vsir_core.estimators.registry import get_method
+from vsir_core.estimators.registry import get_method, why_no_r
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.backtest import Backtest
+from vsir_core.forecasts.vsir.assumptions import failed_assumption
 from vsir_core.forecasts.vsir.projection import Projection
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.remarks import Remarks
-from vsir_core.reports.words import about_a_region, about_late_reports, headlines, phrases
+from vsir_core.reports.situation import Situation
+from vsir_core.reports.words import about_the_subject, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.reports.words.formatting import day_name, with_day_names
 from vsir_core.settings import Settings
 from vsir_core.verdict.record import VerdictRecord
-from vsir_core.verdict.status import without_totals
+from vsir_core.verdict.words import ENDED, RISING, Verdict
 from vsir_core.version import __version__
 
 _ASCERTAINMENT_CAUTION = "Nothing here corrects for cases that are never found, or for a change in testing."
+_ASCERTAINMENT_CAUTION_WITH_TESTS = "Nothing here corrects for cases that are never found."
+_CASES_RISING = "Cases are rising, and this scenario assumes that transmission is falling."
+_NO_RECENT_CASES = "There are no recent cases to project."
 # Any other setting is labelled by its own name.
 _SETTING_LABELS = {
     "duration": "Infectious days, D",
@@ -89,6 +95,8 @@ class Contents:
         What the user adds.
     measure
         What the map shows: "verdict", "r" or "rate".
+    situation
+        The facts from which the sentences about the present are made.
     """
 
     estimates: DailyEstimates
@@ -105,24 +113,29 @@ class Contents:
     link: str = ""
     remarks: Remarks = field(default_factory=Remarks)
     measure: str = "verdict"
+    situation: Situation = field(kw_only=True)
 
     def about(self) -> list[tuple[str, str]]:
         """List the source and the settings, each as a label and a value, so that the results can be reproduced."""
         dataset = self.estimates.dataset
         settings = self.estimates.settings
-        disease = settings.preset.label
-        if not settings.disease and not dataset.disease:
-            disease += " (assumed)"
+        subject = dataset.subject
+        disease = about_the_subject.disease_name(dataset, settings)
+        if not disease:
+            disease = f"{settings.preset.label} (assumed)" if self.has_r else "not named"
         spikes = [f"{region} on {day_name(day)}" for region, day in dataset.spikes]
 
-        items = [
-            ("As of", self.day),
-            ("Source", dataset.source or dataset.name),
-            ("Disease", disease),
-            ("Method", get_method(settings.method).label),
-            *_settings_in_use(settings),
-            ("Spikes spread", ", ".join(spikes) or "none"),
+        items = [("As of", self.day), ("Source", dataset.source or dataset.name), ("Disease", disease)]
+        items += [(label, name) for label, name in (("Group", subject.group), ("Within", subject.within)) if name]
+        items += [
+            ("Measure", about_the_subject.measure_name(self.situation.known)),
+            ("Dates", about_the_subject.date_span(self.situation.known)),
+            ("Filter", about_the_subject.filter_text(subject) or "none"),
         ]
+        if self.has_r:
+            items += [("Method", get_method(settings.method).label), *_settings_in_use(settings)]
+        if not is_modelled_by_period(dataset):
+            items.append(("Spikes spread", ", ".join(spikes) or "none"))
         if self.link:
             items.append(("Link", self.link))
         items.append(("Version", f"vsir {__version__}"))
@@ -141,40 +154,74 @@ class Contents:
         str
             Up to two sentences, or "" if there is nothing to add.
         """
-        by_chance = self.estimates.settings.verdict == "cases"
-        return phrases.map_note(self.estimates.dataset, self.measure, by_chance, len(self.parts), most_tiles)
+        by_trend = not self.situation.follows_r
+        return phrases.map_note(self.estimates.dataset, self.measure, by_trend, len(self.parts), most_tiles)
 
     @property
     def day(self) -> str:
         """The last day of the counts, as in "19 Feb 2020"."""
         return day_name(self.estimates.dataset.end)
 
-    @cached_property
+    @property
+    def subject(self) -> str:
+        """The disease, the measure, the dates and any filter, in one line."""
+        return about_the_subject.subject_line(self.situation.known, self.estimates.settings)
+
+    @property
     def parts(self) -> pd.DataFrame:
-        """The status table without totals, which would count their parts twice."""
-        return without_totals(self.status, self.estimates.dataset)
+        """The status table without totals, which would count their parts twice, and without any R that is withheld."""
+        return self.situation.parts
+
+    @property
+    def has_r(self) -> bool:
+        """Whether the data can have an R. Shares, levels, months and a disease with no duration cannot."""
+        dataset = self.estimates.dataset
+        return not is_modelled_by_period(dataset) and not why_no_r(dataset, self.estimates.settings)
+
+    @property
+    def forecast_regions(self) -> Sequence[str]:
+        """The regions whose forecasts are shown."""
+        return self.projection.estimates.regions
+
+    @cached_property
+    def scenario(self) -> Projection:
+        """The vSIR scenario of only those regions where its assumptions hold. The others have a reason."""
+        reasons = {region: why for region in self.forecast_regions if (why := self._why_no_scenario(region))}
+        fans = [fan for fan in self.projection.fans if fan.region not in reasons]
+        notes = [note for note in self.projection.notes if note.region not in reasons]
+        return replace(self.projection, fans=fans, reasons=reasons, notes=notes)
+
+    def _why_no_scenario(self, region: str) -> str:
+        projection = self.projection
+        verdict = self.situation.findings[region].verdict
+        if region in projection.reasons:
+            return with_day_names(projection.reasons[region])
+        if verdict in (*RISING, Verdict.RISE_SLOWING):
+            return _CASES_RISING
+        if verdict is ENDED:
+            return _NO_RECENT_CASES
+        rising_rate = [note.text for note in projection.notes if note.region == region and note.kind == "rising"]
+        return failed_assumption(projection.estimates.counts, region) or "".join(rising_rate[:1])
 
     @cached_property
     def lead(self) -> list[str]:
         """The headline, and then the sentences that stand behind it."""
-        dataset = self.estimates.dataset
-        lines = [headlines.headline(self.parts, self.noun)]
-        if len(self.parts) == 1:
-            lines.append(about_a_region.region_detail(self.parts.iloc[0]))
-        lines.append(about_late_reports.incomplete_days_note(self.parts, dataset))
-        lines.extend(about_late_reports.update_notes(dataset))
-        lines.append(headlines.weekly_changes(self.parts))
-        return [line for line in lines if line]
+        return [headlines.headline(self.situation, self.noun), *headlines.lead(self.situation)]
 
     @cached_property
     def cautions(self) -> list[str]:
         """What a reader must keep in mind, the most important first."""
-        lines = [
-            *self.warnings,
-            headlines.how_often_right(self.verdicts),
-            headlines.caveat(self.parts),
-            _ASCERTAINMENT_CAUTION,
-            *who_is_infectious(self.estimates, self.regions),
-            *phrases.curve_cautions(self.estimates, self.regions),
-        ]
+        dataset = self.estimates.dataset
+        lines = list(self.warnings)
+        # Verdicts are scored against the next week's cases.
+        if not is_modelled_by_period(dataset):
+            lines.append(headlines.how_often_right(self.verdicts))
+        lines.append(headlines.caveat(self.parts))
+        if dataset.values is None:
+            lines.append(_ASCERTAINMENT_CAUTION if dataset.out_of is None else _ASCERTAINMENT_CAUTION_WITH_TESTS)
+        if self.has_r:
+            lines += who_is_infectious(self.estimates, self.regions)
+            lines += phrases.curve_cautions(self.estimates, self.regions)
+        elif not is_modelled_by_period(dataset):
+            lines.append(f"There is no R, since no duration was given for {dataset.subject.disease}.")
         return [with_day_names(line) for line in lines if line]

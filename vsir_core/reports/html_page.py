@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from vsir_core.datasets.subjects import Measure
 from vsir_core.figures import outlook as outlook_figures
 from vsir_core.figures.annotate import Event, mark_events
 from vsir_core.figures.chart import Chart
@@ -27,7 +28,7 @@ from vsir_core.reports.words.glossary import GLOSSARY
 
 _MAX_TILES = 48
 _MAX_DATA_WARNINGS = 150
-_GLOSSARY_ENTRIES = 4
+_GLOSSARY_ENTRIES = 4  # the first is about the verdict, and the others about R
 _CHART_FONT_PIXELS = 10
 # The width of the template's body, and of each of two charts side by side in it.
 _FULL_WIDTH_PIXELS = 680
@@ -66,39 +67,51 @@ class _PageFigures:
 
 def _forecast_section(contents: Contents, region: str, figures: _PageFigures) -> dict[str, object]:
     outlook = contents.outlook
-    projection = contents.projection
-    outlook_chart = outlook_figures.weekly_fan(outlook, region, log=contents.log)
-    record_chart = outlook_figures.track_record(contents.record, region, contents.log)
-    scenario_chart = projection_fans(projection, region, log=contents.log)
-    return {
-        "headline": about_forecasts.next_week(outlook, region),
-        "chance_of_rise": about_forecasts.chance_of_rise(outlook, region),
-        "outlook_chart": figures.add(outlook_chart, _HALF_WIDTH_PIXELS, max_height=290),
-        "record_chart": figures.add(record_chart, _HALF_WIDTH_PIXELS, max_height=290),
-        "outlook_rows": text_tables.outlook_rows(outlook, region),
-        "scenario_chart": figures.add(scenario_chart, _FULL_WIDTH_PIXELS, max_height=240),
-        "scenario_rows": text_tables.event_rows(projection, region),
-        "scenario_notes": [note.text for note in projection.notes if note.region == region],
+    finding = contents.situation.findings[region]
+    section: dict[str, object] = {
+        "headline": about_forecasts.next_period(outlook, finding),
+        "chance_of_rise": about_forecasts.chance_of_rise(outlook, finding),
     }
+    if not about_forecasts.why_no_outlook(outlook, finding):
+        outlook_chart = outlook_figures.weekly_fan(outlook, region, log=contents.log)
+        record_chart = outlook_figures.track_record(contents.record, region, contents.log)
+        section["outlook_chart"] = figures.add(outlook_chart, _HALF_WIDTH_PIXELS, max_height=290)
+        section["record_chart"] = figures.add(record_chart, _HALF_WIDTH_PIXELS, max_height=290)
+        section["outlook_rows"] = text_tables.outlook_rows(outlook, finding)
+
+    scenario = contents.scenario
+    if region not in scenario.reasons:
+        scenario_chart = projection_fans(scenario, region, log=contents.log)
+        section["scenario_chart"] = figures.add(scenario_chart, _FULL_WIDTH_PIXELS, max_height=240)
+        section["scenario_rows"] = text_tables.event_rows(scenario, region)
+        section["scenario_notes"] = [note.text for note in scenario.notes if note.region == region]
+    return section
 
 
 def _overview_charts(contents: Contents, figures: _PageFigures) -> dict[str, Markup]:
     estimates = contents.estimates
-    forecast_regions = contents.projection.estimates.regions
-    focus = forecast_regions[0] if forecast_regions else None
-    r_chart = r_curves(estimates, contents.regions, contents.log, contents.days, focus)
-    cases_chart = epidemic_curve(estimates.dataset, contents.log, contents.days)
-    active_chart = active_curves(estimates, contents.regions, contents.log, contents.days, focus)
-    elements = {
-        "r_chart": figures.add(r_chart, width=350, max_height=240),
-        "cases_chart": figures.add(cases_chart, width=322, max_height=240),
-        "active_chart": figures.add(active_chart, _FULL_WIDTH_PIXELS, max_height=260),
-        "map_chart": Markup(),
-    }
+    focus = next(iter(contents.forecast_regions), None)
+    cases_chart = epidemic_curve(estimates.dataset, contents.log, contents.days, contents.regions)
+    elements = {}
+    if contents.has_r:
+        r_chart = r_curves(estimates, contents.regions, contents.log, contents.days, focus)
+        active_chart = active_curves(estimates, contents.regions, contents.log, contents.days, focus)
+        elements["r_chart"] = figures.add(r_chart, width=350, max_height=240)
+        elements["cases_chart"] = figures.add(cases_chart, width=322, max_height=240)
+        elements["active_chart"] = figures.add(active_chart, _FULL_WIDTH_PIXELS, max_height=260)
+    else:
+        elements["cases_chart"] = figures.add(cases_chart, _FULL_WIDTH_PIXELS, max_height=240)
     if len(contents.parts) > 1:
         map_chart = region_map(contents.parts, estimates.dataset, contents.measure, _MAX_TILES)
         elements["map_chart"] = figures.add(map_chart, _FULL_WIDTH_PIXELS, max_height=270)
     return elements
+
+
+def _cases_title(contents: Contents) -> str:
+    measure = contents.situation.measure
+    if measure is not Measure.COUNT:
+        return f"The {measure}, as reported"
+    return "New cases" if len(contents.parts) == 1 else f"New cases, all {contents.noun} together"
 
 
 def _verdict_counts(contents: Contents) -> list[_VerdictCount]:
@@ -137,13 +150,16 @@ def render_page(contents: Contents) -> bytes:
         One HTML file in UTF-8. It holds plotly.js and the charts' data, so it needs no network.
     """
     figures = _PageFigures(contents.remarks.events)
-    forecasts = [_forecast_section(contents, region, figures) for region in contents.projection.estimates.regions]
+    forecasts = [_forecast_section(contents, region, figures) for region in contents.forecast_regions]
     overview_charts = _overview_charts(contents, figures)
     data_warnings = _data_warnings(contents)
 
     environment = Environment(loader=PackageLoader("vsir_core.reports", "."), autoescape=True)
     page = environment.get_template("briefing.html").render(
         day=contents.day,
+        subject=contents.subject,
+        unit=contents.situation.unit,
+        cases_title=_cases_title(contents),
         remarks=contents.remarks,
         lead=contents.lead,
         cautions=contents.cautions,
@@ -151,17 +167,17 @@ def render_page(contents: Contents) -> bytes:
         **overview_charts,
         map_title=MAP_MEASURES[contents.measure],
         map_note=contents.map_note(_MAX_TILES),
-        status_rows=text_tables.status_rows(contents.status),
+        status_rows=text_tables.status_rows(contents.situation),
         forecasts=forecasts,
         record_rows=text_tables.record_rows(contents.record) if contents.record else [],
-        record_note=text_tables.RECORD_ERRORS_NOTE,
+        record_note=text_tables.record_note(contents.record) if contents.record else "",
         outlook_coverage=about_forecasts.how_often_right(contents.record, "outlook"),
         scenario_coverage=about_forecasts.how_often_right(contents.record, "vsir"),
         scenario_caveat=CAVEAT,
         data_warnings=data_warnings,
         warnings_left_out=len(contents.estimates.notes) - len(data_warnings),
         about=contents.about(),
-        glossary=list(GLOSSARY.items())[:_GLOSSARY_ENTRIES],
+        glossary=list(GLOSSARY.items())[: _GLOSSARY_ENTRIES if contents.has_r else 1],
         plotly=Markup(get_plotlyjs()),
         figures=figures.as_json(),
     )

@@ -1,42 +1,38 @@
 """Results as rows of text, headers first, for the pages and the hand-outs."""
 
-from collections.abc import Callable
 from datetime import date
 from math import isnan
 
-import pandas as pd
-
 from vsir_core.arrays import Array, carry_forward
+from vsir_core.counts.period_values import step_of
+from vsir_core.datasets.subjects import Measure
 from vsir_core.figures.fans import gamma_name
-from vsir_core.figures.outlook import MODEL_NAMES
+from vsir_core.figures.outlook import model_names
 from vsir_core.figures.theme import VERDICT_STYLES
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.scenarios.course import MEASURES
 from vsir_core.forecasts.scenarios.simulation import RegionOutcome, SimulatedScenario
 from vsir_core.forecasts.vsir.projection import HORIZON_DAYS, Projection
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
-from vsir_core.reports.words.about_a_region import growth_with_pace
-from vsir_core.reports.words.about_forecasts import SCORED_WEEKS, relative_error_text
+from vsir_core.reports.situation import Situation
+from vsir_core.reports.words.about_a_region import r_cell, trend_with_pace, trend_with_range
+from vsir_core.reports.words.about_forecasts import SCORED_WEEKS, relative_error_text, why_no_outlook
 from vsir_core.reports.words.formatting import (
     NO_VALUE,
     StatusRow,
     chance_text,
     count_with_range,
     day_name,
-    r_text,
-    rise_chance_text,
-    rounded_count,
+    estimate_text,
+    value_text,
     with_day_names,
 )
+from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.record import VerdictRecord
 from vsir_core.verdict.status import by_urgency
+from vsir_core.verdict.words import ENDED
 
 Rows = list[list[str]]
-
-# Explains the last two columns of `record_rows`.
-RECORD_ERRORS_NOTE = (
-    "Errors are against “same as last week”: in the relative error every region counts alike, in cases the largest do."
-)
 
 
 def _median_with_interval(low: str, median: str, high: str) -> str:
@@ -100,9 +96,9 @@ def record_rows(record: Backtest) -> Rows:
     Rows
         A header, and a row for each model that has a scored forecast.
     """
-    rows = [["Model", "Forecasts", "Inside the 95% range", "Inside the 50% range", "Relative error", "Error in cases"]]
+    rows = [["Model", "Forecasts", "Inside the 95% range", "Inside the 50% range", "Relative error", "Absolute error"]]
     scores = record.scores(SCORED_WEEKS).set_index("model").to_dict("index")
-    for model, name in MODEL_NAMES.items():
+    for model, name in model_names(step_of(record.dataset)).items():
         score = scores[model]
         if not score["n"]:
             continue
@@ -115,82 +111,113 @@ def record_rows(record: Backtest) -> Rows:
     return rows
 
 
-def _forecast_range(low: float, high: float) -> str:
-    return f"{rounded_count(round(low))} to {rounded_count(round(high))}"
+def record_note(record: Backtest) -> str:
+    """Explain the last two columns of `record_rows`.
+
+    Parameters
+    ----------
+    record
+        The backtest.
+
+    Returns
+    -------
+    str
+        One sentence.
+    """
+    return (
+        f"Errors are against “same as last {step_of(record.dataset)}”: in the relative error every region counts "
+        "alike, and in the absolute error the largest do."
+    )
 
 
-def outlook_rows(forecast: WeeklyForecast, region: str) -> Rows:
-    """Tabulate a region's forecast of weekly new cases.
+def outlook_rows(forecast: WeeklyForecast, finding: Finding) -> Rows:
+    """Tabulate a region's forecast, on its own scale.
 
     Parameters
     ----------
     forecast
         The outlook.
-    region
-        One of its regions.
+    finding
+        Where one of its regions stands.
 
     Returns
     -------
     Rows
-        A header, and a row for each horizon that has a forecast. "Likely" is the 80% range.
+        A header, and a row for each week or month ahead if the region has an outlook. "Likely" is the 80% range.
     """
-    rows = [["Week ending", "New cases", "Likely", "95% range", "Chance of more than last week"]]
-    weeks = forecast.select([region]).summary().dropna(subset="median")
-    for week in weeks.to_dict("records"):
-        rows.append(
-            [
-                day_name(week["target_end_date"]),
-                rounded_count(round(week["median"])),
-                _forecast_range(week["low_80"], week["high_80"]),
-                _forecast_range(week["low_95"], week["high_95"]),
-                chance_text(week["chance_of_rise"]),
-            ]
-        )
+    unit = forecast.unit
+    measure = forecast.measure
+    values = "New cases" if measure is Measure.COUNT else measure.capitalize()
+    rows = [[f"{unit.capitalize()} ending", values, "Likely", "95% range", f"Chance of more than last {unit}"]]
+    if why_no_outlook(forecast, finding):
+        return rows
+    periods = forecast.select([finding.region]).summary().dropna(subset="median")
+    for period in periods.to_dict("records"):
+        names = ("median", "low_80", "high_80", "low_95", "high_95")
+        median, low_80, high_80, low_95, high_95 = (estimate_text(period[name], measure) for name in names)
+        # After an outbreak's end there is nothing to rise from.
+        chance = NO_VALUE if finding.verdict is ENDED else chance_text(period["chance_of_rise"])
+        ranges = [f"{low_80} to {high_80}", f"{low_95} to {high_95}"]
+        rows.append([day_name(period["target_end_date"]), median, *ranges, chance])
     return rows
 
 
-def status_rows(status: pd.DataFrame, growth_text: Callable[[StatusRow], str] = growth_with_pace) -> Rows:
+def warning_text(row: StatusRow) -> str:
+    """Gather what a reader must know of a region's row.
+
+    Parameters
+    ----------
+    row
+        The region's row of the status table.
+
+    Returns
+    -------
+    str
+        Why it has no verdict or else the warnings about its data, and then why its R is withheld.
+    """
+    about_the_data = row["verdict_reason"] or row["warning"]
+    if about_the_data and row["r_withheld"]:
+        about_the_data = f"{about_the_data.removesuffix('.')}."
+    return with_day_names(f"{about_the_data} {row['r_withheld']}".strip())
+
+
+def status_rows(situation: Situation, in_brief: bool = False) -> Rows:
     """Tabulate where each region stands.
 
     Parameters
     ----------
-    status
-        A table from `Estimates.status`.
-    growth_text
-        Writes the weekly change of new cases, given a region's row.
+    situation
+        The facts of the day.
+    in_brief
+        Whether to leave out the doubling times and the warnings, for want of room.
 
     Returns
     -------
     Rows
-        A header, and a row for each region, the most urgent first.
+        A header, and a row for each region, the most urgent first. R and the incidence have a column only if some
+        region has one.
     """
-    header = [
-        "Region",
-        "Verdict",
-        "Chance of a rise",
-        "New cases, weekly change",
-        "R (95% interval)",
-        "7-day cases",
-        "Per 100,000",
-        "Warning",
-    ]
-    rows = [header]
-    for _, row in by_urgency(status).iterrows():
-        _, _, mark = VERDICT_STYLES[row["verdict"]]
-        incidence = row["new_per_100k_7d"]
-        rows.append(
-            [
-                row["region"],
-                f"{mark} {row['verdict']}",
-                rise_chance_text(row),
-                growth_text(row),
-                r_text(row["r"], row["r_low"], row["r_high"]),
-                f"{row['new_cases_7d']:,.0f}",
-                "" if isnan(incidence) else f"{incidence:,.2f}",
-                with_day_names(row["verdict_reason"] or row["warning"]),
-            ]
-        )
-    return rows
+    status = by_urgency(situation.shown)
+    regions = status.to_dict("records")
+    findings = [situation.findings[region] for region in status["region"]]
+    unit = situation.unit
+    values = "Cases" if situation.measure is Measure.COUNT else situation.measure.capitalize()
+    trend_text = trend_with_range if in_brief else trend_with_pace
+
+    columns = {
+        "Region": status["region"].tolist(),
+        "Verdict": [f"{VERDICT_STYLES[verdict].mark} {verdict}" for verdict in status["verdict"]],
+        f"{values}, last {unit}": [value_text(finding.last.value, finding.measure) for finding in findings],
+        f"The {unit} before": [value_text(finding.previous.value, finding.measure) for finding in findings],
+        f"Trend, a {unit}": [trend_text(finding) for finding in findings],
+    }
+    if status["r"].notna().any() or (status["r_withheld"] != "").any():
+        columns["R (95% interval)"] = [r_cell(row) for row in regions]
+    if status["new_per_100k_7d"].notna().any():
+        columns["Per 100,000"] = ["" if isnan(rate) else f"{rate:,.2f}" for rate in status["new_per_100k_7d"]]
+    if not in_brief:
+        columns["Warning"] = [warning_text(row) for row in regions]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def calibration_rows(record: VerdictRecord) -> Rows:

@@ -1,7 +1,7 @@
 """Where verdicts come from: a whole dataset, and perhaps a cache."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from vsir_core.counts.hooks import Keep, keep_nothing
@@ -35,6 +35,8 @@ class Judge:
     dataset: Dataset
     keep: Keep = keep_nothing
     incomplete: Incomplete = "auto"
+    # A table, the whole and every sentence ask for the same day, also where there is no cache.
+    _latest: dict[date, dict[str, Finding]] = field(default_factory=dict, init=False, repr=False)
 
     def completed(self, known: Dataset) -> Dataset:
         """Nowcast the incomplete last days of a dataset, or leave them out."""
@@ -62,7 +64,12 @@ class Judge:
             findings = _findings(known, completed)
             return dict(zip(known.regions, findings, strict=True))
 
-        return self.keep(("findings", self.incomplete), known, make)
+        findings = self._latest.get(day)
+        if findings is None:
+            findings = self.keep(("findings", self.incomplete), known, make)
+            self._latest.clear()
+            self._latest[day] = findings
+        return findings
 
     def verdicts_on(self, day: date) -> dict[str, Verdict]:
         """Give only each region's verdict on a day, which needs no outlook and so is quick."""

@@ -19,7 +19,7 @@ from vsir_core.settings import Day, as_day
 from vsir_core.verdict import from_r
 from vsir_core.verdict.finding import LEAST_RATE, Finding
 from vsir_core.verdict.judge import Judge
-from vsir_core.verdict.warnings import warnings_on
+from vsir_core.verdict.warnings import conflicts_on, warnings_on
 from vsir_core.verdict.words import QUIET_DAYS, Verdict
 
 Columns = dict[str, Any]
@@ -81,6 +81,7 @@ def status_table(estimates: DailyEstimates, judge: Judge, on: Day | None) -> pd.
             "expected_late_7d": _still_to_come(dataset, days),
             **_of_the_periods(findings),
             "r_withheld": [estimates.why_withheld(row, r_day) for row, r_day in enumerate(days)],
+            "r_conflict": conflicts_on(estimates, days),
         }
     )
     _clear_what_is_not_weekly_cases(table, findings[0])

@@ -1,6 +1,7 @@
 """The short data warnings beside each region's verdict."""
 
 from collections.abc import Sequence
+from enum import StrEnum
 
 import numpy as np
 
@@ -11,15 +12,36 @@ from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.verdict.finding import LEAST_RATE, Artefact, Finding
 
-NEW_RISING = "R is below 1 but new cases are rising"
-ACTIVE_RISING = "R is below 1 but active cases are rising"
-ACTIVE_FALLING = "R is above 1 but active cases are falling"
-LATE_REPORT = Artefact.LATE_REPORT
-CONFLICTS = (NEW_RISING, ACTIVE_RISING, ACTIVE_FALLING)
+# The kinds of note that matter only where there is an R.
+_NOTES_ABOUT_R = ("inferred", "sparse")
 # A dated note concerns today's estimate for about this long.
 RECENT_DAYS = 14
 # New cases are rising if the last week exceeds the one before by this factor, and by twice its counting noise.
 _RISE_FACTOR = 1.1
+
+
+class Conflict(StrEnum):
+    """A way in which the counts contradict R. Its text is the warning. The gravest stand first."""
+
+    NEW_RISING = "R is below 1 but new cases are rising"
+    ACTIVE_RISING = "R is below 1 but active cases are rising"
+    ACTIVE_FALLING = "R is above 1 but active cases are falling"
+
+    @property
+    def counts_say(self) -> str:
+        """What the counts are doing, as a clause."""
+        return {
+            Conflict.NEW_RISING: "new cases are rising",
+            Conflict.ACTIVE_RISING: "active cases are rising",
+            Conflict.ACTIVE_FALLING: "active cases are falling",
+        }[self]
+
+
+def conflicts_on(estimates: DailyEstimates, days: Index) -> list[str]:
+    """Give the text of each region's gravest `Conflict` on its day, or "" where the counts agree with R."""
+    doubts = _doubts_about_r(estimates, days)
+    found = np.select([doubts[conflict] for conflict in Conflict], [conflict.value for conflict in Conflict], "")
+    return [str(text) for text in found]
 
 
 def warnings_on(estimates: DailyEstimates, findings: Sequence[Finding], days: Index, asked: int) -> list[str]:
@@ -56,7 +78,7 @@ def warnings_on(estimates: DailyEstimates, findings: Sequence[Finding], days: In
                 found[row].append(NOTE_LABELS["incomplete"])
 
     for note in estimates.notes:
-        if note.region is None:
+        if note.region is None or (note.kind in _NOTES_ABOUT_R and note.region in estimates.reasons):
             continue
         row = dataset.rows[note.region]
         today = dataset.date_of(days[row])
@@ -75,7 +97,7 @@ def _doubts_about_r(estimates: DailyEstimates, days: Index) -> dict[str, Mask]:
     on_books = on_day(estimates.basis.reported, days) > 0.5
     return {
         "few cases": (last_week < FEW_CASES) & (r > 0) & ~(high < 1),
-        NEW_RISING: (high < 1) & cases_rose,
-        ACTIVE_RISING: on_books & (high < 1) & (growth > LEAST_RATE),
-        ACTIVE_FALLING: on_books & (low > 1) & (growth < -LEAST_RATE),
+        Conflict.NEW_RISING: (high < 1) & cases_rose,
+        Conflict.ACTIVE_RISING: on_books & (high < 1) & (growth > LEAST_RATE),
+        Conflict.ACTIVE_FALLING: on_books & (low > 1) & (growth < -LEAST_RATE),
     }

@@ -103,7 +103,8 @@ def _style_axes(chart: Chart, title: str, table: pd.DataFrame, number_format: st
     value_axis.major_gridlines.format.line.color.rgb = rgb(GRID)
     value_axis.major_tick_mark = XL_TICK_MARK.NONE
     value_axis.format.line.fill.background()
-    value_axis.minimum_scale = 0
+    # A level can be negative.
+    value_axis.minimum_scale = None if (table < 0).any(axis=None) else 0
     write_lines(value_axis.axis_title.text_frame, [title], _FONT_POINTS, MUTED)
     value_axis.tick_labels.number_format = number_format
     value_axis.tick_labels.number_format_is_linked = False
@@ -183,11 +184,13 @@ def add_line_chart(
     table = _table_by_date(series)
     highest = axis_maximum
     if not highest:
-        highest = float(np.fmax.reduce(table.to_numpy(), axis=None, initial=1))
+        highest = float(np.fmax.reduce(table.to_numpy(), axis=None, initial=0)) or 1
     with_events = {**series, **_event_series(table, events, highest)}
 
     chart = _add_chart(slide, box, XL_CHART_TYPE.LINE_MARKERS, _table_by_date(with_events), "0.00")
     axis_format = "0.0" if highest < _WHOLE_NUMBERS_FROM else _WHOLE_NUMBERS
+    if highest < 1:
+        axis_format = "General"
     _style_axes(chart, title, table, axis_format)
     chart.value_axis.maximum_scale = axis_maximum
     _show_legend(chart, XL_LEGEND_POSITION.RIGHT)

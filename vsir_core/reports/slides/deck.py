@@ -12,10 +12,13 @@ from pptx.slide import Slide
 from pptx.util import Inches
 
 from vsir_core.arrays import Array
+from vsir_core.datasets.subjects import Measure
 from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.map_classes import MAP_MEASURES
-from vsir_core.figures.outlook import WEEKLY_CASES_TITLE, weekly_fan
+from vsir_core.figures.outlook import weekly_fan
 from vsir_core.figures.r_axis import r_ceiling
+from vsir_core.figures.scales import value_title
+from vsir_core.figures.shown_r import shown_series, why_no_curve
 from vsir_core.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PALETTE, R_TITLE, VERDICT_STYLES
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports import text_tables
@@ -24,7 +27,6 @@ from vsir_core.reports.slides.charts import ChartSeries, add_column_chart, add_l
 from vsir_core.reports.slides.elements import Box, add_table, add_text, add_tile, write_lines
 from vsir_core.reports.slides.maps import MAX_TILES, add_map
 from vsir_core.reports.words import about_a_region, about_forecasts, about_late_reports, headlines, phrases
-from vsir_core.reports.words.formatting import r_text
 
 # A slide is 16 by 9.
 _SLIDE_WIDTH = 40 / 3
@@ -47,21 +49,15 @@ _OUTLOOK_CHART_BOX = _BODY_BOX._replace(width=7.6)
 _OUTLOOK_TABLE_BOX = Box(left=8.3, top=1.6, width=4.55, height=0)
 _RECORD_TABLE_BOX = Box(left=8.3, top=4.1, width=4.55, height=0)
 
-# The columns that a slide has room for, by their headers in `text_tables`, each with its relative width.
-_STATUS_COLUMNS = {
-    "Region": 2.7,
-    "Verdict": 2.1,
-    "Chance of a rise": 1.3,
-    "New cases, weekly change": 3,
-    "R (95% interval)": 2.4,
-    "7-day cases": 1.2,
-    "Per 100,000": 1.2,
-}
-_OUTLOOK_COLUMNS = {"Week ending": 1.3, "New cases": 1.1, "Likely": 1.9}
-_RECORD_COLUMNS = {"Model": 1.7, "Inside the 95% range": 1.3, "Relative error": 1.4}
+# The columns of `text_tables` that a slide has room for, by their position, each with its relative width.
+_OUTLOOK_COLUMNS = {0: 1.3, 1: 1.1, 2: 1.9}
+_RECORD_COLUMNS = {0: 1.7, 2: 1.3, 4: 1.4}
+# A column of the status table is as wide as its longest cell, within these numbers of letters.
+_STATUS_COLUMN_LETTERS = (11, 26)
 
 # From these amounts on, text is set smaller so that it fits.
 _LONG_TITLE_LETTERS = 130
+_VERY_LONG_TITLE_LETTERS = 190
 _LONG_LEAD_LETTERS = 550
 _LONG_CAUTIONS_LETTERS = 800
 _MANY_COUNT_TILES = 7
@@ -85,6 +81,8 @@ def _count_letters(lines: Sequence[str]) -> int:
 
 
 def _title_size(title: str) -> int:
+    if len(title) >= _VERY_LONG_TITLE_LETTERS:
+        return 18
     return 26 if len(title) < _LONG_TITLE_LETTERS else 21
 
 
@@ -100,18 +98,16 @@ def _new_slide(deck: Presentation, contents: Contents, title: str, footnotes: Se
     add_text(slide, _FOOTNOTE_BOX, [_join_nonempty(" ", footnotes)], size=13, ink=MUTED)
     remarks = contents.remarks
     slide_number = str(len(deck.slides))
-    footer = [remarks.heading, remarks.organisation, f"counts known on {contents.day}", slide_number]
+    footer = [remarks.heading, remarks.organisation, contents.subject, slide_number]
     add_text(slide, _FOOTER_BOX, [_join_nonempty(" · ", footer)], size=10, ink=MUTED)
     return slide
 
 
-def _add_columns_of(slide: Slide, box: Box, rows: text_tables.Rows, widths: dict[str, float]) -> None:
-    """Add a table of only those columns whose headers have a width."""
-    header = rows[0]
-    positions = [header.index(name) for name in widths]
+def _add_columns_of(slide: Slide, box: Box, rows: text_tables.Rows, widths: dict[int, float]) -> None:
+    """Add a table of only those columns that have a width."""
     narrowed = []
     for row in rows:
-        narrowed.append([row[position] for position in positions])
+        narrowed.append([row[position] for position in widths])
     add_table(slide, box, narrowed, list(widths.values()))
 
 
@@ -153,23 +149,34 @@ def _add_map_slide(deck: Presentation, contents: Contents) -> None:
     add_map(slide, _BODY_BOX, contents.parts, contents.estimates.dataset, contents.measure)
 
 
-def _add_epidemic_curve_slide(deck: Presentation, contents: Contents) -> None:
+def _course_title(contents: Contents) -> str:
+    situation = contents.situation
+    if len(situation.parts) == 1:
+        return contents.lead[0]
+    return headlines.whole_sentence(situation, contents.noun)
+
+
+def _add_course_slide(deck: Presentation, contents: Contents) -> None:
+    """Add the epidemic curve, or the lines of shares or levels."""
     dataset = contents.estimates.dataset
-    curve = epidemic_curve(dataset, days=contents.days)
+    curve = epidemic_curve(dataset, days=contents.days, regions=contents.regions)
     table = curve.table()
     if table.empty:
         return
     series = {}
-    for name, colour in zip(table["series"].unique(), (BLUE, ORANGE), strict=False):
+    for name, colour in zip(table["series"].unique(), PALETTE, strict=False):
         series[name] = ChartSeries(_series_values(table, name), colour)
 
-    cases, late = contents.parts[["new_cases_7d", "expected_late_7d"]].sum()
+    if contents.situation.measure is not Measure.COUNT:
+        slide = _new_slide(deck, contents, _course_title(contents))
+        add_line_chart(slide, _BODY_BOX, value_title(dataset.subject, dataset.unit), series, contents.remarks.events)
+        return
     footnotes = [
-        "All regions together.",
+        f"The bars are of all {contents.noun} together." if len(contents.parts) > 1 else "",
         phrases.spike_note(dataset),
         about_late_reports.incomplete_days_note(contents.parts, dataset),
     ]
-    slide = _new_slide(deck, contents, about_late_reports.last_week_sentence(cases, late), footnotes)
+    slide = _new_slide(deck, contents, _course_title(contents), footnotes)
     axis_title = curve.layout["yaxis"]["title"]["text"]
     add_column_chart(slide, _BODY_BOX, axis_title, series, contents.remarks.events)
 
@@ -178,7 +185,7 @@ def _recent_values(contents: Contents, name: str, region: str) -> pd.Series:
     """Take a region's estimates of one quantity on the days that the charts show, indexed by date."""
     dataset = contents.estimates.dataset
     days = min(contents.days, dataset.days) if contents.days else dataset.days
-    values = contents.estimates[name][dataset.rows[region], -days:]
+    values = shown_series(contents.estimates, name)[dataset.rows[region], -days:]
     return pd.Series(values, index=pd.date_range(end=dataset.end, periods=days))
 
 
@@ -206,16 +213,18 @@ def _r_axis_maximum(r: Array) -> float:
     return max(r_ceiling(r), usual_maximum)
 
 
-def _r_title(status: pd.DataFrame, region: str) -> str:
-    row = status[status["region"] == region].iloc[0]
+def _r_title(contents: Contents, region: str) -> str:
+    row = contents.situation.row(region)
+    if row["r_withheld"]:
+        return f"The latest R is withheld in {region}. {row['r_withheld']}"
     if np.isnan(row["r"]):
         return "The reproduction number R"
-    return f"R is {r_text(row['r'], row['r_low'], row['r_high'])} in {region}."
+    return f"R is {about_a_region.r_cell(row)} in {region}."
 
 
 def _add_r_slide(deck: Presentation, contents: Contents) -> None:
     regions_with_colour = contents.regions[: len(PALETTE)]
-    regions = [region for region in regions_with_colour if region not in contents.estimates.reasons]
+    regions = [region for region in regions_with_colour if not why_no_curve(contents.estimates, region)]
     if not regions:
         return
     series = _r_series(contents, regions)
@@ -226,15 +235,14 @@ def _add_r_slide(deck: Presentation, contents: Contents) -> None:
     if any((line.values > axis_maximum).any() for line in series.values()):
         footnotes.append(f"The axis is cut at {axis_maximum:g}.")
     footnotes.append(headlines.caveat(contents.parts))
-    slide = _new_slide(deck, contents, _r_title(contents.status, regions[0]), footnotes)
+    slide = _new_slide(deck, contents, _r_title(contents, regions[0]), footnotes)
     add_line_chart(slide, _BODY_BOX, R_TITLE, series, contents.remarks.events, axis_maximum)
 
 
 def _add_status_slides(deck: Presentation, contents: Contents) -> None:
-    widths = dict(_STATUS_COLUMNS)
-    if contents.status["new_per_100k_7d"].isna().all():
-        del widths["Per 100,000"]
-    header, *rows = text_tables.status_rows(contents.status, about_a_region.growth_with_range)
+    header, *rows = text_tables.status_rows(contents.situation, in_brief=True)
+    longest_cells = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = np.clip(longest_cells, *_STATUS_COLUMN_LETTERS).tolist()
     total = len(rows)
     shown = min(total, _REGIONS_PER_TABLE * _MAX_STATUS_SLIDES)
 
@@ -247,7 +255,7 @@ def _add_status_slides(deck: Presentation, contents: Contents) -> None:
         if stop == shown and shown < total:
             footnotes.append("The workbook has them all.")
         slide = _new_slide(deck, contents, title, footnotes)
-        _add_columns_of(slide, _BODY_BOX, [header, *rows[start:stop]], widths)
+        add_table(slide, _BODY_BOX, [header, *rows[start:stop]], widths)
 
 
 def _outlook_series(outlook: WeeklyForecast, region: str) -> dict[str, ChartSeries]:
@@ -263,7 +271,7 @@ def _outlook_series(outlook: WeeklyForecast, region: str) -> dict[str, ChartSeri
 
     nowcast = _series_values(table, "With late reports")
     if not nowcast.empty:
-        # Start a week earlier, so that this line branches off the observed one.
+        # Start a period earlier, so that this line branches off the observed one.
         last_observed = observed.iloc[-len(nowcast) - 1 :]
         series["With late reports"] = ChartSeries(nowcast.combine_first(last_observed), ORANGE, width=2.5)
     return series
@@ -271,24 +279,25 @@ def _outlook_series(outlook: WeeklyForecast, region: str) -> dict[str, ChartSeri
 
 def _add_outlook_slide(deck: Presentation, contents: Contents, region: str) -> None:
     outlook = contents.outlook
+    finding = contents.situation.findings[region]
+    if about_forecasts.why_no_outlook(outlook, finding):
+        return
     footnotes = [
-        about_forecasts.chance_of_rise(outlook, region),
+        about_forecasts.chance_of_rise(outlook, finding),
         about_forecasts.how_often_right(contents.record, "outlook"),
     ]
-    slide = _new_slide(deck, contents, about_forecasts.next_week(outlook, region), footnotes)
-    if region in outlook.reasons:
-        return
-    add_line_chart(
-        slide, _OUTLOOK_CHART_BOX, WEEKLY_CASES_TITLE, _outlook_series(outlook, region), contents.remarks.events
-    )
-    _add_columns_of(slide, _OUTLOOK_TABLE_BOX, text_tables.outlook_rows(outlook, region), _OUTLOOK_COLUMNS)
+    slide = _new_slide(deck, contents, about_forecasts.next_period(outlook, finding), footnotes)
+    axis_title = value_title(outlook.dataset.subject, outlook.unit)
+    add_line_chart(slide, _OUTLOOK_CHART_BOX, axis_title, _outlook_series(outlook, region), contents.remarks.events)
+    _add_columns_of(slide, _OUTLOOK_TABLE_BOX, text_tables.outlook_rows(outlook, finding), _OUTLOOK_COLUMNS)
     if contents.record:
         _add_columns_of(slide, _RECORD_TABLE_BOX, text_tables.record_rows(contents.record), _RECORD_COLUMNS)
 
 
 def _add_cautions_slide(deck: Presentation, contents: Contents) -> None:
     about = dict(contents.about())
-    source = f"{about['Disease']}; {about['Method']}. Source: {about['Source']}. {about['Version']}."
+    disease_and_method = _join_nonempty("; ", [f"Disease: {about['Disease']}", about.get("Method", "")])
+    source = f"{disease_and_method}. Source: {about['Source']}. {about['Version']}."
     lines = [*contents.cautions[:_MAX_CAUTIONS], source]
     size = 18 if _count_letters(lines) < _LONG_CAUTIONS_LETTERS else 15
     slide = _new_slide(deck, contents, "What to keep in mind")
@@ -320,14 +329,17 @@ def build_deck(contents: Contents) -> bytes:
     -------
     bytes
         A pptx file: the headline, the map, new cases, R, the regions' status, the outlooks and the cautions.
+        Those that do not apply to the data are left out.
     """
     deck = _empty_deck(contents)
     _add_headline_slide(deck, contents)
-    _add_map_slide(deck, contents)
-    _add_epidemic_curve_slide(deck, contents)
-    _add_r_slide(deck, contents)
+    if len(contents.parts) > 1:
+        _add_map_slide(deck, contents)
+    _add_course_slide(deck, contents)
+    if contents.has_r:
+        _add_r_slide(deck, contents)
     _add_status_slides(deck, contents)
-    for region in contents.projection.estimates.regions[:_MAX_OUTLOOK_SLIDES]:
+    for region in contents.forecast_regions[:_MAX_OUTLOOK_SLIDES]:
         _add_outlook_slide(deck, contents, region)
     _add_cautions_slide(deck, contents)
 

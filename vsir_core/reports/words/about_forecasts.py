@@ -2,13 +2,25 @@
 
 from math import isnan
 
+from vsir_core.counts.period_values import step_of
+from vsir_core.datasets.subjects import Measure
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.scenarios.course import MEASURES
 from vsir_core.forecasts.scenarios.simulation import SimulatedScenario, WhatIf
 from vsir_core.forecasts.vsir.projection import TOTAL
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast, level_index
-from vsir_core.reports.words.formatting import NO_VALUE, chance_text, day_name, rounded_count, with_day_names
+from vsir_core.reports.words.formatting import (
+    NO_VALUE,
+    chance_text,
+    day_name,
+    estimate_text,
+    rounded_count,
+    value_text,
+    with_day_names,
+)
 from vsir_core.settings import as_day
+from vsir_core.verdict.finding import Artefact, Finding
+from vsir_core.verdict.words import ENDED
 
 # A track record pools the horizons from one week to this many.
 SCORED_WEEKS = 2
@@ -20,62 +32,100 @@ _MIN_COVERAGE = 0.85
 _SAME_ERROR_MARGIN = 0.05
 
 
-def next_week(forecast: WeeklyForecast, region: str) -> str:
-    """Give a region's forecast of new cases for the coming week.
+def why_no_outlook(forecast: WeeklyForecast, finding: Finding) -> str:
+    """Say why a region's outlook is not to be shown.
 
     Parameters
     ----------
     forecast
         The outlook.
-    region
-        One of its regions.
+    finding
+        Where one of its regions stands.
+
+    Returns
+    -------
+    str
+        A sentence, or "" if it is to be shown.
+    """
+    if finding.region in forecast.reasons:
+        return with_day_names(forecast.reasons[finding.region])
+    if finding.artefact is Artefact.FROZEN:
+        return finding.artefact.sentence
+    return ""
+
+
+def next_period(forecast: WeeklyForecast, finding: Finding) -> str:
+    """Give a region's forecast for the coming week or month.
+
+    Parameters
+    ----------
+    forecast
+        The outlook.
+    finding
+        Where one of its regions stands.
 
     Returns
     -------
     str
         The median and the 80% range, or why the region has no outlook.
     """
-    if region in forecast.reasons:
-        return f"{region} has no outlook. {with_day_names(forecast.reasons[region])}"
+    region = finding.region
+    if reason := why_no_outlook(forecast, finding):
+        return f"{region} has no outlook. {reason}"
     quantiles = forecast.quantiles[forecast.dataset.rows[region], 0]
-    low = rounded_count(round(quantiles[level_index(0.1)]))
-    median = rounded_count(round(quantiles[level_index(0.5)]))
-    high = rounded_count(round(quantiles[level_index(0.9)]))
-    noun = "case" if median == "1" else "cases"
-    return f"Next week in {region}: about {median} new {noun}, likely {low} to {high}."
+    low, median, high = (estimate_text(quantiles[level_index(level)], forecast.measure) for level in (0.1, 0.5, 0.9))
+    if forecast.measure is Measure.COUNT:
+        expected = f"about {median} new {'case' if median == '1' else 'cases'}"
+    else:
+        expected = f"a {forecast.measure} of about {median}"
+    likely = "" if low == high else f", likely {low} to {high}"
+    return f"Next {forecast.unit} in {region}: {expected}{likely}."
 
 
-def chance_of_rise(forecast: WeeklyForecast, region: str) -> str:
-    """Give last week's new cases in a region, and the chance that next week has more.
+def chance_of_rise(forecast: WeeklyForecast, finding: Finding) -> str:
+    """Give a region's last week or month, and the chance that the next is higher.
 
     Parameters
     ----------
     forecast
         The outlook.
-    region
-        One of its regions.
+    finding
+        Where one of its regions stands.
 
     Returns
     -------
     str
-        Two sentences, or why a revision leaves no chance to give; "" if the region has no outlook.
+        Two sentences, or why there is no chance to give; "" if the region has no outlook.
     """
-    if region in forecast.reasons:
+    if why_no_outlook(forecast, finding):
         return ""
-    regional = forecast.select([region])
+    unit = forecast.unit
+    if finding.verdict is ENDED:
+        return f"There has been no case for two {unit}s or more, and the outlook cannot foresee a new introduction."
+    regional = forecast.select([finding.region])
     chance = regional.chance_of_rise()[0, 0]
     if isnan(chance):
-        return "Last week's total was revised down, so there is no fair count to compare next week with."
+        return f"Last {unit}'s total was revised down, so there is no fair count to compare next {unit} with."
 
-    cases = regional.last_week()[0]
+    outcome = "has more" if forecast.measure is Measure.COUNT else "is higher"
+    return f"{_yardstick(regional, finding)} The chance that next {unit} {outcome} is {chance_text(chance)}."
+
+
+def _yardstick(regional: WeeklyForecast, finding: Finding) -> str:
+    """The value that a rise is measured from. It is called last period's only if it is the one that was reported."""
+    unit = regional.unit
+    value = regional.last_week()[0]
+    text = value_text(value, regional.measure)
+    verb = "had" if regional.measure is Measure.COUNT else "was at"
+    if text == value_text(finding.last.value, regional.measure):
+        return f"Last {unit} {verb} {text}."
+
     note_kinds = {note.kind for note in regional.dataset.notes}
     if "nowcast" in note_kinds:
-        last_week = f"Last week is expected to come to about {rounded_count(cases)}."
-    elif "incomplete" in note_kinds:
-        last_week = f"The last complete week had {cases:,.0f}."
-    else:
-        last_week = f"Last week had {cases:,.0f}."
-    return f"{last_week} The chance that next week has more is {chance_text(chance)}."
+        return f"Last {unit} is expected to come to about {rounded_count(value)}."
+    if "incomplete" in note_kinds:
+        return f"The last complete {unit} {verb} {text}."
+    return f"The outlook starts from about {estimate_text(value, regional.measure)} a {unit}."
 
 
 def coverage_sentence(range_name: str, count: int, coverage: float) -> str:
@@ -106,7 +156,7 @@ def coverage_sentence(range_name: str, count: int, coverage: float) -> str:
 
 
 def how_often_right(record: Backtest | None, model: str) -> str:
-    """Say how often a model's 95% range for weekly new cases held the outcome on this dataset.
+    """Say how often a model's 95% range held the outcome on this dataset.
 
     Parameters
     ----------
@@ -120,9 +170,11 @@ def how_often_right(record: Backtest | None, model: str) -> str:
     str
         As from `coverage_sentence`, over the first `SCORED_WEEKS` horizons.
     """
-    range_name = "its 95% range for weekly new cases"
     if not record:
-        return coverage_sentence(range_name, count=0, coverage=0)
+        return coverage_sentence("", count=0, coverage=0)
+    measure = record.dataset.subject.measure
+    values = "new cases" if measure is Measure.COUNT else f"{measure}s"
+    range_name = f"its 95% range for {step_of(record.dataset).adjective} {values}"
     scores = record.scores(SCORED_WEEKS).set_index("model")
     return coverage_sentence(range_name, scores["n"][model], scores["coverage_95"][model])
 

@@ -7,50 +7,14 @@ import pandas as pd
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.forecasts.nowcast_record import MIN_CASES_TO_SCORE, NowcastRecord
-from vsir_core.reports.words.formatting import count_with_noun, day_name, join_names, rounded_count
+from vsir_core.reports.words.formatting import count_with_noun, day_name, join_names
 
 # With fewer scored weeks than this, a share means little.
 _MIN_WEEKS_TO_JUDGE = 20
 _MAX_REGIONS_NAMED = 3
 
 
-def last_week_sentence(cases: float, late: float, region: str = "") -> str:
-    """Give last week's new cases, and how many are expected once the late reports are in.
-
-    Parameters
-    ----------
-    cases
-        The week's new cases, including those still to be reported.
-    late
-        How many of them are still to be reported, by the nowcast.
-    region
-        The region to name, if any.
-
-    Returns
-    -------
-    str
-        One sentence. It mentions late reports only if they come to half a case or more.
-    """
-    week = f"The last week in {region}" if region else "The last week"
-    # The cases still to come are negative where counts tend to be revised down.
-    if abs(late) < 0.5:
-        return f"{week} had {count_with_noun(round(cases), 'new case')}."
-    reported = count_with_noun(round(cases - late), "case")
-    return f"{week} has {reported} so far, and about {rounded_count(cases)} are expected once all reports are in."
-
-
-def _nowcast_note(status: pd.DataFrame) -> str:
-    allowance = "The verdict and R allow for late reports."
-    if len(status) == 1:
-        # A single region's last week is given with its verdict.
-        return allowance
-    late = status["expected_late_7d"].abs().to_numpy()
-    most_affected = status.iloc[int(late.argmax())]
-    week = last_week_sentence(most_affected["new_cases_7d"], most_affected["expected_late_7d"], most_affected["region"])
-    return f"{week} {allowance}"
-
-
-def _left_out_days_note(regions: set[str], dataset: Dataset) -> str:
+def _left_out_days_note(regions: set[str], dataset: Dataset, has_r: bool) -> str:
     notes = [note for note in dataset.notes if note.kind == "incomplete" and note.region in regions]
     if not notes:
         return ""
@@ -59,7 +23,8 @@ def _left_out_days_note(regions: set[str], dataset: Dataset) -> str:
         affected = [str(note.region) for note in notes]
         places = f" in {join_names(affected, _MAX_REGIONS_NAMED)}"
     since = day_name(min(note.dates[0] for note in notes))
-    return f"The counts from {since} on are taken as incomplete{places}, and are left out of the verdict and R."
+    estimates = "the verdict and R" if has_r else "the verdict"
+    return f"The counts from {since} on are taken as incomplete{places}, and are left out of {estimates}."
 
 
 def incomplete_days_note(status: pd.DataFrame, dataset: Dataset) -> str:
@@ -77,9 +42,10 @@ def incomplete_days_note(status: pd.DataFrame, dataset: Dataset) -> str:
     str
         What was done, or "" if no day was left out and the nowcast changes only a few cases.
     """
+    has_r = bool(status["r"].notna().any())
     if status["expected_late_7d"].abs().max() >= FEW_CASES:
-        return _nowcast_note(status)
-    return _left_out_days_note(set(status["region"]), dataset)
+        return "The verdict and R allow for late reports." if has_r else "The verdict allows for late reports."
+    return _left_out_days_note(set(status["region"]), dataset, has_r)
 
 
 def update_notes(dataset: Dataset) -> list[str]:

@@ -3,36 +3,49 @@
 import numpy as np
 import pandas as pd
 
+from vsir_core.datasets.subjects import Measure
 from vsir_core.forecasts.season import NO_SEASON, TOO_SHORT, Season
-from vsir_core.reports.words.formatting import chance_text, count_with_noun, rounded_count
-from vsir_core.verdict.words import LIKELY
+from vsir_core.reports.words.formatting import chance_text, count_with_noun, estimate_text
+from vsir_core.verdict.finding import Finding
+from vsir_core.verdict.words import LIKELY, RISING
 
 # With fewer earlier years than this, the usual range means little.
 _MIN_YEARS_TO_JUDGE = 3
 
 
-def _level_sentence(row: pd.Series, region: str) -> str:
-    cases = rounded_count(round(row["cases"]))
-    usual_low = rounded_count(round(row["usual_low"]))
-    usual_high = rounded_count(round(row["usual_high"]))
+def _level_sentence(row: pd.Series, region: str, measure: Measure) -> str:
+    value, usual_low, usual_high = (estimate_text(row[name], measure) for name in ("cases", "usual_low", "usual_high"))
+    subject = f"At about {value}, the {measure} in {region} is"
+    if measure is Measure.COUNT:
+        subject = f"At about {value} a week, cases in {region} are"
     evidence = count_with_noun(row["years"], "earlier year")
     if row["years"] < _MIN_YEARS_TO_JUDGE:
         evidence += ", which is little to go by"
-    return (
-        f"At about {cases} a week, cases in {region} are {row['level']} for the time of year: "
-        f"{usual_low} to {usual_high} is usual, by {evidence}."
-    )
+    return f"{subject} {row['level']} for the time of year: {usual_low} to {usual_high} is usual, by {evidence}."
 
 
-def season_sentence(season: Season | None, region: str) -> str:
+def _peak_sentence(row: pd.Series, finding: Finding) -> str:
+    chance = row["p_peak_passed"]
+    if np.isnan(chance):
+        return NO_SEASON
+    # At the season's highest, any rise is a new peak. Earlier years must not overrule the region's own course.
+    if row["cases"] >= row["highest_so_far"]:
+        if finding.verdict in RISING:
+            return f"That is this season's highest so far, and the trend is {finding.verdict}: no peak shows yet."
+        if chance > 1 - finding.p_growing:
+            return "That is this season's highest so far, and it is too early to say whether it was the peak."
+    return f"The chance that this season's peak has passed is {chance_text(chance)}."
+
+
+def season_sentence(season: Season | None, finding: Finding) -> str:
     """Say where last week lies in the endemic channel, and whether the season's peak has passed.
 
     Parameters
     ----------
     season
         The comparison with earlier years, or None if the data is too short for one.
-    region
-        One of its regions.
+    finding
+        Where one of its regions stands.
 
     Returns
     -------
@@ -41,13 +54,11 @@ def season_sentence(season: Season | None, region: str) -> str:
     """
     if season is None:
         return TOO_SHORT
+    region = finding.region
     row = season.summary().iloc[season.dataset.rows[region]]
     if not row["level"]:
-        return f"{region} has no count for last week, or for that week of an earlier year."
-    level = _level_sentence(row, region)
-    if np.isnan(row["p_peak_passed"]):
-        return f"{level} {NO_SEASON}"
-    return f"{level} The chance that this season's peak has passed is {chance_text(row['p_peak_passed'])}."
+        return f"{region} has no value for last week, or for that week of an earlier year."
+    return f"{_level_sentence(row, region, finding.measure)} {_peak_sentence(row, finding)}"
 
 
 def how_often_right(record: pd.DataFrame) -> str:

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.arrays import Mask
-from vsir_core.verdict.words import ENDED, whole_percent
+from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
+from vsir_core.verdict.words import whole_percent
 
 # One region's row of the table from `Estimates.status`.
 StatusRow = Mapping[Any, Any] | pd.Series
@@ -20,6 +22,8 @@ NO_VALUE = "–"
 # Outside these limits a chance is given as "under 5%" or "over 95%".
 _LOWEST_STATED_CHANCE = 0.05
 _HIGHEST_STATED_CHANCE = 0.95
+# From this size on, a reported share or level is written as a whole number.
+_WHOLE_VALUE_FROM = 100
 # A date that follows a quotation mark, or is part of a longer word, is not matched.
 _ISO_DATE = re.compile(r"(?<![\w\"-])\d{4}-\d\d-\d\d(?![\w-])")
 
@@ -38,6 +42,24 @@ def day_name(day: date) -> str:
         Such as "3 Feb 2020".
     """
     return f"{day.day} {day:%b %Y}"
+
+
+def period_name(end: date, unit: Unit) -> str:
+    """Name a week or a month, as it would follow the word "in".
+
+    Parameters
+    ----------
+    end
+        Its last day.
+    unit
+        Its length.
+
+    Returns
+    -------
+    str
+        Such as "the week to 21 Mar 2025" or "March 2025".
+    """
+    return f"{end:%B %Y}" if unit is Unit.MONTH else f"the {unit} to {day_name(end)}"
 
 
 def _day_name_of_match(match: re.Match[str]) -> str:
@@ -98,10 +120,10 @@ def regions_by_cases(status: pd.DataFrame, rows: "Mask | pd.Series[bool]") -> li
     Returns
     -------
     list
-        Those with most new cases in the last week come first, since a sentence names only the first few.
+        Those with the highest value in the last period come first, since a sentence names only the first few.
     """
     chosen = np.asarray(rows)
-    cases = status["new_cases_7d"].to_numpy()[chosen]
+    cases = status["last_period"].to_numpy()[chosen]
     regions = status["region"].to_numpy()[chosen]
     order = (-cases).argsort(kind="stable")
     return list(regions[order])
@@ -142,6 +164,50 @@ def rounded_count(count: float, significant_figures: int = 2) -> str:
     """
     rounded = float(f"{count:.{significant_figures}g}")
     return f"{rounded:,.0f}"
+
+
+def value_text(value: float, measure: Measure) -> str:
+    """Write a reported value on its own scale.
+
+    Parameters
+    ----------
+    value
+        A count, a share in percent or a level, or NaN.
+    measure
+        Which of them it is.
+
+    Returns
+    -------
+    str
+        Such as "1,234", "4.25%" or "0.0312", or a dash for NaN.
+    """
+    if isnan(value):
+        return NO_VALUE
+    if measure == Measure.COUNT or abs(value) >= _WHOLE_VALUE_FROM:
+        number = f"{round(value):,}"
+    else:
+        number = np.format_float_positional(value, precision=3, fractional=False, trim="-")
+    return f"{number}%" if measure == Measure.SHARE else number
+
+
+def estimate_text(value: float, measure: Measure) -> str:
+    """Write an estimated or forecast value to two significant figures.
+
+    Parameters
+    ----------
+    value
+        A count, a share in percent or a level.
+    measure
+        Which of them it is.
+
+    Returns
+    -------
+    str
+        Such as "1,200" or "4.3%".
+    """
+    if measure == Measure.COUNT:
+        return rounded_count(round(value))
+    return value_text(float(f"{value:.2g}"), measure)
 
 
 def count_with_range(middle: float, low: float, high: float) -> str:
@@ -207,24 +273,6 @@ def chance_text(chance: float) -> str:
     if chance > _HIGHEST_STATED_CHANCE:
         return f"over {_HIGHEST_STATED_CHANCE:.0%}"
     return f"{whole_percent(chance)}%"
-
-
-def rise_chance_text(row: StatusRow) -> str:
-    """Write a region's chance that next week has more new cases than the last.
-
-    Parameters
-    ----------
-    row
-        The region's row of the status table.
-
-    Returns
-    -------
-    str
-        As from `chance_text`. After an outbreak's end it is a dash, since there is nothing to rise from.
-    """
-    if row["verdict"] == ENDED:
-        return NO_VALUE
-    return chance_text(row["p_growing"])
 
 
 def signed_percent(change: float) -> str:

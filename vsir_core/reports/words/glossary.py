@@ -5,10 +5,10 @@ from vsir_core.diseases import DISEASES
 # The paragraphs under each title. The briefing prints only the first few entries, so their order matters.
 GLOSSARY = {
     "The verdict": (
-        "Every headline and colour follows one number: the chance that next week has more new cases than the last. "
-        "From 90% cases are growing, and from 75% likely growing. The same holds for a fall.",
-        "In between they are steady, or uncertain if they are moving fast and may turn. Under 10 cases a week never "
-        "count as growth.",
+        "Every headline and colour describes a region's own trend over its last weeks or months, with known artefacts "
+        "of reporting kept out. The trend is a smoothed change, so it can differ from the last two counts beside it.",
+        "A region is growing or declining when that trend is clear, and steady when it is close to level. “But "
+        "slowing” means that its last days point to a turn. What comes next is the outlook's question.",
         "“As in the paper” judges by R instead: a region is growing or declining when R's whole interval lies on one "
         "side of 1, and past the turning point after D/2 days below.",
     ),

@@ -2,34 +2,41 @@
 
 import pandas as pd
 
-from vsir_core.reports.words import about_a_region, paper_rule
-from vsir_core.reports.words.formatting import join_names, regions_by_cases
-from vsir_core.settings import Settings
+from vsir_core.datasets.subjects import Measure
+from vsir_core.reports.situation import Situation
+from vsir_core.reports.words import about_a_region, about_changes, about_late_reports, paper_rule
+from vsir_core.reports.words.formatting import join_names, period_name, regions_by_cases, value_text
 from vsir_core.verdict import words
+from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.record import FEWEST_CASES, VerdictRecord
-from vsir_core.verdict.warnings import LATE_REPORT
-from vsir_core.verdict.words import FALLING, LIKELY, RISING, SURE
+from vsir_core.verdict.words import FALLING, RISING, Verdict
 
 _MEANINGS = {
-    words.GROWING: f"{SURE:.0%}+ chance of a rise",
-    words.LIKELY_GROWING: f"{LIKELY:.0%}+ chance of a rise",
-    words.Verdict.RISE_SLOWING: "may be turning down",
-    words.Verdict.FALL_SLOWING: "may be turning up",
-    words.UNCERTAIN: "moving, but may turn",
-    words.STEADY: "no clear change",
-    words.LIKELY_DECLINING: f"{LIKELY:.0%}+ chance of a fall",
-    words.DECLINING: f"{SURE:.0%}+ chance of a fall",
-    words.FEW: "under 10 a week",
-    words.ENDED: f"none for {words.QUIET_DAYS} days",
-    words.NO_ESTIMATE: "too little data",
+    Verdict.GROWING: "a clear upward trend",
+    Verdict.LIKELY_GROWING: "upward, but less sure",
+    Verdict.RISE_SLOWING: "may be turning down",
+    Verdict.UNCERTAIN: "no clear trend",
+    Verdict.FALL_SLOWING: "may be turning up",
+    Verdict.STEADY: "close to level",
+    Verdict.LIKELY_DECLINING: "downward, but less sure",
+    Verdict.DECLINING: "a clear downward trend",
+    Verdict.FEW: "too few for a trend",
+    Verdict.ENDED: "none for two {unit}s",
+    Verdict.NO_ESTIMATE: "too few reports",
 }
-# In the order in which a headline lists them when no region is growing.
-_TRENDS_WITHOUT_GROWTH = (words.DECLINING, words.LIKELY_DECLINING, words.STEADY, words.UNCERTAIN)
+_SUBJECTS = {Measure.COUNT: "New cases are", Measure.SHARE: "The share is", Measure.LEVEL: "The level is"}
+# In the order in which a headline lists them when no region is growing or slowing from a rise.
+_TRENDS_WITHOUT_GROWTH = (
+    Verdict.DECLINING,
+    Verdict.LIKELY_DECLINING,
+    Verdict.FALL_SLOWING,
+    Verdict.STEADY,
+    Verdict.UNCERTAIN,
+)
+_MAX_TRENDS_LISTED = 2
 # These verdicts are nouns: regions are "growing", but "with few cases".
 _NOUN_VERDICTS = (words.FEW, words.ENDED, words.NO_ESTIMATE)
 _MAX_REGIONS_NAMED = 3
-# From this many regions on, the changes since last week name fewer of them.
-_MANY_REGIONS = 60
 # With fewer scored verdicts than this, a share means little.
 _MIN_VERDICTS_TO_JUDGE = 20
 
@@ -43,25 +50,27 @@ def _name_regions(status: pd.DataFrame, rows: "pd.Series[bool]") -> str:
 
 
 def _share_of_regions(count: int, total: int, noun: str) -> str:
-    return f"all {total} {noun}" if count == total else f"{count} of {total} {noun}"
+    if count < total:
+        return f"{count} of {total} {noun}"
+    return f"both {noun}" if total == 2 else f"all {total} {noun}"
 
 
-def verdict_meanings(settings: Settings) -> dict[str, str]:
-    """Explain each verdict that these settings can give.
+def verdict_meanings(situation: Situation) -> dict[str, str]:
+    """Explain each verdict that can be given.
 
     Parameters
     ----------
-    settings
-        They say whether the verdict follows new cases or R.
+    situation
+        It says whether the verdict follows the trend or R, and how long a period is.
 
     Returns
     -------
     dict
         A few words for each verdict, the most urgent first.
     """
-    if settings.verdict == "r":
-        return paper_rule.verdict_meanings(settings)
-    return _MEANINGS
+    if situation.follows_r:
+        return paper_rule.verdict_meanings(situation.settings)
+    return {verdict: meaning.format(unit=situation.unit) for verdict, meaning in _MEANINGS.items()}
 
 
 def count_verdicts(status: pd.DataFrame) -> dict[str, int]:
@@ -81,110 +90,160 @@ def count_verdicts(status: pd.DataFrame) -> dict[str, int]:
     return {verdict: verdicts.count(verdict) for verdict in words.WORDS}
 
 
-def _headline_with_growth(status: pd.DataFrame, counts: dict[str, int], noun: str) -> str:
-    growing = counts[words.GROWING]
-    likely_growing = counts[words.LIKELY_GROWING]
-    if not growing:
-        share = _share_of_regions(likely_growing, len(status), noun)
-        names = _name_regions(status, status["verdict"] == words.LIKELY_GROWING)
-        return f"New cases are likely growing in {share}: {names}."
-
-    share = _share_of_regions(growing, len(status), noun)
-    names = _name_regions(status, status["verdict"] == words.GROWING)
-    others = f", and likely growing in {likely_growing} more" if likely_growing else ""
-    return f"New cases are growing in {share} ({names}){others}."
+def _where_growing(status: pd.DataFrame, counts: dict[str, int], noun: str) -> str:
+    """The most urgent of the rising verdicts with its regions, and how many more are likely growing."""
+    verdict = next(verdict for verdict in (*RISING, Verdict.RISE_SLOWING) if counts[verdict])
+    share = _share_of_regions(counts[verdict], len(status), noun)
+    clause = f"{verdict}{',' if verdict is Verdict.RISE_SLOWING else ''} in {share}"
+    if counts[verdict] < len(status):
+        clause += f" ({_name_regions(status, status['verdict'] == verdict)})"
+    if verdict is Verdict.GROWING and counts[Verdict.LIKELY_GROWING]:
+        clause += f", and likely growing in {counts[Verdict.LIKELY_GROWING]} more"
+    return clause
 
 
-def _headline_without_growth(counts: dict[str, int], total: int, noun: str) -> str:
+def _sentence_without_growth(situation: Situation, counts: dict[str, int], noun: str) -> str:
+    total = len(situation.parts)
     trends = [verdict for verdict in _TRENDS_WITHOUT_GROWTH if counts[verdict]]
     if trends:
-        first, *others = trends
+        first, *others = trends[:_MAX_TRENDS_LISTED]
         clauses = [f"{first} in {_share_of_regions(counts[first], total, noun)}"]
         clauses += [f"{verdict} in {counts[verdict]}" for verdict in others]
         if counts[first] < total:
             clauses.append("clearly growing in none")
-        return f"New cases are {join_names(clauses)}."
+        return f"{_SUBJECTS[situation.measure]} {join_names(clauses)}."
 
     if counts[words.FEW]:
-        share = _share_of_regions(counts[words.FEW], total, noun)
-        return f"There are only a few new cases, in {share}."
+        return f"Cases are few in {_share_of_regions(counts[words.FEW], total, noun)}."
     share = _share_of_regions(counts[words.ENDED], total, noun)
-    return f"There has been no case for {words.QUIET_DAYS} days in {share}."
+    return f"There has been no case for two {situation.unit}s in {share}."
 
 
-def headline(status: pd.DataFrame, noun: str = "regions") -> str:
-    """Answer the question "is it growing?".
+def regions_sentence(situation: Situation, noun: str = "regions") -> str:
+    """Answer the question "where is it growing?".
 
     Parameters
     ----------
-    status
-        A table from `Estimates.status`, without totals.
+    situation
+        The facts of the day.
     noun
         What to call its regions, in the plural.
 
     Returns
     -------
     str
-        The answer, which leads with growth wherever there is any.
+        One sentence, which leads with growth wherever there is any.
     """
-    total = len(status)
-    if total == 1:
-        return about_a_region.region_sentence(status.iloc[0])
+    status = situation.parts
     counts = count_verdicts(status)
-    if counts[words.NO_ESTIMATE] == total:
-        return "There is too little data on this date to say whether the epidemic is growing."
-    if _follows_paper_rule(status):
+    if counts[words.NO_ESTIMATE] == len(status):
+        return "No region has enough recent data for a verdict."
+    if situation.follows_r:
         return paper_rule.headline(status, noun)
-    if counts[words.GROWING] or counts[words.LIKELY_GROWING]:
-        return _headline_with_growth(status, counts, noun)
-    return _headline_without_growth(counts, total, noun)
+    if any(counts[verdict] for verdict in (*RISING, Verdict.RISE_SLOWING)):
+        return f"{_SUBJECTS[situation.measure]} {_where_growing(status, counts, noun)}."
+    return _sentence_without_growth(situation, counts, noun)
 
 
-def _rows_by_change(status: pd.DataFrame) -> dict[str, "pd.Series[bool]"]:
-    """Mark the regions that made each change since last week, under the words that describe it."""
-    verdict = status["verdict"]
-    state = status["state"]
-    state_before = status["state_week_ago"]
-    # A region that was past the turning point was declining already.
-    still_declining = (state == words.DECLINING) & (state_before == words.PAST)
-    changed = (state != state_before) & ~still_declining
+def _opening_of_whole(situation: Situation, whole: Finding, noun: str) -> str:
+    within = situation.known.subject.within
+    if whole.region:
+        return about_a_region.opening(situation, whole.region)
+    if within and situation.covers_all and not whole.regions_missing:
+        return about_a_region.opening(situation, within)
 
-    rows = {f"now {word}": changed & (verdict == word) for word in (*RISING, *FALLING)}
-    rows["no longer growing"] = (state == words.UNCERTAIN) & (state_before == words.GROWING)
-    rows["no longer declining"] = verdict.isin([words.UNCERTAIN, words.STEADY]) & state_before.isin(FALLING)
-    return rows
+    regions = _share_of_regions(whole.regions_summed, whole.regions_summed + whole.regions_missing, noun)
+    place = f"{regions} in {within}" if within else f"{regions} together"
+    opening = about_a_region.opening(situation, place)
+    return place[0].upper() + place[1:] if opening == place else opening
 
 
-def weekly_changes(status: pd.DataFrame) -> str:
-    """Say which regions have changed direction since a week earlier.
+def whole_sentence(situation: Situation, noun: str = "regions") -> str:
+    """Give the last counts of all regions together, or else the range of their shares or levels.
 
     Parameters
     ----------
-    status
-        A table from `Estimates.status`, without totals.
+    situation
+        The facts of the day.
+    noun
+        What to call its regions, in the plural.
 
     Returns
     -------
     str
-        One sentence. A step within a state, as from "likely growing" to "growing", is no change.
+        Such as "Measles, Northland: 206 cases in the week to 21 Mar 2025, up from 120."
     """
-    if (status["state_week_ago"] == words.NO_ESTIMATE).all():
-        return "There are no verdicts from a week earlier to compare with."
+    whole = situation.whole
+    if whole:
+        return f"{_opening_of_whole(situation, whole, noun)}: {about_a_region.last_two_periods(situation, whole)}."
 
-    most_named = 2 if len(status) < _MANY_REGIONS else 1
-    clauses = []
-    for change, rows in _rows_by_change(status).items():
-        regions = regions_by_cases(status, rows)
-        if regions:
-            verb = "is" if len(regions) == 1 else "are"
-            clauses.append(f"{join_names(regions, most_named)} {verb} {change}")
-    if not clauses:
-        return "No region has clearly changed since last week."
-    return f"Since last week: {'; '.join(clauses)}."
+    status = situation.parts
+    end = status["period_end"].max()
+    period = period_name(end, situation.unit)
+    reported = status[status["period_end"] == end].dropna(subset="last_period").sort_values("last_period")
+    opening = about_a_region.opening(situation, situation.known.subject.within) or f"The {situation.measure}"
+    if reported.empty:
+        return f"{opening}: no value for {period}."
+    lowest_and_highest = reported.iloc[[0, -1]].to_dict("records")
+    ends = [f"{value_text(row['last_period'], situation.measure)} in {row['region']}" for row in lowest_and_highest]
+    span = ends[0] if len(reported) == 1 else f"from {ends[0]} to {ends[1]}"
+    return f"{opening}: {span}, in {period}."
+
+
+def headline(situation: Situation, noun: str = "regions") -> str:
+    """Answer the question "is it growing?", first for the whole and then for its parts.
+
+    Parameters
+    ----------
+    situation
+        The facts of the day.
+    noun
+        What to call its regions, in the plural.
+
+    Returns
+    -------
+    str
+        The whole's counts as they were reported, its verdict, and where there is growth.
+    """
+    if len(situation.parts) == 1:
+        return about_a_region.region_sentence(situation, situation.parts["region"].iloc[0])
+    sentences = [whole_sentence(situation, noun)]
+    whole = situation.whole
+    has_any_verdict = (situation.parts["verdict"] != words.NO_ESTIMATE).any()
+    # The paper's rule judges regions alone, and the sentence on the parts says it if none has a case or a verdict.
+    if whole and not situation.follows_r and whole.verdict is not Verdict.ENDED and (whole.trend or has_any_verdict):
+        sentences.append(about_a_region.trend_sentence(whole, overall=True))
+    return " ".join([*sentences, regions_sentence(situation, noun)])
+
+
+def lead(situation: Situation) -> list[str]:
+    """List the sentences that stand behind the headline.
+
+    Parameters
+    ----------
+    situation
+        The facts of the day.
+
+    Returns
+    -------
+    list of str
+        The whole's trend, the days that are incomplete, what a newer version added, and how the verdicts changed.
+    """
+    status = situation.parts
+    sentences = []
+    if len(status) == 1:
+        sentences.append(about_a_region.region_detail(situation, status["region"].iloc[0]))
+    elif situation.whole and not situation.follows_r:
+        sentences += about_a_region.trend_detail(situation, situation.whole)
+    sentences.append(about_late_reports.incomplete_days_note(status, situation.completed))
+    sentences += about_late_reports.update_notes(situation.known)
+    if len(status) > 1 or situation.earlier.version:
+        sentences.append(about_changes.verdict_changes(situation))
+    return [sentence for sentence in sentences if sentence]
 
 
 def caveat(status: pd.DataFrame) -> str:
-    """Say where R points the other way from the verdict, and where a rise may be no more than late reports.
+    """Say where R points the other way from the verdict.
 
     Parameters
     ----------
@@ -200,20 +259,10 @@ def caveat(status: pd.DataFrame) -> str:
         return paper_rule.caveat(status)
     rising = status["verdict"].isin(RISING)
     falling = status["verdict"].isin(FALLING)
-    sentences = []
-
     r_disagrees = (rising & (status["sign"] == "below")) | (falling & (status["sign"] == "above"))
-    if r_disagrees.any():
-        names = _name_regions(status, r_disagrees)
-        sentences.append(f"R still points the other way in {names}: it describes the past weeks.")
-
-    last_day_is_empty = status["warning"].str.contains(LATE_REPORT, regex=False)
-    growth_is_clear = status["growth_per_week_pct_low"] > 0
-    may_be_late_reports = rising & last_day_is_empty & ~growth_is_clear
-    if may_be_late_reports.any():
-        names = _name_regions(status, may_be_late_reports)
-        sentences.append(f"In {names} the last day has no cases, so part of the rise may be late reports.")
-    return " ".join(sentences)
+    if not r_disagrees.any():
+        return ""
+    return f"R points the other way in {_name_regions(status, r_disagrees)}: it rests on other days than the trend."
 
 
 def tally(status: pd.DataFrame, noun: str) -> str:
@@ -240,7 +289,7 @@ def tally(status: pd.DataFrame, noun: str) -> str:
 
 
 def r_headline(status: pd.DataFrame) -> str:
-    """Say where R is clearly above and below 1, which may differ from the verdict about next week.
+    """Say where R is clearly above and below 1, which may differ from the verdict on the trend.
 
     Parameters
     ----------
@@ -260,7 +309,7 @@ def r_headline(status: pd.DataFrame) -> str:
 
 
 def certainty(status: pd.DataFrame, noun: str) -> str:
-    """Say in how many regions the direction is sure, and in how many more it is likely.
+    """Say in how many regions the direction is clear, and in how many more it is likely.
 
     Parameters
     ----------
@@ -278,11 +327,8 @@ def certainty(status: pd.DataFrame, noun: str) -> str:
         return paper_rule.certainty(status, noun)
     counts = count_verdicts(status)
     sure = counts[words.GROWING] + counts[words.DECLINING]
-    with_direction = sum(counts[verdict] for verdict in (*RISING, *FALLING))
-    return (
-        f"Next week's direction is at least {SURE:.0%} sure in {sure} of {len(status)} {noun}, "
-        f"and likely in {with_direction - sure} more."
-    )
+    likely = counts[words.LIKELY_GROWING] + counts[words.LIKELY_DECLINING]
+    return f"The trend's direction is clear in {sure} of {len(status)} {noun}, and likely in {likely} more."
 
 
 def how_often_right(record: VerdictRecord | None) -> str:

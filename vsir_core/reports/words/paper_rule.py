@@ -2,13 +2,12 @@
 
 from math import isnan
 
-import numpy as np
 import pandas as pd
 
 from vsir_core.reports.words.formatting import join_names, r_text, regions_by_cases
 from vsir_core.settings import Settings
 from vsir_core.verdict.from_r import days_to_confirm
-from vsir_core.verdict.warnings import CONFLICTS
+from vsir_core.verdict.warnings import Conflict
 from vsir_core.verdict.words import DECLINING, FALLING, GROWING, NO_ESTIMATE, PAST, UNCERTAIN
 
 _NO_INTERVAL = "This method has no interval, so it cannot say whether transmission is growing."
@@ -58,7 +57,7 @@ def headline(status: pd.DataFrame, noun: str) -> str:
     str
         One sentence, which leads with growth wherever there is any.
     """
-    if status["r_low"].isna().all():
+    if status["r_low"].isna().all() and (status["r_withheld"] == "").all():
         return _NO_INTERVAL
     total = len(status)
 
@@ -75,15 +74,6 @@ def headline(status: pd.DataFrame, noun: str) -> str:
     return f"Transmission is declining in {declining} of {total} {noun}, and clearly growing in none."
 
 
-def _conflict_clause(warning: str) -> str:
-    """Take the "but ..." from the first warning that the counts contradict R."""
-    for conflict in CONFLICTS:
-        if conflict in warning:
-            _, _, contradiction = conflict.partition(" but ")
-            return f", but {contradiction}"
-    return ""
-
-
 def region_sentence(row: pd.Series) -> str:
     """Give one region's verdict, with the R that it follows.
 
@@ -98,16 +88,19 @@ def region_sentence(row: pd.Series) -> str:
         The verdict, how long R has been clearly below 1, and whether the counts point the other way.
     """
     region = row["region"]
+    verdict = _REGION_VERDICTS[row["verdict"]].format(region=region)
+    conflict = f", but {Conflict(row['r_conflict']).counts_say}" if row["r_conflict"] else ""
+    if row["r_withheld"]:
+        return f"{verdict}{conflict}. {row['r_withheld']}"
     if isnan(row["r_low"]):
         return f"R is {row['r']:.2f} in {region}. {_NO_INTERVAL}"
 
-    verdict = _REGION_VERDICTS[row["verdict"]].format(region=region)
     sentence = f"{verdict}: R is {r_text(row['r'], row['r_low'], row['r_high'])}"
     days_below = int(row["days_below"])
     if days_below:
         unit = "day" if days_below == 1 else "days"
         sentence += f", clearly below 1 for {days_below} {unit}"
-    return f"{sentence}{_conflict_clause(row['warning'])}."
+    return f"{sentence}{conflict}."
 
 
 def caveat(status: pd.DataFrame) -> str:
@@ -124,9 +117,8 @@ def caveat(status: pd.DataFrame) -> str:
         A sentence for each kind of conflict, or "" if there is none.
     """
     sentences = []
-    for conflict in CONFLICTS:
-        affected = np.array([conflict in warning for warning in status["warning"]])
-        regions = regions_by_cases(status, affected)
+    for conflict in Conflict:
+        regions = regions_by_cases(status, status["r_conflict"] == conflict)
         if regions:
             sentences.append(f"{conflict} in {join_names(regions, _MAX_REGIONS_NAMED)}.")
     return " ".join(sentences)

@@ -1,14 +1,19 @@
 """The sentences that go with a chart: comparisons of R, cautions about the curves, and what a map leaves out."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from math import isnan
 
 import numpy as np
 import pandas as pd
 
+from vsir_core.counts.period_values import step_of
 from vsir_core.datasets.dataset import Dataset
-from vsir_core.estimators.comparisons import ROnDay, r_difference
+from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
+from vsir_core.estimators.comparisons import ROnDay, r_difference, r_on_day
 from vsir_core.estimators.daily_estimates import DailyEstimates
+from vsir_core.figures.shown_r import why_no_curve
 from vsir_core.reports.words import formatting
 
 # Up to this many regions without a curve each get their reason. Of more, only the first few do.
@@ -19,6 +24,34 @@ _MAX_METHODS_NAMED = 8
 
 def _region_and_day(estimate: ROnDay) -> str:
     return f"{estimate.region} on {formatting.day_name(estimate.day)}"
+
+
+def shown_r_on_day(estimates: DailyEstimates, region: str, day: date) -> tuple[ROnDay, str]:
+    """Read a region's R on a day, unless it is withheld.
+
+    Parameters
+    ----------
+    estimates
+        The estimates.
+    region
+        One of their regions.
+    day
+        The date, which may be outside the data.
+
+    Returns
+    -------
+    reading : ROnDay
+        Its numbers are NaN if R is withheld, or has no estimate.
+    why_withheld : str
+        A sentence, or "" if it is not withheld.
+    """
+    reading = r_on_day(estimates, region, day)
+    if isnan(reading.r):
+        return reading, ""
+    reason = estimates.why_withheld(estimates.dataset.rows[region], estimates.dataset.index_of(day))
+    if reason:
+        return ROnDay(region, day, r=np.nan, low=np.nan, high=np.nan), reason
+    return reading, ""
 
 
 def r_comparison(first: ROnDay, second: ROnDay) -> str:
@@ -93,8 +126,8 @@ def method_agreement(readings: Mapping[str, ROnDay]) -> str:
 
 
 def _reasons_not_drawn(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
-    reasons = estimates.reasons
-    sentences = [f"{region} is not drawn. {reasons[region]}" for region in regions if region in reasons]
+    reasons = {region: why_no_curve(estimates, region) for region in regions}
+    sentences = [f"{region} is not drawn. {reason}" for region, reason in reasons.items() if reason]
     if len(sentences) <= _MAX_REASONS_IN_FULL:
         return sentences
     left_out = len(sentences) - _REASONS_WHEN_SHORTENED
@@ -104,6 +137,20 @@ def _reasons_not_drawn(estimates: DailyEstimates, regions: Sequence[str]) -> lis
 def _on_last_day(values: np.ndarray, estimates: DailyEstimates, region: str) -> float:
     row = estimates.dataset.rows[region]
     return values[row, estimates.counts.last[row]]
+
+
+def _reasons_withheld(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
+    """Explain the curves that stop short of the last day."""
+    regions_by_reason: dict[str, list[str]] = {}
+    for region in regions:
+        row = estimates.dataset.rows[region]
+        reason = estimates.why_withheld(row, estimates.counts.last[row])
+        if reason and not why_no_curve(estimates, region):
+            regions_by_reason.setdefault(reason, []).append(region)
+    sentences = []
+    for reason, names in regions_by_reason.items():
+        sentences.append(f"The latest R is withheld in {formatting.join_names(names)}. {reason}")
+    return sentences
 
 
 def _regions_whose_r_swings(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
@@ -133,7 +180,7 @@ def curve_cautions(estimates: DailyEstimates, regions: Sequence[str]) -> list[st
     list
         Sentences on missing curves, the method's first general note, inferred recoveries and weekly rhythms.
     """
-    cautions = _reasons_not_drawn(estimates, regions)
+    cautions = _reasons_not_drawn(estimates, regions) + _reasons_withheld(estimates, regions)
 
     general_notes = [note.text for note in estimates.fit.notes if note.region is None]
     cautions += general_notes[:1]
@@ -169,7 +216,7 @@ def spike_note(dataset: Dataset) -> str:
     return f"The estimates spread the reporting spike of {formatting.join_names(spikes, 2)} over the week before."
 
 
-def map_note(dataset: Dataset, measure: str, by_chance: bool, regions: int, most_tiles: int) -> str:
+def map_note(dataset: Dataset, measure: str, by_trend: bool, regions: int, most_tiles: int) -> str:
     """Say what the map or the tiles leave out, and what their numbers are.
 
     Parameters
@@ -178,8 +225,8 @@ def map_note(dataset: Dataset, measure: str, by_chance: bool, regions: int, most
         The counts. If none of their regions has a shape, tiles stand in for the map.
     measure
         What the colours show: "verdict", "r" or "rate".
-    by_chance
-        Whether the verdict follows the chance of a rise, as against R.
+    by_trend
+        Whether the verdict follows the trend, as against R.
     regions
         How many regions there are to show.
     most_tiles
@@ -190,6 +237,9 @@ def map_note(dataset: Dataset, measure: str, by_chance: bool, regions: int, most
     str
         Up to two sentences, or "" if there is nothing to add.
     """
+    is_weekly_cases = dataset.subject.measure is Measure.COUNT and dataset.unit is not Unit.MONTH
+    if measure != "verdict" and not is_weekly_cases:
+        return "This needs daily or weekly counts of cases."
     if measure == "rate" and np.isnan(dataset.population).all():
         return "This needs a column of populations."
 
@@ -199,10 +249,11 @@ def map_note(dataset: Dataset, measure: str, by_chance: bool, regions: int, most
         return f"Not on the map: {formatting.join_names(unmapped)}." if unmapped else ""
 
     sentences = []
-    if measure == "verdict" and by_chance:
-        sentences.append("The number is the chance of a rise next week.")
+    if measure == "verdict" and by_trend:
+        sentences.append(f"The number is the trend's change a {step_of(dataset)}.")
     if regions > most_tiles:
-        sentences.append(f"The {most_tiles} regions with most cases.")
+        ranking = "most cases" if dataset.values is None else "the highest values"
+        sentences.append(f"The {most_tiles} regions with {ranking}.")
     return " ".join(sentences)
 
 
