@@ -1,0 +1,203 @@
+"""From a disease's series to what was expected of each period, its threshold, and whether that was reached."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.special import ndtri
+
+from vsir_core.alerting.expectation import Expectation, expect
+from vsir_core.alerting.late_reports import Completed
+from vsir_core.alerting.observations import Observations, observe, stride_of
+from vsir_core.alerting.rules import AlertRules
+from vsir_core.alerting.tails import cases_at_chance, chance_of_reaching
+from vsir_core.alerting.usual import usual_for
+from vsir_core.arrays import Array, Index, Mask, ever_true, lag
+from vsir_core.counts.period_values import PERCENT
+from vsir_core.datasets.subjects import Measure
+
+# So many values are worked on at once, which keeps them in the processor's cache and bounds the memory.
+_VALUES_AT_ONCE = 150_000
+
+# How the rate of false alarms is shared between the test of one period and that of two together.
+_SINGLE_SHARE = 0.7
+_PAIR_SHARE = 0.5
+# For two periods to raise an alert together, the later must by itself be this many times the rate from usual.
+_RAISED_TIMES_RATE = 8.0
+# No alert without a case.
+_LEAST_THRESHOLD = 0.5
+_SMALLEST_CHANCE = 1e-99
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What was found in some periods of some series. Each is shaped (series, periods), on the file's own scale.
+
+    Attributes
+    ----------
+    observed
+        The value that was judged, which is a nowcast where reports are still to come.
+    reported
+        The value as it stands in the data.
+    expected, threshold
+        NaN where too little came before.
+    alert
+        Whether `observed` reached `threshold`.
+    is_new
+        Whether it did so when the period before did not.
+    usual, usual_low, usual_high
+        The median and the range of what is usual.
+    level
+        A `Level` as text, or empty.
+    surprise
+        Minus the decimal logarithm of the chance of so high a value: 2 is one in 100, and 3 one in 1,000.
+    excess_cases
+        The cases above those expected, or NaN for a measure that has no cases.
+    chance_of_alert
+        The chance that a usual period would have raised one.
+    is_seasonal
+        Whether the baseline comes from past years.
+    has_begun
+        Whether the series had had a report.
+    """
+
+    observed: Array
+    reported: Array
+    expected: Array
+    threshold: Array
+    alert: Mask
+    is_new: Mask
+    usual: Array
+    usual_low: Array
+    usual_high: Array
+    level: np.ndarray
+    surprise: Array
+    excess_cases: Array
+    chance_of_alert: Array
+    is_seasonal: Mask
+    has_begun: Mask
+
+
+def detect(completed: Completed, rows: Index, first: int, rules: AlertRules, fixed: float | None = None) -> Findings:
+    """Judge some series of a disease in each period from a certain one on.
+
+    Parameters
+    ----------
+    completed
+        The disease, with its nowcast.
+    rows
+        The series to judge. Each is judged by itself.
+    first
+        The first period to judge, as a position in the disease's periods.
+    rules
+        The rate of false alarms and the excluded spans.
+    fixed
+        A threshold that replaces the computed ones.
+
+    Returns
+    -------
+    Findings
+        Shaped (rows, periods from `first`).
+    """
+    disease = completed.reported
+    stride = stride_of(disease)
+    periods = len(disease.ends)
+    rows_at_once = max(_VALUES_AT_ONCE * stride // periods, 1)
+    arrays: dict[str, np.ndarray] = {}
+    for start in range(0, len(rows), rows_at_once):
+        chunk = slice(start, start + rows_at_once)
+        part = completed.take(rows[chunk])
+        reported = observe(part.reported, rules.exclude)
+        # A fixed threshold is about cases that are known, not about those that may be on their way.
+        judged = reported if part.nowcast is None or fixed else observe(part.nowcast, rules.exclude)
+        for last in range(max(periods - stride, first), periods):
+            columns = np.arange(last, first - 1, -stride)[::-1]
+            found = _judge(
+                judged.every(stride, last),
+                reported.values[:, last % stride : last + 1 : stride],
+                part.nowcast_error[:, last % stride : last + 1 : stride],
+                len(columns),
+                rules.false_alarms,
+                fixed,
+                highest=PERCENT if disease.measure is Measure.SHARE else np.inf,
+            )
+            for name, values in vars(found).items():
+                if name not in arrays:
+                    arrays[name] = np.empty((len(rows), periods - first), dtype=values.dtype)
+                arrays[name][chunk, columns - first] = values
+    return Findings(**arrays)
+
+
+def _judge(
+    observations: Observations,
+    reported: Array,
+    nowcast_error: Array,
+    wanted: int,
+    false_alarms: float,
+    fixed: float | None,
+    highest: float,
+) -> Findings:
+    """The findings of the last `wanted` periods. One more is judged, to tell which alerts are new."""
+    total = len(observations.ends)
+    periods = np.arange(max(total - wanted - 1, 0), total)
+    cases = observations.cases[:, periods]
+    observed = observations.values[:, periods]
+    is_counted = observations.is_counted[:, periods]
+    cases_per_value = observations.cases_per_value[:, periods]
+
+    usual = usual_for(observations, periods)
+    expectation = expect(observations, periods, usual.is_seasonal)
+    previous_cases = lag(observations.cases)[:, periods]
+    threshold = _threshold(expectation, previous_cases, is_counted, false_alarms)
+    expected = expectation.mean
+
+    # The recent level follows a long epidemic up. What is far above past years stays an alert all the same.
+    limit = usual.limit(false_alarms)
+    is_limited = limit < threshold
+    threshold = np.where(is_limited, limit, threshold)
+    expected = np.where(is_limited, np.minimum(expected, usual.high), expected)
+    threshold = np.maximum(threshold, _LEAST_THRESHOLD)
+
+    to_come = np.maximum(observed - reported[:, periods], 0)
+    threshold = _allow_for_nowcast(threshold, expected, to_come, nowcast_error[:, periods], false_alarms)
+    chance = chance_of_reaching(cases, expectation.mean, expectation.variance, is_counted)
+    chance = np.fmin(chance, usual.chance_of(cases))
+    least_alerting = np.where(is_counted, np.ceil(threshold) - 0.5, threshold)
+    chance_of_alert = chance_of_reaching(least_alerting, expectation.mean, expectation.variance, is_counted)
+
+    threshold = np.minimum(threshold / cases_per_value, highest) if fixed is None else np.full(cases.shape, fixed)
+    alert = observed >= threshold
+    findings = Findings(
+        observed=observed,
+        reported=reported[:, periods],
+        expected=np.minimum(expected / cases_per_value, highest),
+        threshold=threshold,
+        alert=alert,
+        is_new=alert & (lag(1.0 * alert, fill=0) == 0),
+        usual=usual.middle / cases_per_value,
+        usual_low=usual.low / cases_per_value,
+        usual_high=np.minimum(usual.high / cases_per_value, highest),
+        level=usual.level_of(cases),
+        surprise=np.abs(np.log10(np.maximum(chance, _SMALLEST_CHANCE))),
+        excess_cases=np.where(is_counted, cases - expected, np.nan),
+        chance_of_alert=np.minimum(chance_of_alert, 2 * false_alarms),
+        is_seasonal=usual.is_seasonal,
+        has_begun=ever_true(~np.isnan(observations.values))[:, periods],
+    )
+    return Findings(*(getattr(findings, field.name)[:, -wanted:] for field in fields(Findings)))
+
+
+def _threshold(expectation: Expectation, previous_cases: Array, is_counted: Mask, false_alarms: float) -> Array:
+    """The cases that are too many by themselves, or together with those of the period before."""
+    mean, variance = expectation.mean, expectation.variance
+    alone = cases_at_chance(_SINGLE_SHARE * false_alarms, mean, variance, is_counted)
+    pair_mean = mean + expectation.previous_mean
+    pair_variance = variance + expectation.previous_variance
+    together = cases_at_chance(_PAIR_SHARE * false_alarms, pair_mean, pair_variance, is_counted) - previous_cases
+    raised = cases_at_chance(min(_RAISED_TIMES_RATE * false_alarms, 0.3), mean, variance, is_counted)
+    return np.fmin(alone, np.maximum(together, raised))
+
+
+def _allow_for_nowcast(threshold: Array, expected: Array, to_come: Array, error: Array, false_alarms: float) -> Array:
+    """Raise the threshold by the nowcast's own error, but not so far that the reported cases alone would miss it."""
+    widened = expected + np.hypot(threshold - expected, ndtri(false_alarms) * error)
+    return np.where(to_come > 0, np.clip(widened, threshold, threshold + to_come), threshold)
