@@ -11,7 +11,7 @@ Start with `load`, which reads case counts into a `Dataset`. Every other functio
 - `report` makes a briefing, as a page, a workbook or slides.
 
 For files of several diseases, groups or levels of places, `load_periods` reads them whole into `Periods`. `status` then
-judges every disease at once, and `view` takes one disease from them as a `Dataset`.
+judges every disease at once, `alerts` finds what is unusual in them, and `view` takes one disease as a `Dataset`.
 
 `Settings` lists the options that they share. Bad input raises `InputError`, whose message says what to change.
 
@@ -32,6 +32,7 @@ from typing import TYPE_CHECKING, Any
 from vsir_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from vsir_core.alerting.result import Alerts as Alerts
     from vsir_core.api.calls import esir as esir
     from vsir_core.api.calls import estimate as estimate
     from vsir_core.api.calls import forecast as forecast
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from vsir_core.api.results import Estimates as Estimates
     from vsir_core.api.results import Forecast as Forecast
     from vsir_core.api.results import Scenario as Scenario
+    from vsir_core.api.unusual import alerts as alerts
     from vsir_core.counts.sources import load as load
     from vsir_core.counts.sources import load_periods as load_periods
     from vsir_core.counts.sources import view as view
@@ -76,6 +78,8 @@ _MODULE_OF = {
     "InputError": "errors",
     # The present
     "status": "api.every_disease",
+    "alerts": "api.unusual",
+    "Alerts": "alerting.result",
     "estimate": "api.calls",
     "Estimates": "api.results",
     "nowcast": "forecasts.nowcast",

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from vsir_core.cli import backtest, estimate, forecast, nowcast, read, report, scenario, serve, status, worker
+from vsir_core.cli import alerts, backtest, estimate, forecast, nowcast, read, report, scenario, serve, status, worker
 from vsir_core.cli.option_groups import with_option_groups
 from vsir_core.errors import InputError
 from vsir_core.version import __version__
@@ -20,6 +20,7 @@ _COMMANDS = (
     read.read,
     estimate.estimate,
     status.status,
+    alerts.alerts,
     nowcast.nowcast,
     forecast.forecast,
     backtest.backtest,
