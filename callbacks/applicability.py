@@ -1,11 +1,12 @@
 """Why a part of a page does not apply to the data on show, in one line. Each rule gives "" where it does apply."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from callbacks.view import View
 from vsir_core.counts.suitability import lacks_setting
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
 from vsir_core.estimators import registry
@@ -52,6 +53,17 @@ def needs_active_cases(view: View) -> str:
     if reason or np.isfinite(view.whole.recovered).any():
         return reason
     return _why_no_duration(view, "active cases")
+
+
+def notes_that_apply(view: View, notes: Iterable[Note]) -> list[Note]:
+    """The data notes, without those on steps that are not taken for this data."""
+    untrue_kinds = set()
+    if needs_active_cases(view):
+        untrue_kinds.add("inferred")
+    # Months are judged and forecast as they are, and not spread over their days.
+    if view.whole.subject.unit is Unit.MONTH:
+        untrue_kinds.add("sparse")
+    return [note for note in notes if note.kind not in untrue_kinds]
 
 
 def needs_duration(model: str) -> ApplicabilityRule:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from dash import ALL, Dash, Input, Output, html, no_update
 
-from callbacks.applicability import needs_active_cases, why_no_model
+from callbacks.applicability import notes_that_apply, why_no_model
 from callbacks.browser import navigation_output, redraw_output, redraw_token
 from callbacks.controls import Props, keep_in_step
 from callbacks.job_box import fill_part, task_inputs
@@ -206,10 +206,7 @@ def checks_part(results: LinkResults) -> ChecksPart:
     """The checks at the foot of the page. Spikes and notes cover the whole dataset, unless it is very long."""
     view = results.view
     checked_dataset = results.analysis.completed if view.recent_only else view.whole
-    notes = quality_notes(prepare_counts(checked_dataset, view.settings.duration))
-    if needs_active_cases(view):
-        # No active cases are inferred then.
-        notes = [note for note in notes if note.kind != "inferred"]
+    notes = notes_that_apply(view, quality_notes(prepare_counts(checked_dataset, view.settings.duration)))
     count_rows = _count_rows(view)
     return ChecksPart(
         new_cases=_new_cases_chart(results).figure(),

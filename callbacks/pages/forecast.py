@@ -6,15 +6,18 @@ from typing import Any, NamedTuple
 from dash import Dash, Input, Output, ctx, html, no_update
 from dash.development.base_component import Component
 
-from callbacks.applicability import needs_active_cases, needs_duration
-from callbacks.controls import keep_in_step
+from callbacks.applicability import needs_active_cases, needs_duration, notes_that_apply
+from callbacks.controls import Props, keep_in_step
 from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.parameters import SETTINGS, query_of
 from callbacks.tasks import ChartSource, Task, always, dataset_is_large
+from callbacks.view import View
+from layouts.controls import TABS
 from layouts.forecast import LAYOUT
 from layouts.parts import Figure, bullets, table
 from vsir_core.counts.period_values import step_of
+from vsir_core.datasets.units import Unit
 from vsir_core.figures import esir as esir_figures
 from vsir_core.figures import outlook as outlook_figures
 from vsir_core.figures.chart import Chart
@@ -171,7 +174,8 @@ def outlook_part(results: LinkResults) -> OutlookPart:
     """The top of the page, and the table in the tab "Week by week"."""
     outlook = results.analysis.outlook
     finding = results.focus_finding
-    notes = [note.text for note in results.forecast_basis.notes if note.kind in _FORECAST_NOTE_KINDS]
+    data_notes = notes_that_apply(results.view, results.forecast_basis.notes)
+    notes = [note.text for note in data_notes if note.kind in _FORECAST_NOTE_KINDS]
     headers, *rows = outlook_rows(outlook, finding)
     return OutlookPart(
         headline=headline(results),
@@ -264,9 +268,14 @@ def track_record_part(results: LinkResults) -> TrackRecordPart:
     )
 
 
+def _name_the_first_tab(view: View, props: Props) -> None:
+    is_monthly = view.whole.subject.unit is Unit.MONTH
+    props["forecast-weeks-tab"]["children"] = "Month by month" if is_monthly else TABS["weeks"]
+
+
 def register(app: Dash, services: Services) -> None:
     """Add the page's callbacks."""
-    keep_in_step(app, services, "forecast", LAYOUT)
+    keep_in_step(app, services, "forecast", LAYOUT, _name_the_first_tab)
     tab_bar = LAYOUT["forecast-tab"]
 
     @app.callback(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from dash import Dash, Output, html
 
-from callbacks.applicability import ApplicabilityRule, applies_always, needs_active_cases, needs_r
+from callbacks.applicability import ApplicabilityRule, applies_always, needs_active_cases, needs_r, notes_that_apply
 from callbacks.controls import keep_in_step
 from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
@@ -112,7 +112,7 @@ def summary_part(results: LinkResults) -> SummaryPart:
     """The sentences at the top of the page, and the notes below its first charts."""
     estimates = results.focus_estimates
     situation = results.analysis.situation(estimates.status())
-    data_notes = [note.plain for note in estimates.notes if note.region]
+    data_notes = [note.plain for note in notes_that_apply(results.view, estimates.notes) if note.region]
     basis_notes = [] if needs_r(results.view) else who_is_infectious(estimates, estimates.regions)
     return SummaryPart(
         headline=about_a_region.region_sentence(situation, results.view.focus),

@@ -66,6 +66,7 @@ def test_every_tab_and_slide_suits_data_without_r(dashboard, name, parameters, w
                 shown |= dashboard.open(page, f"{search}&tab={tab}", list(layout()[f"{page}-{tab}-panel"]) or ["none"])
         check_words(shown)
         assert "COVID-19's durations" not in shown.all_text()
+        assert "inferred from D" not in shown.all_text()
         if page == "overview":
             assert shown.text("curves-says").startswith(why_no_r)
 
