@@ -126,7 +126,8 @@ def _mark_missing_durations(props: Props, view: View) -> None:
         return
     for slider_id in ("side-D", "side-si_mean", "side-si_sd"):
         setting = _SETTING_OF_CONTROL[slider_id]
-        props[slider_id] |= {"max": SETTING_RANGES[setting].high, "marks": {}}
+        longest = SETTING_RANGES[setting].high
+        props[slider_id] |= {"max": longest, "marks": slider_marks(longest / 2, longest)}
         if lacks_setting(view.whole, view.settings, setting):
             props[f"{slider_id}-says"] = {"children": "not set"}
     props["side-D"]["min"] = SETTING_RANGES["duration"].low
