@@ -1,6 +1,8 @@
 """How callbacks reach the scripts in assets/."""
 
 from secrets import token_hex
+from typing import Any
+from urllib.parse import urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, State
 
@@ -18,6 +20,11 @@ def navigation_output() -> Output:
     `{"changes": {"focus": "Hubei"}, "page": "region"}`.
     """
     return Output("go", "data", allow_duplicate=True)
+
+
+def navigation_to(query: dict[str, list[str]]) -> dict[str, Any]:
+    """The value for `navigation_output` that gives the link exactly these parameters."""
+    return {"search": urlencode(query, doseq=True)}
 
 
 def redraw_output() -> Output:

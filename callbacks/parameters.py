@@ -1,6 +1,6 @@
 """The parameters that a link can hold, with their checks and defaults."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
 from urllib.parse import parse_qs
@@ -151,6 +151,11 @@ def parse_query(search: str) -> Query:
     except ValueError:
         # The page names any unknown parameter in a notice, and so shows these words.
         return {"too many parameters": [""]}
+
+
+def without(query: Query, names: Collection[str]) -> Query:
+    """A copy of the parameters without those of these names."""
+    return {name: texts for name, texts in query.items() if name not in names}
 
 
 def search_of(view_data: Any) -> str:

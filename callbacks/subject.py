@@ -3,7 +3,8 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from callbacks.parameters import SUBJECT_PARAMETERS, Query
+from callbacks.parameters import SUBJECT_PARAMETERS, Query, without
+from callbacks.view import View
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.serving.catalogue import OpenedDataset
@@ -47,3 +48,17 @@ def subject_of(opened: OpenedDataset, query: Query, first: str = "disease") -> L
         else:
             accepted[name] = text
     return LinkSubject(dataset, tuple(dict.fromkeys(damaged)))
+
+
+def what_still_applies(opened: OpenedDataset, query: Query, changed: str = "disease") -> Query:
+    """The parameters, without those that name a group, a region or a day that the data on show lacks."""
+    subject = subject_of(opened, query, first=changed)
+    if not subject.dataset:
+        return query
+    query = without(query, subject.damaged)
+
+    known_regions = [*subject.dataset.regions, *subject.dataset.groups]
+    kept_regions = [region for region in query.get("region", []) if region in known_regions]
+    if kept_regions:
+        query["region"] = kept_regions
+    return without(query, View(query, subject.dataset, opened.id).damaged)

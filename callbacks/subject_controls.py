@@ -5,17 +5,16 @@ still applies afterwards.
 """
 
 from typing import Any
-from urllib.parse import urlencode
 
 import numpy as np
 from dash import Dash, Input, State, no_update
 
 from callbacks.applicability import why_no_model
-from callbacks.browser import navigation_output, redraw_output, redraw_token
+from callbacks.browser import navigation_output, navigation_to, redraw_output, redraw_token
 from callbacks.controls import Props, dropdown_props
 from callbacks.link_results import OpenedLink, open_link
-from callbacks.parameters import DURATION_PARAMETERS, SUBJECT_PARAMETERS, Query, search_of
-from callbacks.subject import subject_of
+from callbacks.parameters import DURATION_PARAMETERS, SUBJECT_PARAMETERS, Query, search_of, without
+from callbacks.subject import what_still_applies
 from callbacks.uploads.owners import may_edit
 from callbacks.view import View
 from layouts.controls import dropdown_options
@@ -25,7 +24,6 @@ from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.subjects import Subject
 from vsir_core.diseases import DISEASES
 from vsir_core.errors import InputError
-from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
 
 _PRESET_LABELS = {key: disease.label for key, disease in DISEASES.items()}
@@ -100,24 +98,6 @@ def subject_props(periods: Periods, view: View) -> Props:
     }
 
 
-def _without(query: Query, names: tuple[str, ...] | list[str]) -> Query:
-    return {name: texts for name, texts in query.items() if name not in names}
-
-
-def what_still_applies(opened: OpenedDataset, query: Query, changed: str = "disease") -> Query:
-    """The parameters, without those that name a group, a region or a day that the data on show lacks."""
-    subject = subject_of(opened, query, first=changed)
-    if not subject.dataset:
-        return query
-    query = _without(query, subject.damaged)
-
-    known_regions = [*subject.dataset.regions, *subject.dataset.groups]
-    kept_regions = [region for region in query.get("region", []) if region in known_regions]
-    if kept_regions:
-        query["region"] = kept_regions
-    return _without(query, View(query, subject.dataset, opened.id).damaged)
-
-
 def _lies_below(periods: Periods, level_name: str, parent_name: str) -> bool:
     try:
         level = selection.find_level(periods, level_name)
@@ -132,23 +112,18 @@ def changed_query(link: OpenedLink, parameter: str, value: str) -> Query:
     periods = link.opened.periods
     if periods is None:
         return link.query
-    query = _without(link.query, [parameter])
+    query = without(link.query, [parameter])
     if value:
         query[parameter] = [value]
 
     if parameter == "disease":
-        query = _without(query, DURATION_PARAMETERS)
+        query = without(query, DURATION_PARAMETERS)
     # A spike belongs to the counts in which it was seen. A preset changes no counts.
     if parameter == "group" or (parameter == "disease" and len(periods.diseases) > 1):
-        query = _without(query, ["spike"])
+        query = without(query, ["spike"])
     if "places" in query and "within" in query and not _lies_below(periods, query["places"][0], query["within"][0]):
-        query = _without(query, ["within" if parameter == "places" else "places"])
+        query = without(query, ["within" if parameter == "places" else "places"])
     return what_still_applies(link.opened, query, parameter)
-
-
-def navigation_to(query: Query) -> dict[str, Any]:
-    """The value for `navigation_output` that gives the link exactly these parameters."""
-    return {"search": urlencode(query, doseq=True)}
 
 
 def register(app: Dash, services: Services) -> None:

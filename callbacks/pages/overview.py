@@ -28,7 +28,7 @@ from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.serving.services import Services
 from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.status import by_urgency
-from vsir_core.verdict.words import DECLINING, GROWING
+from vsir_core.verdict.words import DECLINING, GROWING, Verdict
 
 MAX_TILES = 48
 _SPARKLINE_DAYS = 28
@@ -102,7 +102,7 @@ def _verdict_counts(results: LinkResults) -> list[html.Div]:
     regions_with = headlines.count_verdicts(results.status_without_totals)
     boxes = []
     for verdict, meaning in headlines.verdict_meanings(results.situation).items():
-        fill, ink, mark = VERDICT_STYLES[verdict]
+        fill, ink, mark = VERDICT_STYLES[Verdict(verdict)]
         words = [html.B(f"{mark} {regions_with[verdict]} {verdict}"), html.Span(meaning)]
         if regions_with[verdict]:
             boxes.append(html.Div(words, className="count", style={"background": fill, "color": ink}))

@@ -8,10 +8,10 @@ from dash import ALL, Dash, Input, Output, Patch, dcc, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from callbacks.browser import navigation_output, redraw_output, redraw_token, run_in_browser
+from callbacks.browser import navigation_output, navigation_to, redraw_output, redraw_token, run_in_browser
 from callbacks.link_results import UNANSWERED_QUESTION, OpenedLink, dashboard_url, open_link
 from callbacks.parameters import query_of, search_of
-from callbacks.subject_controls import navigation_to, what_still_applies
+from callbacks.subject import what_still_applies
 from callbacks.uploads import roles
 from callbacks.uploads.attachments import additions_card
 from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, editable_upload, may_edit
