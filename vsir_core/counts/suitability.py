@@ -1,7 +1,7 @@
 """Why a model of transmission does not apply to a dataset, whatever its numbers are."""
 
 from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON
-from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.dataset import RECENT_SPAN_DAYS, Dataset
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
 from vsir_core.settings import Settings
@@ -31,6 +31,31 @@ def why_not_counts(dataset: Dataset, model: str) -> str:
     if measure is Measure.COUNT:
         return ""
     return f"{_NOT_CASES[measure]}, and {model} needs counts. The trend and the outlook do not."
+
+
+def why_no_cases(dataset: Dataset, row: int) -> str:
+    """Say why a region has no case to estimate from, without denying those that were reported.
+
+    Parameters
+    ----------
+    dataset
+        The counts, which may have lost their incomplete last days, or all but their last years.
+    row
+        The region's row.
+
+    Returns
+    -------
+    str
+        A reason to show.
+    """
+    if (dataset.confirmed[row] > 0).any():
+        return "The cases that were reported have since been revised away."
+    if dataset.completion and (dataset.completion.reported[row] > 0).any():
+        return "The only cases are on the last days, which are left out as incomplete."
+    # This is what `Dataset.recent` leaves of a long series, whose earlier years may have had cases.
+    if dataset.days == RECENT_SPAN_DAYS:
+        return "No cases have been reported in the last two years."
+    return "No cases have been reported."
 
 
 def lacks_setting(dataset: Dataset, settings: Settings, name: str) -> bool:

@@ -11,6 +11,7 @@ from vsir_core.counts.infectious_basis import Basis
 from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON, Counts
 from vsir_core.counts.quality import quality_notes
 from vsir_core.counts.smoothing import smooth
+from vsir_core.counts.suitability import why_no_cases
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.notes import Note
 from vsir_core.errors import InputError
@@ -275,7 +276,7 @@ class DailyEstimates:
         for note in self.dataset.notes:
             if note.region == region and note.kind == "rates":
                 return note.text
-        return "No cases have been reported."
+        return why_no_cases(self.dataset, self.dataset.rows[region])
 
     @cached_property
     def _objections(self) -> dict[str, Mask]:

@@ -10,7 +10,7 @@ import numpy as np
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, change
 from vsir_core.counts.beginnings import describe_beginning, extend_backwards
 from vsir_core.counts.prepare import MONTHLY_COUNTS_REASON, Counts, never_falling
-from vsir_core.counts.suitability import why_not_counts
+from vsir_core.counts.suitability import why_no_cases, why_not_counts
 from vsir_core.forecasts.stale_reports import why_stale
 
 # The members see this many days up to an origin.
@@ -83,7 +83,7 @@ def _why_not(counts: Counts, row: int) -> str:
         return reason
     days = counts.length[row]
     if not days:
-        return "No cases have been reported."
+        return why_no_cases(counts.dataset, row)
     if counts.monthly[row]:
         return MONTHLY_COUNTS_REASON
     if stale := why_stale(counts.dataset, counts.last[row]):
