@@ -136,8 +136,8 @@ class LinkResults:
     def analysis(self) -> Analysis:
         """The engine, set up with the link's settings and the data known on its as-of date."""
         view = self.view
-        # The same regions are scored on every as-of date, so that replayed dates are found in the cache.
-        scored_regions = view.whole.largest(RECORD_REGIONS)
+        # Their order does not follow their size, so that neighbouring as-of dates share replays in the cache.
+        scored_regions = sorted(view.dataset.largest(RECORD_REGIONS))
         return Analysis(view.dataset, view.settings, self.keep, scored_regions, self.track, view.recent_only)
 
     def estimate(self, regions: list[str] | None, settings: Settings | None = None) -> Estimates:

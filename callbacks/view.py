@@ -31,7 +31,7 @@ _OPENING_VIEWS = {
     "china": (date(2020, 2, 19), ("Hubei", "Guangdong", "Zhejiang", "Beijing", "Heilongjiang")),
     "dengue": (date(2015, 9, 1), ("Tainan City", "Kaohsiung City")),
 }
-# Any other opens on its last day, with this many of its largest regions.
+# Any other opens on its last day, with this many regions: the largest up to the as-of date.
 _OPENING_REGION_COUNT = 5
 
 
@@ -75,6 +75,9 @@ class View:
 
         opening_day, opening_regions = self._opening_view()
         self.as_of = self._read_one("as_of", self._check_day, default=opening_day)
+        # Regions that were picked for a later day would tell what was yet to happen.
+        if self.as_of < opening_day or not opening_regions:
+            opening_regions = self.dataset.largest(_OPENING_REGION_COUNT)
         self.selection = self._read_selection(default=opening_regions)
         self.regions = self.whole.find(self.selection)[:MAX_REGIONS]
         first_region = self.regions[0] if self.regions else opening_regions[0]
@@ -198,7 +201,7 @@ class View:
     def _opening_view(self) -> tuple[date, Sequence[str]]:
         if self.dataset_id in _OPENING_VIEWS and not (self.whole.subject.within or self.whole.subject.places):
             return _OPENING_VIEWS[self.dataset_id]
-        return self.whole.end, self.whole.largest(_OPENING_REGION_COUNT)
+        return self.whole.end, ()
 
     def _read_selection(self, default: Sequence[str]) -> list[str]:
         # "region=" with no value means that the user has taken every region out.

@@ -207,6 +207,11 @@ def test_the_region_and_forecast_pages_agree_with_the_status_table(visit):
     assert forecast.outlook_part(hunan).chance_of_rise == f"{expected}{chance_text(status.p_growing)}."
 
 
+def test_a_past_day_opens_on_the_regions_that_were_largest_then(visit):
+    assert visit().results("data=world&as_of=2020-02-15").view.regions[0] == "China"
+    assert "China" not in visit().results("data=world").view.regions
+
+
 def test_the_papers_headline_admits_counts_that_point_the_other_way(visit):
     summary = region.summary_part(visit().results("verdict=r"))
     assert summary.headline.endswith("but active cases are rising.")
