@@ -26,7 +26,7 @@ from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks
 from vsir_core.reports.table_files import csv_chunks
 from vsir_core.reports.words.about_the_data import subject_names
-from vsir_core.reports.words.formatting import day_name
+from vsir_core.reports.words.about_the_subject import subject_line
 from vsir_core.serving.services import Services
 from vsir_core.verdict.status import by_urgency
 
@@ -129,17 +129,17 @@ def whole_table_csv(services: Services, name: str, search: str) -> Iterator[byte
 
 
 def _picture_figure(chart_name: str, title: str, results: LinkResults) -> Figure:
-    """A picture travels without its page, so it takes the title, the disease, the region and the date along."""
+    """A picture travels without its page, so it takes the title, the region and what the data is along."""
     chart = CHARTS[chart_name].draw(results)
     caption = captions(results.view.whole.subject).get(chart_name)
     if caption:
         title = caption.title
-    context = subject_names(results.view.whole.subject)
     if chart_name in _CHARTS_OF_ONE_REGION:
-        context.append(chart.layout.get("meta", {}).get("subject", results.view.focus))
-    context.append(f"as of {day_name(results.view.as_of)}")
-    subtitle = scenarios.headline(results) if chart_name in scenarios.CHARTS else ""
-    return as_picture(chart, f"{title} ({', '.join(context)})", subtitle)
+        title += f" ({chart.layout.get('meta', {}).get('subject', results.view.focus)})"
+    subtitle = subject_line(results.view.dataset, results.view.settings)
+    if chart_name in scenarios.CHARTS:
+        return as_picture(chart, f"{title} · {subtitle}", scenarios.headline(results))
+    return as_picture(chart, title, subtitle)
 
 
 def file_task(name: str) -> Task:

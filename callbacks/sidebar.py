@@ -29,7 +29,7 @@ from layouts.sidebar import sidebar
 from vsir_core.counts.suitability import lacks_setting
 from vsir_core.datasets.builtin import load_built_in
 from vsir_core.estimators.registry import get_method
-from vsir_core.reports.words.about_the_data import subject_names
+from vsir_core.reports.words.about_the_subject import subject_line
 from vsir_core.serving.catalogue import OpenedDataset
 from vsir_core.serving.services import Services
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, SETTING_RANGES, Settings
@@ -285,7 +285,7 @@ def register(app: Dash, services: Services) -> None:
         props = with_region_options(_sidebar_props(controls, view), "side", view.whole, listed_checksum)
         if link.opened.periods:
             props |= subject_props(link.opened.periods, view)
-        props["subject"] = {"children": " · ".join(subject_names(view.whole.subject))}
+        props["subject"] = {"children": subject_line(view.dataset, view.settings) if link.opened.dataset else ""}
         props["sidebar"] = {"className": "sidebar" if link.opened.dataset else "sidebar unread"}
         props["side-data"] = _dataset_dropdown_props(services, link.opened, uploads)
 

@@ -40,7 +40,7 @@ def _title_bar(base_path: str) -> html.Header:
 
 def _main_area() -> html.Main:
     notices = html.Div(id="notices", role="status", className="notices")
-    subject = html.P(id="subject", className="subject")  # the disease, the group and the place on show
+    subject = html.P(id="subject", className="subject")  # the disease, the measure, the dates and any filter
     toasts = html.Div([html.Div(id="message", role="status"), job_box("download")], className="toasts")
     return html.Main([notices, subject, page_container, toasts], id="main", tabIndex=-1)
 

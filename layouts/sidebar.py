@@ -78,7 +78,7 @@ def _main_sliders() -> list[html.Div]:
         slider_field(
             "side-D",
             "Infectious days, D",
-            hint="More days move R further from 1.",
+            hint="How long a case infects others.",
             low=3,
             high=21,
             step=0.5,

@@ -18,7 +18,7 @@ from vsir_core.figures.intervals import r_intervals
 from vsir_core.figures.outlook import weekly_fan
 from vsir_core.figures.output import resized
 from vsir_core.reports.words import about_forecasts, about_late_reports, formatting, headlines, phrases
-from vsir_core.reports.words.about_the_data import subject_names
+from vsir_core.reports.words.about_the_subject import subject_line
 from vsir_core.serving.services import Services
 
 # As many as can be read from the back of a room.
@@ -78,6 +78,8 @@ def _intervals_chart(results: LinkResults) -> Chart:
 
 
 def _outlook_chart(results: LinkResults) -> Chart:
+    if reason := about_forecasts.why_no_outlook(results.analysis.outlook, results.focus_finding):
+        return Chart.message(reason)
     return weekly_fan(results.analysis.outlook, results.view.focus, log=results.view.log_scale)
 
 
@@ -158,7 +160,7 @@ def slide_part(results: LinkResults) -> SlidePart:
     view = results.view
     slide = _current_slide(results)
     return SlidePart(
-        title=" · ".join([*subject_names(view.whole.subject), formatting.day_name(view.as_of), slide.question]),
+        title=f"{subject_line(view.dataset, view.settings)} · {slide.question}",
         headline=slide.answer(results),
         figure=slide_chart(results).figure(),
         footnote=_footnote(results),
