@@ -40,7 +40,7 @@ def _number_column(field: str, header: str, width_px: int, **options: Any) -> di
     return _column(field, header, width_px, type="rightAligned", valueFormatter=formatter, **options)
 
 
-def status_columns(subject: Subject, has_r: bool) -> list[dict[str, Any]]:
+def status_columns(subject: Subject, has_r: bool, follows_r: bool = False) -> list[dict[str, Any]]:
     """The columns of the status table that suit the data. Verdict, Sparkline and openRegion are in assets/grid.js."""
     is_count = subject.measure is Measure.COUNT
     step = Unit.MONTH if subject.unit is Unit.MONTH else Unit.WEEK
@@ -55,6 +55,7 @@ def status_columns(subject: Subject, has_r: bool) -> list[dict[str, Any]]:
     if has_r:
         columns.append(_number_column("r", "R (95% interval)", 138, filter="agNumberColumnFilter"))
         columns.append(_column("spark", "R, last 4 weeks", 84, cellRenderer="Sparkline", sortable=False))
+    if has_r and follows_r:
         columns.append(_number_column("days_below", "Days below 1", 70))
     if is_count and step is Unit.WEEK:
         columns.append(_number_column("rate", "7-day cases per 100,000", 92))

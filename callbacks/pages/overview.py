@@ -219,7 +219,7 @@ def verdict_record_part(results: LinkResults) -> tuple[str, html.Div | None]:
 
 def _fit_to_the_data(view: View, props: Props) -> None:
     has_r = not needs_r(view)
-    props["status"] = {"columnDefs": status_columns(view.whole.subject, has_r)}
+    props["status"] = {"columnDefs": status_columns(view.whole.subject, has_r, view.settings.verdict == "r")}
     props["overview-focus-field"] = {"hidden": not has_r}
 
 

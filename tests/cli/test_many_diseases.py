@@ -121,7 +121,7 @@ def at_a_terminal(capsys, monkeypatch):
 
 def test_a_terminal_names_each_disease(at_a_terminal, bulletin):
     stdout, stderr = at_a_terminal(bulletin)
-    assert stdout.startswith("Measles, all 4 regions together: 7,654 cases in the week to 20 Apr 2025, up from 6,125.")
+    assert stdout.startswith("Measles, all 4 regions: 7,654 cases in the week to 20 Apr 2025, up from 6,125.")
     assert "Measles Alder growing" in stdout
     assert "Influenza Alder declining" in stdout
     assert stderr.count("has no preset") == 1

@@ -70,7 +70,7 @@ def test_shares_are_lines_and_are_never_added_up(shares):
     assert {trace["name"]: trace["y"][-1] for trace in chart.data} == pytest.approx({"Coast": 3.35, "Hills": 2})
     assert chart.layout["yaxis"]["title"]["text"] == "Share (%)"
     assert headlines.headline(situation_of(shares)) == (
-        "The share: from 2% in Hills to 3.35% in Coast, in the week to 31 Dec 2024. "
+        "The share: between 2% in Hills and 3.35% in Coast, in the week to 31 Dec 2024. "
         "The share is growing in 1 of 2 regions (Coast)."
     )
 
@@ -90,9 +90,7 @@ def test_the_whole_comes_first_and_a_filter_is_disclosed(read):
     confirmed = table({"Ash": RISING, "Elm": LEVEL}, disease="Measles", status="confirmed")
     discarded = table({"Ash": LEVEL, "Elm": LEVEL}, disease="Measles", status="discarded").partition(b"\n")[2]
     briefing = vsir.report(read(confirmed + discarded, where={"status": "confirmed"}, counts="new"), draws=50)
-    assert briefing.lead[0].startswith(
-        "Measles, both regions together: 435 cases in the week to 31 Dec 2024, up from 339."
-    )
+    assert briefing.lead[0].startswith("Measles, both regions: 435 cases in the week to 31 Dec 2024, up from 339.")
     assert briefing.lead[0].endswith("New cases are growing in 1 of 2 regions (Ash).")
     assert text_tables.status_rows(briefing.situation)[1][:4] == ["Ash", "▲ growing", "335", "240"]
 

@@ -72,6 +72,8 @@ class Chart:
         A single value is repeated down its column.
     number_format
         How `add_line` and `add_bars` write a value under the pointer.
+    placement
+        Attributes for every dated line and band, by which plotly draws a month's value in the middle of that month.
 
     Examples
     --------
@@ -94,6 +96,7 @@ class Chart:
     layout: Style = field(default_factory=base_layout)
     numbers: list[dict[str, Any]] = field(default_factory=list)
     number_format: str = _RATIO_FORMAT
+    placement: Style = field(default_factory=dict)
 
     @classmethod
     def over_time(cls, y_title: str, number_format: str = _RATIO_FORMAT, log: bool = False) -> "Chart":
@@ -204,7 +207,7 @@ class Chart:
         **style
             Attributes of plotly's scatter trace.
         """
-        self._add_dated_series(name, dates, values, {"type": "scatter", "mode": "lines", **style})
+        self._add_dated_series(name, dates, values, {"type": "scatter", "mode": "lines", **self.placement, **style})
 
     def add_period_bars(self, name: str, ends: np.ndarray, lengths: Index, values: Array, marker: Style) -> None:
         """Draw a bar across each period, and add them to the table.
@@ -316,6 +319,7 @@ class Chart:
                 "fillcolor": tint(colour, opacity),
                 "hoverinfo": "skip",
                 "showlegend": False,
+                **self.placement,
                 **style,
             }
         )

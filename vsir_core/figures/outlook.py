@@ -99,7 +99,7 @@ def weekly_fan(forecast: WeeklyForecast, region: str, whole: Dataset | None = No
 def _chart_of_periods(dataset: Dataset, log: bool) -> Chart:
     unit = step_of(dataset)
     chart = chart_of_values(dataset.subject, unit, log)
-    chart.set_x_title(f"{unit.capitalize()} ending")
+    chart.set_x_title("Month" if unit is Unit.MONTH else "Week ending")
     return chart
 
 
@@ -285,6 +285,7 @@ def _add_past_forecasts(chart: Chart, model: str, name: str, end_times: np.ndarr
             "error_y": {"visible": False} if model == "baseline" else error_bars(low, median, high, marker.colour),
             "marker": {"color": marker.colour, "symbol": marker.symbol, "size": 8},
             "hovertemplate": "%{x}: %{y:" + chart.number_format + "}<extra>%{fullData.name}</extra>",
+            **chart.placement,
         }
     )
     dates = end_times.astype("datetime64[D]").astype(str)

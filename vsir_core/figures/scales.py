@@ -68,5 +68,7 @@ def chart_of_values(subject: Subject, unit: Unit, log: bool) -> Chart:
     """
     chart = Chart.over_time(escape_label(value_title(subject, unit)), value_format(subject), log)
     if unit is Unit.MONTH:
-        chart.layout["xaxis"]["hoverformat"] = "%b %Y"
+        # On its last day, a month's value would stand over the name of the next.
+        chart.layout["xaxis"] |= {"hoverformat": "%b %Y", "tickformat": "%b %Y", "ticklabelmode": "period"}
+        chart.placement = {"xperiod": "M1", "xperiodalignment": "middle"}
     return chart

@@ -227,7 +227,7 @@ def trend_detail(situation: Situation, finding: Finding) -> list[str]:
         sentences.append(finding.artefact.sentence)
     if finding.trend:
         pace = trend_with_pace(finding)
-        sentences.append(f"Over {_fitted_span(finding)} the trend's {finding.unit.adjective} change is {pace}.")
+        sentences.append(f"The trend's {finding.unit.adjective} change is {pace}.")
     return sentences
 
 

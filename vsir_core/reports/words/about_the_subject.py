@@ -25,8 +25,8 @@ def disease_name(dataset: Dataset, settings: Settings) -> str:
     str
         As the file names it, or else as its preset does. It is empty if COVID-19's values are merely assumed.
     """
-    if dataset.subject.disease:
-        return dataset.subject.disease
+    if name := dataset.subject.disease:
+        return name.capitalize() if name.islower() else name
     preset = settings.disease or dataset.disease
     return Settings(disease=preset).preset.label if preset else ""
 

@@ -5,7 +5,7 @@ import pandas as pd
 from vsir_core.datasets.subjects import Measure
 from vsir_core.reports.situation import Situation
 from vsir_core.reports.words import about_a_region, about_changes, about_late_reports, paper_rule
-from vsir_core.reports.words.formatting import join_names, period_name, regions_by_cases, value_text
+from vsir_core.reports.words.formatting import count_with_noun, join_names, period_name, regions_by_cases, value_text
 from vsir_core.verdict import words
 from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.record import FEWEST_CASES, VerdictRecord
@@ -153,7 +153,7 @@ def _opening_of_whole(situation: Situation, whole: Finding, noun: str) -> str:
         return about_a_region.opening(situation, within)
 
     regions = _share_of_regions(whole.regions_summed, whole.regions_summed + whole.regions_missing, noun)
-    place = f"{regions} in {within}" if within else f"{regions} together"
+    place = f"{regions} in {within}" if within else regions
     opening = about_a_region.opening(situation, place)
     return place[0].upper() + place[1:] if opening == place else opening
 
@@ -186,7 +186,7 @@ def whole_sentence(situation: Situation, noun: str = "regions") -> str:
         return f"{opening}: no value for {period}."
     lowest_and_highest = reported.iloc[[0, -1]].to_dict("records")
     ends = [f"{value_text(row['last_period'], situation.measure)} in {row['region']}" for row in lowest_and_highest]
-    span = ends[0] if len(reported) == 1 else f"from {ends[0]} to {ends[1]}"
+    span = ends[0] if len(reported) == 1 else f"between {ends[0]} and {ends[1]}"
     return f"{opening}: {span}, in {period}."
 
 
@@ -235,6 +235,9 @@ def lead(situation: Situation) -> list[str]:
         sentences.append(about_a_region.region_detail(situation, status["region"].iloc[0]))
     elif situation.whole and not situation.follows_r:
         sentences += about_a_region.trend_detail(situation, situation.whole)
+    if len(status) > 1 and situation.whole and situation.whole.regions_missing:
+        left_out = count_with_noun(situation.whole.regions_missing, "region")
+        sentences.append(f"The sum leaves out {left_out} whose reports are missing or have stopped.")
     sentences.append(about_late_reports.incomplete_days_note(status, situation.completed))
     sentences += about_late_reports.update_notes(situation.known)
     if len(status) > 1 or situation.earlier.version:
