@@ -132,9 +132,17 @@ def test_a_weekday_pattern_is_not_noise(method, size):
     patterned = vsir.estimate(_level_incidence([1.3, 1.25, 1.2, 1.2, 1.1, 0.55, 0.4], size), method=method)
 
     settled = np.s_[:, 25:]
-    covered = (patterned["r_low"] < 1) & (patterned["r_high"] > 1)
-    assert 0.92 <= covered[settled].mean() <= 0.99
 
-    flat_width = (flat["r_high"] - flat["r_low"])[settled].mean()
-    patterned_width = (patterned["r_high"] - patterned["r_low"])[settled].mean()
+    def noise_interval(estimates):
+        # vSIR's interval of R also allows for R changing, and that of its beta holds the noise alone.
+        if method == "vsir":
+            return 14 * estimates["beta_low"][settled], 14 * estimates["beta_high"][settled]
+        return estimates["r_low"][settled], estimates["r_high"][settled]
+
+    low, high = noise_interval(patterned)
+    assert 0.92 <= ((low < 1) & (high > 1)).mean() <= 0.99
+
+    flat_low, flat_high = noise_interval(flat)
+    flat_width = (flat_high - flat_low).mean()
+    patterned_width = (high - low).mean()
     assert patterned_width < 1.15 * flat_width

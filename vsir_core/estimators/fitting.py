@@ -5,7 +5,7 @@
 1. Complete the last days, prepare the counts, and decide who counts as infectious on each day.
 2. Choose each region's window.
 3. Fit the method to the reported recoveries. If it reads "recoveries", fit it to the pool of the infectious too,
-   and blend the two.
+   widen that fit's interval for what its model leaves out, and blend the two.
 4. If it reads "imports", scale R to local transmission.
 5. Widen the interval for what the method takes as known: the nowcast, D and the serial interval's mean.
 """
@@ -28,6 +28,7 @@ from vsir_core.estimators.change_over import blend, without_false_zeros
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.imports import local_only
 from vsir_core.estimators.method import FEW_CASES, Z95, Fit, undefined_series
+from vsir_core.estimators.model_error import with_model_error
 from vsir_core.estimators.registry import get_method, why_no_r
 from vsir_core.estimators.windows import best_windows
 from vsir_core.settings import DEFAULTS, SETTING_RANGES, Settings
@@ -198,6 +199,8 @@ def _fit_batch(counts: Counts, paper_share: Array, active_share: Array, settings
         pool = pool_by_duration(counts, settings.duration, active_share)
         # The pool's weekly mean has done the smoothing, and its residuals would mislead the published interval.
         pool_fit = method.fit(pool, settings.but(smoothing=1, interval="calibrated"))
+        if settings.interval == "calibrated":
+            pool_fit = with_model_error(pool_fit, settings.duration)
         fit = blend(fit, pool_fit, paper_share)
         fit.series["cases_within_duration"] = pool.recent
 
