@@ -56,6 +56,22 @@ def test_the_peak_has_passed_in_spring_and_not_in_autumn():
     assert (spring.p_peak_passed > 0.9).all()
 
 
+@pytest.mark.parametrize("day", ["2015-11-28", "2015-12-26", "2016-01-09", "2016-01-16"])
+def test_the_peak_has_not_passed_if_the_highest_week_is_topped(day):
+    known = WINTERS.until(day)
+    summary = vsir.season(known).summary()
+    no_rise = 1 - vsir.outlook(known).chance_of_rise()[:, 0]
+    at_highest = summary.cases == summary.highest_so_far
+    assert (summary.p_peak_passed <= no_rise + 1e-9)[at_highest].all()
+
+
+def test_a_middling_chance_of_the_peak_comes_true_as_often(reference):
+    record = vsir.season(vsir.load(reference / "germany-flu-2001-2019.csv")).record()
+    middling = record[record.chance.between(0.25, 0.75)]
+    assert len(middling) > 30
+    assert middling.passed.mean() == pytest.approx(middling.chance.mean(), abs=0.2)
+
+
 def test_the_usual_range_is_the_quartiles_of_earlier_years():
     known = WINTERS.until("2016-04-02")
     weekly_cases = np.diff(known.confirmed[0, ::7])

@@ -1,7 +1,7 @@
 """One dataset under one set of settings, and everything that can be asked about it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -108,7 +108,8 @@ class Analysis:
     def season(self) -> Season | None:
         """This season against the earlier ones, or None without more than a year of data."""
         completed = self.judge.completed(self.dataset.recent())
-        return season_of(self.dataset, completed)
+        season = season_of(self.dataset, completed)
+        return None if season is None else replace(season, forecast=self.outlook)
 
     def estimate(self, regions: str | Iterable[str] | None = None, settings: Settings | None = None) -> Estimates:
         """Estimate R on each day.

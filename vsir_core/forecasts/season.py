@@ -1,6 +1,6 @@
 """Where each region stands in its season: its level for the time of year, and whether the peak has passed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -13,7 +13,9 @@ from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.errors import InputError
 from vsir_core.forecasts.outlook.analogues import log_with_offset, nearest_analogues, week_features
+from vsir_core.forecasts.outlook.ensemble import outlook
 from vsir_core.forecasts.seasonality import DAYS_A_YEAR, FEWEST_WEEKS_FOR_A_SEASON, WEEKS_A_YEAR, Weeks, as_weeks
+from vsir_core.forecasts.weekly_quantiles import LEVELS, WeeklyForecast
 
 TOO_SHORT = "The season needs more than a year of daily or weekly data."
 NO_SEASON = "These counts show no yearly season, so there is no peak to wait for."
@@ -27,6 +29,9 @@ _TROUGH_REACH_WEEKS = 4
 _SEASON_PROGRESS_WEIGHT = 8
 # Weeks of finished seasons, over all regions, that the chance of the peak needs.
 _FEWEST_CANDIDATE_WEEKS = 30
+# A season can outgrow all its analogues, so their share overstates the chance, and is raised to this power.
+# Tuned on German and US influenza, and on Taiwan's dengue.
+_ANALOGUE_SHARE_POWER = 1.5
 # No chance is given as surer than these.
 _LOWEST_CHANCE = 0.01
 _HIGHEST_CHANCE = 0.99
@@ -35,6 +40,8 @@ _HIGHEST_CHANCE = 0.99
 _RECORD_WEEKS = 260
 _RECORD_STEP_WEEKS = 3
 _RECORD_FEWEST_CASES = 10
+# Each replay makes an outlook, so only this many of the largest regions take part.
+_RECORD_MOST_REGIONS = 60
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,10 +56,13 @@ class Season:
         The counts.
     weeks
         The same as weekly new cases, counted back from the last report.
+    forecast
+        The outlook of the same counts, if it is at hand. Otherwise it is made when it is needed.
     """
 
     dataset: Dataset
     weeks: Weeks
+    forecast: WeeklyForecast | None = None
 
     def __repr__(self) -> str:
         return f"<Season of {self.dataset!r}>"
@@ -120,8 +130,9 @@ class Season:
     def chance_peak_passed(self) -> Array:
         """Estimate the chance that no later week of this season will exceed its highest so far.
 
-        It is the share of the last week's analogues, from finished seasons, after which cases did not rise by as
-        much as separates the last week from this season's highest.
+        It rests on the share of the last week's analogues, from finished seasons, after which cases did not rise by
+        as much as separates the last week from this season's highest. It is never above the outlook's chance that
+        a week ahead stays at or below that.
 
         Returns
         -------
@@ -147,7 +158,8 @@ class Season:
         rise_that_followed = (log_with_offset(highest_to_come) - log_cases)[candidates]
         rise_to_new_peak = log_with_offset(highest_so_far) - log_cases[:, -1]
         fell_short = rise_that_followed[analogues] <= rise_to_new_peak[:, None]
-        chance = np.clip(fell_short.mean(axis=-1), _LOWEST_CHANCE, _HIGHEST_CHANCE)
+        by_analogues = fell_short.mean(axis=-1) ** _ANALOGUE_SHARE_POWER
+        chance = np.clip(np.fmin(by_analogues, self._ceiling_from_outlook), _LOWEST_CHANCE, _HIGHEST_CHANCE)
         return np.where(np.isnan(rise_to_new_peak), np.nan, chance)
 
     def summary(self) -> pd.DataFrame:
@@ -193,10 +205,14 @@ class Season:
         Returns
         -------
         DataFrame
-            One row for each replayed week and each region with 10 cases or more in it: the `chance` that would have
-            been given, and whether the peak had `passed`.
+            One row for each replayed week and each of the 60 largest regions with 10 cases or more in it: the
+            `chance` that would have been given, and whether the peak had `passed`.
         """
-        passed = self.peak_had_passed()
+        by_size = np.argsort(-np.nansum(self.weeks.as_cases, axis=-1))
+        rows = np.sort(by_size[:_RECORD_MOST_REGIONS])
+        dataset = self.dataset.select([self.dataset.regions[row] for row in rows])
+        weeks = replace(self.weeks, cases=self.weeks.cases[rows], parts=self.weeks.parts[rows])
+        passed = self.peak_had_passed()[rows]
         finished_weeks = np.flatnonzero(self.number < self.number[-1])
         late_enough = finished_weeks[finished_weeks >= FEWEST_WEEKS_FOR_A_SEASON]
         replayed_weeks = late_enough[-_RECORD_WEEKS::_RECORD_STEP_WEEKS].tolist()
@@ -204,10 +220,25 @@ class Season:
         # An empty table first, so that a record without weeks has its columns too.
         tables = [pd.DataFrame({"chance": np.zeros(0), "passed": np.zeros(0, dtype=bool)})]
         for week in track(replayed_weeks):
-            chance = Season(self.dataset, self.weeks.until(week)).chance_peak_passed()
-            scored = np.isfinite(chance) & (self.weeks.as_cases[:, week] >= _RECORD_FEWEST_CASES) & self.weeks.parts
+            scored = (weeks.as_cases[:, week] >= _RECORD_FEWEST_CASES) & weeks.parts
+            if not scored.any():
+                continue
+            chance = Season(dataset.until(weeks.end_of(week)), weeks.until(week)).chance_peak_passed()
+            scored &= np.isfinite(chance)
             tables.append(pd.DataFrame({"chance": chance[scored], "passed": passed[scored, week]}))
         return pd.concat(tables, ignore_index=True)
+
+    @cached_property
+    def _ceiling_from_outlook(self) -> Array:
+        """Each region's least chance, over the weeks ahead, of staying at or below its highest. NaN with no outlook."""
+        forecast = self.forecast or outlook(self.dataset)
+        highest = self._highest_so_far()[:, -1]
+        highest_quantiles = forecast.quantiles.max(axis=1)
+        ceiling = np.array([np.interp(*region, LEVELS) for region in zip(highest, highest_quantiles, strict=True)])
+        # From the season's highest week, any rise is a new peak.
+        at_highest = self.weeks.cases[:, -1] >= highest
+        no_rise = 1 - forecast.chance_of_rise().max(axis=-1)
+        return np.where(at_highest, no_rise, ceiling)
 
     @cached_property
     def _start_offset(self) -> float:
