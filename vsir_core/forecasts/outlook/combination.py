@@ -1,6 +1,6 @@
 """The outlook's members combined by their recent record, with a spread from their past errors.
 
-The constants were tuned on 2020's countries to August, and on China's provinces.
+The constants were tuned on 2020's countries and China's provinces, and checked on influenza.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ _COUNT_VARIANCE_WEIGHT = 12  # as a multiple of the Poisson variance
 # The strength of each prior, as the weeks of record that it takes to move halfway from it.
 _EQUAL_WEIGHTS_PRIOR_WEEKS = 40
 _WIDE_SPREAD_PRIOR_WEEKS = 2
-_POOLED_SPREAD_PRIOR_WEEKS = 4
+_POOLED_SPREAD_PRIOR_WEEKS = 12
 # In nominal spreads: the spread without any record, and the most that one error counts for.
 _PRIOR_SPREAD_FACTOR = 2.0
 _LARGEST_ERROR = 6
@@ -34,7 +34,7 @@ _SUM_TO_ONE_WEIGHT = 1e3  # of the equation that holds the weights' sum at 1
 
 # The most growth that the 97.5% point may show in each week ahead, on the log scale.
 _FADING_GROWTH_CEILING = 0.9 + 0.3 * WEEKS_AHEAD
-_GROWTH_CEILING = 1.5 + 1.0 * WEEKS_AHEAD
+_GROWTH_CEILING = 1.5 + 0.9 * WEEKS_AHEAD
 _CEILING_LEVEL = 0.975
 # The ceiling applies to the last week's cases plus this many, which leaves room for a flare-up after a quiet week.
 _CEILING_OFFSET_CASES = 6

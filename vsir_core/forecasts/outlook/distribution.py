@@ -1,4 +1,4 @@
-"""The outlook's predictive distribution: Student's t, with a scale and a tail of its own on either side."""
+"""The outlook's predictive distribution: Student's t, with a scale of its own on either side."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,10 +7,8 @@ import numpy as np
 
 from vsir_core.arrays import Array
 
-# Cases collapse more abruptly than they soar, so the lower tail is the heavier.
-# Tuned on 2020's countries to August, and on China's provinces.
-_LOWER_DEGREES_OF_FREEDOM = 4
-_UPPER_DEGREES_OF_FREEDOM = 12
+# Tuned on 2020's countries, China's provinces and influenza.
+_DEGREES_OF_FREEDOM = 4
 # The standard distribution is tabulated at these probabilities, and interpolated between them.
 _TABLE_LEVELS = np.linspace(0, 1, 2001)[1:-1]
 
@@ -20,13 +18,13 @@ def _table_quantiles() -> Array:
     # Loading scipy is slow, so it waits until a forecast is made.
     from scipy.special import beta, stdtrit
 
-    freedom = np.where(_TABLE_LEVELS > 0.5, _UPPER_DEGREES_OF_FREEDOM, _LOWER_DEGREES_OF_FREEDOM)
+    freedom = _DEGREES_OF_FREEDOM
     mean_absolute_value = 2 * np.sqrt(freedom) / ((freedom - 1) * beta(freedom / 2, 0.5))
     return np.asarray(stdtrit(freedom, _TABLE_LEVELS) / mean_absolute_value)
 
 
 def standard_quantiles(levels: Array | float) -> Array:
-    """Quantiles of the distribution whose median is 0, and whose mean absolute value is 1 on either side.
+    """Quantiles of the distribution whose median is 0, and whose mean absolute value is 1.
 
     Parameters
     ----------
