@@ -1,9 +1,12 @@
 """The outlook on series whose future is plain, and the active cases that follow from it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import vsir_core as vsir
+from benchmarks import known_trends
 from vsir_core.forecasts.active import active_cases
 from vsir_core.forecasts.outlook.combination import stacking_weights
 from vsir_core.forecasts.weekly_quantiles import level_index
@@ -66,6 +69,41 @@ def test_the_chance_of_a_rise_follows_the_trend():
 
     assert chance_next_week(daily_growth=-0.04) < 0.25
     assert chance_next_week(daily_growth=0.04) > 0.75
+
+
+@pytest.mark.parametrize("design", [known_trends.WEEKLY, known_trends.DAILY], ids=["weekly", "daily"])
+def test_a_trend_of_its_own_is_not_pooled_away(design):
+    dataset, factors = known_trends.simulate(design, last_mean=600, seed=1)
+    chances = vsir.outlook(dataset).chance_of_rise()[:, 0]
+    assert chances[factors > 1].mean() > 0.75
+    assert chances[factors < 1].mean() < 0.2
+    assert 0.35 < chances[factors == 1].mean() < 0.6
+
+
+def test_a_lone_riser_among_level_regions():
+    cases = np.random.default_rng(0).negative_binomial(60, 60 / 216, (11, 40))
+    cases[0, -5:] = [156, 218, 306, 428, 600]
+    assert vsir.outlook(known_trends.as_dataset(cases)).chance_of_rise()[0, 0] > 0.8
+
+
+def test_no_rise_is_expected_long_after_the_last_case():
+    chances = outlook_of(np.r_[np.full(30, 5), np.zeros(115)]).chance_of_rise()[0]
+    assert chances[0] < 0.05
+    assert chances.max() < 0.1
+
+
+def test_the_whole_has_one_chance_with_or_without_its_parts():
+    cases = np.random.default_rng(0).poisson(np.outer([1, 2, 5], 100 * 1.02 ** np.arange(40)))
+    parts = known_trends.as_dataset(cases)
+    with_total = known_trends.as_dataset(np.vstack([cases, cases.sum(axis=0)]))
+    total = with_total.regions[-1]
+    with_total = replace(with_total, totals=(total,))
+
+    alone = vsir.outlook(with_total.select([total]))
+    np.testing.assert_array_equal(vsir.outlook(with_total).quantiles[-1], alone.quantiles[0])
+    chance = pytest.approx(alone.chance_of_rise()[0, 0])
+    assert vsir.estimate(with_total).status()["p_growing"].iloc[-1] == chance
+    assert vsir.estimate(parts).judge.whole(parts.end).p_growing == chance
 
 
 def test_quantiles_are_ordered_and_widen():

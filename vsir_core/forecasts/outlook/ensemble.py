@@ -23,6 +23,7 @@ from vsir_core.forecasts.outlook.combination import combine_members
 from vsir_core.forecasts.outlook.distribution import GrowthDistribution
 from vsir_core.forecasts.outlook.history import history_at_origins, why_no_outlook
 from vsir_core.forecasts.outlook.members import WEEKS_AHEAD, run_members
+from vsir_core.forecasts.outlook.own_trend import own_trend
 from vsir_core.forecasts.outlook.rise import quantiles_with_chance_of_rise
 from vsir_core.forecasts.seasonality import Weeks, as_weeks
 from vsir_core.forecasts.stale_reports import STALE_DAYS
@@ -44,9 +45,9 @@ ANALOGUE_WEIGHT = 0.65
 
 # With no season to foretell a turn, the spread grows by a further power of the horizon. Weekly counts show a turn
 # late, so theirs grows faster, and only theirs grows upwards. Tuned on 2020's countries and on influenza.
-_DAILY_TURN_POWER = 0.03
+_DAILY_TURN_POWER = 0.15
 _WEEKLY_TURN_POWER = 0.4
-_MOST_ADDED_UPPER_SPREAD = 0.2  # on the log scale
+_MOST_ADDED_UPPER_SPREAD = 0.1  # on the log scale
 
 
 def outlook(dataset: Dataset, *, incomplete: Incomplete = "auto") -> WeeklyForecast:
@@ -82,9 +83,8 @@ def outlook(dataset: Dataset, *, incomplete: Incomplete = "auto") -> WeeklyForec
     True
     """
     settings = Settings(incomplete=incomplete)
-    if is_modelled_by_period(dataset):
-        return period_outlook(complete_last_days(dataset, settings.incomplete))
-    completed = complete_last_days(dataset.recent(), settings.incomplete)
+    known = dataset if is_modelled_by_period(dataset) else dataset.recent()
+    completed = complete_last_days(known, settings.incomplete)
     forecast, _ = outlook_and_trend(completed, dataset)
     return forecast
 
@@ -109,6 +109,39 @@ def outlook_and_trend(completed: Dataset, whole: Dataset | None = None) -> tuple
     trend
         Each region's daily growth rate, up to its last report.
     """
+    forecast, trend = _pooled_outlook(completed, whole)
+    total = _grand_total(completed)
+    if total is None:
+        return forecast, trend
+    # The whole is forecast from itself alone, so that it is the same whichever of its parts are beside it.
+    alone, _ = _pooled_outlook(completed.select([total]), None if whole is None else whole.select([total]))
+    return _with_region_replaced(forecast, alone), trend
+
+
+def _grand_total(dataset: Dataset) -> str | None:
+    """The total that holds all the regions which are not totals, if there is one."""
+    parts = set(dataset.regions) - set(dataset.totals)
+    for total in dataset.totals:
+        if parts and parts.issubset(dataset.groups.get(f"Within {total}") or parts):
+            return total
+    return None
+
+
+def _with_region_replaced(forecast: WeeklyForecast, alone: WeeklyForecast) -> WeeklyForecast:
+    if alone.reasons or alone.target_ends != forecast.target_ends:
+        return forecast
+    row = forecast.dataset.rows[alone.dataset.regions[0]]
+    quantiles = forecast.quantiles.copy()
+    quantiles[row] = alone.quantiles[0]
+    if forecast.chances is None and alone.chances is None:
+        return replace(forecast, quantiles=quantiles)
+    chances = forecast.chance_of_rise().copy()
+    chances[row] = alone.chance_of_rise()[0]
+    return replace(forecast, quantiles=quantiles, chances=chances)
+
+
+def _pooled_outlook(completed: Dataset, whole: Dataset | None) -> tuple[WeeklyForecast, FilteredTrend]:
+    """As `outlook_and_trend`, with every region learning from the others."""
     if whole is not None and is_modelled_by_period(whole):
         forecast = period_outlook(_with_earlier_years(completed, whole))
         return forecast, recent_trend(counts_as_reported(completed))
@@ -145,10 +178,11 @@ def _outlook_of_fixed_counts(dataset: Dataset, whole: Dataset | None) -> tuple[W
     trend = recent_trend(unbatched)
     members = run_members(history)
     growth = combine_members(members, history)
+    own = own_trend(members, history)
 
     def combined_quantiles(seasonality: float) -> Array:
         widened = _widened_for_turns(growth, unbatched, seasonality)
-        return quantiles_with_chance_of_rise(widened, members, trend, unbatched)
+        return quantiles_with_chance_of_rise(widened, members, own, trend, unbatched)
 
     without_season = _as_forecast(combined_quantiles(seasonality=0), counts, reasons)
     if whole is None:

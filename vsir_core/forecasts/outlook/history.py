@@ -48,6 +48,8 @@ class History:
         The cases in the weeks after the origin, shaped (origins, regions, SCORED_WEEKS).
     outcome_weights
         How much each of those counts in the record. It is 0 for one that is not informative or not yet known.
+    origins_a_week
+        How many of a region's origins fall in one week, shaped (regions,).
     """
 
     incidence: Array
@@ -55,6 +57,7 @@ class History:
     informative: Mask
     outcomes: Array
     outcome_weights: Array
+    origins_a_week: Index
 
 
 def why_no_outlook(counts: Counts) -> dict[str, str]:
@@ -136,9 +139,9 @@ def history_at_origins(counts: Counts, reasons: dict[str, str]) -> History:
     days_since_outcome = (days_back[:, None] - days_ahead)[:, None]
     is_scored = informative[..., None] & (days_since_outcome >= 0)
     recency = 0.5 ** (days_since_outcome / _RECORD_HALF_LIFE_DAYS)
-    origins_a_week = np.where(one_origin_a_week, 1, len(_ORIGIN_DAYS_OF_WEEK))[:, None]
-    outcome_weights = np.where(is_scored, recency / origins_a_week, 0.0)
-    return History(incidence, outbreak_days, informative, outcomes, outcome_weights)
+    origins_a_week = np.where(one_origin_a_week, 1, len(_ORIGIN_DAYS_OF_WEEK))
+    outcome_weights = np.where(is_scored, recency / origins_a_week[:, None], 0.0)
+    return History(incidence, outbreak_days, informative, outcomes, outcome_weights, origins_a_week)
 
 
 def _origin_days_back(only_weekly: bool) -> Index:

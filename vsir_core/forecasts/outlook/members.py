@@ -62,6 +62,10 @@ class MemberForecasts:
         The growth rate of the last days, each against the same weekday a week before.
     two_week_rate
         The mean growth rate of the last two weeks.
+    three_week_rate
+        That of the last three.
+    rate_change
+        The last week's growth rate less that of the week before.
     roughness
         How unlike the last two weeks are: the sum of squared differences in their weekdays' shares of cases.
     fading
@@ -72,6 +76,8 @@ class MemberForecasts:
     growth: Array
     recent_rate: Array
     two_week_rate: Array
+    three_week_rate: Array
+    rate_change: Array
     roughness: Array
     fading: Mask
 
@@ -120,6 +126,8 @@ def run_members(history: History) -> MemberForecasts:
         growth=np.stack(growth, axis=-1),
         recent_rate=recent_rate,
         two_week_rate=_plausible(two_week_rate),
+        three_week_rate=_growth_rate(last_week, incidence[..., -28:-21], _EQUAL_DAY_WEIGHTS) / 3,
+        rate_change=last_week_rate - week_before_rate,
         roughness=((_weekday_shares(last_week) - _weekday_shares(week_before)) ** 2).sum(axis=-1),
         fading=falling | only_strays,
     )
