@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import vsir_core as vsir
-from benchmarks import nowcasts, reproduction, seasons, verdicts
+from benchmarks import known_trends, nowcasts, periods, reproduction, seasons, verdicts
 from benchmarks.harness import REFERENCE, print_result
 from vsir_core.forecasts.backtest import Backtest
 from vsir_core.forecasts.track_record import active_coverage, track_record
@@ -28,6 +29,12 @@ def countries(start: str = "2020-04-05", end: str = "2020-11-22", draws: int = 1
     """Backtest the 50 countries with most cases in ulklc/covid19-timeseries, every second week."""
     dataset = vsir.load(REFERENCE / "ulklc")
     return vsir.backtest(dataset, regions=dataset.largest(50), start=start, end=end, every=14, draws=draws)
+
+
+def europe() -> Backtest:
+    """Backtest the European countries of ulklc/covid19-timeseries by themselves, every second week."""
+    dataset = vsir.load(REFERENCE / "ulklc").select("Europe")
+    return vsir.backtest(dataset, start="2020-03-29", end="2020-11-22", every=14, draws=200)
 
 
 def provinces(draws: int = 1000) -> Backtest:
@@ -103,10 +110,35 @@ def _print_forecast_scores() -> None:
     backtests: dict[str, Callable[[], Backtest]] = {"china": provinces}
     if REFERENCE.is_dir():
         backtests["ulklc"] = countries
+        backtests["Europe"] = europe
         backtests["influenza"] = influenza
     for name, run_backtest in backtests.items():
         backtest = run_backtest()
         _print_table(f"Forecasts of {name}", pd.concat([backtest.scores(pool=2), backtest.scores()]))
+
+
+def _print_chances_of_known_trends() -> None:
+    """The chance of a rise in regions that fall, stay level and rise, beside how often one more such week rises."""
+    for name, periods_a_week in (("weekly", 1), ("daily", 7)):
+        design = known_trends.DESIGNS[name]
+        tables = []
+        for seed in range(12):
+            # A week more is simulated than the outlook sees.
+            longer = replace(design, periods=design.periods + periods_a_week, onset=design.onset + 1)
+            dataset, factors = known_trends.simulate(longer, last_mean=(40, 150, 600)[seed % 3], seed=seed)
+            forecast = vsir.outlook(dataset.until(dataset.date_of(dataset.days - 8)))
+            rose = np.diff(dataset.confirmed[:, [-8, -1]])[:, 0] > forecast.last_week()
+            tables.append(pd.DataFrame({"factor": factors, "chance": forecast.chance_of_rise()[:, 0], "rose": rose}))
+        _print_table(
+            f"The chance of a rise in known trends, {name}", pd.concat(tables).groupby("factor", as_index=False).mean()
+        )
+
+
+def _print_period_scores() -> None:
+    replays = periods.of_influenza() if REFERENCE.is_dir() else {}
+    replays["Simulated shares of 6 weeks"] = periods.simulated_shares()
+    for name, files in replays.items():
+        _print_table(name, periods.scores(files))
 
 
 def _print_coverage_of_active_cases() -> None:
@@ -125,7 +157,9 @@ def _print_season_scores() -> None:
 
     record = vsir.season(vsir.load(REFERENCE / "germany-flu-2001-2019.csv")).record()
     chance_band = pd.cut(record["chance"], [0, 0.25, 0.75, 1])
-    calibration = record.groupby(chance_band)["passed"].agg(["size", "mean"])
+    calibration = record.groupby(chance_band).agg(
+        n=("passed", "size"), given=("chance", "mean"), passed=("passed", "mean")
+    )
     _print_table("The peak had passed, in Germany, by the chance given", calibration.reset_index())
 
 
@@ -154,6 +188,8 @@ def main() -> None:
     _print_coverage_of_beta()
     _print_nowcast_scores()
     _print_forecast_scores()
+    _print_chances_of_known_trends()
+    _print_period_scores()
     _print_coverage_of_active_cases()
     if REFERENCE.is_dir():
         _print_season_scores()
