@@ -184,6 +184,22 @@ def test_types_of_influenza_are_parts_of_it():
     assert table.groupby(["disease", "group"]).value.sum()["Influenza"].to_dict() == {"": 99, "A": 81, "B": 12}
 
 
+def test_percentages_by_sex_are_no_groups_of_the_cases():
+    periods = periods_in(weekly(new_cases=COUNTS, total_cases=COUNTS.cumsum(), male=55, female=45))
+    assert periods.to_df().value.tolist() == COUNTS.tolist()
+
+
+def test_types_within_a_pathogen_are_not_added_to_it():
+    rows = [
+        ("Influenza", "total", 10),
+        ("Influenza A", "total", 7),
+        ("Influenza A", "A(H3)", 4),
+        ("Influenza B", "total", 3),
+    ]
+    parts = [weekly(pathogen="Influenza", pathogentype=t, pathogensubtype=s, detections=n * COUNTS) for t, s, n in rows]
+    assert periods_in(pd.concat(parts)).to_df().query("group == ''").value.tolist() == (10 * COUNTS).tolist()
+
+
 def test_shares_are_never_added_up():
     parts = [weekly(province="N", district=district, percent_positive=COUNTS / 4) for district in "AB"]
     assert set(periods_in(pd.concat(parts)).to_df().region) == {"A", "B"}

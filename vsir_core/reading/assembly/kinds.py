@@ -9,6 +9,7 @@ from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import Remedy
 from vsir_core.datasets.units import Unit
+from vsir_core.diseases import DEFAULT_DISEASE, preset_named
 from vsir_core.reading.asking import ask, asking_note, either
 from vsir_core.reading.cells.meanings import meaning
 from vsir_core.reading.roles.evidence import kind_of_steps
@@ -88,8 +89,9 @@ def kind_of_cases(pieces: Sequence[Records], unit: Unit, is_routine: bool, choic
     in_doubt = ask(f"{name} could hold running totals or new cases.", "Which are they?", either("counts"))
 
     if evident == NEW and header.stated_kind == CUMULATIVE:
-        # In a weekly table, "total" usually means all ages or all places.
-        if unit is not Unit.DAY and not header.kind:
+        # In a routine table, "total" usually means all ages or all places.
+        is_of_a_routine_disease = bool(pieces[0].disease) and preset_named(pieces[0].disease) != DEFAULT_DISEASE
+        if (unit is not Unit.DAY or is_of_a_routine_disease) and not header.kind:
             return NEW
         raise ask(
             f"{name} is called a total but often falls, as new or active cases do.",

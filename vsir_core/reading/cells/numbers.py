@@ -140,7 +140,9 @@ def read_numbers(words: np.ndarray, decimal: str | None, delimiter: str, whole: 
         values[position] = _middle(word, mark, whole and not is_percent[position])
         withheld[position] = not np.isnan(values[position])
 
-    values[np.abs(values) > LARGEST] = np.nan
+    if whole:
+        # A level may be any size: wastewater holds 1e14 copies for each 100,000 people.
+        values[np.abs(values) > LARGEST] = np.nan
     is_mark |= _is_code_for_missing(values, whole)
     values[is_mark] = np.nan
     has_no_value = np.isnan(values)

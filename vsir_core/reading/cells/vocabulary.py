@@ -25,6 +25,7 @@ _GENERAL = {
     "city": """city town township village county district* distrito distretto municip* zip postcode plz ciudad cidade
         ville commune comune comuna *kreis stadt gemeinde bezirk citta borough gemeente* admin2 adm2 город район
         lga lgas woreda* kebele upazila* ward subcounty subdistrict parish chiefdom tehsil taluk kabupaten kecamatan
+        bairro barrio quartier neighbo*rhood
         ilce powiat kommun kommune kota barangay sewershed* catchment* admin3 adm3
         城市 市 区县 县 縣 鄉鎮 市区町村 市町村 시군구""",
     "code": """code* id uid objectid fid iso* fips codigo codice cod abbr* sigla nuts* код

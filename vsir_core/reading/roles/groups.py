@@ -1,5 +1,6 @@
 """Several rows for one place and period: groups such as ages and sexes, with or without their totals."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -80,7 +81,9 @@ def is_known_breakdown(table: Table, column: int) -> bool:
     return len(strata) > 1 and 2 * len(strata) > len(labels)
 
 
-def find_groups(table: Table, choices: Choices, free: list[int], key: Index, cases: Array, can_add: bool) -> Groups:
+def find_groups(
+    table: Table, choices: Choices, free: list[int], key: Index, cases: Array, can_add: bool, diseases: Collection[str]
+) -> Groups:
     """Find the columns that tell apart the rows of one place and period.
 
     Parameters
@@ -97,6 +100,8 @@ def find_groups(table: Table, choices: Choices, free: list[int], key: Index, cas
         Each row's value, or 0 if it has none. It shows which label is the sum of the others.
     can_add
         Whether the values are counts. Other values are never added up, so their groups may overlap.
+    diseases
+        Those of the table. In a column of types, a disease's own name stands for all its types.
 
     Returns
     -------
@@ -135,6 +140,7 @@ def find_groups(table: Table, choices: Choices, free: list[int], key: Index, cas
             found.notes.append(f'Each "{table.headers[column]}" repeats the same count, which is used once.')
             break
         is_total, total_in_doubt = _total_labels(codes, labels, key, cases, can_add)
+        is_total |= np.isin(labels, list(diseases))
         parts = [label for label, total in zip(labels, is_total, strict=True) if not total]
         always_has_a_total = np.bincount(key, is_total[codes]).all()
         is_vouched_for = column in chosen or choices.duplicates == "sum"

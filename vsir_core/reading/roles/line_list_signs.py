@@ -28,6 +28,8 @@ _DESCRIBES_A_CASE = (
     "epi",
     "vaccination",
 )
+# With so many signs of persons, an unknown column of numbers describes them too, as a generation or a class does.
+_SIGNS_BEYOND_DOUBT = 3
 _EVENTS = ("onset", "sample", "report", "deaths", "recovered")
 _LAB_VALUE = re.compile(r"\b(ct|cq|tit(er|re)|ig[agm]|od|cd4|result\w*|weight|peso|poids)\b")
 _PERSON = re.compile(r"\b(patient|paciente|person|client|epid)")
@@ -87,6 +89,8 @@ def lists_cases(table: Table, choices: Choices) -> bool:
         return bool(signs or is_crowded or (dates_repeat and not has_empty_cases))
     if any(_is_a_tables_value(table, column) for column in counting):
         return False
+    if signs >= _SIGNS_BEYOND_DOUBT and _describes_persons(table):
+        return True
     if signs > 1 or (signs and is_crowded and _has_exact_ages(table)):
         names = [table.headers[column] for column in counting]
         raise ask(

@@ -20,6 +20,7 @@ from vsir_core.reading.cells.labels import (
     split_stratum,
 )
 from vsir_core.reading.cells.meanings import LEVELS, meaning, same_text
+from vsir_core.reading.cells.strata import sex_named
 from vsir_core.reading.layouts.table import NoTableError, Table
 from vsir_core.reading.roles.evidence import cell_values, is_sum, numbers_the_rows
 from vsir_core.reading.roles.subject_columns import columns_named_by_the_user
@@ -27,6 +28,9 @@ from vsir_core.reading.roles.subject_columns import columns_named_by_the_user
 _CASE_ROLES = ("confirmed", "recovered", "deaths", "imported")
 _HEADER_PIECES = re.compile(r"([\s_:./()-]+)")
 _LONGEST_REGION_CODE = 3
+# Groups fall short of their total by the cases of unknown age or sex.
+_MIN_PARTS_OVER_TOTAL = 0.6
+_MAX_PARTS_OVER_TOTAL = 1.02
 # What a column counts: its role, its measure, its kind of count, and whether it is a denominator.
 _Quantity = tuple[str | None, Measure | None, str | None, bool]
 
@@ -197,7 +201,7 @@ def _of_headers(table: Table, choices: Choices, settled: Settled, labels: dict[i
     user_names_a_column = any(choices.columns.get(role, NO_COLUMN) != NO_COLUMN for role in _CASE_ROLES)
     if user_names_a_column and not _asks_for_headers(choices, "region"):
         return singles
-    if grouped := _groups_in_headers(labels, choices):
+    if grouped := _groups_in_headers(table, labels, choices):
         in_groups = {column for block in grouped for column in block.columns}
         return [*grouped, *(block for block in singles if block.columns[0] not in in_groups)]
     if spread := _regions_in_headers(table, choices, settled, labels):
@@ -219,13 +223,13 @@ def _has_places(table: Table, settled: Settled) -> bool:
     return settled.regions > 1 or bool(settled.regions and any(header.role for header in table.meanings))
 
 
-def _groups_in_headers(labels: dict[int, Label], choices: Choices) -> list[Block]:
+def _groups_in_headers(table: Table, labels: dict[int, Label], choices: Choices) -> list[Block]:
     """Headers such as "cases 0-4", "cases 5+" and "total cases", or "Male", "Female" and "Total"."""
     if choices.columns.get("group") == NO_COLUMN:
         return []
     by_quantity: dict[_Quantity, dict[int, str]] = defaultdict(dict)
     wordings: dict[_Quantity, str] = {}
-    totals: dict[_Quantity, int] = {}
+    ungrouped: dict[_Quantity, list[int]] = defaultdict(list)
     has_tests = any(meaning(label.wording).has("tests") for label in labels.values())
     for column, label in labels.items():
         rest, group = split_stratum(label.wording)
@@ -241,15 +245,36 @@ def _groups_in_headers(labels: dict[int, Label], choices: Choices) -> list[Block
             by_quantity[quantity][column] = group or label.text
             wordings.setdefault(quantity, CASES if counts_cases and not words.role and not words.kind else rest)
         elif (words.has("total") or words.role or words.measure) and not words.unknown_words:
-            totals.setdefault(quantity, column)
+            ungrouped[quantity].append(column)
 
     blocks = []
     for quantity, groups in by_quantity.items():
-        if len(set(groups.values())) == len(groups) > 1:
-            groups = ({totals[quantity]: ""} if quantity in totals else {}) | groups
-            name = labels[totals[quantity]].text if quantity in totals else ", ".join(labels[c].text for c in groups)
+        if not len(set(groups.values())) == len(groups) > 1:
+            continue
+        role, measure = quantity[:2]
+        alike = [column for other, columns in ungrouped.items() if other[:2] == (role, measure) for column in columns]
+        totals = ungrouped[quantity] if measure else [column for column in alike if _holds(table, column, groups)]
+        if totals:
+            total = labels[totals[0]]
+            wording = total.wording if meaning(total.wording).kind else wordings[quantity]
+            blocks.append(Block(total.text, [totals[0], *groups], wording, groups=["", *groups.values()]))
+        elif not alike:
+            name = ", ".join(labels[column].text for column in groups)
             blocks.append(Block(name, list(groups), wordings[quantity], groups=list(groups.values())))
     return blocks
+
+
+def _holds(table: Table, total: int, groups: dict[int, str]) -> bool:
+    """Whether a column could be the total of some groups. "Male" and "Female" may also be percentages beside it."""
+    sexes = [column for column, group in groups.items() if sex_named(group)]
+    others = [column for column in groups if column not in sexes]
+    totals = cell_values(table, [total])[:, 0]
+    for breakdown in filter(None, (sexes, others)):
+        parts = np.nansum(cell_values(table, breakdown), axis=-1)
+        rarely_exceed_it = (parts > _MAX_PARTS_OVER_TOTAL * totals).mean() < 0.1
+        if not (rarely_exceed_it and parts.sum() >= _MIN_PARTS_OVER_TOTAL * np.nansum(totals)):
+            return False
+    return True
 
 
 def _regions_in_headers(table: Table, choices: Choices, settled: Settled, labels: dict[int, Label]) -> list[int]:
@@ -343,14 +368,15 @@ def _value_columns(table: Table, choices: Choices, settled: Settled, headers: di
     ]
     if diseases:
         return diseases
-    if grouped := _groups_in_headers(headers, choices):
+    if grouped := _groups_in_headers(table, headers, choices):
         return grouped[:1]
     if spread := _regions_in_headers(table, choices, settled, headers):
         return [Block("", spread, regions=[table.headers[column] for column in spread])]
 
     named = columns_named_by_the_user(table, choices, "confirmed")
     generic = [column for column in headers if table.meanings[column].is_generic or column in table.unpivoted]
-    columns = [column for column in headers if column in named] or generic or list(headers)
+    of_cases = [column for column in headers if table.meanings[column].role == "confirmed"]
+    columns = [column for column in headers if column in named] or generic or of_cases or list(headers)
     if not columns:
         assert settled.indicator is not None
         raise NoTableError(f'no column holds numbers for the measures in "{table.headers[settled.indicator]}".')

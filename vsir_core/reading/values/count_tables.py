@@ -84,12 +84,13 @@ def read_count_table(table: Table, choices: Choices, name: str, stem: str, among
     read = _read_cells(table, roles, choices)
     can_add = Measure.COUNT in roles.measures.values() or not roles.measures
     free = [*roles.free, *dates.other_date_columns]
+    diseases, disease_of_row = _row_diseases(table, roles)
     groups = Groups(np.zeros(len(table.lines), dtype=np.intp))
     if free or "group" in choices.columns:
         key = roles.series_and_period()
-        groups = find_groups(table, choices, free, key, _cases_by_row(table, roles, read), can_add)
+        groups = find_groups(table, choices, free, key, _cases_by_row(table, roles, read), can_add, diseases)
     lone_place = Places([], np.zeros(len(table.lines), dtype=np.intp), [region_of_name(stem) if among_others else stem])
-    rows = _Rows(dates, roles.places or lone_place, groups, *_row_diseases(table, roles))
+    rows = _Rows(dates, roles.places or lone_place, groups, diseases, disease_of_row)
 
     for disease, blocks in roles.chosen.by_disease.items():
         named = disease or _disease_of_the_table(table, blocks, stem, among_others)
