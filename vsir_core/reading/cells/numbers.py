@@ -18,6 +18,7 @@ _MARKS = (BLANKS - {"", "#n/a"}) | {"--", ":", "*", "**", "***", "nr", "s/d", "s
 _SURE_CODES = (-999, -9999, -99999)
 _LIKELY_CODES = (-77, -88, -98, -99, -777, -888, -998, -8888)
 _SMALL_CODES = (-1, -9)
+_SMALL_COUNT = 20
 # Small counts are withheld to protect people. A range or a limit above this is something else, such as an age.
 _LARGEST_WITHHELD = 20
 _LONGEST_NUMBER = 39
@@ -82,8 +83,8 @@ def read_numbers(words: np.ndarray, decimal: str | None, delimiter: str, whole: 
     """Read the values of cells.
 
     -999 and -9999 are always codes for a missing value. -99, -88 and the like are codes if no other number is
-    negative. So are -1 and -9 among shares and levels, which cannot be negative. Among counts those two stay
-    numbers, since a lone -1 is the commonest correction of all.
+    negative. So are -1 and -9 among shares and levels, which cannot be negative. Among counts of which any
+    is under 20 those two stay numbers, since a lone -1 is the commonest correction of all.
 
     Parameters
     ----------
@@ -263,6 +264,8 @@ def _middle(word: str, decimal_mark: str, whole: bool) -> float:
 
 def _is_code_for_missing(values: Array, whole: bool) -> Mask:
     is_sure = np.isin(values, _SURE_CODES)
-    is_likely = np.isin(values, _LIKELY_CODES if whole else _LIKELY_CODES + _SMALL_CODES)
+    # A day's net count comes to -1 only where counts are small.
+    has_small_counts = whole and ((values >= 0) & (values < _SMALL_COUNT)).any()
+    is_likely = np.isin(values, _LIKELY_CODES if has_small_counts else _LIKELY_CODES + _SMALL_CODES)
     has_corrections = ((values < 0) & ~is_sure & ~is_likely).any()
     return is_sure if has_corrections else is_sure | is_likely

@@ -152,6 +152,7 @@ QUALIFIERS = {
     "sample": "sample* specimen* swab collect* muestra coleta prelevement prelievo probe* 采样 採檢 採取 채취",
     "report": """report* notif* meld* received entered publi* announc* регистрац*
         报告 報告 通報 公表 신고""",
+    "stamp": "stamp",  # when a database last changed the row
     "version": "version vintage asof issue snapshot datenstand stand",
     "outcome": "outcome* desenlace evolucao uitkomst исход 转归 転帰",
     "personal": """address* street phone* email birth* dob surname firstname lastname direccion endereco adresse

@@ -168,7 +168,7 @@ def _candidates(table: Table, free: list[int]) -> tuple[list[int], list[int]]:
     for column in free:
         header, is_text = table.meanings[column], table.holds[column] == "text"
         is_quantity = not is_text and (header.role or header.has("never", "care", "reporters", "weather"))
-        if is_quantity:
+        if is_quantity or header.has("stamp"):
             continue
         if is_known_breakdown(table, column) or (header.has("care", *LEVELS) and not header.role):
             known.append(column)

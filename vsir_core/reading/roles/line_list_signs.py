@@ -89,7 +89,7 @@ def lists_cases(table: Table, choices: Choices) -> bool:
         return bool(signs or is_crowded or (dates_repeat and not has_empty_cases))
     if any(_is_a_tables_value(table, column) for column in counting):
         return False
-    if signs >= _SIGNS_BEYOND_DOUBT and _describes_persons(table):
+    if (signs >= _SIGNS_BEYOND_DOUBT and _describes_persons(table)) or (signs > 1 and _has_ids_of_people(table)):
         return True
     if signs > 1 or (signs and is_crowded and _has_exact_ages(table)):
         names = [table.headers[column] for column in counting]
@@ -184,14 +184,17 @@ def _has_exact_ages(table: Table) -> bool:
     return any(not _is_a_tables_value(table, column) for column in numeric)
 
 
-def _describes_persons(table: Table) -> bool:
-    """Whether the rows are people, and not samples of water or rows of a database, which have ids and dates too."""
-    has_ids_of_people = any(
+def _has_ids_of_people(table: Table) -> bool:
+    return any(
         table.meanings[column].has("cases") or _PERSON.search(_plain_header(table, column))
         for column in _headed(table, "code")
     )
+
+
+def _describes_persons(table: Table) -> bool:
+    """Whether the rows are people, and not samples of water or rows of a database, which have ids and dates too."""
     has_ages = any(table.holds[c] == "number" and not _is_a_tables_value(table, c) for c in _headed(table, "age"))
-    return has_ids_of_people or has_ages or bool(_headed(table, "personal", "onset"))
+    return _has_ids_of_people(table) or has_ages or bool(_headed(table, "personal", "onset"))
 
 
 def _signs_of_persons(table: Table, dates_repeat: bool) -> int:

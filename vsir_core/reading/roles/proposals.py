@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,8 +32,15 @@ _LONGEST_REGION_CODE = 3
 # Groups fall short of their total by the cases of unknown age or sex.
 _MIN_PARTS_OVER_TOTAL = 0.6
 _MAX_PARTS_OVER_TOTAL = 1.02
-# What a column counts: its role, its measure, its kind of count, and whether it is a denominator.
-_Quantity = tuple[str | None, Measure | None, str | None, bool]
+
+
+class _Quantity(NamedTuple):
+    """What a column counts."""
+
+    role: str | None
+    measure: Measure | None
+    kind: str | None
+    is_denominator: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -240,7 +248,9 @@ def _groups_in_headers(table: Table, labels: dict[int, Label], choices: Choices)
         if _asks_for_headers(choices, "group") and not group and words.unknown_words and not words.role:
             rest, group, words = "", label.text, meaning("")
         counts_cases = words.role == "confirmed" or not (words.role or words.has("never", "care", "reporters"))
-        quantity = ("confirmed" if counts_cases else words.role, words.measure, words.kind, words.is_denominator)
+        quantity = _Quantity(
+            "confirmed" if counts_cases else words.role, words.measure, words.kind, words.is_denominator
+        )
         if group or (words.has("unknown") and words.has("part")):
             by_quantity[quantity][column] = group or label.text
             wordings.setdefault(quantity, CASES if counts_cases and not words.role and not words.kind else rest)
@@ -251,8 +261,9 @@ def _groups_in_headers(table: Table, labels: dict[int, Label], choices: Choices)
     for quantity, groups in by_quantity.items():
         if not len(set(groups.values())) == len(groups) > 1:
             continue
-        role, measure = quantity[:2]
-        alike = [column for other, columns in ungrouped.items() if other[:2] == (role, measure) for column in columns]
+        measure = quantity.measure
+        of_any_kind = [quantity._replace(kind=kind) for kind in (None, "new", "cumulative")]
+        alike = [column for other in of_any_kind for column in ungrouped[other]]
         totals = ungrouped[quantity] if measure else [column for column in alike if _holds(table, column, groups)]
         if totals:
             total = labels[totals[0]]

@@ -205,6 +205,7 @@ def _why_undated(table: Table) -> str:
 
 def _among_columns(table: Table, columns: list[int], choices: Choices) -> Timeline:
     """Several columns of dates are harmless when they agree, bound a period, or when only one of them moves."""
+    columns = [column for column in columns if not table.meanings[column].has("stamp")] or columns
     if len(columns) == 1:
         return from_column(table, columns[0], choices)
     found = _that_could_date_the_rows(table, columns, choices)
