@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import vsir_core as vsir
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.questions import QuestionError
 from vsir_core.datasets.views import view
@@ -198,6 +199,13 @@ def test_types_within_a_pathogen_are_not_added_to_it():
     ]
     parts = [weekly(pathogen="Influenza", pathogentype=t, pathogensubtype=s, detections=n * COUNTS) for t, s, n in rows]
     assert periods_in(pd.concat(parts)).to_df().query("group == ''").value.tolist() == (10 * COUNTS).tolist()
+
+
+@pytest.mark.parametrize(("extracted", "is_unfinished"), [("2024-02-09", True), ("2024-02-12", False)])
+def test_a_week_that_had_not_ended_is_left_out_however_little_it_lacks(extracted, is_unfinished):
+    periods = periods_in(weekly(new_cases=[100, 104, 98, 101, 103, 90], extracted_on=extracted))
+    status = vsir.status(periods).iloc[0]
+    assert ("had ended" in notes(periods)) == ("incomplete" in status.warning) == is_unfinished
 
 
 def test_shares_are_never_added_up():

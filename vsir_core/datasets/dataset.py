@@ -203,6 +203,11 @@ class Dataset:
         """The date of the last column."""
         return self.date_of(self.days - 1)
 
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether the file says that it was taken before its last period had ended."""
+        return self.subject.exported is not None and self.subject.exported < self.end
+
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
         """The date of each column."""

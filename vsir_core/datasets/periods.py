@@ -76,6 +76,8 @@ class Periods:
         Where the data comes from.
     dated_by
         "onset" or "sample", where a header says that the cases are dated so.
+    exported
+        The day on which the file was taken, if it says so and its last period had not ended by then.
     """
 
     name: str
@@ -91,6 +93,7 @@ class Periods:
     notes: tuple[Note, ...] = ()
     source: str = ""
     dated_by: str = ""
+    exported: date | None = None
 
     def __repr__(self) -> str:
         size = f"{len(self.diseases)} diseases, {len(self.places)} places"

@@ -1,6 +1,7 @@
 """What a series is about: its measure, its place and its group of people."""
 
 from dataclasses import dataclass
+from datetime import date
 from enum import StrEnum
 
 from vsir_core.datasets.units import Unit
@@ -111,6 +112,8 @@ class Subject:
         How long a reporting period is, or None if only the days of the reports can tell.
     filters
         The rows that were kept, as pairs of a header and a value.
+    exported
+        The day on which the file was taken, if its last period had not ended by then.
     """
 
     disease: str = ""
@@ -122,3 +125,4 @@ class Subject:
     out_of: str = ""
     unit: Unit | None = None
     filters: tuple[tuple[str, str], ...] = ()
+    exported: date | None = None

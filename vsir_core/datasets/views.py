@@ -73,6 +73,7 @@ def view(
         out_of=series.out_of_header,
         unit=series.unit,
         filters=periods.filters,
+        exported=periods.exported,
     )
     is_count = series.measure is Measure.COUNT
     population = np.full(len(shown), np.nan) if periods.population is None else periods.population[shown, group_index]
@@ -185,6 +186,7 @@ def periods_of(dataset: Dataset) -> Periods:
         population=dataset.population[:, None],
         aliases=dataset.aliases,
         filters=subject.filters,
+        exported=subject.exported,
         notes=dataset.notes,
         source=dataset.source,
         dated_by=dataset.dated_by,

@@ -27,6 +27,7 @@ _INCOMPLETE_SHARE = 0.05
 _MAX_DAYS_WITHOUT_CASES = 14
 
 # Why last days are left out, by Dataset.dated_by.
+_REASON_IF_UNFINISHED = "the file was taken before the period had ended"
 _REASONS_BY_DATING = {
     "": "they fall far short of the trend, as when reports are still on their way",
     "onset": "cases are counted by onset, and the latest are still on their way",
@@ -59,7 +60,8 @@ def complete_last_days(dataset: Dataset, incomplete: Incomplete = "auto") -> Dat
     triangle = reporting_triangle(dataset)
     if triangle:
         return _add_nowcast(dataset, triangle)
-    return _leave_out_last_days(dataset, incomplete_days(dataset), _REASONS_BY_DATING[dataset.dated_by])
+    reason = _REASON_IF_UNFINISHED if dataset.is_unfinished else _REASONS_BY_DATING[dataset.dated_by]
+    return _leave_out_last_days(dataset, incomplete_days(dataset), reason)
 
 
 def nowcast_variants(dataset: Dataset) -> list[Dataset]:

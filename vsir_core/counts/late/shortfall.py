@@ -51,6 +51,8 @@ def incomplete_days(dataset: Dataset) -> Index:
         The days to leave out, counted back from the dataset's last report, shaped (regions,).
     """
     report_days = days_with_any_value(dataset.confirmed)
+    if dataset.is_unfinished and len(report_days) > 1:
+        return np.full(len(dataset.regions), report_days[-1] - report_days[-2])
     step = _recent_spacing(report_days)
     if step not in (1, DAYS_PER_WEEK) or _comes_from_bulletins(dataset):
         return np.zeros(len(dataset.regions), dtype=np.intp)

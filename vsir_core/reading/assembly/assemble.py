@@ -123,6 +123,7 @@ def assemble(sheets: Sequence[Sheet], choices: Choices, name: str, max_values: i
         notes=_relabelled(notes, label_of),
         source=name,
         dated_by=_dating_event(sheets),
+        exported=_exported(sheets, diseases),
     )
 
 
@@ -362,6 +363,13 @@ def _relabelled(notes: list[Note], label_of: Mapping[str, str]) -> tuple[Note, .
     """Under the final labels of their places, and each note once."""
     labels = {label: label for label in label_of.values()} | dict(label_of)
     return tuple(dict.fromkeys(replace(note, region=labels.get(note.region or "")) for note in notes))
+
+
+def _exported(sheets: Sequence[Sheet], diseases: list[DiseaseSeries]) -> date | None:
+    """Of several files, only one that was taken in the very last period matters."""
+    last_start = max(int(disease.unit.starts(disease.ends)[-1]) for disease in diseases)
+    days = [sheet.exported for sheet in sheets if sheet.exported and sheet.exported.toordinal() >= last_start]
+    return max(days, default=None)
 
 
 def _dating_event(sheets: Sequence[Sheet]) -> str:

@@ -127,6 +127,8 @@ class Sheet:
         The order of day, month and year, if it had to be decided.
     moved
         For a date as it is written, the last day of its period, where the two differ.
+    exported
+        As that of `Periods`.
     set_aside
         The rows that were not counted.
     notes
@@ -146,6 +148,7 @@ class Sheet:
     is_line_list: bool = False
     date_order: str | None = None
     moved: dict[date, date] = field(default_factory=dict)
+    exported: date | None = None
     set_aside: list[SetAside] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 

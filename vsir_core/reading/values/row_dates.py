@@ -11,7 +11,7 @@ from vsir_core.datasets.periods import SetAside
 from vsir_core.datasets.questions import Question, QuestionError
 from vsir_core.errors import InputError
 from vsir_core.reading.asking import ask, offer
-from vsir_core.reading.cells.dates import ORDERS, is_date
+from vsir_core.reading.cells.dates import ORDERS, is_date, readings
 from vsir_core.reading.cells.meanings import meaning
 from vsir_core.reading.cells.numbers import is_number
 from vsir_core.reading.cells.odd_days import has_wrong_year, swapped_day
@@ -103,6 +103,7 @@ def dated_rows(table: Table, choices: Choices, sheet: Sheet) -> DatedRows:
     for remark in table.remarks:
         sheet.note(remark)
     sheet.notes += timeline.read.notes
+    _note_an_unfinished_period(table, others, days, sheet)
     return DatedRows(
         table=table.keep(is_dated),
         days=days,
@@ -114,6 +115,22 @@ def dated_rows(table: Table, choices: Choices, sheet: Sheet) -> DatedRows:
         other_date_columns=[column for column in others if table.holds[column] == "date"],
         rows_in_the_file=len(table.lines),
     )
+
+
+def _note_an_unfinished_period(table: Table, columns: list[int], days: Array, sheet: Sheet) -> None:
+    """A column with one date throughout is the day of the export, which may lie inside the last week or month."""
+    for column in columns:
+        words = set(table.sample(column)) if table.holds[column] == "date" else set()
+        if len(words) != 1:
+            continue
+        last_end = days.max()
+        end_before = days[days < last_end].max(initial=days.min())
+        for day in readings(words.pop(), True):
+            if end_before + 1 <= day < last_end:
+                sheet.exported = date.fromordinal(int(day))
+                taken = f'"{table.headers[column]}" says that the file was taken on {sheet.exported}'
+                sheet.note(f"{taken}, before its last period had ended. That period is left out of the trend.")
+                return
 
 
 def _usable_rows(table: Table, timeline: Timeline, numeric: list[int], choices: Choices, sheet: Sheet) -> Mask:
