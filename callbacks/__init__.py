@@ -3,7 +3,7 @@
 from dash import Dash
 
 from callbacks import downloads, event_markers, frame, sidebar, subject_controls
-from callbacks.pages import compare, data, forecast, methods, overview, present, region, scenarios
+from callbacks.pages import compare, data, forecast, methods, overview, present, region, scenarios, signals
 from callbacks.uploads import attachments, panel
 from vsir_core.serving.services import Services
 
@@ -17,5 +17,5 @@ def register(app: Dash, services: Services) -> None:
     panel.register(app, services)
     attachments.register(app, services)
     event_markers.register(app)
-    for page in (overview, compare, region, forecast, scenarios, data, methods, present):
+    for page in (signals, overview, compare, region, forecast, scenarios, data, methods, present):
         page.register(app, services)

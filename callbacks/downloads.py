@@ -15,7 +15,7 @@ from callbacks.browser import run_in_browser
 from callbacks.captions import captions
 from callbacks.job_box import run_task, show_in_box, task_inputs
 from callbacks.link_results import LinkResults, open_link, results_for_download
-from callbacks.pages import compare, data, forecast, overview, present, region, scenarios
+from callbacks.pages import compare, data, forecast, overview, present, region, scenarios, signals
 from callbacks.parameters import search_of
 from callbacks.tasks import ChartSource, SlownessRule, Task, all_regions_are_slow, always
 from layouts.parts import Figure
@@ -25,6 +25,7 @@ from vsir_core.figures.output import as_picture
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks
 from vsir_core.reports.table_files import csv_chunks
+from vsir_core.reports.words import about_alerts
 from vsir_core.reports.words.about_the_data import subject_names
 from vsir_core.reports.words.about_the_subject import subject_line
 from vsir_core.serving.services import Services
@@ -32,6 +33,7 @@ from vsir_core.verdict.status import by_urgency
 
 # Every page's charts, by the id of their graph.
 CHARTS: dict[str, ChartSource] = {
+    **signals.CHARTS,
     **overview.CHARTS,
     **compare.CHARTS,
     **region.CHARTS,
@@ -41,6 +43,8 @@ CHARTS: dict[str, ChartSource] = {
     **present.CHARTS,
 }
 _CHARTS_OF_ONE_REGION = {*region.CHARTS, *forecast.CHARTS, "preview-chart"}
+# These are about every disease, whichever the link shows.
+_ABOUT_SIGNALS = {"alerts", *signals.CHARTS}
 _MAX_TITLE_CHARACTERS = 100
 _MAX_SUBJECT_CHARACTERS = 60
 
@@ -64,6 +68,10 @@ def _chart_csv(chart_name: str, results: LinkResults) -> bytes:
 
 def _status_csv(results: LinkResults) -> bytes:
     return _as_csv(by_urgency(results.status))
+
+
+def _alerts_csv(results: LinkResults) -> bytes:
+    return _as_csv(results.watch.signals.table)
 
 
 def _link_to_overview(results: LinkResults) -> str:
@@ -112,6 +120,7 @@ FILES = {
     "briefing.html": FileSource(_briefing_html, always),
     "workbook.xlsx": FileSource(_workbook, always),
     "slides.pptx": FileSource(_slides, always),
+    "alerts.csv": FileSource(_alerts_csv, signals.table_is_large),
     "status.csv": FileSource(_status_csv, all_regions_are_slow),
     **{f"{name}.csv": FileSource(partial(_chart_csv, name), chart.is_slow) for name, chart in CHARTS.items()},
 }
@@ -131,6 +140,10 @@ def whole_table_csv(services: Services, name: str, search: str) -> Iterator[byte
 def _picture_figure(chart_name: str, title: str, results: LinkResults) -> Figure:
     """A picture travels without its page, so it takes the title, the region and what the data is along."""
     chart = CHARTS[chart_name].draw(results)
+    if chart_name in signals.CHARTS:
+        signal = signals.chosen_signal(results)
+        title = about_alerts.signal_name(signal) if signal else title
+        return as_picture(chart, title, about_alerts.subject_line(results.watch.signals))
     caption = captions(results.view.whole.subject).get(chart_name)
     if caption:
         title = caption.title
@@ -145,13 +158,16 @@ def _picture_figure(chart_name: str, title: str, results: LinkResults) -> Figure
 def file_task(name: str) -> Task:
     """The task that makes the content of one of `FILES`."""
     source = FILES[name]
-    return Task(name, source.make, source.is_slow)
+    stem = name.rpartition(".")[0]
+    return Task(name, source.make, source.is_slow, reads_every_disease=stem in _ABOUT_SIGNALS)
 
 
 def saved_as(name: str, results: LinkResults) -> str:
     """The name that a download is saved under: status.csv becomes vsir-status-mumps-2025-02-19.csv."""
     stem, _, file_type = name.rpartition(".")
     subject = " ".join(subject_names(results.view.whole.subject))[:_MAX_SUBJECT_CHARACTERS]
+    if stem in _ABOUT_SIGNALS:
+        subject = results.periods.name[:_MAX_SUBJECT_CHARACTERS]
     # Only these characters are safe in a header and on every file system.
     subject_words = re.findall("[a-z0-9]+", subject.lower())
     return f"{'-'.join(['vsir', stem, *subject_words])}-{results.view.as_of}.{file_type}"
@@ -166,7 +182,8 @@ def _file_to_send(services: Services, name: str, results: LinkResults) -> Any:
 
 def _picture_to_save(services: Services, name: str, title: str, results: LinkResults) -> Any:
     chart_name, _, file_type = name.rpartition(".")
-    task = Task(f"{name} {title}", partial(_picture_figure, chart_name, title), CHARTS[chart_name].is_slow)
+    draw = partial(_picture_figure, chart_name, title)
+    task = Task(f"{name} {title}", draw, CHARTS[chart_name].is_slow, reads_every_disease=chart_name in _ABOUT_SIGNALS)
     figure = run_task(services, "download", task, results, start_at_once=True)
     if figure is no_update:
         return no_update

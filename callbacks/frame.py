@@ -46,7 +46,7 @@ def register(app: Dash) -> None:
     @app.callback([Output(f"at-{name}", "aria-current") for name in NAVIGATION], Input("url", "pathname"))
     def mark_current_page(path: str | None) -> list[str]:
         current = page_name(app, path) or "overview"
-        return ["page" if name == current else "false" for name in NAVIGATION]
+        return ["page" if page == current else "false" for page in NAVIGATION.values()]
 
     @app.callback(Output("fold", "aria-expanded"), Input("fold", "n_clicks"), prevent_initial_call=True)
     def toggle_sidebar(clicks: int) -> str:

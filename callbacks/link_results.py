@@ -1,8 +1,9 @@
 """The engine's results for one link, each computed when it is first asked for."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from flask import request
@@ -12,10 +13,12 @@ from callbacks.subject import LinkSubject, subject_of
 from callbacks.view import MAX_REGIONS, View
 from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast
+from vsir_core.api.watch import Watch
 from vsir_core.arrays import Array
 from vsir_core.counts.hooks import Keep, Track, track_nothing
 from vsir_core.counts.prepare import prepare_counts
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.periods import Periods
 from vsir_core.errors import InputError
 from vsir_core.estimators.registry import REGISTRY, get_method
 from vsir_core.forecasts.backtest import Backtest
@@ -63,6 +66,17 @@ class OpenedLink:
         return subject_of(self.opened, self.query)
 
 
+class WholeTable(NamedTuple):
+    """Every disease of a link's data, with a key that changes whenever the data does."""
+
+    periods: Periods
+    key: Hashable
+
+
+def _whole_table(opened: OpenedDataset) -> WholeTable | None:
+    return WholeTable(opened.views.periods, opened.views.key) if opened.views else None
+
+
 @dataclass(frozen=True)
 class PageInputs:
     """All that a page's content depends on. It travels to a job's process.
@@ -83,6 +97,8 @@ class PageInputs:
         For hand-outs to point back to.
     damaged
         Those of the `SUBJECT_PARAMETERS` that name nothing in the data.
+    table
+        Every disease. It can be large, so it travels only to those jobs that read it.
     """
 
     dataset: Dataset
@@ -92,12 +108,14 @@ class PageInputs:
     warning: str = ""
     dashboard_url: str = ""
     damaged: tuple[str, ...] = ()
+    table: WholeTable | None = None
 
     @property
     def key(self) -> object:
         """A value that is equal for equal inputs, so that identical jobs run once."""
         shapes = self.dataset.shapes
-        content = (self.dataset.fingerprint, self.dataset.disease, shapes.key if shapes else None)
+        table_key = self.table.key if self.table else None
+        content = (self.dataset.fingerprint, self.dataset.disease, shapes.key if shapes else None, table_key)
         parameters = sorted((name, values) for name, values in self.query.items() if name != "data")
         return content, self.dataset_id, parameters, self.narrow_screen, self.warning, self.dashboard_url
 
@@ -139,6 +157,27 @@ class LinkResults:
         # Their order does not follow their size, so that neighbouring as-of dates share replays in the cache.
         scored_regions = sorted(view.dataset.largest(RECORD_REGIONS))
         return Analysis(view.dataset, view.settings, self.keep, scored_regions, self.track, view.recent_only)
+
+    @property
+    def periods(self) -> Periods:
+        """Every disease, whatever the as-of date. A task has them only if it `reads_every_disease`."""
+        assert self.inputs.table is not None
+        return self.inputs.table.periods
+
+    @cached_property
+    def watch(self) -> Watch:
+        """The signals of every disease, under the link's rules and with the data known on its as-of date."""
+        view = self.view
+        table = self.inputs.table
+        assert table is not None
+        # The disease on show may end before the others do.
+        is_cut = view.as_of < view.whole.end or "as_of" in view.query
+        known = table.periods.until(view.as_of) if is_cut else table.periods
+
+        def keep(name: object, compute: Callable[[], Any]) -> Any:
+            return self.keep((name, table.key, known.end), view.whole, compute)
+
+        return Watch(known, view.alert_rules, view.whole.subject.within, keep)
 
     def estimate(self, regions: list[str] | None, settings: Settings | None = None) -> Estimates:
         """R in `regions`, or in all for None, by default with the link's settings.
@@ -287,7 +326,9 @@ def results_for(services: Services, view_data: Any) -> LinkResults | None:
     if not dataset:
         return None
     narrow_screen = isinstance(view_data, dict) and bool(view_data.get("narrow"))
-    inputs = PageInputs(dataset, opened.id, link.query, narrow_screen, opened.warning, damaged=damaged)
+    inputs = PageInputs(
+        dataset, opened.id, link.query, narrow_screen, opened.warning, damaged=damaged, table=_whole_table(opened)
+    )
     return LinkResults(inputs, services.cache.keep)
 
 
@@ -321,6 +362,7 @@ def results_for_download(services: Services, search: str) -> LinkResults:
         warning=opened.warning,
         dashboard_url=dashboard_url(services),
         damaged=damaged,
+        table=_whole_table(opened),
     )
     results = LinkResults(inputs, services.cache.keep)
     if results.view.damaged:

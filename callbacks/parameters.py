@@ -7,7 +7,9 @@ from urllib.parse import parse_qs
 
 from layouts.controls import TABS
 from layouts.sidebar import DRAW_COUNTS, GAMMA_RANGE, WINDOW_RANGE
-from vsir_core.errors import unknown_name_error
+from layouts.signals import MAX_RULE_LETTERS
+from vsir_core.alerting.rules import FALSE_ALARMS, FALSE_ALARMS_RANGE
+from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.estimators.comparisons import SENSITIVITY_VALUES
 from vsir_core.estimators.registry import REGISTRY
 from vsir_core.figures.map_classes import MAP_MEASURES
@@ -78,6 +80,12 @@ def _check_modifier(text: str) -> str:
     return text
 
 
+def _check_length(text: str) -> str:
+    if len(text) > MAX_RULE_LETTERS:
+        raise InputError("The text is too long.")
+    return text
+
+
 # These pick the part of a dataset that is shown. For data of one disease, "disease" names a preset.
 SUBJECT_PARAMETERS = ("disease", "group", "within", "places")
 # These hold for one disease only, so they are dropped when it changes.
@@ -121,6 +129,11 @@ OPTIONS = {
     "tab": OptionParameter(_one_of(*TABS), default=""),
     "modifier": OptionParameter(_check_modifier, default="vsir"),
     "map": OptionParameter(_one_of(*MAP_MEASURES), default="verdict"),
+    "false_alarms": OptionParameter(Range("false_alarms", *FALSE_ALARMS_RANGE).check, default=FALSE_ALARMS),
+    # These two are typed, so they are checked where they are used, and the page says what is wrong with them.
+    "exclude": OptionParameter(_check_length, default=""),
+    "fixed": OptionParameter(_check_length, default=""),
+    "signal": OptionParameter(_check_length, default=""),
     # The title, the organisation and the remarks of a hand-out.
     **{name: OptionParameter(partial(checked_remark, name), default="") for name in MAX_TEXT_LETTERS},
     "slide": OptionParameter(Range("slide", 0, 20, whole=True).check, default=0),
@@ -139,6 +152,9 @@ DATASET_PARAMETERS = (
     "reference",
     "change_date",
     "event",
+    "exclude",
+    "fixed",
+    "signal",
     *SUBJECT_PARAMETERS,
 )
 

@@ -19,6 +19,7 @@ from callbacks.controls import (
 from callbacks.event_markers import event_list_items
 from callbacks.frame import page_name
 from callbacks.link_results import OpenedLink, open_link
+from callbacks.pages import signals
 from callbacks.parameters import DATASET_PARAMETERS, SUBJECT_PARAMETERS, search_of
 from callbacks.subject_controls import subject_props
 from callbacks.uploads.owners import owned_uploads
@@ -222,6 +223,8 @@ def _link_correction(link: OpenedLink, page: str) -> dict[str, Any] | None:
     if not link.opened.dataset and page != "data":
         # Only the Data page can show the question that keeps the upload from being read.
         return {**to_viewers_id, "page": "data"}
+    if not page and signals.leads(link.opened.periods):
+        return {**to_viewers_id, "page": "signals"}
     if _owner_id_in(link):
         return to_viewers_id
     return None
@@ -250,7 +253,7 @@ def notices(link: OpenedLink, view: View, page: str) -> list[str]:
         texts.append("This line list will be removed within a day, unless its owner confirms it on the Data page.")
     if not opened.dataset:
         texts.append("This file needs a choice before it can be used.")
-    if _assumes_durations(view) and page != "data":
+    if _assumes_durations(view) and page not in ("data", "signals"):
         texts.append(f"R assumes {view.settings.preset.label}'s durations. Choose the disease in the sidebar.")
     return texts
 
@@ -286,6 +289,7 @@ def register(app: Dash, services: Services) -> None:
         if link.opened.periods:
             props |= subject_props(link.opened.periods, view)
         props["subject"] = {"children": subject_line(view.dataset, view.settings) if link.opened.dataset else ""}
+        props |= signals.navigation_props(link.opened.periods)
         props["sidebar"] = {"className": "sidebar" if link.opened.dataset else "sidebar unread"}
         props["side-data"] = _dataset_dropdown_props(services, link.opened, uploads)
 

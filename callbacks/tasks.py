@@ -1,7 +1,7 @@
 """Which work is done in the web worker, and which as a job."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -78,6 +78,8 @@ class Task:
         are go without saying: the disease, the group, the places, the spikes and the as-of date.
     why_not
         Says why it does not apply to the data on show. That line then stands in place of its part.
+    reads_every_disease
+        Whether it needs the whole table, and not only the disease on show.
     """
 
     name: str
@@ -85,10 +87,13 @@ class Task:
     is_slow: SlownessRule = never
     reads: tuple[str, ...] | None = None
     why_not: ApplicabilityRule = applies_always
+    reads_every_disease: bool = False
 
     def job(self, services: Services, results: LinkResults) -> Job:
         """This task as a job for the link of `results`. It starts when its result is asked for."""
         inputs = results.inputs if self.reads is None else results.inputs_with_only(self.reads)
+        if not self.reads_every_disease:
+            inputs = replace(inputs, table=None)
         work = partial(_run_in_job, self.function, inputs)
         return Job(services.queue, (self.name, inputs.key), work)
 

@@ -1,5 +1,6 @@
 """The state of the dashboard, all of which lives in the link."""
 
+import re
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import cached_property, partial
@@ -8,6 +9,7 @@ from typing import Any, TypeVar
 from callbacks.parameters import DATASET_PARAMETERS, MAX_HORIZON_DAYS, OPTIONS, SETTINGS, Query, SettingParameter
 from layouts.compare import MAX_DATES
 from layouts.overview import MONTHLY_SPAN_DAYS
+from vsir_core.alerting.rules import AlertRules
 from vsir_core.datasets.dataset import LONG_DATASET_DAYS, RECENT_SPAN_DAYS, Dataset
 from vsir_core.datasets.units import Unit
 from vsir_core.errors import InputError
@@ -150,6 +152,14 @@ class View:
             ahead=self.options["ahead"],
             threshold=self.options["threshold"],
         )
+
+    @property
+    def alert_rules(self) -> AlertRules:
+        """The link's rules for alerts. Raises InputError if a span or a threshold is mistyped."""
+        spans = re.split("[;,]", self.options["exclude"].replace(" ", ""))
+        # A disease's name may hold a comma, so only one that follows a threshold parts two of them.
+        thresholds = re.sub(r"(=[\d. ]+),(?!\d)", r"\1;", self.options["fixed"]).split(";")
+        return AlertRules.of(self.options["false_alarms"], filter(None, spans), filter(str.strip, thresholds))
 
     def control_values(self) -> dict[str, Any]:
         """What the controls should show, by the name of their parameter."""

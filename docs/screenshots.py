@@ -5,6 +5,7 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, ROOT, serving, wait_until_settled
 
 _PATH_OF_PICTURE = {
+    "signals": "/signals?data=routine",
     "overview": "/overview",
     "compare": "/compare",
     "forecast": "/forecast",

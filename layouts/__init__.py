@@ -2,9 +2,10 @@
 
 from dash import register_page
 
-from layouts import compare, data, forecast, methods, overview, present, region, scenarios
+from layouts import compare, data, forecast, methods, overview, present, region, scenarios, signals
 
 PAGES = {
+    "signals": signals.layout,
     "overview": overview.layout,
     "compare": compare.layout,
     "region": region.layout,
@@ -17,7 +18,10 @@ PAGES = {
 
 
 def register_pages() -> None:
-    """Give each page its address. The bare address, and any unknown one, show the overview."""
+    """Give each page its address. The bare address, and any unknown one, show the overview.
+
+    For data with several diseases, `callbacks.sidebar` sends the bare address on to the signals.
+    """
     for name, layout in PAGES.items():
         register_page(name, path=f"/{name}", title=f"{name.capitalize()} · vsir", layout=layout)
     register_page("home", path="/", title="Overview · vsir", layout=overview.layout)

@@ -5,8 +5,13 @@ from dash import dcc, html, page_container
 from layouts.parts import aria, button, job_box
 from layouts.sidebar import sidebar
 
-# The pages that the title bar links to.
-NAVIGATION = ("overview", "compare", "region", "forecast", "scenarios", "data", "methods")
+# The title bar's links, each with its page. The data decides which link to the signals shows, if either does.
+NAVIGATION = {
+    "signals": "signals",
+    "overview": "overview",
+    "signals-later": "signals",
+    **{page: page for page in ("compare", "region", "forecast", "scenarios", "data", "methods")},
+}
 # The document around the frame. BASE stands for the path that the dashboard is served under.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -17,9 +22,9 @@ INDEX = """<!DOCTYPE html>
 
 def _title_bar(base_path: str) -> html.Header:
     page_links = []
-    for name in NAVIGATION:
-        link = dcc.Link(name.capitalize(), id=f"to-{name}", href=base_path + name)
-        page_links.append(html.Li(link, id=f"at-{name}"))
+    for name, page in NAVIGATION.items():
+        link = dcc.Link(page.capitalize(), id=f"to-{name}", href=base_path + page)
+        page_links.append(html.Li(link, id=f"at-{name}", hidden=page == "signals"))
     actions = [
         button("Copy link", "copy-link"),
         button("Present", "present"),

@@ -19,6 +19,7 @@ from layouts.controls import (
     text_field,
 )
 from layouts.parts import aria, button, row
+from layouts.signals import rule_controls
 from vsir_core.estimators.registry import REGISTRY
 from vsir_core.reports.remarks import MAX_EVENT_LABEL_LETTERS, MAX_TEXT_LETTERS
 from vsir_core.settings import PAPER_DURATIONS, PAPER_GAMMAS, Range
@@ -230,6 +231,7 @@ def sidebar() -> html.Aside:
     """The sidebar with all its controls, which a narrow screen folds away behind a button."""
     controls = [
         *_data_controls(),
+        rule_controls(),
         *_main_sliders(),
         button("Log scale", "log-scale", css_class="switch", role="switch", **aria(checked="false")),
         html.Details([html.Summary("More"), *_further_controls()], id="more"),

@@ -84,14 +84,14 @@ growth_per_period_pct growth_per_period_pct_low growth_per_period_pct_high artef
 LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
 smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
 ahead threshold slide disease verdict recoveries duration_range si_mean_sd incomplete tab modifier map
-event title organisation remarks imports group within places"""
+event title organisation remarks imports group within places false_alarms exclude fixed signal"""
 SERVER = "HOST PORT WORKERS SERVER SOURCES DATA_DIR REDIS_URL PASSWORD READ_ONLY MAX_STORE_MB MAX_CACHE_MB "
 SERVER += "BASE_PATH TRUSTED_HOSTS PROXIES QUEUE_URL JOB_PROCESSES"
 
 TABLES = """status r-curves active-curves tiles intervals heat-map r-multiples gamma-multiples peaks active removed
 reproduction new-cases beta gamma ratio contact sensitivity every-method outlook outlook-active fans record
 would-be-cases would-be-deaths would-be-active scenario-regions aligned preview-chart slide epidemic-curve
-all-new-cases delays past-nowcasts season esir-modifier esir-active esir-removed map"""
+all-new-cases delays past-nowcasts season esir-modifier esir-active esir-removed map alerts signal-chart"""
 STORED = Path(__file__).parent / "stored"
 
 
@@ -136,7 +136,7 @@ def test_links_variables_and_choices(visit):
     assert {flag[2:].replace("-", "_") for flag in READING.replace("--column", "--columns").split()} <= set(
         vars(Choices())
     )
-    pages = ["overview", "compare", "region", "forecast", "scenarios", "data", "methods", "present"]
+    pages = ["overview", "compare", "region", "forecast", "scenarios", "data", "methods", "present", "signals"]
     assert set(pages) <= set(PAGES)
     assert {"briefing.html", "workbook.xlsx", "slides.pptx", *(f"{name}.csv" for name in TABLES.split())} <= set(FILES)
     assert set(visit().upload(b"date,confirmed\n2020-01-01,1\n").json) >= {"id", "view_id"}

@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 
 from callbacks.browser import navigation_output, navigation_to, redraw_output, redraw_token, run_in_browser
 from callbacks.link_results import UNANSWERED_QUESTION, OpenedLink, dashboard_url, open_link
+from callbacks.pages import signals
 from callbacks.parameters import query_of, search_of
 from callbacks.subject import what_still_applies
 from callbacks.uploads import roles
@@ -87,8 +88,13 @@ def _drop_area(services: Services) -> Component:
     )
 
 
+def _first_page(services: Services, search: str) -> str:
+    return "signals" if signals.leads(open_link(services, search).opened.periods) else "overview"
+
+
 def _use_data_link(services: Services, search: str) -> dcc.Link:
-    return dcc.Link("Use this data →", f"{services.config.base_path}overview{search}", className="button primary")
+    address = f"{services.config.base_path}{_first_page(services, search)}{search}"
+    return dcc.Link("Use this data →", address, className="button primary")
 
 
 def _general_notes(dataset: Dataset) -> list[Note]:
@@ -253,7 +259,7 @@ def register(app: Dash, services: Services) -> None:
         changed_control()  # ends the callback if the button was only drawn
         upload = editable_upload(services, view_data, uploads_data)
         services.datasets.confirm(upload.id)
-        return {"page": "overview"}
+        return {"page": _first_page(services, search_of(view_data))}
 
     @app.callback(Output("confirm-delete", "displayed"), Input({"delete": ALL}, "n_clicks"), prevent_initial_call=True)
     def ask_before_deleting(clicks: list[int | None]) -> Any:

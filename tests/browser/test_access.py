@@ -23,7 +23,8 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(screen, subtests):
     check_with_axe_and_at_each_size(page)
     page.keyboard.press("Escape")
     for name in PAGES:
-        if name == "present":
+        # The opening data has no link to the signals, which have a test of their own.
+        if name in ("present", "signals"):
             continue
         with subtests.test(name):
             screen.press(name.capitalize(), "link")
@@ -71,3 +72,15 @@ def test_a_phone_folds_the_settings_away(screen):
     expect(screen.field("Dataset")).to_be_hidden()
     screen.press("Settings")
     expect(screen.field("Dataset")).to_be_visible()
+
+
+def test_signals_pass_axe_and_a_row_is_chosen_by_the_keyboard(screen):
+    page = screen.open("/?data=routine")
+    expect(page).to_have_title("Signals · vsir")
+    second_row = page.locator("#signals-table button").nth(1)
+    second_row.press("Enter")
+    expect(page.locator("#signal-chart-caption")).to_have_text(" in ".join(second_row.inner_text().splitlines()))
+    screen.settle()
+    expect(second_row).to_have_attribute("aria-pressed", "true")
+    expect(second_row).to_be_focused()
+    check_with_axe_and_at_each_size(page)

@@ -145,9 +145,10 @@ class Alerts:
         Returns
         -------
         pd.DataFrame
-            The places within the event's place and the groups of that place which have an alert or a tenth of the
-            excess, the largest excess first. It has the columns of `to_df`, and then `label`, `excess`, `part`
-            ("place" or "group") and `share` (of the event's excess, from 0 to 1, and empty unless cases are counted).
+            The places within the event's place and the groups of that place which have an alert, a tenth of the
+            excess or more than is usual, the largest excess first. It has the columns of `to_df`, and then `label`,
+            `excess`, `part` ("place" or "group") and `share` (of the event's excess, from 0 to 1, and empty unless
+            cases are counted).
         """
         if not 0 <= event < len(self._events):
             raise InputError(f"There is no event {event}. There are {len(self._events)}, numbered from 0.")
@@ -158,7 +159,9 @@ class Alerts:
         is_place = is_part & (rows["group_index"] == lead["group_index"])
         share = divide(rows["excess_cases"].to_numpy(), np.array(lead["excess_cases"])).clip(0, 1)
         rows = rows.assign(part=np.where(is_group, "group", "place"), share=share)
-        rows = rows[(is_group | is_place) & (rows["alert"] | (rows["share"] >= _CARRIED_SHARE))]
+        # In a long outbreak the expected value follows the cases up, and only the usual range still tells.
+        carries = rows["alert"] | (rows["share"] >= _CARRIED_SHARE) | (rows["observed"] > rows["usual_high"])
+        rows = rows[(is_group | is_place) & carries]
         rows = rows.sort_values(["part", "excess"], ascending=False)
         return rows[[*ALERT_COLUMNS, "label", "excess", "part", "share"]].reset_index(drop=True)
 
