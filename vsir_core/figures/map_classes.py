@@ -82,7 +82,7 @@ def classify(status: pd.DataFrame, measure: str) -> dict[str, MapClass]:
 
 
 def _verdict_classes() -> dict[str, MapClass]:
-    classes = {}
+    classes: dict[str, MapClass] = {}
     for order, (verdict, style) in enumerate(VERDICT_STYLES.items()):
         classes[verdict] = MapClass(order, f"{style.mark} {verdict}", style.fill, style.ink, style.mark)
     return classes
