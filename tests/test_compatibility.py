@@ -80,7 +80,7 @@ READ_COLUMNS = {
     "set-aside": "file,row,reason",
 }
 STATUS_OF_PERIODS = """disease last_period previous_period p_rising_trend period_start period_end measure period
-growth_per_period_pct growth_per_period_pct_low growth_per_period_pct_high artefact"""
+growth_per_period_pct growth_per_period_pct_low growth_per_period_pct_high artefact r_withheld"""
 LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
 smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
 ahead threshold slide disease verdict recoveries duration_range si_mean_sd incomplete tab modifier map
