@@ -3,6 +3,7 @@
 import errno
 import gc
 import logging
+import os
 import signal
 import socket
 import sys
@@ -26,6 +27,12 @@ _SHUTDOWN_SECONDS = 10
 _MAX_REQUEST_LINE_BYTES = 8190
 # This is far above the app's own limits, so that an upload that is too large gets the app's message.
 _WAITRESS_MAX_BODY_BYTES = 2**28
+# A browser keeps up to six connections open, and waitress accepts no more once it has reached its limit.
+_WAITRESS_MAX_CONNECTIONS = 2000
+# On Windows, select() watches at most 512 sockets.
+_WINDOWS_MAX_CONNECTIONS = 500
+# A connection that is silent for this long, with no request in hand, is closed to make room for others.
+_WAITRESS_IDLE_SECONDS = 10
 
 
 def serve(config: Config, create_app: Callable[[Config], Any]) -> None:
@@ -133,6 +140,13 @@ def _run_gunicorn(application: WSGIApplication, listener: socket.socket, workers
     Server().run()
 
 
+def _waitress_connection_limit() -> int:
+    if sys.platform == "win32":
+        return _WINDOWS_MAX_CONNECTIONS
+    # Each connection is an open file, and the app needs some too.
+    return min(_WAITRESS_MAX_CONNECTIONS, os.sysconf("SC_OPEN_MAX") // 2)
+
+
 def _run_waitress(application: WSGIApplication, listener: socket.socket, workers: int) -> None:
     import waitress
 
@@ -143,6 +157,11 @@ def _run_waitress(application: WSGIApplication, listener: socket.socket, workers
         application,
         sockets=[listener],
         threads=_THREADS_PER_WORKER * workers,
+        backlog=_MAX_PENDING_CONNECTIONS,
+        connection_limit=_waitress_connection_limit(),
+        asyncore_use_poll=True,  # where there is poll(), since select() fails on file numbers above 1023
+        channel_timeout=_WAITRESS_IDLE_SECONDS,
+        cleanup_interval=1,
         max_request_body_size=_WAITRESS_MAX_BODY_BYTES,
         channel_request_lookahead=1,  # lets a waiting download see that its client has left
         clear_untrusted_proxy_headers=False,  # the guards decide which to believe
