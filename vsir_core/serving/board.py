@@ -1,6 +1,7 @@
-"""Where every worker sees the state of every job: a database in the data folder, or the queue's Redis."""
+"""Where every worker sees the state of every job: a database on this machine, or the queue's Redis."""
 
 import atexit
+import os
 import pickle
 import shutil
 import tempfile
@@ -125,8 +126,8 @@ def local_board(config: Config) -> Board:
     Parameters
     ----------
     config
-        The server's settings. The board lies in ``jobs/`` in `data_dir`, or in a temporary folder if that cannot be
-        used.
+        The server's settings. The board lies in ``jobs/`` in `data_dir`. It lies in a temporary folder if that cannot
+        be used, or if `redis_url` is set.
 
     Returns
     -------
@@ -134,11 +135,25 @@ def local_board(config: Config) -> Board:
         A board that pickles as its folder's name, so that a job's process can be handed it.
     """
     folder = config.data_dir / "jobs"
-    if not make_private_folder(folder):
-        folder = Path(tempfile.mkdtemp(prefix="vsir-jobs-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    # Servers that share a Redis may share their data folder over a network, where SQLite's write-ahead log fails.
+    if config.redis_url or not make_private_folder(folder):
+        folder = _temporary_folder()
     max_bytes = max(config.max_cache_mb * BYTES_PER_MB, _MIN_BOARD_BYTES)
     board = diskcache.Cache(folder, size_limit=max_bytes)
     # A connection must not be carried into forked workers. Each opens its own on first use.
     board.close()
     return board
+
+
+def _temporary_folder() -> Path:
+    """A private folder that lasts as long as this process."""
+    folder = Path(tempfile.mkdtemp(prefix="vsir-jobs-"))
+    owner = os.getpid()
+
+    @atexit.register
+    def remove_folder() -> None:
+        # A forked web worker runs this too when it ends, while the others still use the folder.
+        if os.getpid() == owner:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    return folder
