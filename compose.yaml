@@ -18,6 +18,8 @@ services:
     environment:
       VSIR_REDIS_URL: redis://redis:6379/0
       VSIR_QUEUE_URL: redis://redis:6379/1
+    # A process's priority counts only within its container. Other containers have 1024 shares.
+    cpu_shares: 128
     healthcheck:
       disable: true
     depends_on:

@@ -1,13 +1,17 @@
 """The queue under VSIR_QUEUE_URL. A job travels with its data, so its worker needs nothing but that Redis."""
 
 import pickle
+import ssl
+from functools import partial
 from typing import Any
 
+from vsir_core.counts.hooks import Keep, Track
 from vsir_core.errors import InputError
 from vsir_core.serving import jobs
 from vsir_core.serving.board import redis_board
 from vsir_core.serving.config import Config
 from vsir_core.serving.keys import engine_version
+from vsir_core.serving.processes import lower_priority
 
 _TASK_NAME = "vsir"
 _QUEUE_NAME = "vsir"
@@ -56,7 +60,7 @@ class CeleryQueue:
         self._celery.send_task(_TASK_NAME, [key, engine_version()], expires=_MESSAGE_SECONDS)
 
     def work(self, processes: int) -> None:
-        """Run the queue's jobs until this process is stopped.
+        """Run the queue's jobs at low priority, until this process is stopped.
 
         Parameters
         ----------
@@ -77,6 +81,7 @@ class CeleryQueue:
             "--without-mingle",
             "--without-heartbeat",
         ]
+        lower_priority()
         self._celery.worker_main(arguments)
 
     def _run_job(self, key: str, server_version: str) -> None:
@@ -85,8 +90,13 @@ class CeleryQueue:
         elif jobs.needs_running(self.board, key):
             pickled_work = self.board.get(f"work:{key}")
             if pickled_work:
-                jobs.run(self.board, key, pickle.loads(pickled_work), self._config)
+                jobs.run(self.board, key, partial(_run_pickled, pickled_work), self._config)
         self.board.delete(f"queued:{key}")
+
+
+def _run_pickled(pickled_work: bytes, keep: Keep, track: Track) -> Any:
+    """Load the work as part of the job, so that failing or dying while it loads counts as a try."""
+    return pickle.loads(pickled_work)(keep, track)
 
 
 def _create_celery_app(url: str) -> Any:
@@ -101,10 +111,14 @@ def _create_celery_app(url: str) -> Any:
         task_default_queue=_QUEUE_NAME,
         task_ignore_result=True,  # outcomes go on the board
         task_publish_retry=False,
+        task_time_limit=jobs.MAX_PROCESS_SECONDS,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_transport_options={"max_retries": 1, "socket_connect_timeout": _CONNECT_SECONDS},
     )
+    if url.startswith("rediss://"):
+        # Left to itself, Celery accepts any certificate. Options in the URL's query take the place of these.
+        celery.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return celery

@@ -10,6 +10,8 @@ leaves nothing to clean up. A job can have these entries:
     The job has been handed to a queue.
 ``running:KEY``
     A process is at work on it. The value is the share that is done.
+``tries:KEY``
+    The job was started and has not ended in order. The value is how often it has been handed out since.
 ``outcome:KEY``
     The result, or the reason for the failure.
 ``ended:KEY``
@@ -42,7 +44,12 @@ _FAILURE_SECONDS = 30
 _RESULT_SECONDS = 3600
 
 MAX_JOB_SECONDS = 3600
+# A job is given a minute beyond its limit to stop by itself. Then its process is killed.
+MAX_PROCESS_SECONDS = MAX_JOB_SECONDS + 60
 _HEARTBEAT_SECONDS = 0.5
+# A worker may die by chance, as in a restart, but a job that kills its worker would do so every time.
+_MAX_TRIES = 3
+_TRIES_SECONDS = 2 * MAX_PROCESS_SECONDS
 
 # A loop of up to this many steps does not move the progress bar.
 _SHORT_LOOP_STEPS = 4
@@ -51,6 +58,10 @@ _LOOP_SHARE = 0.9
 
 COMPUTATION_FAILED = "This could not be computed. The server's log says why."
 _TOOK_TOO_LONG = "This took over an hour, and was stopped. Use the command line."
+_WORKER_LOST = (
+    "The job worker stopped before it had finished this, perhaps for lack of memory. "
+    "Choose fewer regions or days, or use the command line."
+)
 _QUEUE_UNREACHABLE = "The server's job queue cannot be reached, so slow work has to wait."
 
 _log = logging.getLogger("vsir")
@@ -156,7 +167,7 @@ class Job:
         try:
             outcome = self._poll(start)
         except self.queue.faults as error:
-            _log.warning("The job queue failed (%s).", type(error).__name__)
+            _log.warning("The job queue failed (%s: %s).", type(error).__name__, error)
             raise InputError(_QUEUE_UNREACHABLE) from None
         if outcome.problem:
             raise InputError(outcome.problem)
@@ -183,14 +194,26 @@ class Job:
             raise PendingError(share_done)
 
         first_to_queue = board.add(f"queued:{key}", True, QUEUED_SECONDS)
-        if first_to_queue:
-            # The job may have ended since the first look.
-            outcome = board.get(f"outcome:{key}")
-            if outcome:
-                return outcome
-            # If it ended earlier and its outcome was evicted, it has to run again.
-            board.delete(f"ended:{key}")
-            self.queue.submit(key, self.work)
+        # The job may have started, or even ended, since the first look.
+        if not first_to_queue or board.get(f"running:{key}") is not None:
+            raise PendingError
+        outcome = board.get(f"outcome:{key}")
+        if outcome:
+            return outcome
+
+        # Counted here, not by the workers, so that the job also fails if no worker is left.
+        tries = board.get(f"tries:{key}")
+        if tries and tries >= _MAX_TRIES:
+            _log.warning("A job lost its worker, and was given up after %d tries.", tries)
+            outcome = JobOutcome(problem=_WORKER_LOST)
+            post_outcome(board, key, outcome)
+            return outcome
+        if tries:
+            board.set(f"tries:{key}", tries + 1, _TRIES_SECONDS)
+
+        # If it ended earlier and its outcome was evicted, it has to run again.
+        board.delete(f"ended:{key}")
+        self.queue.submit(key, self.work)
         raise PendingError
 
 
@@ -252,6 +275,7 @@ def post_outcome(board: Board, key: str, outcome: JobOutcome) -> None:
     seconds = _FAILURE_SECONDS if outcome.problem else _RESULT_SECONDS
     board.set(f"outcome:{key}", outcome, seconds)
     board.set(f"ended:{key}", True, seconds)
+    board.delete(f"tries:{key}")
 
 
 def run(board: Board, key: str, work: Work, config: Config) -> None:
@@ -274,6 +298,9 @@ def run(board: Board, key: str, work: Work, config: Config) -> None:
     claimed = board.add(f"running:{key}", 0.0, _RUNNING_SECONDS)
     if not claimed:
         return
+    board.add(f"tries:{key}", 1, _TRIES_SECONDS)
+    # If this process dies, the job can be handed out again as soon as its "running" entry expires.
+    board.delete(f"queued:{key}")
     progress = _Progress()
     work_ended = threading.Event()
     deadline = time.monotonic() + MAX_JOB_SECONDS
@@ -289,6 +316,7 @@ def run(board: Board, key: str, work: Work, config: Config) -> None:
     try:
         post_outcome(board, key, _compute_outcome(work, config, progress))
     except _AbandonedError:
+        board.delete(f"tries:{key}")
         if time.monotonic() > deadline:
             post_outcome(board, key, JobOutcome(problem=_TOOK_TOO_LONG))
     finally:

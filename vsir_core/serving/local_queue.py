@@ -13,8 +13,6 @@ from vsir_core.serving.config import Config
 from vsir_core.serving.processes import LostProcessError, run_in_child_process
 
 _MAX_ACCEPTED_JOBS = 50
-# A job is given a minute beyond its limit to stop by itself. Then its process is killed.
-_MAX_PROCESS_SECONDS = jobs.MAX_JOB_SECONDS + 60
 _PROCESS_LOST = "This ran out of memory or time. Choose fewer regions or days, or use the command line."
 _log = logging.getLogger("vsir")
 
@@ -59,7 +57,7 @@ class LocalQueue:
             with self._process_slots:
                 if jobs.needs_running(self.board, key):
                     run_job = partial(jobs.run, self.board, key, work, self._config)
-                    run_in_child_process(run_job, _MAX_PROCESS_SECONDS)
+                    run_in_child_process(run_job, jobs.MAX_PROCESS_SECONDS)
         except LostProcessError:
             _log.warning("A job's process ended without a result.")
             jobs.post_outcome(self.board, key, jobs.JobOutcome(problem=_PROCESS_LOST))

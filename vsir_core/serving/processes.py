@@ -69,6 +69,12 @@ def run_in_child_process(work: Callable[[], T], max_seconds: float, max_bytes: i
     raise LostProcessError
 
 
+def lower_priority() -> None:
+    """Let the web workers come before this process and those that it starts. On Windows this does nothing."""
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+
+
 @cache
 def _process_context() -> Any:
     """Choose how children start. A threaded server cannot safely fork itself, but a fork server can."""
@@ -97,8 +103,7 @@ def _run_as_child(work: Callable[[], object], pipe: Connection, max_bytes: int |
     # Ctrl+C is for the server to handle, and the child then ends with its parent.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, args=[pipe], daemon=True).start()
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
+    lower_priority()
     if max_bytes:
         _limit_memory(max_bytes)
     pipe.send(work())
