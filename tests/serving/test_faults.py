@@ -7,6 +7,8 @@ import socket
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
 from pathlib import Path
 
 import psutil
@@ -49,9 +51,19 @@ def kill_the_worker(server):
     worker.kill()
 
 
+def check_many_open_connections(server):
+    """Browsers keep their connections open. None of these may be refused, or left waiting for another to close."""
+    with ExitStack() as stack:
+        for _ in range(300):
+            connection = stack.enter_context(closing(HTTPConnection("127.0.0.1", server.port, timeout=8)))
+            connection.request("GET", "/health")
+            assert b"ok" in connection.getresponse().read()
+
+
 @pytest.mark.parametrize("name", ["gunicorn", "waitress"])
 def test_serving_logging_and_a_clean_shutdown(name):
     with serving("world", VSIR_SERVER=name) as server:
+        check_many_open_connections(server)
         assert b"Brazil" in server.download("r-curves.csv")
         assert b"North" in server.download("r-curves.csv", upload_counts(server))
         server.process.send_signal(signal.SIGTERM)
@@ -129,6 +141,7 @@ def test_two_servers_share_redis_and_outlive_it(redis_server, tmp_path):
         assert second.download("fans.csv", search) == answer
         assert client.info()["keyspace_misses"] == misses
         assert 0 < client.dbsize() <= misses
+        assert not list(tmp_path.rglob("*.db*")), "SQLite is not safe in a folder that machines share"
 
         redis_process.terminate()
         redis_process.wait(20)

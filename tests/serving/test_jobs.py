@@ -4,9 +4,8 @@ import operator
 import os
 import socket
 import subprocess
-import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import psutil
@@ -15,8 +14,11 @@ import pytest
 from benchmarks import chores
 from benchmarks.harness import ROOT, VSIR, serving
 from vsir_core import InputError
+from vsir_core.serving.cache import ResultCache
+from vsir_core.serving.celery_queue import CeleryQueue
 from vsir_core.serving.config import Config
 from vsir_core.serving.jobs import Job, PendingError
+from vsir_core.serving.keys import storage_key
 from vsir_core.serving.local_queue import LocalQueue
 
 SLOW_QUERY = "data=world&method=spline&as_of=2020-05-{}"
@@ -118,29 +120,89 @@ def test_slow_downloads_block_nothing_and_stop_when_abandoned(name, eventually):
         eventually(lambda: not job_processes(server))
 
 
-def test_celery_workers_elsewhere_do_the_work(redis_server, tmp_path):
-    redis_process, _, url = redis_server
+@contextmanager
+def celery_worker(url, folder):
+    """Run `vsir worker` with one process, and yield it with the file that it logs to."""
+    environment = os.environ | {"VSIR_QUEUE_URL": url, "VSIR_REDIS_URL": url, "VSIR_DATA_DIR": str(folder / "worker")}
+    log = folder / "worker.log"
+    with log.open("w") as file:
+        command = [*VSIR, "worker", "--processes", "1"]
+        process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=file, stderr=file)
+    try:
+        yield process, log
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+def test_two_servers_and_a_worker_as_on_three_machines(tls_redis_server, tmp_path, eventually):
+    redis_process, client, url = tls_redis_server
     counts = "region,date,confirmed\n" + "".join(f"North,2021-03-{day:02},{day**3}\n" for day in range(1, 31))
-    environment = os.environ | {"VSIR_QUEUE_URL": url, "VSIR_DATA_DIR": str(tmp_path / "another machine")}
+    shared = tmp_path / "shared"
+    recipe = {"VSIR_QUEUE_URL": url, "VSIR_REDIS_URL": url, "VSIR_DATA_DIR": shared}
     with (
-        serving("--workers", "1", VSIR_QUEUE_URL=url) as server,
+        serving("--workers", "1", **recipe) as first,
+        serving("--workers", "1", **recipe) as second,
         ThreadPoolExecutor() as pool,
-        (tmp_path / "log").open("w") as log,
     ):
-        search = f"data={server.upload(counts.encode())['view_id']}&draws=50"
-        downloads = [pool.submit(server.download, "briefing.html", search) for _ in range(3)]
-        time.sleep(3)
+        search = f"data={first.upload(counts.encode())['view_id']}&draws=50"
+        # A briefing holds the dashboard's address, which behind a proxy is the same for both.
+        request = ("GET", f"/download/briefing.html?{search}", None, {"Host": "localhost"})
+        downloads = [pool.submit(server.request, *request) for server in (first, second, second)]
+        eventually(lambda: client.llen("vsir"))
+        # Or else a worker that is slow to start would find the job sent again, and skip that second message.
+        client.persist(*client.keys("vsir-job:queued:*"))
         assert not any(download.done() for download in downloads)
-        worker = subprocess.Popen([*VSIR, "worker"], cwd=ROOT, env=environment, stdout=log, stderr=log)
-        try:
-            assert all(b"in North" in download.result() for download in downloads)
-        finally:
-            worker.terminate()
-            worker.wait(30)
-        assert (tmp_path / "log").read_text().count("succeeded") == 1
+        with celery_worker(url, tmp_path) as (worker, log):
+            assert all(b"in North" in download.result()[1] for download in downloads)
+            priorities = {process.nice() for process in psutil.Process(worker.pid).children()}
+            assert min(priorities) > psutil.Process(first.process.pid).nice()
+        assert log.read_text().count("succeeded") == 1
+        assert {path.name for path in shared.iterdir()} <= {"uploads", "uploads.lock"}
 
         redis_process.terminate()
         redis_process.wait(20)
         with pytest.raises(RuntimeError, match="queue cannot be reached"):
-            server.download("workbook.xlsx", search)
-        assert b"North" in server.download("status.csv", search)
+            second.download("workbook.xlsx", search)
+        assert b"North" in second.download("status.csv", search)
+
+
+def is_done_without_delay(job, client, entries):
+    """As `is_done`, but the board's entries of these kinds expire first, as they would after some seconds."""
+    for entry in entries:
+        client.delete(f"vsir-job:{entry}:{storage_key(job.name)}")
+    return is_done(job)
+
+
+def test_a_job_whose_celery_worker_dies_fails_after_three_tries(redis_server, tmp_path, eventually):
+    _, client, url = redis_server
+    queue = CeleryQueue(Config(queue_url=url))
+    with celery_worker(url, tmp_path) as (worker, log):
+        fatal = Job(queue, "fatal", chores.die)
+        with pytest.raises(InputError, match="stopped before it had finished"):
+            eventually(partial(is_done_without_delay, fatal, client, ["running"]))
+        assert log.read_text().count("] received") == 3
+
+        # The worker still takes jobs. This time it dies as a whole, and no other takes its place.
+        orphan = Job(queue, "orphan", partial(chores.slowly, tmp_path / "steps", 2000))
+        eventually(lambda: poll(orphan).done)
+        for process in [worker, *psutil.Process(worker.pid).children()]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        with pytest.raises(InputError, match="stopped before it had finished"):
+            eventually(partial(is_done_without_delay, orphan, client, ["running", "queued"]))
+
+
+def test_every_connection_to_redis_verifies_its_certificate(tls_redis_server):
+    _, client, trusting_url = tls_redis_server
+    unknown_authority = trusting_url.partition("?")[0]
+    another_name = trusting_url.replace("127.0.0.1", "localhost")
+    for url in (unknown_authority, another_name):
+        queue = CeleryQueue(Config(queue_url=url))
+        with pytest.raises(queue.faults, match="certificate verify failed"):
+            queue.board.get("anything")
+        # Celery has connections of its own.
+        with pytest.raises(queue.faults, match="certificate verify failed"):
+            queue._celery.connection_for_write().ensure_connection(max_retries=0)
+        ResultCache(Config(redis_url=url)).put("name", "result")
+    assert client.dbsize() == 0
