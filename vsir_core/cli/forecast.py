@@ -1,6 +1,5 @@
 """`vsir forecast`: the vSIR scenario, eSIR, or weekly new cases by any model."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +7,7 @@ from typer import Option
 
 import vsir_core as vsir
 from vsir_core.cli.notes import print_notes, print_reasons, remarks_on
-from vsir_core.cli.options import RegionOption, Repeated, select_regions
+from vsir_core.cli.options import RegionOption, Repeated, parse_task_ids, select_regions
 from vsir_core.cli.output import Output
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import FORECAST_MODELS, Settings
@@ -18,8 +17,10 @@ if TYPE_CHECKING:
 
     from vsir_core.api.results import Forecast
     from vsir_core.datasets.dataset import Dataset
+    from vsir_core.estimators.daily_estimates import DailyEstimates
     from vsir_core.forecasts.esir.result import Esir
-    from vsir_core.forecasts.hub import HubTask
+    from vsir_core.forecasts.hub import Submission
+    from vsir_core.forecasts.hub_tasks import HubTask
     from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 
 _FORMATS = ("summary", "hub", "active", "parameters")
@@ -53,6 +54,14 @@ def forecast(
     total: Annotated[bool, Option("--total", help="vsir: add the sum of the regions.")] = False,
     hub: Annotated[Path | None, Option(metavar="tasks.json", help="Write a submission to this hub.")] = None,
     target: Annotated[str | None, Option(metavar="NAME", help="The hub's target.")] = None,
+    horizon_zero: Annotated[
+        int | None,
+        Option(metavar="DAYS", help="From a round's date to the end of horizon 0, where tasks.json leaves it open."),
+    ] = None,
+    task_id: Annotated[
+        Repeated,
+        Option(metavar="COLUMN=VALUE", help="Another of the hub's columns, or the round's date. Repeats."),
+    ] = None,
     modifier: Annotated[
         str | None,
         Option(metavar="vsir|exp:RATE|steps:DATE=VALUE,...", help="esir: the course of contact."),
@@ -60,11 +69,17 @@ def forecast(
 ) -> None:
     """Project the peak, end and final size, or weekly new cases."""
     from vsir_core.counts.late.completion import complete_last_days
-    from vsir_core.forecasts.vsir.projection import ESTIMATED
+    from vsir_core.estimators.fitting import estimate
+    from vsir_core.forecasts.active import active_table
+    from vsir_core.forecasts.hub import prepare_submission
+    from vsir_core.forecasts.vsir.projection import ESTIMATED, projection_settings
 
     if table_format not in _FORMATS:
         raise unknown_name_error("format", table_format, _FORMATS)
-    hub_task = _read_hub_task(hub, target, table_format)
+    if not hub and (horizon_zero is not None or task_id):
+        raise InputError("--horizon-zero and --task-id work only with --hub.")
+    hub_rounds = _read_hub_rounds(hub, target, table_format)
+    task_ids = parse_task_ids(task_id)
     if not model:
         model = "outlook" if hub else "vsir"
     gammas = gamma or [ESTIMATED]
@@ -72,14 +87,14 @@ def forecast(
     selection = select_regions(complete_last_days(dataset, settings.incomplete), regions)
 
     if model == "esir":
-        if gamma or total or hub_task:
+        if gamma or total or hub:
             raise InputError("--gamma, --total and --hub do not work with --model esir.")
         fits = vsir.esir(selection, settings, modifier=modifier or "vsir")
         _print_esir_notes(fits)
         table = _esir_table(fits, table_format)
     elif modifier or table_format == "parameters":
         raise InputError("--modifier and --format parameters work only with --model esir.")
-    elif model == "vsir" and table_format != "hub" and not hub_task:
+    elif model == "vsir" and table_format != "hub" and not hub:
         scenario = vsir.forecast(selection, settings, gamma=gammas, total=total)
         _print_scenario_notes(scenario)
         table = scenario.to_df() if table_format == "active" else scenario.summary()
@@ -87,16 +102,26 @@ def forecast(
         if total or (len(gammas) > 1 and table_format != "active"):
             raise InputError("--total and several --gamma values work only with --model vsir and without --format hub.")
         weekly = vsir.weekly_forecast(dataset, model, settings, regions=regions, gamma=gammas[0])
-        table = _weekly_table_with_notes(weekly, selection, settings, table_format, gammas, hub_task)
+        # The estimates bring the warnings about the data, and the removal rate for a fan of active cases.
+        estimates = estimate(selection, projection_settings(settings))
+        _print_weekly_notes(weekly, estimates)
+        if hub_rounds:
+            submission = prepare_submission(weekly, hub_rounds, horizon_zero, task_ids)
+            _print_submission_notes(submission)
+            table = submission.table
+        elif table_format == "active":
+            table = active_table(weekly, estimates, gammas)
+        else:
+            table = weekly.to_hub() if table_format == "hub" else weekly.summary()
     output.write(table)
 
 
-def _read_hub_task(hub: Path | None, target: str | None, table_format: str) -> "HubTask | None":
-    from vsir_core.forecasts.hub import read_task
+def _read_hub_rounds(hub: Path | None, target: str | None, table_format: str) -> "list[list[HubTask]]":
+    from vsir_core.forecasts.hub_tasks import read_rounds
 
     if (target and not hub) or (hub and table_format == "active"):
         raise InputError("--hub and --target go together, with --format hub.")
-    return read_task(hub, target) if hub else None
+    return read_rounds(hub, target) if hub else []
 
 
 def _print_esir_notes(fits: "Esir") -> None:
@@ -123,33 +148,14 @@ def _print_scenario_notes(scenario: "Forecast") -> None:
     print_reasons(scenario.reasons)
 
 
-def _weekly_table_with_notes(
-    weekly: "WeeklyForecast",
-    selection: "Dataset",
-    settings: Settings,
-    table_format: str,
-    gammas: Sequence[str],
-    hub_task: "HubTask | None",
-) -> "pd.DataFrame":
-    """Print the notes on a weekly forecast, and return its table."""
-    from vsir_core.estimators.fitting import estimate
-    from vsir_core.forecasts.active import active_table
-    from vsir_core.forecasts.hub import location_codes, submission_table
-    from vsir_core.forecasts.vsir.projection import CAVEAT, projection_settings
+def _print_weekly_notes(weekly: "WeeklyForecast", estimates: "DailyEstimates") -> None:
+    from vsir_core.forecasts.vsir.projection import CAVEAT
 
-    # The estimates bring the warnings about the data, and the removal rate for a fan of active cases.
-    estimates = estimate(selection, projection_settings(settings))
     caveats = [_NOT_A_FORECAST, CAVEAT] if weekly.model == "vsir" else []
     print_notes([*caveats, *estimates.notes])
     print_reasons(weekly.reasons)
 
-    if hub_task:
-        hub_locations = location_codes(selection, hub_task)
-        left_out = [region for region in selection.regions if region not in hub_locations]
-        print_reasons(dict.fromkeys(left_out, "Left out: the hub has no such location."))
-        return submission_table(weekly, hub_task)
-    if table_format == "active":
-        return active_table(weekly, estimates, gammas)
-    if table_format == "hub":
-        return weekly.to_hub()
-    return weekly.summary()
+
+def _print_submission_notes(submission: "Submission") -> None:
+    print_reasons(dict.fromkeys(submission.left_out, "Left out: the hub has no such location."))
+    print_notes(submission.notes)

@@ -304,6 +304,22 @@ def parse_map_pairs(texts: Repeated) -> dict[str, str]:
     return _parse_assignments("--pair", "REGION=SHAPE", texts)
 
 
+def parse_task_ids(texts: Repeated) -> dict[str, str]:
+    """Read the values of --task-id.
+
+    Parameters
+    ----------
+    texts
+        Each of the form COLUMN=VALUE.
+
+    Returns
+    -------
+    dict
+        The value for each of the hub's columns.
+    """
+    return _parse_assignments("--task-id", "COLUMN=VALUE", texts)
+
+
 def parse_region_and_day(flag: str, text: str) -> tuple[str, str]:
     """Split a value of the form REGION:DATE at its last colon.
 

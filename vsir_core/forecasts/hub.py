@@ -1,317 +1,58 @@
-"""A weekly forecast as a submission to one hub, by that hub's own tasks.json (the hubverse format)."""
+"""A weekly forecast as a submission to one hub, in that hub's own columns and codes."""
 
-import json
+import re
 from collections import defaultdict
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import DAYS_PER_WEEK
 from vsir_core.counts.period_values import PERCENT
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
 from vsir_core.errors import InputError, unknown_name_error
-from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast
+from vsir_core.forecasts.hub_rounds import HubRound, choose_round
+from vsir_core.forecasts.hub_tasks import HubTask, read_rounds
+from vsir_core.forecasts.weekly_quantiles import LEVELS, WeeklyForecast
 
-# What hubs call the column of a target week's last day.
-_END_DATE_COLUMNS = ("target_end_date", "target_date")
-# A target that cannot exceed this is a proportion or a percentage.
-_LARGEST_SHARE = 100
-# A round can take a forecast if it is dated on the data's last day, or fewer than this many days after.
-_ROUND_WINDOW_DAYS = 14
-
-_JsonObject = dict[str, Any]
+_MAX_EXAMPLES = 4
+# As in "cases per 100,000 population".
+_RATE_UNITS = re.compile(r"\bper\s+\d", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class HubTask:
-    """What a hub accepts for one target.
+class Submission(NamedTuple):
+    """A submission, with what its sender should check.
 
     Attributes
     ----------
-    round_column
-        The column that holds a round's date.
-    allowed
-        The hub's task id columns in its order, each with the values that it allows.
-    required_horizons
-        The horizons that every submission must have, as the hub numbers them.
-    levels
-        The probabilities of the quantiles, in ascending order.
-    whole_numbers
-        Whether values must be rounded.
-    target
-        The target's id.
-    maximum
-        The largest value that the hub accepts, which tells a proportion or a percentage from a count.
-    """
-
-    round_column: str
-    allowed: dict[str, list[Any]]
-    required_horizons: list[int]
-    levels: list[float]
-    whole_numbers: bool
-    target: str = ""
-    maximum: float = np.inf
-
-
-class _TargetEntry(NamedTuple):
-    """The parts of tasks.json that describe one target."""
-
-    hub_round: _JsonObject
-    model_task: _JsonObject
-    metadata: _JsonObject
-
-
-class _Round(NamedTuple):
-    day: date
-    hub_horizons: dict[int, int]  # for each of the forecast's horizons that can be submitted, the hub's number
-
-
-def read_task(path: str | Path, target: str | None) -> HubTask:
-    """Read what a hub accepts for one of its targets.
-
-    Parameters
-    ----------
-    path
-        The hub's tasks.json.
-    target
-        The target's id, such as "wk inc flu hosp".
-
-    Returns
-    -------
-    HubTask
-        The columns, values and quantiles that a submission may have.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read as a tasks.json, or the target is not one of its weekly ones with quantiles.
-    """
-    try:
-        targets = _weekly_quantile_targets(json.loads(Path(path).read_bytes())["rounds"])
-        if target not in targets:
-            raise unknown_name_error("weekly target with quantiles", target or "", targets)
-        return _as_task(targets[target], target, path)
-    except InputError:
-        # It is a ValueError too, and has the better message.
-        raise
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from None
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise InputError(f"{path} is not a hub's tasks.json.") from None
-
-
-def _weekly_quantile_targets(rounds: list[_JsonObject]) -> dict[str, _TargetEntry]:
-    targets = {}
-    for hub_round in rounds:
-        for model_task in hub_round["model_tasks"]:
-            for metadata in model_task["target_metadata"]:
-                if "quantile" not in model_task["output_type"]:
-                    continue
-                if metadata.get("is_step_ahead") and metadata.get("time_unit") == "week":
-                    targets[str(metadata["target_id"])] = _TargetEntry(hub_round, model_task, metadata)
-    return targets
-
-
-def _required_and_optional(values: _JsonObject) -> list[Any]:
-    required = values.get("required") or ()
-    optional = values.get("optional") or ()
-    return [*required, *optional]
-
-
-def _as_task(entry: _TargetEntry, target: str, path: str | Path) -> HubTask:
-    task_ids = entry.model_task["task_ids"]
-    allowed = {column: _required_and_optional(values) for column, values in task_ids.items()}
-    target_keys = entry.metadata.get("target_keys") or {}
-    for column, value in target_keys.items():
-        allowed[column] = [value]
-
-    quantile = entry.model_task["output_type"]["quantile"]
-    round_column = entry.hub_round["round_id"]
-    if not {round_column, "horizon", "location"} <= allowed.keys():
-        raise InputError(f"{path}: the hub must have a date for each round, a horizon and a location.")
-
-    return HubTask(
-        round_column=round_column,
-        allowed=allowed,
-        required_horizons=task_ids["horizon"].get("required") or [],
-        levels=sorted(_required_and_optional(quantile["output_type_id"])),
-        whole_numbers=quantile["value"]["type"] == "integer" or entry.metadata.get("target_units") == "count",
-        target=target,
-        maximum=quantile["value"].get("maximum", np.inf),
-    )
-
-
-def _open_rounds(task: HubTask, last_day: date) -> list[_Round]:
-    """The rounds dated soon after the data's last day, earliest first."""
-    rounds = []
-    for day in sorted(map(date.fromisoformat, task.allowed[task.round_column])):
-        days_later = (day - last_day).days
-        if not 0 <= days_later < _ROUND_WINDOW_DAYS:
-            continue
-        # The hub counts its horizons from the round's date, and the forecast from the data's last day.
-        weeks_later = round(days_later / DAYS_PER_WEEK)
-        hub_horizons = {}
-        for horizon in HORIZONS.tolist():
-            if horizon - weeks_later in task.allowed["horizon"]:
-                hub_horizons[horizon] = horizon - weeks_later
-        rounds.append(_Round(day, hub_horizons))
-    return rounds
-
-
-def _allows_end_date(task: HubTask, end_date: date) -> bool:
-    """Whether a target week may end on this day. A hub that lists no end dates allows any."""
-    for column in _END_DATE_COLUMNS:
-        if column in task.allowed:
-            return not task.allowed[column] or str(end_date) in task.allowed[column]
-    return True
-
-
-def _best_round(task: HubTask, last_day: date) -> _Round:
-    """The round in which most of the weeks ahead can be submitted."""
-    rounds = _open_rounds(task, last_day)
-    if not rounds or not _allows_end_date(task, last_day + timedelta(weeks=1)):
-        raise InputError(
-            f"The hub has no round for weeks that end like the data, on {last_day:%A %Y-%m-%d}. Try --as-of."
-        )
-
-    best = max(rounds, key=lambda hub_round: len(hub_round.hub_horizons))
-    missing = set(task.required_horizons) - set(best.hub_horizons.values())
-    if missing:
-        raise InputError(f"The hub requires horizon {min(missing)}, and vsir forecasts only the four weeks ahead.")
-
-    hub_horizons = {}
-    for horizon, hub_horizon in best.hub_horizons.items():
-        if _allows_end_date(task, last_day + timedelta(weeks=horizon)):
-            hub_horizons[horizon] = hub_horizon
-    return _Round(best.day, hub_horizons)
-
-
-def _location_key(name: object) -> str:
-    """Without case or leading zeros, so that "06" matches 6."""
-    return str(name).casefold().lstrip("0")
-
-
-def location_codes(dataset: Dataset, task: HubTask) -> dict[str, str]:
-    """Match regions to the hub's locations, by their names or by a code beside them in the file.
-
-    Parameters
-    ----------
-    dataset
-        The regions, with their other names.
-    task
-        The hub's task.
-
-    Returns
-    -------
-    dict
-        The hub's code for each region that has one.
-
-    Raises
-    ------
-    InputError
-        If no region has one.
-    """
-    hub_codes = {_location_key(code): code for code in task.allowed["location"]}
-    aliases = defaultdict(list)
-    for alias, region in dataset.aliases.items():
-        aliases[region].append(alias)
-
-    codes = {}
-    for region in dataset.regions:
-        keys = [_location_key(name) for name in (region, *aliases[region])]
-        matches = [hub_codes[key] for key in keys if key in hub_codes]
-        if matches and matches[0]:
-            codes[region] = matches[0]
-    if not codes:
-        examples = ", ".join(map(str, task.allowed["location"][:4]))
-        raise InputError(
-            f"No region has one of the hub's location codes, such as {examples}. Add a column of them, or use --rename."
-        )
-    return codes
-
-
-def _task_id_values(task: HubTask, known: dict[str, object]) -> list[object]:
-    """One value for each task id column: the known one, or else the only one that the hub allows."""
-    values = []
-    for column, allowed in task.allowed.items():
-        if column in known:
-            values.append(known[column])
-        elif len(allowed) > 1:
-            raise InputError(f'The hub also wants "{column}", which vsir cannot fill in.')
-        else:
-            values.append(allowed[0] if allowed else None)
-    return values
-
-
-def _factor_to_hub_scale(forecast: WeeklyForecast, task: HubTask) -> float:
-    """What to multiply the forecast by. It raises an InputError if the target is of another kind."""
-    if forecast.unit is not Unit.WEEK:
-        raise InputError(f'"{task.target}" is weekly, and this forecast is {forecast.unit.adjective}.')
-    wants_share = task.maximum <= _LARGEST_SHARE
-    if wants_share and forecast.measure is not Measure.SHARE:
-        raise InputError(f'"{task.target}" is a share, and this forecast is of {forecast.measure}s.')
-    if forecast.measure is Measure.SHARE and not wants_share:
-        raise InputError(f'This forecast is of shares, and the hub does not describe "{task.target}" as one.')
-    if forecast.measure is Measure.LEVEL and task.whole_numbers:
-        raise InputError(f'"{task.target}" is a count, and this forecast is of levels.')
-    is_proportion = task.maximum <= 1
-    return 1 / PERCENT if is_proportion else 1.0
-
-
-def submission_table(forecast: WeeklyForecast, task: HubTask) -> pd.DataFrame:
-    """Write a forecast in a hub's own columns and codes.
-
-    Parameters
-    ----------
-    forecast
-        The weekly forecast. Levels between its own are interpolated.
-    task
-        What the hub accepts.
-
-    Returns
-    -------
-    DataFrame
+    table
         One row for each location, horizon and quantile.
-
-    Raises
-    ------
-    InputError
-        If the hub has no round or location for this forecast, or requires something that it lacks.
+    notes
+        Sentences on the round that was chosen, and on what the hub may object to.
+    left_out
+        The regions that the hub has no code for.
     """
-    dataset = forecast.dataset
-    factor = _factor_to_hub_scale(forecast, task)
-    if task.levels[0] < LEVELS[0] or task.levels[-1] > LEVELS[-1]:
-        raise InputError(f"The hub wants quantiles beyond {LEVELS[0]} and {LEVELS[-1]}, which vsir does not estimate.")
-    hub_round = _best_round(task, forecast.origin)
 
-    rows = []
-    for region, code in location_codes(dataset, task).items():
-        if region in forecast.reasons:
-            continue
-        for horizon, hub_horizon in hub_round.hub_horizons.items():
-            known = {task.round_column: str(hub_round.day), "horizon": hub_horizon, "location": code}
-            for column in _END_DATE_COLUMNS:
-                known[column] = str(forecast.target_ends[horizon - 1])
-            task_ids = _task_id_values(task, known)
-
-            values = np.interp(task.levels, LEVELS, forecast.quantiles[dataset.rows[region], horizon - 1])
-            values = np.minimum(factor * values, task.maximum)
-            for probability, value in zip(task.levels, values, strict=True):
-                rows.append((*task_ids, "quantile", probability, round(value) if task.whole_numbers else value))
-    return pd.DataFrame(rows, columns=[*task.allowed, "output_type", "output_type_id", "value"])
+    table: pd.DataFrame
+    notes: list[str]
+    left_out: list[str]
 
 
-def hub_submission(forecast: WeeklyForecast, hub: str | Path, target: str) -> pd.DataFrame:
+def hub_submission(
+    forecast: WeeklyForecast,
+    hub: str | Path,
+    target: str,
+    horizon_zero: int | None = None,
+    task_ids: Mapping[str, object] | None = None,
+) -> pd.DataFrame:
     """Write a forecast as a submission to one hub, with its target name, round, horizons and location codes.
 
-    The round is the one, dated within two weeks of the data's last day, that takes most of the four weeks ahead.
-    Shares become proportions for a target whose maximum is 1 or less.
+    The round is one dated within two weeks of the data's last day. One that is still due comes first, and then the
+    one that takes most of the four weeks ahead. Shares become proportions for a target that is one.
 
     Parameters
     ----------
@@ -321,6 +62,12 @@ def hub_submission(forecast: WeeklyForecast, hub: str | Path, target: str) -> pd
         The path of the hub's tasks.json.
     target
         The id of one of its weekly targets, such as "wk inc flu hosp".
+    horizon_zero
+        The days from a round's date to the last day of the week that the hub calls horizon 0: 0 for FluSight, and -10
+        for RespiCast. It is needed only where tasks.json does not settle it. If the round has no date, count from the
+        data's last day.
+    task_ids
+        Values for the hub's other columns, such as ``{"age_group": "0-130"}``. The round's date picks that round.
 
     Returns
     -------
@@ -332,6 +79,193 @@ def hub_submission(forecast: WeeklyForecast, hub: str | Path, target: str) -> pd
     ------
     InputError
         If the file is not a tasks.json, the target is not weekly with quantiles or is of another measure, the hub has
-        no round or location for this forecast, or it requires a horizon, quantile or column that the forecast lacks.
+        no round or location for this forecast, it requires a horizon or quantile that the forecast lacks, or
+        `horizon_zero` or `task_ids` is needed.
     """
-    return submission_table(forecast, read_task(hub, target))
+    return prepare_submission(forecast, read_rounds(hub, target), horizon_zero, task_ids or {}).table
+
+
+def prepare_submission(
+    forecast: WeeklyForecast,
+    rounds: list[list[HubTask]],
+    horizon_zero: int | None,
+    task_ids: Mapping[str, object],
+) -> Submission:
+    """Make a submission and its notes.
+
+    Parameters
+    ----------
+    forecast
+        The weekly forecast. Levels between its own are interpolated.
+    rounds
+        What the hub accepts, from `read_rounds`.
+    horizon_zero, task_ids
+        As for `hub_submission`.
+
+    Returns
+    -------
+    Submission
+        The rows of every task of the round that fits the forecast.
+
+    Raises
+    ------
+    InputError
+        If the hub has no round or location for this forecast, or requires something that it lacks.
+    """
+    _require_same_measure(forecast, rounds[-1][0])
+    for column, value in task_ids.items():
+        rounds = _narrow(rounds, column, str(value))
+    hub_round = choose_round(rounds, forecast.origin, forecast.target_ends, horizon_zero)
+    tasks = _tasks_to_fill(hub_round, forecast.dataset)
+    constants = _constant_columns(tasks)
+
+    rows = []
+    matched_regions: set[str] = set()
+    for task in tasks:
+        codes = _location_codes(forecast.dataset, task)
+        matched_regions.update(codes)
+        rows += _task_rows(forecast, hub_round, task, codes, constants)
+
+    key_columns = [*tasks[0].allowed, "output_type", "output_type_id"]
+    # Tasks may overlap, and a hub takes each row once.
+    table = pd.DataFrame(rows, columns=[*key_columns, "value"]).drop_duplicates(key_columns, ignore_index=True)
+    left_out = [region for region in forecast.dataset.regions if region not in matched_regions]
+    return Submission(table, _notes(forecast, hub_round, set(table["location"])), left_out)
+
+
+def _require_same_measure(forecast: WeeklyForecast, task: HubTask) -> None:
+    if forecast.unit is not Unit.WEEK:
+        raise InputError(f'"{task.target}" is weekly, and this forecast is {forecast.unit.adjective}.')
+    wants_share = task.maximum <= PERCENT
+    if wants_share and forecast.measure is not Measure.SHARE:
+        raise InputError(f'"{task.target}" is a share, and this forecast is of {forecast.measure}s.')
+    if forecast.measure is Measure.SHARE and not wants_share:
+        raise InputError(f'This forecast is of shares, and the hub does not describe "{task.target}" as one.')
+    if forecast.measure is Measure.LEVEL and task.whole_numbers:
+        raise InputError(f'"{task.target}" is a count, and this forecast is of levels.')
+
+
+def _columns_from_forecast(task: HubTask) -> set[str | None]:
+    return {"location", "horizon", task.end_column}
+
+
+def _narrow(rounds: list[list[HubTask]], column: str, value: str) -> list[list[HubTask]]:
+    """Keep the tasks that allow a value in a column, and in them only that value."""
+    all_tasks = [task for tasks in rounds for task in tasks]
+    columns = [name for task in all_tasks for name in task.allowed if name not in _columns_from_forecast(task)]
+    if column not in columns:
+        raise unknown_name_error("task id to choose", column, dict.fromkeys(columns))
+    values = {str(allowed): allowed for task in all_tasks for allowed in task.allowed.get(column, ())}
+    if value not in values:
+        raise unknown_name_error(column, value, values)
+
+    narrowed = []
+    for tasks in rounds:
+        fitting = [task for task in tasks if values[value] in task.allowed.get(column, ())]
+        narrowed.append([replace(task, allowed=task.allowed | {column: [values[value]]}) for task in fitting])
+    return narrowed
+
+
+def _tasks_to_fill(hub_round: HubRound, dataset: Dataset) -> list[HubTask]:
+    """The round's tasks that ask only for quantiles that vsir estimates, and have a code for some region."""
+    tasks = [task for task in hub_round.tasks if task.levels]
+    tasks = [task for task in tasks if task.levels[0] >= LEVELS[0] and task.levels[-1] <= LEVELS[-1]]
+    if not tasks:
+        raise InputError(f"The hub wants quantiles beyond {LEVELS[0]} and {LEVELS[-1]}, which vsir does not estimate.")
+    with_regions = [task for task in tasks if _location_codes(dataset, task)]
+    if not with_regions:
+        raise InputError(
+            f"No region has one of the hub's location codes, such as {_examples(tasks[0].allowed['location'])}. "
+            "Add a column of them, or use --rename."
+        )
+    return with_regions
+
+
+def _examples(values: list[Any]) -> str:
+    return ", ".join(map(str, values[:_MAX_EXAMPLES]))
+
+
+def _constant_columns(tasks: list[HubTask]) -> dict[str, Any]:
+    """The one value of each column that neither the forecast nor the round fills, such as the target."""
+    choices: dict[str, dict[Any, None]] = defaultdict(dict)
+    for task in tasks:
+        for column in task.allowed:
+            if column != task.round_column and column not in _columns_from_forecast(task):
+                choices[column] |= dict.fromkeys(task.allowed[column])
+
+    constants = {}
+    for column, values in choices.items():
+        if len(values) > 1:
+            raise InputError(
+                f'The hub also wants "{column}", such as {_examples(list(values))}. '
+                f"Say which this forecast is of, with --task-id {column}=VALUE."
+            )
+        constants[column] = next(iter(values), None)
+    return constants
+
+
+def _location_key(name: object) -> str:
+    """Without case or leading zeros, so that "06" matches 6."""
+    return str(name).casefold().lstrip("0")
+
+
+def _location_codes(dataset: Dataset, task: HubTask) -> dict[str, str]:
+    """The hub's code for each region that has one, by its name or by a code beside it in the file."""
+    hub_codes = {_location_key(code): code for code in task.allowed["location"]}
+    aliases = defaultdict(list)
+    for alias, region in dataset.aliases.items():
+        aliases[region].append(alias)
+
+    codes = {}
+    for region in dataset.regions:
+        keys = [_location_key(name) for name in (region, *aliases[region])]
+        matches = [hub_codes[key] for key in keys if key in hub_codes]
+        if matches and matches[0]:
+            codes[region] = matches[0]
+    return codes
+
+
+def _task_rows(
+    forecast: WeeklyForecast, hub_round: HubRound, task: HubTask, codes: dict[str, str], constants: dict[str, Any]
+) -> list[dict[str, Any]]:
+    horizons = hub_round.horizons(task, forecast.target_ends)
+    missing = set(task.required.get("horizon", ())) - set(horizons.values())
+    if missing:
+        raise InputError(f"The hub requires horizon {min(missing)}, and vsir forecasts only the four weeks ahead.")
+    is_proportion = task.maximum <= 1
+    scale = 1 / PERCENT if is_proportion else 1.0
+    week_index = {week_end: index for index, week_end in enumerate(forecast.target_ends)}
+
+    rows = []
+    for region, code in codes.items():
+        if region in forecast.reasons:
+            continue
+        for week_end, horizon in horizons.items():
+            known: dict[str | None, Any] = {
+                task.round_column: str(hub_round.day),
+                task.end_column: str(week_end),
+                "horizon": horizon if task.horizons else None,
+                "location": code,
+            }
+            task_ids = {column: known.get(column, constants.get(column)) for column in task.allowed}
+            quantiles = forecast.quantiles[forecast.dataset.rows[region], week_index[week_end]]
+            values = np.clip(scale * np.interp(task.levels, LEVELS, quantiles), task.minimum, task.maximum)
+            for probability, value in zip(task.levels, values, strict=True):
+                output = {"output_type": "quantile", "output_type_id": probability}
+                rows.append({**task_ids, **output, "value": round(value) if task.whole_numbers else value})
+    return rows
+
+
+def _notes(forecast: WeeklyForecast, hub_round: HubRound, locations: set[str]) -> list[str]:
+    notes = []
+    task = hub_round.tasks[0]
+    if task.horizons:
+        which_round = f"the round of {hub_round.day}" if task.round_days else "this round"
+        notes.append(f"In {which_round}, horizon 0 is taken to be the week that ends on {hub_round.horizon_zero_end}.")
+    # A file of rates can pass for one of counts, so this is no reason to refuse.
+    if forecast.measure is Measure.COUNT and _RATE_UNITS.search(task.units):
+        notes.append(f'Warning: the hub wants "{task.units}", and the file was read as counts. Nothing is converted.')
+    missing = [code for task in hub_round.tasks for code in task.required["location"] if code not in locations]
+    if missing:
+        notes.append(f"Warning: the hub requires locations that have no forecast here, such as {_examples(missing)}.")
+    return notes
