@@ -30,8 +30,8 @@ def failed_assumption(counts: Counts, region: str) -> str:
     last_report = counts.last[rows]
 
     weekly_cases = window_nansum(counts.new[rows], DAYS_PER_WEEK - 1)
-    last_week = np.nansum(on_day(weekly_cases, last_report))
-    week_before = np.nansum(on_day(weekly_cases, last_report - DAYS_PER_WEEK))
+    last_week = float(np.nansum(on_day(weekly_cases, last_report)))
+    week_before = float(np.nansum(on_day(weekly_cases, last_report - DAYS_PER_WEEK)))
     poisson_sd = np.sqrt(max(last_week + week_before, 0))
     if last_week - week_before > poisson_sd:
         return _CASES_RISING
