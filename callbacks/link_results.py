@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -329,7 +329,7 @@ def results_for(services: Services, view_data: Any) -> LinkResults | None:
     inputs = PageInputs(
         dataset, opened.id, link.query, narrow_screen, opened.warning, damaged=damaged, table=_whole_table(opened)
     )
-    return LinkResults(inputs, services.cache.keep)
+    return LinkResults(inputs, partial(services.cache.keep, dataset_id=opened.id))
 
 
 def _why_unreadable(link: OpenedLink) -> str:
@@ -364,7 +364,7 @@ def results_for_download(services: Services, search: str) -> LinkResults:
         damaged=damaged,
         table=_whole_table(opened),
     )
-    results = LinkResults(inputs, services.cache.keep)
+    results = LinkResults(inputs, partial(services.cache.keep, dataset_id=opened.id))
     if results.view.damaged:
         names = ", ".join(results.view.damaged)
         raise InputError(f"Part of this link is damaged ({names}), so nothing was downloaded.")

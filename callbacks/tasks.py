@@ -95,7 +95,7 @@ class Task:
         if not self.reads_every_disease:
             inputs = replace(inputs, table=None)
         work = partial(_run_in_job, self.function, inputs)
-        return Job(services.queue, (self.name, inputs.key), work)
+        return Job(services.queue, (self.name, inputs.key), work, inputs.dataset_id)
 
 
 def _run_in_job(function: Callable[[LinkResults], Any], inputs: PageInputs, keep: Keep, track: Track) -> Any:

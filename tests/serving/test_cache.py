@@ -9,7 +9,11 @@ import pytest
 from flask import Flask, current_app
 
 from vsir_core.serving.cache import ResultCache
+from vsir_core.serving.celery_queue import CeleryQueue
 from vsir_core.serving.config import Config
+from vsir_core.serving.derived import drop_results
+from vsir_core.serving.jobs import JobOutcome, post_outcome
+from vsir_core.serving.keys import storage_key
 from vsir_core.serving.processes import run_in_child_process
 
 LOAD_ALL_BUT_SERVING = """
@@ -83,3 +87,17 @@ def test_the_library_and_the_other_commands_load_no_web_framework():
     done = subprocess.run([sys.executable, "-c", LOAD_ALL_BUT_SERVING], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "Hubei" in done.stdout
+
+
+def test_an_uploads_results_leave_redis_with_it(redis_server, tmp_path, china):
+    _, client, url = redis_server
+    config = Config(data_dir=tmp_path, redis_url=url, queue_url=url)
+    cache, queue = ResultCache(config), CeleryQueue(config)
+    gone, kept = "a" * 32, "b" * 32
+    for dataset_id in (gone, kept, "china"):
+        cache.keep("estimates", china, lambda: "result", dataset_id)
+        post_outcome(queue.board, storage_key("job", dataset_id), JobOutcome("result"))
+    keys = set(client.keys())
+    drop_results(cache, queue, lambda view_id: view_id == gone)
+    assert set(client.keys()) == {key for key in keys if gone.encode() not in key}
+    assert (len(keys), len(client.keys())) == (9, 6)

@@ -5,6 +5,7 @@ import os
 import pickle
 import shutil
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -15,6 +16,9 @@ from vsir_core.serving.storage import make_private_folder, redis_client
 
 # The board holds the jobs' results, so it gets this much room however small the cache is set to be.
 _MIN_BOARD_BYTES = 100_000_000
+# A larger value, as every result is, gets a file of its own. A database would keep traces of it once it is deleted.
+_MAX_BYTES_IN_DATABASE = 32
+_REDIS_KEYS_PER_SCAN = 1000
 _REDIS_PREFIX = "vsir-job:"
 _REDIS_REPLY_SECONDS = 5
 
@@ -76,6 +80,9 @@ class Board(Protocol):
             The entry's name.
         """
 
+    def __iter__(self) -> Iterator[str]:
+        """Yield the name of every entry."""
+
 
 class _RedisBoard:
     """A `Board` in Redis. The protocol describes its methods."""
@@ -97,6 +104,10 @@ class _RedisBoard:
 
     def delete(self, key: str) -> None:
         self._redis.delete(_REDIS_PREFIX + key)
+
+    def __iter__(self) -> Iterator[str]:
+        for key in self._redis.scan_iter(f"{_REDIS_PREFIX}*", count=_REDIS_KEYS_PER_SCAN):
+            yield key.decode().removeprefix(_REDIS_PREFIX)
 
     def _write(self, key: str, value: Any, seconds: float, only_if_absent: bool) -> bool:
         milliseconds = round(1000 * seconds)
@@ -139,7 +150,7 @@ def local_board(config: Config) -> Board:
     if config.redis_url or not make_private_folder(folder):
         folder = _temporary_folder()
     max_bytes = max(config.max_cache_mb * BYTES_PER_MB, _MIN_BOARD_BYTES)
-    board = diskcache.Cache(folder, size_limit=max_bytes)
+    board = diskcache.Cache(folder, size_limit=max_bytes, disk_min_file_size=_MAX_BYTES_IN_DATABASE)
     # A connection must not be carried into forked workers. Each opens its own on first use.
     board.close()
     return board

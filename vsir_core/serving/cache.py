@@ -48,6 +48,15 @@ class _Entry(NamedTuple):
     location: Any  # a key in Redis, or a file's path
 
 
+class _KeyAsFileName(NamedTuple):
+    """Takes the place of the hash that names an entry's file. Keys are hashes already, and must show their upload."""
+
+    key: bytes
+
+    def hexdigest(self) -> str:
+        return self.key.decode()
+
+
 class ResultCache:
     """A store of computed results, shared by every process with the same settings.
 
@@ -79,7 +88,7 @@ class ResultCache:
         # The source is hashed at start-up, while the files are still those that were imported.
         engine_version()
 
-    def keep(self, name: object, dataset: Dataset, compute: Callable[[], T]) -> T:
+    def keep(self, name: object, dataset: Dataset, compute: Callable[[], T], dataset_id: str = "") -> T:
         """Return a stored result, or else compute it and store it.
 
         Parameters
@@ -90,6 +99,8 @@ class ResultCache:
             The counts that the result is computed from. Their content hash becomes part of the key.
         compute
             Computes the result, which must pickle.
+        dataset_id
+            As for `storage_key`.
 
         Returns
         -------
@@ -97,18 +108,18 @@ class ResultCache:
             What `compute` returns, or returned earlier.
         """
         description = (name, dataset.fingerprint)
-        result = self.get(description)
+        result = self.get(description, dataset_id)
         if result is None:
             result = compute()
-            self.put(description, result)
+            self.put(description, result, dataset_id)
         return result
 
-    def get(self, description: object) -> Any:
+    def get(self, description: object, dataset_id: str = "") -> Any:
         """Look up a result.
 
         Parameters
         ----------
-        description
+        description, dataset_id
             What the result was stored under.
 
         Returns
@@ -116,7 +127,7 @@ class ResultCache:
         object
             The result, or None if it is absent or damaged, or the cache has failed.
         """
-        key = storage_key(description)
+        key = storage_key(description, dataset_id)
         entry = self._attempt(lambda: self._cache.get(key))
         if not isinstance(entry, bytes):
             return None
@@ -126,7 +137,7 @@ class ResultCache:
             return None
         return pickle.loads(content)
 
-    def put(self, description: object, result: object) -> None:
+    def put(self, description: object, result: object, dataset_id: str = "") -> None:
         """Store a result for a day, unless it would take over a tenth of the cache.
 
         Parameters
@@ -135,8 +146,10 @@ class ResultCache:
             Anything whose `repr` shows all that the result depends on.
         result
             The result, which must pickle.
+        dataset_id
+            As for `storage_key`.
         """
-        key = storage_key(description)
+        key = storage_key(description, dataset_id)
         content = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
         if len(content) > _LARGEST_ENTRY_SHARE * self._max_bytes:
             return
@@ -151,6 +164,26 @@ class ResultCache:
         """Drop expired entries, and then the oldest until a fifth of the room is free."""
         self._attempt(self._drop_old_entries)
 
+    def drop(self, is_unwanted: Callable[[str], bool]) -> None:
+        """Remove entries by their keys.
+
+        Parameters
+        ----------
+        is_unwanted
+            Says of a key whether its entry is to go.
+        """
+        self._attempt(lambda: self._drop_unwanted_entries(is_unwanted))
+
+    def _drop_unwanted_entries(self, is_unwanted: Callable[[str], bool]) -> None:
+        if self._redis:
+            for key in self._redis.scan_iter(f"{_REDIS_PREFIX}*", count=_REDIS_KEYS_PER_SCAN):
+                if is_unwanted(key.decode()):
+                    self._redis.delete(key)
+        elif self._folder:
+            for path in self._folder.iterdir():
+                if is_unwanted(path.name):
+                    path.unlink(missing_ok=True)
+
     def _backend_config(self) -> dict[str, Any]:
         if self._redis:
             return {
@@ -163,6 +196,7 @@ class ResultCache:
             return {
                 "CACHE_TYPE": "FileSystemCache",
                 "CACHE_DIR": str(self._folder),
+                "CACHE_FILE_HASH_METHOD": _KeyAsFileName,
                 "CACHE_THRESHOLD": 0,  # no limit on the number of files, since `trim` limits their size
                 "CACHE_DEFAULT_TIMEOUT": _LIFETIME_SECONDS,
             }

@@ -16,6 +16,8 @@ from vsir_core.errors import InputError
 from vsir_core.reading.formats.files import File, open_files
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import BYTES_PER_MB, Config
+from vsir_core.serving.derived import drop_results
+from vsir_core.serving.jobs import Queue
 from vsir_core.serving.memory import Memory
 from vsir_core.serving.upload_reader import UploadReader, in_child_process, read_in_child_process, reading_key
 from vsir_core.serving.views import Views
@@ -23,7 +25,7 @@ from vsir_core.serving.watched_source import WatchedSource
 from vsir_core.uploads.confirming import choices_for_newer_lists
 from vsir_core.uploads.edits import with_choice, with_spike
 from vsir_core.uploads.readings import Reading, match_lone_region, read_as_chosen, table_file_of
-from vsir_core.uploads.record import Upload
+from vsir_core.uploads.record import Upload, view_id_of
 from vsir_core.uploads.store import Store, check_size
 
 # In a link, this id stands for the files named at start-up.
@@ -116,7 +118,9 @@ class Catalogue:
     config
         The server's settings.
     cache
-        Where the workers share the last good state of the files named at start-up.
+        Where the workers share results, and the last good state of the files named at start-up.
+    queue
+        Whose board holds the results of jobs.
 
     Attributes
     ----------
@@ -126,10 +130,11 @@ class Catalogue:
         The id of the dataset that opens first.
     """
 
-    def __init__(self, config: Config, cache: ResultCache) -> None:
+    def __init__(self, config: Config, cache: ResultCache, queue: Queue) -> None:
         self.store = Store(config.data_dir / "uploads", int(config.max_store_mb * BYTES_PER_MB))
         self._reader = UploadReader(self.store)
         self._views = Memory[Dataset](_REMEMBERED_VIEWS_BYTES)
+        self._drop_results = partial(drop_results, cache, queue)
         self._config = config
 
         self._source: WatchedSource | None = None
@@ -236,7 +241,7 @@ class Catalogue:
         table = table_file_of(reading, upload.choices, confirmed=True)
         choices = choices_for_newer_lists(upload.choices, reading.periods, reading.detected)
         self.store.replace_with_tally(upload, table, choices)
-        self._forget()
+        self._forget(upload_id)
 
     def choose(self, upload_id: str, name: str, key: str, value: str | None) -> None:
         """Set or clear one of the owner's choices.
@@ -364,7 +369,7 @@ class Catalogue:
         self.store.edit(upload_id, change)
 
     def delete(self, upload_id: str) -> None:
-        """Remove an upload from the disk, and from this process's memory.
+        """Remove an upload from the disk and from this process's memory, with every result that was computed from it.
 
         Parameters
         ----------
@@ -372,9 +377,21 @@ class Catalogue:
             The owner's id.
         """
         self.store.delete(upload_id)
-        self._forget()
+        self._forget(upload_id)
 
-    def _forget(self) -> None:
+    def forget_removed(self) -> None:
+        """Drop what is left of the uploads that another worker has deleted or confirmed, or a job has outlived."""
+        uploads = list(self.store.all_uploads())
+        view_ids = {upload.view_id for upload in uploads}
+        self._drop_results(lambda view_id: view_id not in view_ids)
+        if self._reader.remembers_rows_not_in(uploads):
+            self._clear_memory()
+
+    def _forget(self, upload_id: str) -> None:
+        self._drop_results(lambda view_id: view_id == view_id_of(upload_id))
+        self._clear_memory()
+
+    def _clear_memory(self) -> None:
         self._reader.forget_readings()
         self._views.clear()
 

@@ -1,4 +1,4 @@
-"""The regular sweep that removes line lists whose reading nobody confirmed."""
+"""The regular sweep that removes line lists whose reading nobody confirmed, and what other removals left."""
 
 import logging
 import os
@@ -14,17 +14,19 @@ _log = logging.getLogger("vsir")
 
 
 def sweep(datasets: Catalogue) -> None:
-    """Remove overdue line lists, and any rows that a confirmed one has left on disk.
+    """Remove overdue line lists, what killed workers left on disk, and all that remains of removed uploads.
 
     Parameters
     ----------
     datasets
         The catalogue whose uploads are checked. One that cannot be changed is left for the next sweep.
     """
+    datasets.store.remove_abandoned_drafts()
     for upload in datasets.store.all_uploads():
         with suppress(InputError):
-            datasets.store.remove_tallied_files(upload.id)
+            datasets.store.remove_leftovers(upload.id)
             datasets.remove_if_expired(upload)
+    datasets.forget_removed()
 
 
 class Sweeper:

@@ -23,6 +23,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from vsir_core.counts.hooks import Keep, Track
@@ -30,7 +31,7 @@ from vsir_core.errors import InputError
 from vsir_core.serving.board import Board
 from vsir_core.serving.cache import ResultCache
 from vsir_core.serving.config import Config
-from vsir_core.serving.keys import storage_key
+from vsir_core.serving.keys import storage_key, upload_in
 
 T = TypeVar("T")
 # What a job computes. It is given a way to cache its steps and a way to report on its loops, and must pickle.
@@ -138,11 +139,14 @@ class Job:
         Anything whose `repr` shows all that the result depends on. Jobs of the same name run once.
     work
         What it computes.
+    dataset_id
+        As for `storage_key`.
     """
 
     queue: Queue
     name: object
     work: Work
+    dataset_id: str = ""
 
     def result(self, start: bool = True) -> Any:
         """Ask for the result, without waiting for it.
@@ -176,13 +180,13 @@ class Job:
     def cancel(self) -> None:
         """Stop wanting the result. The job goes on if someone else still asks for it."""
         try:
-            self.queue.board.delete(f"wanted:{storage_key(self.name)}")
+            self.queue.board.delete(f"wanted:{storage_key(self.name, self.dataset_id)}")
         except self.queue.faults:
             _log.warning("The job queue failed while a job was being cancelled.")
 
     def _poll(self, start: bool) -> JobOutcome:
         board = self.queue.board
-        key = storage_key(self.name)
+        key = storage_key(self.name, self.dataset_id)
         outcome: JobOutcome | None = board.get(f"outcome:{key}")
         if outcome:
             return outcome
@@ -314,7 +318,7 @@ def run(board: Board, key: str, work: Work, config: Config) -> None:
     heartbeat = threading.Thread(target=report_progress, daemon=True)
     heartbeat.start()
     try:
-        post_outcome(board, key, _compute_outcome(work, config, progress))
+        post_outcome(board, key, _compute_outcome(key, work, config, progress))
     except _AbandonedError:
         board.delete(f"tries:{key}")
         if time.monotonic() > deadline:
@@ -326,10 +330,10 @@ def run(board: Board, key: str, work: Work, config: Config) -> None:
         board.delete(f"queued:{key}")
 
 
-def _compute_outcome(work: Work, config: Config, progress: _Progress) -> JobOutcome:
+def _compute_outcome(key: str, work: Work, config: Config, progress: _Progress) -> JobOutcome:
     try:
-        cache = ResultCache(config)
-        return JobOutcome(work(cache.keep, progress.track))
+        keep = partial(ResultCache(config).keep, dataset_id=upload_in(key))
+        return JobOutcome(work(keep, progress.track))
     except InputError as error:
         return JobOutcome(problem=str(error))
     except Exception:

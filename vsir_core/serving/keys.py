@@ -1,6 +1,7 @@
 """The keys under which results and jobs are stored."""
 
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vsir_core.paths import APP_FOLDER
+from vsir_core.uploads.record import ID_DIGITS, is_upload_id
 
 _SOURCE_FOLDERS = (
     Path(__file__).parent.parent,
@@ -15,6 +17,7 @@ _SOURCE_FOLDERS = (
     APP_FOLDER / "layouts",
     APP_FOLDER / "hosting",
 )
+_UPLOAD_IN_KEY = re.compile(f"upload-([0-9a-f]{{{ID_DIGITS}}})-")
 
 
 @cache
@@ -32,7 +35,7 @@ def engine_version() -> str:
     return version.hexdigest()
 
 
-def storage_key(description: object) -> str:
+def storage_key(description: object, dataset_id: str = "") -> str:
     """Turn the description of a result into a key that holds for this version of the engine only.
 
     Parameters
@@ -40,11 +43,31 @@ def storage_key(description: object) -> str:
     description
         Anything whose `repr` shows all that the result depends on. Arrays and data frames will not do, because their
         `repr` is shortened.
+    dataset_id
+        The dataset that the result is derived from. For an upload it is the viewer's id.
 
     Returns
     -------
     str
-        A SHA-256 hash in hexadecimal.
+        A SHA-256 hash in hexadecimal. An upload's id goes before it, so that its results can be removed with it.
     """
     text = repr((engine_version(), description))
-    return hashlib.sha256(text.encode()).hexdigest()
+    digest = hashlib.sha256(text.encode()).hexdigest()
+    return f"upload-{dataset_id}-{digest}" if is_upload_id(dataset_id) else digest
+
+
+def upload_in(key: str) -> str:
+    """Find which upload an entry is derived from.
+
+    Parameters
+    ----------
+    key
+        A `storage_key`, or a name that holds one.
+
+    Returns
+    -------
+    str
+        The viewer's id, or "" if it is not of an upload.
+    """
+    found = _UPLOAD_IN_KEY.search(key)
+    return found[1] if found else ""

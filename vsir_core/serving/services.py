@@ -32,5 +32,5 @@ class Services:
         self.config = config
         self.cache = ResultCache(config)
         self.cache.trim()
-        self.datasets = Catalogue(config, self.cache)
         self.queue: Queue = CeleryQueue(config) if config.queue_url else LocalQueue(config)
+        self.datasets = Catalogue(config, self.cache, self.queue)

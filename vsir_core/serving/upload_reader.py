@@ -105,6 +105,8 @@ class UploadReader:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._readings = Memory[Reading](_REMEMBERED_BYTES)
+        # Of each upload that was read, its id and whether only its counts were kept by then.
+        self._read_as: set[tuple[str, bool]] = set()
 
     def read(self, upload: Upload) -> Reading:
         """Read an upload, unless it has been read with the same files and choices.
@@ -119,9 +121,26 @@ class UploadReader:
         Reading
             Its table of periods, or the question that stands in the way.
         """
+        self._read_as.add((upload.id, upload.tallied))
         read = partial(read_upload, self._store, upload)
         return self._readings.get(reading_key(upload), lambda: read_in_child_process(read))
 
+    def remembers_rows_not_in(self, uploads: list[Upload]) -> bool:
+        """Say whether an upload has been deleted or confirmed since it was read.
+
+        Parameters
+        ----------
+        uploads
+            The records of all that are stored now.
+
+        Returns
+        -------
+        bool
+            True if the readings should be forgotten.
+        """
+        return not self._read_as <= {(upload.id, upload.tallied) for upload in uploads}
+
     def forget_readings(self) -> None:
         """Drop every remembered reading, so that no rows of a removed file stay in memory."""
+        self._read_as.clear()
         self._readings.clear()

@@ -1,9 +1,10 @@
 """Writing files so that a crash leaves them whole or absent, and saying plainly why a write failed."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import Timeout
@@ -13,6 +14,7 @@ from vsir_core.files import replace_patiently
 
 # Windows' codes for a file that is open elsewhere: access denied, and sharing violation.
 _WINDOWS_FILE_IN_USE = (5, 32)
+_DRAFT_NAME = re.compile(r"\.[0-9a-f]{16}")
 
 
 def write_new_file(path: Path, content: bytes) -> None:
@@ -47,6 +49,23 @@ def write_atomically(path: Path, content: bytes) -> None:
         replace_patiently(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+    # The next step may delete what this file replaces, and must not reach the disk first.
+    sync_folder(path.parent)
+
+
+def is_draft(path: Path) -> bool:
+    """Say whether a file is one that `write_atomically` has not renamed."""
+    return _DRAFT_NAME.fullmatch(path.name) is not None
+
+
+def sync_folder(folder: Path) -> None:
+    """Wait until the names in a folder are on the disk. Windows and some network drives offer no way to."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ A folder whose name starts with a dot is a draft, or is being deleted.
 """
 
 import os
+import re
 import secrets
 import shutil
 import time
@@ -20,7 +21,7 @@ from vsir_core.datasets.choices import Choices
 from vsir_core.errors import InputError
 from vsir_core.files import replace_patiently
 from vsir_core.reading.formats.files import File
-from vsir_core.uploads.disk import explaining_write_errors, write_atomically, write_new_file
+from vsir_core.uploads.disk import explaining_write_errors, is_draft, sync_folder, write_atomically, write_new_file
 from vsir_core.uploads.record import ID_DIGITS, Upload, Version, is_upload_id, timestamp, view_id_of
 
 MAX_UPLOAD_BYTES = 50_000_000
@@ -35,6 +36,8 @@ _RECORD_FILE = "upload.json"
 _TABLE_FILE = "periods.npz"
 # What format 2 kept of a confirmed line list.
 _TALLY_FILE = "counts.json"
+# What the files of a newer version or an attachment start with.
+_PREFIX = re.compile("[0-9a-f]{8}-")
 _LOCK_WAIT_SECONDS = 20
 # A draft of this age was left by a worker that was killed.
 _ABANDONED_DRAFT_SECONDS = 3600
@@ -115,7 +118,9 @@ class Store:
                 # Measured with the draft in place, so that two uploads at once cannot both slip under.
                 if self._bytes_in_use() > self.max_bytes:
                     raise InputError(_STORE_FULL)
+                sync_folder(draft)
                 replace_patiently(draft, self._folder_of(upload.id))
+                sync_folder(self.folder)
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
         return upload
@@ -341,23 +346,32 @@ class Store:
             tallied = replace(latest, choices=choices, tallied=True, unconfirmed_since=None)
             write_atomically(folder / _TABLE_FILE, table)
             write_atomically(folder / _RECORD_FILE, tallied.to_record())
-        self.remove_tallied_files(confirmed.id)
+        self.remove_leftovers(confirmed.id)
 
-    def remove_tallied_files(self, upload_id: str) -> None:
-        """Remove any files that an upload's tally stands for. If that fails, a later call finishes it.
+    def remove_leftovers(self, upload_id: str) -> None:
+        """Remove the rows of a confirmed list, and the files of a change that was cut short.
+
+        If that fails, a later call finishes it.
 
         Parameters
         ----------
         upload_id
             The owner's id.
         """
-        upload = self.get(upload_id)
-        if not upload.tallied:
-            return
-        folder = self._folder_of(upload_id)
         with explaining_write_errors():
-            for position in range(len(upload.names)):
-                (folder / str(position)).unlink(missing_ok=True)
+            if not self._leftovers(upload_id):
+                return
+        # Without the lock, the files of a change that is under way look the same.
+        with self._locked(upload_id):
+            for path in self._leftovers(upload_id):
+                path.unlink(missing_ok=True)
+
+    def remove_abandoned_drafts(self) -> None:
+        """Remove the folders that a killed worker left half written or half deleted."""
+        for folder in self.folder.glob(".*"):
+            with suppress(OSError):
+                if time.time() - folder.stat().st_mtime > _ABANDONED_DRAFT_SECONDS:
+                    shutil.rmtree(folder)
 
     def delete(self, upload_id: str) -> None:
         """Remove an upload with all its versions and attachments.
@@ -384,18 +398,28 @@ class Store:
                     return name
         return None
 
+    def _leftovers(self, upload_id: str) -> list[Path]:
+        upload = self.get(upload_id)
+        prefixes = {version.prefix for version in (*upload.newer, *upload.attached.values())}
+        leftovers = []
+        for path in self._folder_of(upload_id).iterdir():
+            prefix = _PREFIX.match(path.name)
+            is_unrecorded = prefix is not None and prefix[0] not in prefixes
+            is_tallied = upload.tallied and path.name.isdecimal()
+            if is_unrecorded or is_tallied or is_draft(path):
+                leftovers.append(path)
+        return leftovers
+
     def _check_room_for(self, new_bytes: int) -> None:
         if self._bytes_in_use() + new_bytes > self.max_bytes:
             raise InputError(_STORE_FULL)
 
     def _bytes_in_use(self) -> int:
         """Measure the store, and on the way clear what a killed worker left unfinished."""
+        self.remove_abandoned_drafts()
         total_bytes = 0
         for folder in self.folder.iterdir():
             with suppress(OSError):
-                if _is_abandoned_draft(folder):
-                    shutil.rmtree(folder)
-                    continue
                 total_bytes += sum(max(path.stat().st_size, _DISK_BLOCK_BYTES) for path in folder.iterdir())
         return total_bytes
 
@@ -429,9 +453,3 @@ class Store:
 
 def _new_prefix() -> str:
     return f"{secrets.token_hex(4)}-"
-
-
-def _is_abandoned_draft(folder: Path) -> bool:
-    if not folder.name.startswith("."):
-        return False
-    return time.time() - folder.stat().st_mtime > _ABANDONED_DRAFT_SECONDS
