@@ -29,11 +29,13 @@ from vsir_core.reading.values.case_outcomes import Events, categories_in, events
 from vsir_core.reading.values.case_traits import diseases_of_cases, groups_of_cases, places_of_cases
 from vsir_core.reading.values.records import Records, Sheet
 from vsir_core.reading.values.report_days import placed_by_report
+from vsir_core.reading.values.stray_details import without_stray_details
 
 # Each series has a value for every day. Beyond this many, the finest places and then the groups are given up.
 _MAX_SERIES_DAYS = 2_000_000
 # A few repeated ids are believed as they are. More must mostly agree in their dates.
 _FEW_REPEATS_SHARE = 0.05
+_MAX_ROWS_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ def read_line_list(table: Table, choices: Choices, name: str, stem: str, among_o
     """
     sheet = Sheet(name, layout="a line list", is_line_list=True)
     roles = find_list_roles(table, choices)
+    table = _with_impersonal_labels(table, roles, sheet)
     dates = read_case_dates(table, choices)
     sheet.date_order, sheet.notes = dates.order, list(dates.notes)
     sheet.take(table.headers[dates.column], "date")
@@ -97,6 +100,18 @@ def read_line_list(table: Table, choices: Choices, name: str, stem: str, among_o
     _describe(table, roles, counted.places, sheet)
     _add_doubts(table, choices, roles, sheet)
     return sheet
+
+
+def _with_impersonal_labels(table: Table, roles: ListRoles, sheet: Sheet) -> Table:
+    labelled = [column for column in (*roles.places, roles.disease, roles.group) if column is not None]
+    table, strays = without_stray_details(table, labelled)
+    for column, rows in strays.items():
+        lines = table.lines[rows]
+        named = ", ".join(f"row {line}" for line in lines[:_MAX_ROWS_NAMED])
+        if len(lines) > _MAX_ROWS_NAMED:
+            named += f", and {len(lines) - _MAX_ROWS_NAMED:,} more"
+        sheet.note(f'"{table.headers[column]}" is read as blank where it seems to hold a person\'s details: {named}.')
+    return table
 
 
 def _cases_of_each_row(table: Table, choices: Choices, sheet: Sheet) -> Array:
