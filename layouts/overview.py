@@ -47,7 +47,7 @@ def status_columns(subject: Subject, has_r: bool, follows_r: bool = False) -> li
     values = "Cases" if is_count else subject.measure.capitalize()
     columns = [
         _text_column("region", "Region", 124, css_class="opens wraps"),
-        _column("verdict", "Verdict", 148, cellRenderer="Verdict", tooltipField="reason", filter="agTextColumnFilter"),
+        _column("verdict", "Verdict", 174, cellRenderer="Verdict", tooltipField="reason", filter="agTextColumnFilter"),
         _number_column("last_period", f"{values}, last {step}", 84),
         _number_column("previous_period", f"The {step} before", 84),
         _number_column("growth", f"Trend, a {step}", 76, tooltipField="growth_range"),
