@@ -24,6 +24,7 @@ SIGNATURES = {
     "load_periods": "sources progress choices",
     "view": "periods disease group within places",
     "status": "data settings regions on disease group within places options",
+    "alerts": "data since false_alarms exclude threshold regions disease group within places",
     "estimate": "dataset settings regions options",
     "verdict_record": "dataset settings regions start end every options",
     "forecast": "dataset settings gamma total options",
@@ -43,6 +44,7 @@ SIGNATURES = {
 MEMBERS = {
     "Dataset": "from_arrays select until spread unspread largest find to_df dates end days __getitem__",
     "Periods": "to_df set_aside_df until disease_names start end",
+    "Alerts": "to_df events carriers history checked expected_by_chance suggested_thresholds notes date",
     "Estimates": "to_df status declines projection plot reasons notes __getitem__",
     "Forecast": "summary to_df plot",
     "WeeklyForecast": "summary to_hub select chance_of_rise last_week",
@@ -69,6 +71,7 @@ OPTIONS = {
     "estimate": f"{MODEL} --details --ahead",
     "status": f"{MODEL} --on",
     "forecast": f"{MODEL} --model --gamma --format --total --hub --target --modifier --horizon-zero --task-id",
+    "alerts": f"{DATA} --since --false-alarms --exclude --threshold",
     "backtest": f"{MODEL} --top --start --end --every --pool --workers --score",
     "scenario": f"{MODEL} --kind --reference --day --floor --factor --since --ahead --threshold --start --daily",
     "report": f"{MODEL} --gamma --title --organisation --remarks --event --map-of",
@@ -81,6 +84,8 @@ READ_COLUMNS = {
 }
 STATUS_OF_PERIODS = """disease last_period previous_period p_rising_trend period_start period_end measure period
 growth_per_period_pct growth_per_period_pct_low growth_per_period_pct_high artefact r_withheld"""
+ALERT_COLUMNS = """disease region group date observed expected threshold alert within usual_low usual_high basis is_new
+surprise level usual times_usual start measure reported"""
 LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
 smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
 ahead threshold slide disease verdict recoveries duration_range si_mean_sd incomplete tab modifier map
@@ -128,6 +133,11 @@ def test_roles_measures_and_the_status_of_periods(china):
     columns = vsir.status(china["Hubei"]).columns.tolist()
     released = STATUS_OF_PERIODS.split()
     assert columns[columns.index("expected_late_7d") + 1 :][: len(released)] == released
+
+
+def test_the_columns_of_alerts(china):
+    released = ALERT_COLUMNS.split()
+    assert vsir.alerts(china["Hubei"]).to_df().columns.tolist()[: len(released)] == released
 
 
 def test_links_variables_and_choices(visit):
