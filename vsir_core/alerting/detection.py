@@ -18,11 +18,15 @@ from vsir_core.datasets.subjects import Measure
 # So many values are worked on at once, which keeps them in the processor's cache and bounds the memory.
 _VALUES_AT_ONCE = 150_000
 
-# How the rate of false alarms is shared between the test of one period and that of two together.
-_SINGLE_SHARE = 0.7
-_PAIR_SHARE = 0.5
-# For two periods to raise an alert together, the later must by itself be this many times the rate from usual.
-_RAISED_TIMES_RATE = 8.0
+# The test of one period and that of two together each get this share of the rate of false alarms. The shares add up
+# to more than 1, since most of their alerts are the same. They were tuned on simulated regular seasons.
+_SINGLE_SHARE = 0.9
+_PAIR_SHARE = 1.0
+# For two periods to raise an alert together, the later must be raised too: to two cases, and to a count that is
+# reached at this many times the rate.
+_RAISED_TIMES_RATE = 12.0
+_MOST_RAISED_CHANCE = 0.3
+_LEAST_RAISED = 1.5
 # No alert without a case.
 _LEAST_THRESHOLD = 0.5
 _SMALLEST_CHANCE = 1e-99
@@ -161,8 +165,10 @@ def _judge(
     threshold = _allow_for_nowcast(threshold, expected, to_come, nowcast_error[:, periods], false_alarms)
     chance = chance_of_reaching(cases, expectation.mean, expectation.variance, is_counted)
     chance = np.fmin(chance, usual.chance_of(cases))
-    least_alerting = np.where(is_counted, np.ceil(threshold) - 0.5, threshold)
-    chance_of_alert = chance_of_reaching(least_alerting, expectation.mean, expectation.variance, is_counted)
+    # Two raised periods can be a surprise where neither is alone.
+    chance = np.where(cases >= threshold, np.minimum(chance, false_alarms), chance)
+    # A series that next to never has a case cannot have as many false alarms as the others.
+    chance_of_alert = np.minimum(false_alarms, expectation.mean)
 
     threshold = np.minimum(threshold / cases_per_value, highest) if fixed is None else np.full(cases.shape, fixed)
     alert = observed >= threshold
@@ -179,7 +185,7 @@ def _judge(
         level=usual.level_of(cases),
         surprise=np.abs(np.log10(np.maximum(chance, _SMALLEST_CHANCE))),
         excess_cases=np.where(is_counted, cases - expected, np.nan),
-        chance_of_alert=np.minimum(chance_of_alert, 2 * false_alarms),
+        chance_of_alert=chance_of_alert,
         is_seasonal=usual.is_seasonal,
         has_begun=ever_true(~np.isnan(observations.values))[:, periods],
     )
@@ -193,8 +199,8 @@ def _threshold(expectation: Expectation, previous_cases: Array, is_counted: Mask
     pair_mean = mean + expectation.previous_mean
     pair_variance = variance + expectation.previous_variance
     together = cases_at_chance(_PAIR_SHARE * false_alarms, pair_mean, pair_variance, is_counted) - previous_cases
-    raised = cases_at_chance(min(_RAISED_TIMES_RATE * false_alarms, 0.3), mean, variance, is_counted)
-    return np.fmin(alone, np.maximum(together, raised))
+    raised = cases_at_chance(min(_RAISED_TIMES_RATE * false_alarms, _MOST_RAISED_CHANCE), mean, variance, is_counted)
+    return np.fmin(alone, np.maximum(together, np.maximum(raised, _LEAST_RAISED)))
 
 
 def _allow_for_nowcast(threshold: Array, expected: Array, to_come: Array, error: Array, false_alarms: float) -> Array:

@@ -1,4 +1,4 @@
-"""What each series is expected to count: its seasonal curve, scaled by its recent level, with the spread of its errors.
+"""What each series is expected to count: its seasonal curve, scaled by its recent level.
 
 A series that keeps to its curve gets a level that moves slowly, and so a sharp test. One whose seasons come early or
 late gets a level that follows the last weeks. Its own past errors decide which.
@@ -8,9 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.signal import lfilter
+from scipy.special import softmax
 
 from vsir_core.alerting.observations import Observations
 from vsir_core.alerting.seasonal_curve import PRIOR_CASES, seasonal_curve
+from vsir_core.alerting.spread import error_variance
+from vsir_core.alerting.tails import rough_quantile
 from vsir_core.alerting.usual import BASELINE_YEARS, MAX_YEARS_BACK
 from vsir_core.arrays import Array, Index, Mask, lag
 from vsir_core.datasets.units import Unit
@@ -20,19 +23,22 @@ _REFIT_PERIODS = {Unit.WEEK: 4, Unit.MONTH: 1}
 _SHORT_DATA_PERIODS = 16
 MIN_PERIODS = 3
 
-_HALF_LIVES = (40.0, 10.0, 3.0, 1.0, 0.4)
-_LEVEL_PRIOR_CASES = 2.0
-_TEMPER = 0.5
-_OUTBREAK_SCORE = 2.8
-_CLEAN_SCORE = 2.5
-# The variance is in proportion to expected * (1 + expected / size), for the one of these sizes that fits best.
-_SIZES = (np.inf, 50.0, 5.0)
-_PRIOR_PERIODS = 2.0
-_PRIOR_VARIATION = 0.15
-_INFLATE = 1.05
-_DOF = 6.0
-_SMALL = 0.2
+# The constants below were tuned on simulated regular and irregular seasons, and on German influenza up to 2013.
+# The half-lives of the candidate levels, in periods. The slow ones skip outbreaks, and the fast ones follow them.
+_SLOW_HALF_LIVES = (40.0, 10.0)
+_FAST_HALF_LIVES = (3.0, 1.0, 0.4)
+_LEVEL_PRIOR_CASES = 1.0
+_MOMENTUM = 0.5
+# Errors of neighbouring periods are alike, so the likelihood of a candidate is taken to this power.
+_LIKELIHOOD_POWER = 0.5
 _ERROR_HALF_LIFE_YEARS = 3.0
+# Two periods that together lie this many standard deviations high are an outbreak, and weigh next to nothing.
+_OUTBREAK_SCORE = 2.7
+_OUTBREAK_WEIGHT = 0.01
+# No single period moves a level by more than this many standard deviations.
+_MOST_LEVEL_SCORE = 2.5
+# Until errors say otherwise, the cases vary as those of a negative binomial of this size.
+_FIRST_SIZE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +49,8 @@ class Expectation:
     ----------
     mean, variance
         Of the period's cases.
-    previous_score
-        How many standard deviations the period before lay above its own mean.
+    previous_mean, previous_variance
+        Of those of the period before.
     """
 
     mean: Array
@@ -120,69 +126,43 @@ def _predict(cases: Array, exposure: Array, is_counted: Mask, years: Array, with
     has_level = lag(np.cumsum(is_known, axis=-1), fill=0) > 0
     weights = (is_fitted & has_level) * 0.5 ** (-years / _ERROR_HALF_LIFE_YEARS)
 
-    # A first fit finds the outbreaks, so that they do not raise the level of the second.
-    mean = _scaled_by_level(curve, cases, is_known, weights / (1 + curve / _SIZES[-1]))
-    variance = _variance(cases, mean, weights, is_counted)
-    ordinary = np.minimum(cases, _upper_limit(mean, variance, _CLEAN_SCORE))
-    mean = _scaled_by_level(curve, ordinary, is_known, weights * mean / variance)
-    return mean, _variance(cases, mean, weights, is_counted)
+    # A first fit finds the outbreaks, so that they raise neither the level nor the variance of the second.
+    mean = _scaled_by_level(curve, cases, is_known, is_known, weights / (1 + curve / _FIRST_SIZE))
+    variance = error_variance(cases, mean, weights, is_counted)
+    is_outbreak = _outbreaks(cases, mean, variance, is_past=years < 0)
+    weights = np.where(is_outbreak, _OUTBREAK_WEIGHT * weights, weights)
+    tamed_cases = np.minimum(cases, rough_quantile(mean, variance, _MOST_LEVEL_SCORE))
+    mean = _scaled_by_level(curve, tamed_cases, is_known, is_known & ~is_outbreak, weights * mean / variance)
+    return mean, error_variance(cases, mean, weights, is_counted)
 
 
-def _scaled_by_level(curve: Array, cases: Array, is_known: Mask, weights: Array) -> Array:
-    """Scale the curve by the ratio of recent cases to it. Half-lives count by how well they predicted the past."""
-    candidates = []
-    losses = []
+def _outbreaks(cases: Array, mean: Array, variance: Array, is_past: Mask) -> Mask:
+    """The periods that are too high together with the one before, or in the past also with the one after."""
+    pair_limit = rough_quantile(mean + lag(mean), variance + lag(variance), _OUTBREAK_SCORE) + 1
+    ends_high_pair = cases + lag(cases) > pair_limit
+    begins_high_pair = np.pad((ends_high_pair & is_past)[:, 1:], ((0, 0), (0, 1)))
+    return ends_high_pair | begins_high_pair
+
+
+def _scaled_by_level(curve: Array, cases: Array, is_known: Mask, is_ordinary: Mask, weights: Array) -> Array:
+    """Scale the curve by the ratio of recent cases to it. Each half-life counts by how well it predicted the past."""
+    levels = []
     level = np.ones(curve.shape)
-    known_curve = is_known * curve
-    for half_life in _HALF_LIVES:
-        recent_cases = _decayed_sum_before(cases, half_life)
-        recent_curve = _decayed_sum_before(known_curve, half_life)
-        # With few cases to go by, each level leans on the slower one before it.
-        level = (recent_cases + _LEVEL_PRIOR_CASES) / (recent_curve + _LEVEL_PRIOR_CASES / level)
-        mean = curve * level
-        candidates.append(mean)
-        losses.append((weights * (mean - cases * np.log(mean))).sum(axis=-1, keepdims=True))
+    for half_lives, is_used in ((_SLOW_HALF_LIVES, is_ordinary), (_FAST_HALF_LIVES, is_known)):
+        used_cases, used_curve = is_used * cases, is_used * curve
+        for half_life in half_lives:
+            recent_cases = _decayed_sum_before(used_cases, half_life)
+            recent_curve = _decayed_sum_before(used_curve, half_life)
+            # With few cases to go by, each level leans on the slower one before it.
+            level = (recent_cases + _LEVEL_PRIOR_CASES) / (recent_curve + _LEVEL_PRIOR_CASES / level)
+            levels.append(level)
+    # A season that comes early keeps drawing away from the curve, so one candidate carries that movement on.
+    levels.append(level * (level / levels[len(_SLOW_HALF_LIVES)]) ** _MOMENTUM)
 
-    loss = np.array(losses)
-    shares = np.exp(-_TEMPER * (loss - loss.min(axis=0)))
-    shares /= shares.sum(axis=0)
-    return sum((share * mean for share, mean in zip(shares, candidates, strict=True)), np.zeros(curve.shape))
+    candidates = curve * np.array(levels)
+    log_likelihood = (weights * (cases * np.log(candidates) - candidates)).sum(axis=-1, keepdims=True)
+    return (softmax(_LIKELIHOOD_POWER * log_likelihood, axis=0) * candidates).sum(axis=0)
 
 
 def _decayed_sum_before(values: Array, half_life: float) -> Array:
     return lfilter([0.0, 1.0], [1.0, -(0.5 ** (1 / half_life))], values, axis=-1)
-
-
-def _variance(cases: Array, mean: Array, weights: Array, is_counted: Mask) -> Array:
-    """The variance at each mean, as the past errors show it once outbreaks are cut down."""
-    total_weight = weights.sum(axis=-1, keepdims=True)
-    least_variance = np.where(is_counted, mean, 1e-4 * mean**2)
-    prior_variance = least_variance + (_PRIOR_VARIATION * mean) ** 2
-
-    def scale_of(squared_errors: Array, shape: Array) -> Array:
-        scatter = (weights * squared_errors / (shape + _SMALL)).sum(axis=-1, keepdims=True)
-        prior = (weights * prior_variance / (shape + _SMALL)).sum(axis=-1, keepdims=True) / np.maximum(
-            total_weight, 1e-9
-        )
-        information = (weights * shape / (shape + _SMALL)).sum(axis=-1, keepdims=True)
-        return (scatter + _PRIOR_PERIODS * prior + 1e-9) / (
-            information * (1 + _PRIOR_PERIODS / np.maximum(total_weight, 1e-9)) + 1e-9
-        )
-
-    squared_errors = (cases - mean) ** 2
-    variance = mean
-    best_loss = np.full(total_weight.shape, np.inf)
-    for size in _SIZES:
-        shape = mean * (1 + mean / size)
-        candidate = np.maximum(scale_of(squared_errors, shape) * shape, least_variance)
-        cut = (np.minimum(cases, _upper_limit(mean, candidate, _OUTBREAK_SCORE)) - mean) ** 2
-        candidate = np.maximum(scale_of(cut, shape) * shape, least_variance)
-        loss = (weights * (np.log(candidate + _SMALL) + cut / (candidate + _SMALL))).sum(axis=-1, keepdims=True)
-        variance = np.where(loss < best_loss, candidate, variance)
-        best_loss = np.minimum(loss, best_loss)
-    return variance * (_INFLATE + _DOF / (total_weight + _PRIOR_PERIODS))
-
-
-def _upper_limit(mean: Array, variance: Array, score: float) -> Array:
-    """A quick negative binomial quantile, by the Cornish-Fisher expansion."""
-    return mean + score * np.sqrt(variance) + (score**2 - 1) / 6 * np.maximum(2 * variance / mean - 1, 0)

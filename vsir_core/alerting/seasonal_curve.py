@@ -16,7 +16,11 @@ _CASES_OF_FULL_WEIGHT = 10.0
 _OUTBREAK_SCORE = 3.0
 # Added to each series' cases, so that one which never had any still has a curve.
 PRIOR_CASES = 0.5
+# Guards against series of next to no cases, or of hardly any noise.
 _LOG_RANGE = 30.0
+_SMALL_VARIANCE = 0.5
+_LEAST_DISPERSION = 0.1
+_LONGEST_STEP = 20.0
 
 
 def seasonal_curve(cases: Array, exposure: Array, years: Array) -> Array:
@@ -54,10 +58,10 @@ def seasonal_curve(cases: Array, exposure: Array, years: Array) -> Array:
         expected = exposure * np.exp(log_rate)
         variance = expected * (1 + expected / _CASES_OF_FULL_WEIGHT)
         errors = np.where(is_known, cases - expected, 0.0)
-        dispersion = _dispersion(errors**2 / (variance + 0.5), known)
-        errors = np.minimum(errors, _OUTBREAK_SCORE * np.sqrt(dispersion * (variance + 0.5)) + 1)
-        weights = is_known * expected**2 / (variance * np.maximum(dispersion, 0.1))
-        log_rate = solve(log_rate + np.minimum(errors / expected, 20), weights)
+        dispersion = _dispersion(errors**2 / (variance + _SMALL_VARIANCE), known)
+        errors = np.minimum(errors, _OUTBREAK_SCORE * np.sqrt(dispersion * (variance + _SMALL_VARIANCE)) + 1)
+        weights = is_known * expected**2 / (variance * np.maximum(dispersion, _LEAST_DISPERSION))
+        log_rate = solve(log_rate + np.minimum(errors / expected, _LONGEST_STEP), weights)
     return exposure * np.exp(log_rate)
 
 
@@ -72,6 +76,6 @@ def _design(years: Array) -> tuple[Array, Array]:
 
 
 def _dispersion(squared_errors: Array, known: Array) -> Array:
-    """Their mean, in which no outbreak counts for more than `_OUTBREAK_SCORE` typical errors."""
+    """Their mean, in which no outbreak counts for more than a few typical errors."""
     typical = (np.sqrt(squared_errors).sum(axis=-1, keepdims=True) / known) ** 2 * np.pi / 2
     return np.minimum(squared_errors, 2 * _OUTBREAK_SCORE**2 * typical).sum(axis=-1, keepdims=True) / known

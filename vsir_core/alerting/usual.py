@@ -14,19 +14,27 @@ BASELINE_YEARS = 5
 MIN_YEARS = 2
 # Excluded years are made up for by earlier ones, as far back as this.
 MAX_YEARS_BACK = 10
-# The same time of year reaches this many periods to either side.
+# The same time of year reaches this many periods to either side, and a season can be this many early or late.
 _HALF_WINDOW = {Unit.WEEK: 3, Unit.MONTH: 1}
+_SEASON_SHIFT = {Unit.WEEK: 6, Unit.MONTH: 1}
 # Without past years, these periods back stand in. The latest is skipped, since an outbreak may have begun in it.
 _RECENT_LAGS = np.arange(2, 14)
 _MIN_VALUES = 3
+# With this many past years, the worst of them is taken for an outbreak.
+_YEARS_TO_SPARE_ONE = 4
 
 # The usual range is meant to hold nine periods in ten.
 _RANGE_SCORE = float(ndtri(0.95))
 _QUARTILE_SCORE = float(ndtri(0.75))
-# Five years show less than the spread between all years, so a limit lies this much further out than its score says.
-_LIMIT_STRETCH = 1.5
-_LEAST_TIMES_HIGH = 2.0
-_FAR_ABOVE_CHANCE = 0.01
+_QUANTILES = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
+
+# Added before anything is multiplied, so that three cases are not far above one.
+_FEW_CASES = 2.0
+_FAR_ABOVE_TIMES = 2.0
+# At one false alarm in 100, this many times the ordinary top is always an alert. Set on German influenza, where it
+# keeps the false alarms under Farrington's, and on Taiwan's dengue, where it holds the alert through each epidemic.
+_LIMIT_TIMES = 3.0
+_LOG_TIMES_PER_SCORE = float(np.log(_LIMIT_TIMES) / ndtri(0.99))
 
 
 class Level(StrEnum):
@@ -48,8 +56,8 @@ class Usual:
         The median.
     low, high
         The usual range.
-    spread
-        The standard deviation of log(1 + cases) above the median.
+    top
+        The most that an ordinary year has had, even if its season came early or late.
     is_seasonal
         Whether they come from the same time of past years, and not from the recent periods.
     """
@@ -57,32 +65,28 @@ class Usual:
     middle: Array
     low: Array
     high: Array
-    spread: Array
+    top: Array
     is_seasonal: Mask
 
-    def limit(self, chance: float) -> Array:
-        """Give the cases that are far above usual, however slowly they were reached, at a rate of false alarms."""
-        by_spread = np.expm1(np.log1p(self.middle) - ndtri(chance) * _LIMIT_STRETCH * self.spread)
-        times_high = _LEAST_TIMES_HIGH ** (ndtri(chance) / ndtri(_FAR_ABOVE_CHANCE))
-        return np.maximum(by_spread, times_high * self.high)
+    def limit(self, false_alarms: float) -> Array:
+        """Give the cases that raise an alert however slowly they were reached."""
+        return (self.top + _FEW_CASES) * np.exp(-ndtri(false_alarms) * _LOG_TIMES_PER_SCORE)
 
     def chance_of(self, cases: Array) -> Array:
-        """Give the rate of false alarms at which `limit` would equal these cases."""
-        by_spread = (np.log1p(cases) - np.log1p(self.middle)) / (_LIMIT_STRETCH * self.spread)
-        doublings = np.log((cases + 1e-9) / (self.high + 1e-9)) / np.log(_LEAST_TIMES_HIGH)
-        return ndtr(-np.minimum(by_spread, -doublings * ndtri(_FAR_ABOVE_CHANCE)))
+        """Give the rate of false alarms at which `limit` would equal these cases, or NaN if they are ordinary."""
+        times = cases / (self.top + _FEW_CASES)
+        return ndtr(-np.log(np.where(times > 1, times, np.nan)) / _LOG_TIMES_PER_SCORE)
 
     def level_of(self, cases: Array) -> np.ndarray:
         """Give the `Level` of these cases as text, which is empty where they or the usual are unknown."""
-        conditions = [cases >= self.limit(_FAR_ABOVE_CHANCE), cases > self.high, cases >= self.low, cases < self.low]
+        is_far_above = cases >= _FAR_ABOVE_TIMES * (self.high + _FEW_CASES)
+        conditions = [is_far_above, cases > self.high, cases >= self.low, cases < self.low]
         words = np.array([*(level.value for level in reversed(Level)), ""], dtype=object)
         return words[np.select(conditions, range(len(Level)), default=len(Level))]
 
 
 def usual_for(observations: Observations, periods: Index) -> Usual:
     """Find what is usual in some periods, from the same time of the last five years, or else from the recent periods.
-
-    The range comes from quartiles, so one year with an outbreak does not stretch it.
 
     Parameters
     ----------
@@ -96,55 +100,60 @@ def usual_for(observations: Observations, periods: Index) -> Usual:
     Usual
         In cases, at each period's own exposure.
     """
+    unit = observations.unit
     rates = observations.baseline_cases / observations.exposure
     # Position -1 stands for a period that is not there.
     rates = np.pad(rates, ((0, 0), (0, 1)), constant_values=np.nan)
-    past_years = rates[:, _same_time_of_past_years(observations, periods)]
-    years_known = (~np.isnan(past_years)).any(axis=-1).sum(axis=-1)
-    first_known = np.argmax(~np.isnan(rates), axis=-1, keepdims=True)
-    is_seasonal = (years_known >= MIN_YEARS) & (periods - first_known >= int(MIN_YEARS * observations.unit.per_year))
+    same_time = rates[:, _in_past_years(observations, periods, _HALF_WINDOW[unit])]
+    years_known = (~np.isnan(same_time)).any(axis=-1).sum(axis=-1)
+    history = periods - np.argmax(~np.isnan(rates), axis=-1, keepdims=True)
+    seasonal = _quantiles(same_time.reshape(*years_known.shape, -1))
+    is_seasonal = (years_known >= MIN_YEARS) & (history >= int(MIN_YEARS * unit.per_year)) & ~np.isnan(seasonal[0])
 
-    seasonal = _quantiles(past_years.reshape(*is_seasonal.shape, -1))
+    exposure = observations.exposure[:, periods]
     recent = _quantiles(rates[:, np.maximum(periods[:, None] - _RECENT_LAGS, -1)])
-    quantiles = np.where(is_seasonal, seasonal, recent) * observations.exposure[:, periods]
-    lowest, lower, middle, upper, highest = quantiles
-
-    is_counted = observations.is_counted[:, periods]
-    count_noise = np.where(is_counted, np.sqrt(middle), 0.0)
-    spread_above = (np.log1p(upper) - np.log1p(middle)) / _QUARTILE_SCORE
-    spread_below = (np.log1p(middle) - np.log1p(lower)) / _QUARTILE_SCORE
-    spread = np.maximum(spread_above, (spread_above + spread_below) / 2)
-    spread = np.maximum(spread, np.where(is_counted, 1 / np.sqrt(middle + 1), 0.01))
-
-    high = np.minimum(highest, np.expm1(np.log1p(middle) + _RANGE_SCORE * spread))
-    low = np.maximum(lowest, np.expm1(np.log1p(middle) - _RANGE_SCORE * np.maximum(spread_below, spread)))
-    high = np.maximum(high, middle + _RANGE_SCORE * count_noise)
-    low = np.clip(middle - _RANGE_SCORE * count_noise, 0, low)
-    return Usual(
-        middle,
-        np.where(is_counted, np.round(low), low),
-        np.where(is_counted, np.round(high), high),
-        spread,
-        is_seasonal,
-    )
+    quantiles = np.where(is_seasonal, seasonal, recent) * exposure
+    low, high = _usual_range(quantiles, observations.is_counted[:, periods])
+    top = _ordinary_top(rates[:, _in_past_years(observations, periods, _SEASON_SHIFT[unit])]) * exposure
+    return Usual(quantiles[2], low, high, np.where(is_seasonal, np.maximum(top, quantiles[3]), high), is_seasonal)
 
 
-def _same_time_of_past_years(observations: Observations, periods: Index) -> Index:
-    """Positions shaped (periods, years, window), of the latest years that are not excluded."""
-    unit = observations.unit
-    lags = np.round(np.arange(1, MAX_YEARS_BACK + 1) * unit.per_year).astype(np.intp)
+def _usual_range(quantiles: Array, is_counted: Mask) -> tuple[Array, Array]:
+    """Its width comes from the quartiles, so that one year with an outbreak does not stretch it."""
+    lowest, _, middle, _, highest = quantiles
+    _, log_lower, log_middle, log_upper, _ = np.log1p(quantiles)
+    spread = (log_upper - log_lower) / (2 * _QUARTILE_SCORE)
+    high = np.minimum(highest, np.expm1(log_middle + _RANGE_SCORE * spread))
+    low = np.maximum(lowest, np.expm1(log_middle - _RANGE_SCORE * spread))
+    # A count is never steadier than a Poisson, whatever a few values show.
+    count_noise = np.where(is_counted, _RANGE_SCORE * np.sqrt(middle), 0.0)
+    high = np.maximum(high, middle + count_noise)
+    low = np.clip(middle - count_noise, 0, low)
+    return np.where(is_counted, np.round(low), low), np.where(is_counted, np.round(high), high)
+
+
+def _ordinary_top(past_years: Array) -> Array:
+    """From (series, periods, years, window) to the highest value of any year but the worst."""
+    highest_first = -np.sort(-np.fmax.reduce(past_years, axis=-1), axis=-1)
+    can_spare_one = (~np.isnan(highest_first)).sum(axis=-1) >= _YEARS_TO_SPARE_ONE
+    return np.where(can_spare_one, highest_first[..., 1], highest_first[..., 0])
+
+
+def _in_past_years(observations: Observations, periods: Index, half_window: int) -> Index:
+    """Positions shaped (periods, years, window), around the same time of the latest years that are not excluded."""
+    lags = np.round(np.arange(1, MAX_YEARS_BACK + 1) * observations.unit.per_year).astype(np.intp)
     centres = periods[:, None] - lags
     is_excluded = observations.is_excluded[np.maximum(centres, 0)]
     chosen = np.argsort(is_excluded, axis=-1, kind="stable")[:, :BASELINE_YEARS]
-    offsets = np.arange(-_HALF_WINDOW[unit], _HALF_WINDOW[unit] + 1)
+    offsets = np.arange(-half_window, half_window + 1)
     return np.maximum(np.take_along_axis(centres, chosen, axis=-1)[..., None] + offsets, -1)
 
 
 def _quantiles(values: Array) -> Array:
-    """The 2.5, 25, 50, 75 and 97.5% points over the last axis, stacked in front. np.nanquantile is far slower."""
+    """The `_QUANTILES` over the last axis, stacked in front. np.nanquantile would loop over the series."""
     ordered = np.sort(values, axis=-1)
     known = (~np.isnan(values)).sum(axis=-1, keepdims=True)
-    position = np.maximum(known - 1, 0) * np.array([0.025, 0.25, 0.5, 0.75, 0.975])
+    position = np.maximum(known - 1, 0) * _QUANTILES
     below = np.take_along_axis(ordered, np.floor(position).astype(np.intp), axis=-1)
     above = np.take_along_axis(ordered, np.ceil(position).astype(np.intp), axis=-1)
     quantiles = np.where(known >= _MIN_VALUES, below + (above - below) * (position % 1), np.nan)
