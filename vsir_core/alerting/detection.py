@@ -12,8 +12,6 @@ from vsir_core.alerting.rules import AlertRules
 from vsir_core.alerting.tails import cases_at_chance, chance_of_reaching
 from vsir_core.alerting.usual import usual_for
 from vsir_core.arrays import Array, Index, Mask, ever_true, lag
-from vsir_core.counts.period_values import PERCENT
-from vsir_core.datasets.subjects import Measure
 
 # So many values are worked on at once, which keeps them in the processor's cache and bounds the memory.
 _VALUES_AT_ONCE = 150_000
@@ -122,7 +120,6 @@ def detect(completed: Completed, rows: Index, first: int, rules: AlertRules, fix
                 len(columns),
                 rules.false_alarms,
                 fixed,
-                highest=PERCENT if disease.measure is Measure.SHARE else np.inf,
             )
             for name, values in vars(found).items():
                 if name not in arrays:
@@ -138,7 +135,6 @@ def _judge(
     wanted: int,
     false_alarms: float,
     fixed: float | None,
-    highest: float,
 ) -> Findings:
     """The findings of the last `wanted` periods. One more is judged, to tell which alerts are new."""
     total = len(observations.ends)
@@ -146,7 +142,6 @@ def _judge(
     cases = observations.cases[:, periods]
     observed = observations.values[:, periods]
     is_counted = observations.is_counted[:, periods]
-    cases_per_value = observations.cases_per_value[:, periods]
 
     usual = usual_for(observations, periods)
     expectation = expect(observations, periods, usual.is_seasonal)
@@ -159,7 +154,8 @@ def _judge(
     is_limited = limit < threshold
     threshold = np.where(is_limited, limit, threshold)
     expected = np.where(is_limited, np.minimum(expected, usual.high), expected)
-    threshold = np.maximum(threshold, _LEAST_THRESHOLD)
+    # In a quiet year, a step back up to the usual is no alert.
+    threshold = np.maximum(threshold, np.fmax(usual.middle, 0) + _LEAST_THRESHOLD)
 
     to_come = np.maximum(observed - reported[:, periods], 0)
     threshold = _allow_for_nowcast(threshold, expected, to_come, nowcast_error[:, periods], false_alarms)
@@ -170,18 +166,21 @@ def _judge(
     # A series that next to never has a case cannot have as many false alarms as the others.
     chance_of_alert = np.minimum(false_alarms, expectation.mean)
 
-    threshold = np.minimum(threshold / cases_per_value, highest) if fixed is None else np.full(cases.shape, fixed)
+    # A share's threshold may pass 100%: with so few tests, no result would be a surprise.
+    threshold = threshold / observations.cases_per_value[:, periods]
+    if fixed:
+        threshold = np.full(cases.shape, fixed)
     alert = observed >= threshold
     findings = Findings(
         observed=observed,
         reported=reported[:, periods],
-        expected=np.minimum(expected / cases_per_value, highest),
+        expected=observations.as_values(expected, periods),
         threshold=threshold,
         alert=alert,
         is_new=alert & (lag(1.0 * alert, fill=0) == 0),
-        usual=usual.middle / cases_per_value,
-        usual_low=usual.low / cases_per_value,
-        usual_high=np.minimum(usual.high / cases_per_value, highest),
+        usual=observations.as_values(usual.middle, periods),
+        usual_low=observations.as_values(usual.low, periods),
+        usual_high=observations.as_values(usual.high, periods),
         level=usual.level_of(cases),
         surprise=np.abs(np.log10(np.maximum(chance, _SMALLEST_CHANCE))),
         excess_cases=np.where(is_counted, cases - expected, np.nan),

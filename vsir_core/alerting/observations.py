@@ -38,6 +38,8 @@ class Observations:
     ----------
     unit
         Weeks or months. Daily data has a week that ends on each day, until `every` picks consecutive ones.
+    highest
+        The highest value that is possible.
     starts, ends
         The first and last day of each period, as ordinals.
     values
@@ -55,6 +57,7 @@ class Observations:
     """
 
     unit: Unit
+    highest: float
     starts: Index
     ends: Index
     values: Array
@@ -74,6 +77,10 @@ class Observations:
         """The cases that later periods may learn from, and NaN elsewhere."""
         return np.where(self.is_whole & ~self.is_excluded, self.cases, np.nan)
 
+    def as_values(self, cases: Array, periods: Index) -> Array:
+        """Turn the cases of some periods back into values on the file's own scale."""
+        return np.minimum(cases / self.cases_per_value[:, periods], self.highest)
+
     def every(self, stride: int, through: int) -> "Observations":
         """Keep the periods that follow each other without overlap, up to a certain one.
 
@@ -90,7 +97,7 @@ class Observations:
             Those periods. Period `through` becomes period `through // stride`.
         """
         kept = slice(through % stride, through + 1, stride)
-        arrays = {name: value[..., kept] for name, value in vars(self).items() if name != "unit"}
+        arrays = {name: value[..., kept] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, **arrays)
 
 
@@ -144,7 +151,10 @@ def observe(disease: DiseaseSeries, exclude: Sequence[tuple[date, date]] = ()) -
     is_excluded = np.zeros(len(ends), dtype=bool)
     for first, last in exclude:
         is_excluded |= (ends >= first.toordinal()) & (starts <= last.toordinal())
-    return Observations(unit, starts, ends, values, cases_per_value, exposure, is_counted, is_whole, is_excluded)
+    highest = PERCENT if disease.measure is Measure.SHARE else np.inf
+    return Observations(
+        unit, highest, starts, ends, values, cases_per_value, exposure, is_counted, is_whole, is_excluded
+    )
 
 
 def _first_positive(values: Array) -> Array:

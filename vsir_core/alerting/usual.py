@@ -16,7 +16,7 @@ MIN_YEARS = 2
 MAX_YEARS_BACK = 10
 # The same time of year reaches this many periods to either side, and a season can be this many early or late.
 _HALF_WINDOW = {Unit.WEEK: 3, Unit.MONTH: 1}
-_SEASON_SHIFT = {Unit.WEEK: 6, Unit.MONTH: 1}
+_SEASON_SHIFT = {Unit.WEEK: 8, Unit.MONTH: 2}
 # Without past years, these periods back stand in. The latest is skipped, since an outbreak may have begun in it.
 _RECENT_LAGS = np.arange(2, 14)
 _MIN_VALUES = 3
@@ -33,7 +33,7 @@ _FEW_CASES = 2.0
 _FAR_ABOVE_TIMES = 2.0
 # At one false alarm in 100, this many times the ordinary top is always an alert. Set on German influenza, where it
 # keeps the false alarms under Farrington's, and on Taiwan's dengue, where it holds the alert through each epidemic.
-_LIMIT_TIMES = 3.0
+_LIMIT_TIMES = 3.5
 _LOG_TIMES_PER_SCORE = float(np.log(_LIMIT_TIMES) / ndtri(0.99))
 
 
@@ -123,7 +123,8 @@ def _usual_range(quantiles: Array, is_counted: Mask) -> tuple[Array, Array]:
     lowest, _, middle, _, highest = quantiles
     _, log_lower, log_middle, log_upper, _ = np.log1p(quantiles)
     spread = (log_upper - log_lower) / (2 * _QUARTILE_SCORE)
-    high = np.minimum(highest, np.expm1(log_middle + _RANGE_SCORE * spread))
+    # The quartiles of a rare disease are both 0, though a case or two is nothing new.
+    high = np.minimum(highest, np.maximum(np.expm1(log_middle + _RANGE_SCORE * spread), middle + _FEW_CASES))
     low = np.maximum(lowest, np.expm1(log_middle - _RANGE_SCORE * spread))
     # A count is never steadier than a Poisson, whatever a few values show.
     count_noise = np.where(is_counted, _RANGE_SCORE * np.sqrt(middle), 0.0)
