@@ -84,6 +84,7 @@ READ_COLUMNS = {
 }
 STATUS_OF_PERIODS = """disease last_period previous_period p_rising_trend period_start period_end measure period
 growth_per_period_pct growth_per_period_pct_low growth_per_period_pct_high artefact r_withheld"""
+STATUS_OF_LEVELS = "level usual_low usual_high times_usual season_start intensity"
 ALERT_COLUMNS = """disease region group date observed expected threshold alert within usual_low usual_high basis is_new
 surprise level usual times_usual start measure reported"""
 LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
@@ -133,6 +134,7 @@ def test_roles_measures_and_the_status_of_periods(china):
     columns = vsir.status(china["Hubei"]).columns.tolist()
     released = STATUS_OF_PERIODS.split()
     assert columns[columns.index("expected_late_7d") + 1 :][: len(released)] == released
+    assert set(STATUS_OF_LEVELS.split()) <= set(columns)
 
 
 def test_the_columns_of_alerts(china):

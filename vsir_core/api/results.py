@@ -86,6 +86,8 @@ class Estimates(DailyEstimates):
         DataFrame
             One row a region. Among its columns are `verdict`, the chance of a rise `p_growing`,
             `growth_per_week_pct`, `r` with `r_low` and `r_high`, and the `turning_point` of Sun et al. (2020).
+            With two past years, `level`, `usual_low`, `usual_high` and `times_usual` compare the last period with
+            the same time of those. With three past seasons, `season_start` and `intensity` place it in its season.
 
         Raises
         ------

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 
+from vsir_core.alerting.standing import Standing
 from vsir_core.arrays import DAYS_PER_WEEK
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
@@ -161,6 +162,8 @@ class Finding:
         Why the verdict is "no estimate", if it is.
     regions_summed, regions_missing
         For a sum, how many regions are in it, and how many are left out since they lack one of the two periods.
+    standing
+        How `last`, with any nowcast, compares with past years: its level, and the season's start and intensity.
     """
 
     region: str
@@ -176,6 +179,7 @@ class Finding:
     reason: Reason | None = None
     regions_summed: int = 0
     regions_missing: int = 0
+    standing: Standing = field(default_factory=Standing)
 
     @property
     def p_rising_trend(self) -> float:

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+from vsir_core.alerting.standing import Standing, standings
+from vsir_core.alerting.usual import Level
 from vsir_core.counts.hooks import Keep, keep_nothing
 from vsir_core.counts.late.completion import complete_last_days
 from vsir_core.counts.period_values import is_modelled_by_period
@@ -16,6 +18,18 @@ from vsir_core.verdict.finding import Artefact, Finding
 from vsir_core.verdict.from_trend import find
 from vsir_core.verdict.whole import comparable, grand_total, lacks_much, summed
 from vsir_core.verdict.words import Verdict
+
+# With these the last period lacks reports, so a low count does not show a low level.
+_UNDERCOUNTS = (
+    Artefact.FROZEN,
+    Artefact.NOT_REPORTED,
+    Artefact.PARTS_MISSING,
+    Artefact.UNPLACED,
+    Artefact.INCOMPLETE,
+    Artefact.SHORT,
+    Artefact.REVISED,
+    Artefact.LATE_REPORT,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,12 +146,25 @@ class Judge:
 
 
 def _findings(known: Dataset, completed: Dataset) -> list[Finding]:
-    """Each region's own finding, with the outlook's chance of a rise beside it."""
+    """Each region's own finding, with its standing and the outlook's chance of a rise beside it."""
     # Only the outlook of months, shares and levels needs the whole past for that chance.
     forecast, _ = outlook_and_trend(completed, known if is_modelled_by_period(known) else None)
     chances = forecast.chance_of_rise()[:, 0].tolist()
+    findings = find(known, completed)
+    against_past_years = standings(known, completed, [finding.last.end for finding in findings])
     return [
-        # After reports have stopped, the outlook would only foretell more zeros.
-        replace(finding, p_growing=math.nan if finding.artefact is Artefact.FROZEN else chance)
-        for finding, chance in zip(find(known, completed), chances, strict=True)
+        replace(
+            finding,
+            # After reports have stopped, the outlook would only foretell more zeros.
+            p_growing=math.nan if finding.artefact is Artefact.FROZEN else chance,
+            standing=_as_far_as_reported(standing, finding),
+        )
+        for finding, chance, standing in zip(findings, chances, against_past_years, strict=True)
     ]
+
+
+def _as_far_as_reported(standing: Standing, finding: Finding) -> Standing:
+    is_too_low = finding.artefact in _UNDERCOUNTS and standing.level in (Level.BELOW, Level.USUAL)
+    if is_too_low or math.isnan(finding.last.value):
+        return replace(standing, level=None, times_usual=math.nan, intensity=None)
+    return standing

@@ -82,6 +82,7 @@ def status_table(estimates: DailyEstimates, judge: Judge, on: Day | None) -> pd.
             **_of_the_periods(findings),
             "r_withheld": [estimates.why_withheld(row, r_day) for row, r_day in enumerate(days)],
             "r_conflict": conflicts_on(estimates, days),
+            **_of_the_standing(findings),
         }
     )
     _clear_what_is_not_weekly_cases(table, findings[0])
@@ -174,6 +175,18 @@ def _of_the_periods(findings: Sequence[Finding]) -> Columns:
         "growth_per_period_pct_low": low,
         "growth_per_period_pct_high": high,
         "artefact": [str(finding.artefact or "") for finding in findings],
+    }
+
+
+def _of_the_standing(findings: Sequence[Finding]) -> Columns:
+    standings = [finding.standing for finding in findings]
+    return {
+        "level": [str(standing.level or "") for standing in standings],
+        "usual_low": [standing.usual_low for standing in standings],
+        "usual_high": [standing.usual_high for standing in standings],
+        "times_usual": [standing.times_usual for standing in standings],
+        "season_start": pd.to_datetime([standing.season_start for standing in standings]),
+        "intensity": [str(standing.intensity or "") for standing in standings],
     }
 
 
