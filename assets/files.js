@@ -78,7 +78,10 @@
     if (!vsir.wasClicked()) {
       return window.dash_clientside.no_update;
     }
-    return { ...vsir.triggeredId(), search: location.search };
+    // From the Signals page, a hand-out goes on to the disease of the chosen signal.
+    const isHandOut = vsir.triggeredId().title === "";
+    const search = (isHandOut && vsir.getProps("signal-search")?.data) || location.search;
+    return { ...vsir.triggeredId(), search };
   }
 
   function savePicture({ figure, format, filename }) {

@@ -19,6 +19,7 @@ from callbacks.pages import compare, data, forecast, overview, present, region, 
 from callbacks.parameters import search_of
 from callbacks.tasks import ChartSource, SlownessRule, Task, all_regions_are_slow, always
 from layouts.parts import Figure
+from vsir_core.api.watch import signals_lead
 from vsir_core.datasets.periods import Periods
 from vsir_core.errors import InputError
 from vsir_core.figures.output import as_picture
@@ -45,6 +46,7 @@ CHARTS: dict[str, ChartSource] = {
 _CHARTS_OF_ONE_REGION = {*region.CHARTS, *forecast.CHARTS, "preview-chart"}
 # These are about every disease, whichever the link shows.
 _ABOUT_SIGNALS = {"alerts", *signals.CHARTS}
+_LED_BY_SIGNALS = {"briefing", "workbook", "slides"}
 _MAX_TITLE_CHARACTERS = 100
 _MAX_SUBJECT_CHARACTERS = 60
 
@@ -100,6 +102,7 @@ def _briefing(results: LinkResults) -> Briefing:
         days=view.options["span"],
         warnings=[results.inputs.warning],
         link=_link_to_overview(results),
+        signals=results.watch.for_hand_out() if signals_lead(results.periods) else None,
     )
 
 
@@ -159,7 +162,7 @@ def file_task(name: str) -> Task:
     """The task that makes the content of one of `FILES`."""
     source = FILES[name]
     stem = name.rpartition(".")[0]
-    return Task(name, source.make, source.is_slow, reads_every_disease=stem in _ABOUT_SIGNALS)
+    return Task(name, source.make, source.is_slow, reads_every_disease=stem in _ABOUT_SIGNALS | _LED_BY_SIGNALS)
 
 
 def saved_as(name: str, results: LinkResults) -> str:

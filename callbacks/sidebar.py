@@ -27,6 +27,7 @@ from callbacks.view import View
 from layouts import PAGES
 from layouts.controls import dropdown_options, slider_marks
 from layouts.sidebar import sidebar
+from vsir_core.api.watch import signals_lead
 from vsir_core.counts.suitability import lacks_setting
 from vsir_core.datasets.builtin import load_built_in
 from vsir_core.estimators.registry import get_method
@@ -223,7 +224,7 @@ def _link_correction(link: OpenedLink, page: str) -> dict[str, Any] | None:
     if not link.opened.dataset and page != "data":
         # Only the Data page can show the question that keeps the upload from being read.
         return {**to_viewers_id, "page": "data"}
-    if not page and signals.leads(link.opened.periods):
+    if not page and signals_lead(link.opened.periods):
         return {**to_viewers_id, "page": "signals"}
     if _owner_id_in(link):
         return to_viewers_id

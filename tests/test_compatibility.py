@@ -36,7 +36,8 @@ SIGNATURES = {
     "weekly_forecast": "dataset model settings regions gamma options",
     "backtest": "dataset settings regions start end every workers progress options",
     "scenario": "dataset what_if settings regions options",
-    "report": "dataset settings regions gamma title organisation remarks events map_of options",
+    "report": "dataset settings regions gamma title organisation remarks events map_of disease group within places "
+    "false_alarms exclude threshold signals options",
     "Settings": "method duration window smoothing interval draws seed si_mean si_sd alpha ratio knots onset "
     "disease duration_range si_mean_sd recoveries verdict incomplete imports",
     "WhatIf": "kind reference day floor factor since ahead threshold starts",
@@ -74,7 +75,7 @@ OPTIONS = {
     "alerts": f"{DATA} --since --false-alarms --exclude --threshold",
     "backtest": f"{MODEL} --top --start --end --every --pool --workers --score",
     "scenario": f"{MODEL} --kind --reference --day --floor --factor --since --ahead --threshold --start --daily",
-    "report": f"{MODEL} --gamma --title --organisation --remarks --event --map-of",
+    "report": f"{MODEL} --gamma --title --organisation --remarks --event --map-of --false-alarms --exclude --threshold",
 }
 COLUMN_ROLES = "date region confirmed recovered deaths imported population reported within disease group out_of"
 READ_COLUMNS = {

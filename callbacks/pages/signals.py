@@ -12,6 +12,7 @@ from callbacks.link_results import LinkResults
 from callbacks.parameters import DURATION_PARAMETERS, SUBJECT_PARAMETERS, Query, without
 from callbacks.tasks import ChartSource, Task
 from layouts.parts import aria, bullets
+from vsir_core.api.watch import signals_lead
 from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import DAYS_PER_YEAR, Unit
@@ -29,17 +30,12 @@ _MAX_SUGGESTED_SPANS = 3
 _PARAMETERS_OF_ONE_VIEW = ("spike", "versus", "versus_date", "date", "reference", "change_date", "onset")
 
 
-def leads(periods: Periods | None) -> bool:
-    """Whether this is the first page, and the first part of a hand-out."""
-    return periods is not None and len(periods.diseases) > 1
-
-
 def navigation_props(periods: Periods | None) -> dict[str, dict[str, Any]]:
     """Show the title bar's first link to the page, its later one, or for a short outbreak neither."""
     has_history = periods is not None and (periods.end - periods.start).days >= DAYS_PER_YEAR
     return {
-        "at-signals": {"hidden": not leads(periods)},
-        "at-signals-later": {"hidden": leads(periods) or not has_history},
+        "at-signals": {"hidden": not signals_lead(periods)},
+        "at-signals-later": {"hidden": signals_lead(periods) or not has_history},
     }
 
 
@@ -95,7 +91,7 @@ def _query_of_signal(results: LinkResults, signal: Signal) -> Query:
         query = without(query, DURATION_PARAMETERS)
     periods = results.periods
     # With one disease, the parameter names a preset.
-    disease = subject.disease if leads(periods) else results.inputs.query.get("disease", [""])[0]
+    disease = subject.disease if signals_lead(periods) else results.inputs.query.get("disease", [""])[0]
     last_day = periods.diseases[periods.disease_names.index(subject.disease)].last_day
     if results.view.as_of.toordinal() > last_day:
         query = without(query, ["as_of"])

@@ -10,7 +10,6 @@ from dash.exceptions import PreventUpdate
 
 from callbacks.browser import navigation_output, navigation_to, redraw_output, redraw_token, run_in_browser
 from callbacks.link_results import UNANSWERED_QUESTION, OpenedLink, dashboard_url, open_link
-from callbacks.pages import signals
 from callbacks.parameters import query_of, search_of
 from callbacks.subject import what_still_applies
 from callbacks.uploads import roles
@@ -18,6 +17,7 @@ from callbacks.uploads.attachments import additions_card
 from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, editable_upload, may_edit
 from callbacks.uploads.questions import ReadingForm
 from layouts.parts import bullets, button, card, row
+from vsir_core.api.watch import signals_lead
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.notes import Note, gather_notes
 from vsir_core.datasets.subjects import Measure
@@ -89,7 +89,7 @@ def _drop_area(services: Services) -> Component:
 
 
 def _first_page(services: Services, search: str) -> str:
-    return "signals" if signals.leads(open_link(services, search).opened.periods) else "overview"
+    return "signals" if signals_lead(open_link(services, search).opened.periods) else "overview"
 
 
 def _use_data_link(services: Services, search: str) -> dcc.Link:

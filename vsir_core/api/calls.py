@@ -3,12 +3,16 @@
 Each takes its settings as a `Settings`, as keyword options named after its fields, or both. Options win.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from vsir_core.alerting.rules import FALSE_ALARMS, AlertRules, Span
 from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast, Scenario, field_values
+from vsir_core.api.watch import leading_signals
+from vsir_core.counts.sources import view
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.periods import Periods
 from vsir_core.diseases import DEFAULT_DISEASE
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.figures.map_classes import MAP_MEASURES
@@ -21,6 +25,7 @@ from vsir_core.forecasts.scenarios.simulation import WhatIf
 from vsir_core.forecasts.vsir.projection import ESTIMATED, Gamma
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks, parse_event
+from vsir_core.reports.signals import Signals
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, Day, Settings
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.record import NOTHING_TO_SCORE, VerdictRecord, replay_verdicts
@@ -225,7 +230,7 @@ def scenario(
 
 
 def report(
-    dataset: Dataset,
+    dataset: Dataset | Periods,
     settings: Settings = DEFAULTS,
     *,
     regions: Regions = None,
@@ -235,6 +240,14 @@ def report(
     remarks: str = "",
     events: Iterable[str] = (),
     map_of: str = "verdict",
+    disease: str | None = None,
+    group: str | None = None,
+    within: str | None = None,
+    places: str | None = None,
+    false_alarms: float = FALSE_ALARMS,
+    exclude: str | Iterable[Span] = (),
+    threshold: Mapping[str, float] | str | Iterable[str] = (),
+    signals: Signals | None = None,
     **options: Any,
 ) -> Briefing:
     """Make a briefing: the verdicts, R, the forecasts and their track record.
@@ -242,7 +255,7 @@ def report(
     Parameters
     ----------
     dataset
-        The counts.
+        The counts, or the table from `load_periods`. If that holds several diseases, their signals come first.
     settings
         How to estimate and forecast. If it is left out, a dataset that knows its disease brings that disease's
         durations.
@@ -261,6 +274,14 @@ def report(
         Dates to mark on the time charts, each as "DATE:LABEL".
     map_of
         What the map or the tiles show: "verdict", "r", or "rate" for cases per 100,000 in 7 days.
+    disease
+        The disease of a table to go into, by default that of the first signal. For a dataset, the preset to use.
+    group, within, places
+        Which part of a table to go into, as for `view`. Only `within` narrows the signals too.
+    false_alarms, exclude, threshold
+        The rules for those signals, as for `alerts`.
+    signals
+        Signals to put before a dataset, such as the `signals` of another briefing.
     **options
         Fields of `Settings` to change.
 
@@ -289,9 +310,20 @@ def report(
     marked_events = tuple(parse_event(text) for text in events)
     user_remarks = Remarks(title, organisation, remarks, marked_events)
 
+    if isinstance(dataset, Periods):
+        signals = leading_signals(dataset, AlertRules.of(false_alarms, exclude, threshold), within)
+        dataset = view(dataset, disease or (signals.first_disease if signals else None), group, within, places)
+    elif group or within or places:
+        raise InputError("A dataset has one group and one level of places. Give these choices to `load` instead.")
+    elif disease:
+        options["disease"] = disease
+
     analysis = Analysis(dataset, _resolve_settings(dataset, settings, options))
     estimates = analysis.estimate(regions or None)
     charted = estimates.regions if regions else _regions_to_chart(dataset, estimates)
+    if signals and not regions:
+        signalled = [place for place in signals.places_of(dataset.subject.disease) if place in dataset.rows]
+        charted = list(dict.fromkeys([*signalled, *charted]))[:_MOST_CHARTED_REGIONS]
     return analysis.briefing(
         estimates,
         curve_regions=charted,
@@ -300,6 +332,7 @@ def report(
         noun="chosen regions" if regions else "regions",
         remarks=user_remarks,
         measure=map_of,
+        signals=signals,
     )
 
 

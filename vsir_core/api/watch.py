@@ -13,11 +13,12 @@ from vsir_core.alerting.observations import observe, stride_of
 from vsir_core.alerting.result import Alerts, find_alerts
 from vsir_core.alerting.rules import AlertRules
 from vsir_core.alerting.usual import Level
-from vsir_core.api.unusual import alerts
+from vsir_core.api.narrowing import places_kept
 from vsir_core.arrays import Index
 from vsir_core.counts.sources import view
 from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.periods import Periods
+from vsir_core.datasets.selection import find_parent
 from vsir_core.datasets.subjects import Measure, Subject
 from vsir_core.datasets.units import Unit, as_datetimes
 from vsir_core.errors import InputError
@@ -93,13 +94,9 @@ class Watch:
 
     def _gather(self) -> Signals:
         rules = self.rules
-        found = alerts(
-            self.periods,
-            false_alarms=rules.false_alarms,
-            exclude=rules.exclude,
-            threshold=rules.thresholds,
-            within=self.within,
-        )
+        places = places_kept(self.periods, self.within, None, ())
+        rows = {disease.name: np.flatnonzero(np.isin(disease.place, places)) for disease in self.periods.diseases}
+        found = find_alerts(self.periods, rules, rows=rows)
         table = found.to_df()
         events = found.events()
         last_periods = {(_judged_unit(disease), disease.ends[-1]) for disease in found.periods.diseases}
@@ -150,6 +147,19 @@ class Watch:
             except InputError:
                 self._verdicts[subject] = {}
         return self._verdicts[subject]
+
+
+def signals_lead(periods: Periods | None) -> bool:
+    """Whether the signals are the first page and the first part of a hand-out, as they are with several diseases."""
+    return periods is not None and len(periods.diseases) > 1
+
+
+def leading_signals(periods: Periods, rules: AlertRules, within: str | None = None) -> Signals | None:
+    """Give the signals that lead a hand-out on a table, or None if it has only one disease."""
+    if not signals_lead(periods):
+        return None
+    parent = periods.places[find_parent(periods, within)].label if within else ""
+    return Watch(periods, rules, parent).for_hand_out()
 
 
 def _judged_unit(disease: DiseaseSeries) -> Unit:

@@ -21,24 +21,29 @@ if TYPE_CHECKING:
 
 _MOST_EVENTS = 30
 
+# `vsir report` takes these too.
+FalseAlarmsOption = Annotated[
+    float,
+    Option(metavar="RATE", help="The chance that a usual period of one series raises an alert."),
+]
+ExcludeOption = Annotated[
+    list[str] | None,
+    Option(metavar="START:END", help="Leave these days out of the baseline. Repeatable."),
+]
+ThresholdOption = Annotated[
+    list[str] | None,
+    Option(metavar="DISEASE=N", help="Alert at N or more, whatever is usual. Repeatable."),
+]
+
 
 def alerts(
     source: Source,
     output: Output,
     regions: RegionOption = None,
     since: Annotated[str | None, Option(metavar="DATE", help="Judge each period from this day, not the last.")] = None,
-    false_alarms: Annotated[
-        float,
-        Option(metavar="RATE", help="The chance that a usual period of one series raises an alert."),
-    ] = 0.01,
-    exclude: Annotated[
-        list[str] | None,
-        Option(metavar="START:END", help="Leave these days out of the baseline. Repeatable."),
-    ] = None,
-    threshold: Annotated[
-        list[str] | None,
-        Option(metavar="DISEASE=N", help="Alert at N or more, whatever is usual. Repeatable."),
-    ] = None,
+    false_alarms: FalseAlarmsOption = 0.01,
+    exclude: ExcludeOption = None,
+    threshold: ThresholdOption = None,
 ) -> None:
     """List the diseases, places and groups that are above what was to be expected."""
     from vsir_core.datasets.views import periods_of

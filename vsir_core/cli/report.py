@@ -1,25 +1,24 @@
 """`vsir report`: a briefing, as a page, a workbook or slides."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 import vsir_core as vsir
+from vsir_core.cli.alerts import ExcludeOption, FalseAlarmsOption, ThresholdOption
 from vsir_core.cli.notes import print_notes
-from vsir_core.cli.options import RegionOption, Repeated
+from vsir_core.cli.options import RegionOption, Repeated, settle_settings
 from vsir_core.cli.output import check_suffix
-from vsir_core.settings import PAPER_GAMMAS, Settings
-
-if TYPE_CHECKING:
-    from vsir_core.datasets.dataset import Dataset
+from vsir_core.cli.source import Source
+from vsir_core.settings import PAPER_GAMMAS
 
 _BRIEFING_SUFFIXES = (".html", ".xlsx", ".pptx")
 
 
 def report(
-    dataset: "Dataset",
-    settings: Settings,
+    source: Source,
+    setting_options: dict[str, Any],
     output_path: Annotated[
         Path,
         Option("-o", "--output", metavar="FILE", help="A briefing (.html), slides (.pptx) or tables (.xlsx)."),
@@ -34,12 +33,24 @@ def report(
     remarks: Annotated[str, Option(metavar="TEXT", help="Your own words for the first page.")] = "",
     event: Annotated[Repeated, Option(metavar="DATE:LABEL", help="Mark this on the time charts. Repeats.")] = None,
     map_of: Annotated[str, Option(metavar="verdict|r|rate", help="What the map or the tiles show.")] = "verdict",
+    false_alarms: FalseAlarmsOption = 0.01,
+    exclude: ExcludeOption = None,
+    threshold: ThresholdOption = None,
 ) -> None:
-    """Write a briefing that opens offline and prints on A4, or a deck of slides."""
+    """Write a briefing that opens offline and prints on A4, or a deck of slides.
+
+    With several diseases, their signals come first, and then --disease or else the disease of the first signal.
+    """
+    from vsir_core.alerting.rules import AlertRules
+    from vsir_core.api.watch import leading_signals
+
     check_suffix(output_path, _BRIEFING_SUFFIXES)
+    periods = source.periods.until(source.as_of) if source.as_of else source.periods
+    signals = leading_signals(periods, AlertRules.of(false_alarms, exclude or (), threshold or ()), source.within)
+    dataset = source.dataset_of(source.disease or (signals.first_disease if signals else None))
     briefing = vsir.report(
         dataset,
-        settings,
+        settle_settings(setting_options, dataset),
         regions=regions,
         gamma=gamma,
         title=title,
@@ -47,6 +58,7 @@ def report(
         remarks=remarks,
         events=event or (),
         map_of=map_of,
+        signals=signals,
     )
     briefing.save(output_path)
     print_notes(note for note in dataset.notes if note.kind == "map")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from vsir_core.counts.period_values import is_modelled_by_period
 from vsir_core.errors import InputError
-from vsir_core.reports import table_files
+from vsir_core.reports import signal_parts, table_files
 from vsir_core.reports.contents import Contents
 from vsir_core.reports.html_page import render_page
 from vsir_core.reports.words.about_forecasts import SCORED_WEEKS
@@ -29,6 +29,8 @@ class Briefing(Contents):
     def workbook(self) -> bytes:
         """Make an xlsx file with a sheet for each of the briefing's tables that applies to the data."""
         summary = [*self.lead, self.subject]
+        if self.signals:
+            summary = [*signal_parts.summary(self.signals), "", self.subject, *self.lead]
         if self.remarks.remarks:
             summary.append(self.remarks.remarks)
         summary.extend(self.cautions)
@@ -39,6 +41,7 @@ class Briefing(Contents):
         no_record = pd.DataFrame({"note": ["No record yet."]})
         sheets = {
             "Summary": pd.DataFrame({"summary": summary}),
+            **(signal_parts.sheets(self.signals) if self.signals else {}),
             "Status": by_urgency(self.status),
             "Outlook": self.outlook.select(self.estimates.regions).summary(),
             "Scenario": self.scenario.summary(),

@@ -15,6 +15,7 @@ from vsir_core.forecasts.vsir.assumptions import failed_assumption
 from vsir_core.forecasts.vsir.projection import Projection
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.remarks import Remarks
+from vsir_core.reports.signals import Signals
 from vsir_core.reports.situation import Situation
 from vsir_core.reports.words import about_the_subject, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
@@ -97,6 +98,8 @@ class Contents:
         What the map shows: "verdict", "r" or "rate".
     situation
         The facts from which the sentences about the present are made.
+    signals
+        For data with several diseases, what is unusual in any of them. It comes before all the rest.
     """
 
     estimates: DailyEstimates
@@ -114,6 +117,7 @@ class Contents:
     remarks: Remarks = field(default_factory=Remarks)
     measure: str = "verdict"
     situation: Situation = field(kw_only=True)
+    signals: Signals | None = field(default=None, kw_only=True)
 
     def about(self) -> list[tuple[str, str]]:
         """List the source and the settings, each as a label and a value, so that the results can be reproduced."""

@@ -20,7 +20,7 @@ from vsir_core.figures.output import encode, resized
 from vsir_core.figures.r_curves import active_curves, r_curves
 from vsir_core.figures.theme import VERDICT_STYLES, Style
 from vsir_core.forecasts.vsir.projection import CAVEAT
-from vsir_core.reports import text_tables
+from vsir_core.reports import signal_parts, text_tables
 from vsir_core.reports.contents import Contents
 from vsir_core.reports.words import about_forecasts, headlines
 from vsir_core.reports.words.formatting import with_day_names
@@ -153,9 +153,11 @@ def render_page(contents: Contents) -> bytes:
     forecasts = [_forecast_section(contents, region, figures) for region in contents.forecast_regions]
     overview_charts = _overview_charts(contents, figures)
     data_warnings = _data_warnings(contents)
+    signals = signal_parts.page_values(contents.signals, figures.add, contents.log) if contents.signals else None
 
     environment = Environment(loader=PackageLoader("vsir_core.reports", "."), autoescape=True)
     page = environment.get_template("briefing.html").render(
+        signals=signals,
         day=contents.day,
         subject=contents.subject,
         unit=contents.situation.unit,

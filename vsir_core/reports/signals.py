@@ -120,6 +120,19 @@ class Signals:
     suggested_thresholds: Mapping[str, float]
     charted: Sequence[tuple[Signal, pd.DataFrame]] = field(default=())
 
+    @property
+    def first_disease(self) -> str:
+        """The disease of the first signal, or without one the first disease."""
+        return self.ranked[0].subject.disease if self.ranked else self.diseases[0]
+
+    def places_of(self, disease: str) -> list[str]:
+        """List the places of a disease's signals in order of rank, each followed by those that carry its excess."""
+        places = []
+        for signal in self.ranked:
+            if signal.subject.disease == disease:
+                places += [signal.place, *signal.carriers["label"]]
+        return list(dict.fromkeys(places))
+
     def chosen(self, key: str) -> Signal | None:
         """Find the signal that has this `Signal.key`, or else the first. None if there is no signal."""
         with_key = [signal for signal in self.ranked if signal.key == key]

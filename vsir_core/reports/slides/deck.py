@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,15 @@ from vsir_core.reports.contents import Contents
 from vsir_core.reports.slides.charts import ChartSeries, add_column_chart, add_line_chart
 from vsir_core.reports.slides.elements import Box, add_table, add_text, add_tile, write_lines
 from vsir_core.reports.slides.maps import MAX_TILES, add_map
-from vsir_core.reports.words import about_a_region, about_forecasts, about_late_reports, headlines, phrases
+from vsir_core.reports.slides.signals import add_signal_slides
+from vsir_core.reports.words import (
+    about_a_region,
+    about_alerts,
+    about_forecasts,
+    about_late_reports,
+    headlines,
+    phrases,
+)
 
 # A slide is 16 by 9.
 _SLIDE_WIDTH = 40 / 3
@@ -86,7 +95,9 @@ def _title_size(title: str) -> int:
     return 26 if len(title) < _LONG_TITLE_LETTERS else 21
 
 
-def _new_slide(deck: Presentation, contents: Contents, title: str, footnotes: Sequence[str] = ()) -> Slide:
+def _new_slide(
+    deck: Presentation, contents: Contents, title: str, footnotes: Sequence[str] = (), subject: str = ""
+) -> Slide:
     """Add a slide with its title, its footnotes and the footer, and leave its body empty."""
     slide = deck.slides.add_slide(deck.slide_layouts[_TITLE_ONLY_LAYOUT])
     heading = slide.shapes.title
@@ -98,7 +109,7 @@ def _new_slide(deck: Presentation, contents: Contents, title: str, footnotes: Se
     add_text(slide, _FOOTNOTE_BOX, [_join_nonempty(" ", footnotes)], size=13, ink=MUTED)
     remarks = contents.remarks
     slide_number = str(len(deck.slides))
-    footer = [remarks.heading, remarks.organisation, contents.subject, slide_number]
+    footer = [remarks.heading, remarks.organisation, subject or contents.subject, slide_number]
     add_text(slide, _FOOTER_BOX, [_join_nonempty(" · ", footer)], size=10, ink=MUTED)
     return slide
 
@@ -130,12 +141,14 @@ def _add_verdict_counts(slide: Slide, status: pd.DataFrame) -> None:
 def _add_headline_slide(deck: Presentation, contents: Contents) -> None:
     remarks = contents.remarks
     title = _join_nonempty(" · ", [remarks.heading, remarks.organisation, contents.day])
+    if contents.signals:
+        title = f"{contents.estimates.dataset.subject.disease} in detail"
     slide = _new_slide(deck, contents, title)
 
     headline, *details = contents.lead
     add_text(slide, _HEADLINE_BOX, [headline], _title_size(headline))
     _add_verdict_counts(slide, contents.parts)
-    lines = [*details, headlines.caveat(contents.parts), remarks.remarks]
+    lines = [*details, headlines.caveat(contents.parts), "" if contents.signals else remarks.remarks]
     size = 18 if _count_letters(lines) < _LONG_LEAD_LETTERS else 14
     add_text(slide, _LEAD_BOX, lines, size)
 
@@ -329,9 +342,12 @@ def build_deck(contents: Contents) -> bytes:
     -------
     bytes
         A pptx file: the headline, the map, new cases, R, the regions' status, the outlooks and the cautions.
-        Those that do not apply to the data are left out.
+        Those that do not apply to the data are left out. With several diseases, the signals come first.
     """
     deck = _empty_deck(contents)
+    if contents.signals:
+        new_slide = partial(_new_slide, deck, contents, subject=about_alerts.subject_line(contents.signals))
+        add_signal_slides(new_slide, contents.signals, contents.remarks)
     _add_headline_slide(deck, contents)
     if len(contents.parts) > 1:
         _add_map_slide(deck, contents)

@@ -163,7 +163,7 @@ def table_rows(signals: Signals) -> list[list[str]]:
 def left_out(signals: Signals, shown: int, file: str) -> str:
     """Say how many signals a table of `shown` rows lacks and that `file` has them, or give ""."""
     more = len(signals.events) - shown
-    return f"The {file} has the alerts of {count_with_noun(more, 'more signal')}." if more > 0 else ""
+    return f"The {file} has {count_with_noun(more, 'more signal')}." if more > 0 else ""
 
 
 def signal_sentence(signal: Signal) -> str:
@@ -223,3 +223,8 @@ def notes(signals: Signals) -> list[str]:
     for text, diseases in diseases_of.items():
         lines.append(text if len(diseases) == len(signals.diseases) else f"{join_names(diseases)}: {text}")
     return lines
+
+
+def footnotes(signals: Signals) -> list[str]:
+    """List the rules, the notes and the caution, for the foot of a hand-out's table."""
+    return [rules_sentence(signals), *notes(signals), CAUTION]
