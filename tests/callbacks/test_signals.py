@@ -41,6 +41,7 @@ def test_the_present_outbreaks_lead_the_table_and_a_row_leads_to_its_forecast(da
     assert parse_qs(search[1:])["focus"] == ["Southshore"]
     frame = dashboard.open("forecast", search, {"side-shown"})
     assert "damaged" not in frame.text("notices")
+    assert "Pertussis · simulated data" in frame.text("subject")
     assert frame["side-disease"]["value"] == "Pertussis"
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from vsir_core.datasets import routine
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure, Subject
 from vsir_core.reports.words.formatting import day_name, join_names
@@ -112,6 +113,7 @@ def subject_line(dataset: Dataset, settings: Settings) -> str:
     subject = dataset.subject
     parts = [
         disease_name(dataset, settings) or _NO_DISEASE,
+        "simulated data" if dataset.name == routine.NAME else "",
         subject.group,
         f"within {subject.within}" if subject.within else "",
         measure_name(dataset),
