@@ -6,11 +6,16 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+import shapely
+
+from vsir_core.arrays import Mask
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.notes import Note
-from vsir_core.datasets.shapes import Shape, Shapes
+from vsir_core.datasets.shapes import Inset, Shape, Shapes
 from vsir_core.errors import InputError, unknown_name_error
-from vsir_core.reading.attached.outlines import inner_points, projected, read_features, simplified_rings
+from vsir_core.reading.attached.insets import arranged
+from vsir_core.reading.attached.outlines import inner_point, read_features, simplified_rings
 from vsir_core.reading.cells.meanings import LEVELS, meaning
 from vsir_core.reading.cells.names import spelling
 from vsir_core.reading.formats.files import File
@@ -91,18 +96,49 @@ def _with_pairs(
     return [paired.get(name, region) for name, region in zip(names, still_free, strict=True)]
 
 
+def _features_within(properties: list[dict[str, str]], place: str) -> list[int]:
+    """The positions of the features that name `place` as their parent, or of all if the map names no parents.
+
+    Districts of different provinces may share a name.
+    """
+    key = _loose_key(place)
+    values = {value for shape in properties for value in shape.values()}
+    spellings = {value for value in values if _loose_key(value) == key}
+    within = [position for position, shape in enumerate(properties) if not spellings.isdisjoint(shape.values())]
+    return within if len(within) > 1 else list(range(len(properties)))
+
+
+def _among(geometries: np.ndarray, is_matched: Mask) -> Mask:
+    """Which shapes are matched, or lie between those that are."""
+    hull = shapely.convex_hull(shapely.geometrycollections(geometries[is_matched]))
+    return np.asarray(is_matched | shapely.contains(hull, shapely.centroid(geometries)))
+
+
 def _read(file: File, dataset: Dataset, pairs: Mapping[str, str]) -> Shapes:
     if len(file.content) > MAX_BYTES:
         raise InputError(f"it is over the limit of {MAX_BYTES / 1e6:.0f} MB for a map. Simplify it first.")
     properties, geometries = read_features(file.content)
+    if dataset.subject.within:
+        kept = _features_within(properties, dataset.subject.within)
+        properties, geometries = [properties[position] for position in kept], geometries[kept]
     matched_by, names, matches = _best_property(properties, dataset)
     regions = _with_pairs(names, matches, dataset, pairs)
 
-    geometries = projected(geometries)
-    described = zip(names, regions, simplified_rings(geometries), inner_points(geometries), strict=True)
-    shapes = [Shape(name, region, rings, centre) for name, region, rings, centre in described]
+    is_matched = np.array([region is not None for region in regions])
+    is_shown = np.ones(len(regions), dtype=bool)
+    if dataset.subject.within and is_matched.any():
+        # The parts of one place fill the frame, though the map may be of the whole country.
+        is_shown = _among(geometries, is_matched)
+    arrangement = arranged(np.where(is_shown, geometries, shapely.MultiPolygon()), is_matched)
+
+    described = zip(names, regions, simplified_rings(arrangement.geometries), strict=True)
+    shapes = [Shape(name, region, rings, inner_point(rings)) for name, region, rings in described]
+    insets = []
+    for bounds, members in arrangement.frames:
+        regions_in_inset = dict.fromkeys(filter(None, (regions[member] for member in members)))
+        insets.append(Inset(bounds, tuple(regions_in_inset)))
     fingerprint = hashlib.sha256(file.content + repr(sorted(pairs.items())).encode())
-    return Shapes(shapes, matched_by, fingerprint.hexdigest())
+    return Shapes(shapes, matched_by, fingerprint.hexdigest(), tuple(insets))
 
 
 def _listing(label: str, names: Sequence[str]) -> str:

@@ -7,6 +7,7 @@ import orjson
 import shapely
 from shapely.errors import ShapelyError
 
+from vsir_core.arrays import Index, Mask
 from vsir_core.errors import InputError
 from vsir_core.reading.formats.encodings import detect_encoding, to_utf8
 
@@ -17,6 +18,7 @@ _DAMAGED = "it is not GeoJSON with polygons, or is damaged. Export the map again
 _LONGEST_PROPERTY = 100
 _FARTHEST = 1e10  # no projection of the Earth has coordinates beyond this
 _HIGHEST_TRUE_LATITUDE = 70  # nearer a pole, a map would be squeezed to a sliver
+_CENTRE_TOLERANCE = 0.003  # as a share of the perimeter
 # The details to give up in turn, as shares of the map's size.
 _TOLERANCES = 1.5 ** np.arange(8) / 2000
 
@@ -27,14 +29,23 @@ def _properties(feature: dict[str, Any]) -> dict[str, str]:
     return {key: str(value)[:_LONGEST_PROPERTY] for key, value in properties.items() if isinstance(value, str | int)}
 
 
+def _polygons(geometry: dict[str, Any] | None) -> list[shapely.Polygon]:
+    """The polygons of any geometry. A collection's points and lines have no area to colour."""
+    if not geometry:
+        return []
+    if geometry["type"] == "GeometryCollection":
+        return [polygon for member in geometry["geometries"] for polygon in _polygons(member)]
+    if geometry["type"] not in ("Polygon", "MultiPolygon"):
+        return []
+    return list(shapely.get_parts(shapely.force_2d(shapely.geometry.shape(geometry))))
+
+
 def _polygon_features(document: Any) -> list[tuple[dict[str, str], Any]]:
     features = document["features"] if document["type"] == "FeatureCollection" else [document]
     found = []
     for feature in features:
-        geometry = feature["geometry"]
-        if geometry and geometry["type"] in ("Polygon", "MultiPolygon"):
-            polygons = shapely.force_2d(shapely.geometry.shape(geometry))
-            found.append((_properties(feature), polygons))
+        if polygons := _polygons(feature["geometry"]):
+            found.append((_properties(feature), shapely.MultiPolygon(polygons)))
     return found
 
 
@@ -43,7 +54,7 @@ def read_features(content: bytes) -> tuple[list[dict[str, str]], np.ndarray]:
     try:
         document = orjson.loads(to_utf8(content, detect_encoding(content)))
         features = _polygon_features(document)
-    except (ValueError, KeyError, TypeError, AttributeError, IndexError, ShapelyError):
+    except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError, ShapelyError):
         raise InputError(_DAMAGED) from None
     coordinates = shapely.get_coordinates([geometry for _, geometry in features])
     if (np.abs(coordinates) > _FARTHEST).any():
@@ -58,23 +69,34 @@ def read_features(content: bytes) -> tuple[list[dict[str, str]], np.ndarray]:
     return [properties for properties, _ in features], geometries
 
 
-def projected(geometries: np.ndarray) -> np.ndarray:
-    """Degrees become a plane that is true to scale at the map's middle. Other coordinates are a plane already."""
+def is_in_degrees(geometries: np.ndarray) -> bool:
+    """Whether the coordinates are longitudes and latitudes. Any others are on a plane already."""
     longitudes, latitudes = shapely.get_coordinates(geometries).T
-    if np.abs(longitudes).max() > 360 or np.abs(latitudes).max() > 90.1:
+    return bool(np.abs(longitudes).max() <= 360 and np.abs(latitudes).max() <= 90.1)
+
+
+def unwrapped(geometries: np.ndarray) -> np.ndarray:
+    """A map in degrees that crosses the date line, in one piece."""
+    longitudes = shapely.get_coordinates(geometries)[:, 0]
+    if np.ptp(longitudes % 360) >= min(np.ptp(longitudes), 180):
         return geometries
-    crosses_date_line = np.ptp(longitudes % 360) < min(np.ptp(longitudes), 180)
-    middle_latitude = (latitudes.min() + latitudes.max()) / 2
-    true_latitude = np.clip(middle_latitude, -_HIGHEST_TRUE_LATITUDE, _HIGHEST_TRUE_LATITUDE)
+    return np.asarray(shapely.transform(geometries, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]])))
+
+
+def projected(geometries: np.ndarray) -> np.ndarray:
+    """Degrees on a plane that is true to scale at their middle."""
+    _, south, _, north = shapely.total_bounds(geometries)
+    true_latitude = np.clip((south + north) / 2, -_HIGHEST_TRUE_LATITUDE, _HIGHEST_TRUE_LATITUDE)
     squeeze = np.cos(np.radians(true_latitude))
+    return np.asarray(shapely.transform(geometries, lambda points: points * [squeeze, 1]))
 
-    def project(points: np.ndarray) -> np.ndarray:
-        east, north = points.T
-        if crosses_date_line:
-            east = east % 360
-        return np.column_stack([squeeze * east, north])
 
-    return np.asarray(shapely.transform(geometries, project))
+def largest_parts(parts: np.ndarray, owners: Index) -> Mask:
+    """Which of the polygons is the largest of its shape."""
+    areas = shapely.area(parts)
+    largest_areas = np.zeros(owners.max() + 1)
+    np.maximum.at(largest_areas, owners, areas)
+    return np.asarray(areas >= largest_areas[owners])
 
 
 def simplified_rings(geometries: np.ndarray) -> list[list[np.ndarray]]:
@@ -83,9 +105,7 @@ def simplified_rings(geometries: np.ndarray) -> list[list[np.ndarray]]:
     map_size = max(right - left, top - bottom)
     parts, owners = shapely.get_parts(geometries, return_index=True)
     areas = shapely.area(parts)
-    largest_areas = np.zeros(len(geometries))
-    np.maximum.at(largest_areas, owners, areas)
-    is_largest = areas >= largest_areas[owners]
+    is_largest = largest_parts(parts, owners)
 
     for tolerance in map_size * _TOLERANCES:
         is_kept = is_largest | (areas > (2 * tolerance) ** 2)
@@ -100,7 +120,14 @@ def simplified_rings(geometries: np.ndarray) -> list[list[np.ndarray]]:
     return rings
 
 
-def inner_points(geometries: np.ndarray) -> list[tuple[float, float]]:
-    """A point inside each shape, which its centroid need not be."""
-    points = shapely.point_on_surface(shapely.make_valid(geometries))
-    return [(x, y) for x, y in shapely.get_coordinates(points).tolist()]
+def inner_point(rings: list[np.ndarray]) -> tuple[float, float]:
+    """The point with most room around it in a shape's largest part, or NaN for a shape that is not drawn."""
+    if not rings:
+        return np.nan, np.nan
+    polygons = [shapely.Polygon(ring) for ring in rings]
+    largest = max(polygons, key=lambda polygon: polygon.area)
+    holes = [other.exterior for other in polygons if not other.exterior.is_ccw and largest.intersects(other.centroid)]
+    part = shapely.Polygon(largest.exterior, holes)
+    radius = shapely.maximum_inscribed_circle(part, _CENTRE_TOLERANCE * part.length)
+    x, y = radius.coords[0]
+    return x, y
