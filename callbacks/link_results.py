@@ -113,9 +113,8 @@ class PageInputs:
     @property
     def key(self) -> object:
         """A value that is equal for equal inputs, so that identical jobs run once."""
-        shapes = self.dataset.shapes
         table_key = self.table.key if self.table else None
-        content = (self.dataset.fingerprint, self.dataset.disease, shapes.key if shapes else None, table_key)
+        content = (self.dataset.fingerprint, self.dataset.disease, table_key)
         parameters = sorted((name, values) for name, values in self.query.items() if name != "data")
         return content, self.dataset_id, parameters, self.narrow_screen, self.warning, self.dashboard_url
 

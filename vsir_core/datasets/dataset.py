@@ -238,11 +238,11 @@ class Dataset:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the content for cache keys, which leaves out the aliases, tiles and shapes."""
+        """A hash of the content for cache keys, which leaves out the aliases and tiles."""
         labels = (self.name, self.regions, self.start, self.groups, self.totals, self.spikes, self.onsets)
         versions = self.arrivals.versions if self.arrivals else None
         timing = (self.from_new_counts, self.dated_by, versions)
-        about = (self.notes, self.source, self.subject, self.disease)
+        about = (self.notes, self.source, self.subject, self.disease, self.shapes.key if self.shapes else None)
         digest = hashlib.sha256(repr((labels, timing, about)).encode())
 
         arrays = [getattr(self, measure) for measure in MEASURES]
