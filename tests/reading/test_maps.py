@@ -1,3 +1,4 @@
+import io
 import json
 
 import numpy as np
@@ -6,6 +7,7 @@ import shapely
 
 import vsir_core as vsir
 from vsir_core.figures.choropleth import region_map
+from vsir_core.figures.map_labels import place_labels
 from vsir_core.figures.theme import VERDICT_STYLES
 from vsir_core.reading.attached import maps
 from vsir_core.reading.formats.files import File
@@ -87,6 +89,91 @@ def test_a_damaged_map_is_refused(china, content):
 def test_the_size_limit_is_stated(china):
     with pytest.raises(vsir.InputError, match="limit of 25 MB"):
         mapped(china, b" " * 25_000_001)
+
+
+def test_a_geometry_collection_is_drawn_without_its_points_and_lines(china):
+    inner = shapely.GeometryCollection([shapely.box(2, 0, 3, 1), shapely.LineString([(0, 0), (50, 50)])])
+    collection = shapely.GeometryCollection([shapely.box(0, 0, 2, 1), shapely.Point(80, 80), inner])
+    (shape,) = mapped(china, feature(shapely.geometry.mapping(collection))).shapes.shapes
+    assert sum(shapely.Polygon(ring).area for ring in shape.rings) == pytest.approx(3, rel=0.001)
+
+
+def country(**geometries):
+    """A mainland of twelve squares, 40 by 30 in all and on a plane, with these further shapes."""
+    for number in range(12):
+        row, column = divmod(number, 4)
+        geometries.setdefault(f"M{number}", shapely.box(10 * column, 10 * row, 10 * column + 10, 10 * row + 10))
+    features = []
+    for name, geometry in geometries.items():
+        on_a_plane = shapely.transform(geometry, lambda points: points + 1000)
+        features.append(json.loads(feature(shapely.geometry.mapping(on_a_plane), name)))
+    content = json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    regions = [name for name in geometries if name != "Nobody"]
+    return mapped(vsir.Dataset.from_arrays(regions, "2020-01-01", np.ones((len(regions), 3))), content).shapes
+
+
+def ground(shape):
+    return shapely.union_all([shapely.Polygon(ring) for ring in shape.rings])
+
+
+def test_far_off_regions_become_insets_and_near_islands_stay():
+    shapes = country(
+        Cold=shapely.box(-90, 60, -70, 75),
+        Warm=shapely.box(-80, -40, -79, -39),
+        Near=shapely.box(46, 5, 48, 7),
+        Nobody=shapely.box(300, 0, 301, 1),
+    )
+    assert [inset.names for inset in shapes.insets] == [("Cold",), ("Warm",)]
+    assert shapes.size[1] == pytest.approx(30)
+    assert shapes.size[0] < 60
+    assert ground(shapes.regions["Near"]).bounds == (1046, 1005, 1048, 1007)
+    mainland = shapely.box(1000, 1000, 1040, 1030)
+    for inset in shapes.insets:
+        frame = shapely.box(*inset.bounds)
+        assert frame.contains(ground(shapes.regions[inset.names[0]]))
+        assert not frame.intersects(mainland)
+    assert shapes.unmatched_names == ["Nobody"]
+
+
+def test_a_far_off_part_of_a_region_leaves_the_rest_in_place():
+    shapes = country(M0=shapely.MultiPolygon([shapely.box(0, 0, 10, 10), shapely.box(-200, 0, -198, 2)]))
+    assert [inset.names for inset in shapes.insets] == [("M0",)]
+    assert shapes.regions["M0"].centre == pytest.approx((1005, 1005), abs=0.2)
+
+
+def test_a_country_in_two_halves_has_no_inset():
+    assert not country(East=shapely.box(65, 0, 100, 30)).insets
+
+
+def test_no_label_covers_another_region_or_another_label():
+    shapes = country(
+        M3=shapely.box(30, 0, 39.5, 10),
+        Port=shapely.box(39.5, 0, 40, 0.5),
+        Dock=shapely.box(39.5, 0.5, 40, 1),
+        M5=shapely.box(10, 10, 20, 20).difference(shapely.box(14.8, 14.8, 15.2, 15.2)),
+        Capital=shapely.box(14.8, 14.8, 15.2, 15.2),
+    )
+    labels = place_labels(shapes, dict.fromkeys(shapes.regions, "▲"), em=1, room=np.array([70, 34]))
+    by_region = {label.region: label for label in labels}
+    assert by_region["M0"].lines == ("M0", "▲")
+    assert "M5" in by_region
+    for name in ("Port", "Dock"):
+        assert by_region[name].lines == (f"▲ {name}",)
+        assert ground(shapes.regions[name]).contains(shapely.Point(by_region[name].leader[0]))
+    for label in labels:
+        covered = [region for region, shape in shapes.regions.items() if label.box.intersects(ground(shape))]
+        assert covered == ([label.region] if label.leader is None else [])
+        assert sum(label.box.intersects(other.box) for other in labels) == 1
+
+
+def test_the_parts_of_one_place_fill_the_frame(geojson):
+    rows = [f"{place},2024-03-0{day},{day}" for place in ("North,A", "North,B", "South,C") for day in (1, 2, 3)]
+    text = "\n".join(["province,district,date,cases", *rows])
+    north = vsir.load(io.BytesIO(text.encode()), within="North")
+    shapes = mapped(north, geojson(*({"name": name} for name in "AXBCD"))).shapes
+    assert [shape.name for shape in shapes.drawn] == ["A", "X", "B"]
+    namesakes = [{"name": name, "in": parent} for parent in ("South", "North") for name in "AB"]
+    assert [shape.region for shape in mapped(north, geojson(*namesakes)).shapes.drawn] == ["A", "B"]
 
 
 def test_each_shape_takes_its_regions_colour(china, geojson):

@@ -1,6 +1,6 @@
 """The colour classes of a map or of tiles, and what is written on each region.
 
-A map is coloured by one of `MAP_MEASURES`: the verdict, R, or the incidence in the last 7 days.
+A map is coloured by one of `MAP_MEASURES`: the trend's verdict, the level against what is usual, the rate, or R.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -10,12 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Array
+from vsir_core.alerting.usual import Level
+from vsir_core.arrays import Array, divide
+from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
+from vsir_core.errors import unknown_name_error
 from vsir_core.figures.theme import INK, VERDICT_STYLES, WHITE
 from vsir_core.verdict import words
 
 # Each measure's name in a link or an option, and its label.
-MAP_MEASURES = {"verdict": "The verdict", "r": "R", "rate": "Cases per 100,000 in 7 days"}
+MAP_MEASURES = {"verdict": "The trend", "level": "The level", "rate": "The rate", "r": "R"}
 
 # One region's row of the status table, by column.
 StatusRow = Mapping[Hashable, Any]
@@ -42,7 +47,7 @@ class MapClass(NamedTuple):
     ink
         The colour of text that can be read on `fill`.
     mark
-        The symbol on its regions, which only a verdict has.
+        The symbol on its regions, which only a verdict and a level have.
     """
 
     order: int
@@ -53,6 +58,88 @@ class MapClass(NamedTuple):
 
 
 NO_DATA = MapClass(order=99, label="no data", fill="#f6f7f8")
+# The symbols are not the trend's arrows, since a level may be high and falling.
+_LEVEL_CLASSES: dict[str, MapClass] = {
+    Level.FAR_ABOVE: MapClass(0, f"++ {Level.FAR_ABOVE}", "#7f2704", WHITE, "++"),
+    Level.ABOVE: MapClass(1, f"+ {Level.ABOVE}", "#fd9f56", INK, "+"),
+    Level.USUAL: MapClass(2, f"○ {Level.USUAL}", "#e4e1d8", INK, "○"),
+    Level.BELOW: MapClass(3, f"− {Level.BELOW}", "#9fd3cb", INK, "−"),
+}
+_NO_LEVEL = NO_DATA._replace(order=98, label="no usual range")
+
+
+def map_measure(name: str) -> str:
+    """Find what a map is to be coloured by.
+
+    Parameters
+    ----------
+    name
+        A key of `MAP_MEASURES`, or "trend" for the verdict.
+
+    Returns
+    -------
+    str
+        The key.
+
+    Raises
+    ------
+    InputError
+        If there is no such measure.
+    """
+    if name == "trend":
+        return "verdict"
+    if name not in MAP_MEASURES:
+        raise unknown_name_error("measure for the map", name, ["trend", *MAP_MEASURES])
+    return name
+
+
+def map_title(measure: str, dataset: Dataset) -> str:
+    """Say what a map's colours show.
+
+    Parameters
+    ----------
+    measure
+        A key of `MAP_MEASURES`.
+    dataset
+        The data, on which the unit of a rate depends.
+
+    Returns
+    -------
+    str
+        A heading, such as "Cases per 100,000 in 7 days".
+    """
+    if measure == "level":
+        return "The level against what is usual"
+    if measure != "rate":
+        return MAP_MEASURES[measure]
+    if dataset.subject.measure is Measure.SHARE:
+        return "Percent in the last period"
+    if dataset.subject.measure is Measure.LEVEL:
+        return "Value in the last period"
+    return "Cases per 100,000 in the last month" if dataset.unit is Unit.MONTH else "Cases per 100,000 in 7 days"
+
+
+def with_rates(status: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
+    """Add the column "rate", which `classify` and `value_label` need for that measure.
+
+    Parameters
+    ----------
+    status
+        The status table.
+    dataset
+        The data that it is of.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table with the rate that `map_title` names. Shares and levels are rates already.
+    """
+    if dataset.values is not None:
+        return status.assign(rate=status["last_period"])
+    if dataset.unit is not Unit.MONTH:
+        return status.assign(rate=status["new_per_100k_7d"])
+    population = status["region"].map(dict(zip(dataset.regions, dataset.population, strict=True)))
+    return status.assign(rate=1e5 * divide(status["last_period"].to_numpy(), population.to_numpy()))
 
 
 def classify(status: pd.DataFrame, measure: str) -> dict[str, MapClass]:
@@ -73,8 +160,10 @@ def classify(status: pd.DataFrame, measure: str) -> dict[str, MapClass]:
     if measure == "r":
         classes = _classes_by_value(status["r"].to_numpy(), _R_EDGES, _R_FILLS)
     elif measure == "rate":
-        incidence = status["new_per_100k_7d"].to_numpy()
+        incidence = status["rate"].to_numpy()
         classes = _classes_by_value(incidence, _incidence_edges(incidence), _INCIDENCE_FILLS)
+    elif measure == "level":
+        classes = [_LEVEL_CLASSES.get(level, _NO_LEVEL) for level in status["level"]]
     else:
         class_of_verdict = _verdict_classes()
         classes = [class_of_verdict[verdict] for verdict in status["verdict"]]
@@ -148,12 +237,17 @@ def value_label(row: StatusRow, measure: str) -> str:
     Returns
     -------
     str
-        R, or the cases per 100,000, or what the verdict rests on: the trend's change a period, or R with "!" where it
+        R, the rate, the level, or what the verdict rests on: the trend's change a period, or R with "!" where it
         is disputed. It is empty for a verdict that rests on neither.
     """
     if measure == "verdict":
         return _verdict_value_label(row)
-    value = row["r"] if measure == "r" else row["new_per_100k_7d"]
+    if measure == "level":
+        return str(row["level"]) if row["level"] in _LEVEL_CLASSES else "–"
+    return _number_label(row[measure])
+
+
+def _number_label(value: float) -> str:
     if np.isnan(value):
         return "–"
     return f"{value:,.2f}" if value < 10 else f"{value:,.0f}"
@@ -171,13 +265,35 @@ def _verdict_value_label(row: StatusRow) -> str:
     return f"{round(change):+,}%".replace("-", "−") if round(change) else "0%"
 
 
-def hover_text(row: StatusRow) -> str:
+def region_marks(status: pd.DataFrame, measure: str) -> dict[str, str]:
+    """Choose what stands on each shape beside its name, so that colour is not the only cue.
+
+    Parameters
+    ----------
+    status
+        The status table.
+    measure
+        A key of `MAP_MEASURES`.
+
+    Returns
+    -------
+    dict
+        For each region, the symbol of its verdict or its level, or else its number.
+    """
+    if measure in ("r", "rate"):
+        return dict(zip(status["region"], map(_number_label, status[measure]), strict=True))
+    return {region: map_class.mark for region, map_class in classify(status, measure).items()}
+
+
+def hover_text(row: StatusRow, measure: str = "verdict") -> str:
     """Write what a region shows under the pointer.
 
     Parameters
     ----------
     row
         The region's row of the status table.
+    measure
+        A key of `MAP_MEASURES`. A level or a rate takes the verdict's place.
 
     Returns
     -------
@@ -185,6 +301,13 @@ def hover_text(row: StatusRow) -> str:
         Its name, with the reason for its verdict if the table gives one. Otherwise with the verdict, and R and
         the incidence where they are known. It is not escaped.
     """
+    if measure == "level":
+        if row["level"] not in _LEVEL_CLASSES:
+            return f"{row['region']}: {_NO_LEVEL.label}"
+        usual = " to ".join(f"{round(row[end], 1):,.10g}" for end in ("usual_low", "usual_high"))
+        return f"{row['region']}: {row['level']} (the usual range is {usual})"
+    if measure == "rate":
+        return f"{row['region']}: {_number_label(row['rate'])}"
     if row["verdict_reason"]:
         return f"{row['region']}: {row['verdict_reason']}"
     facts = [row["verdict"]]
@@ -193,7 +316,7 @@ def hover_text(row: StatusRow) -> str:
     elif not np.isnan(row["r"]):
         facts.append(f"R {row['r']:.2f} ({row['r_low']:.2f} to {row['r_high']:.2f})")
     if not np.isnan(row["new_per_100k_7d"]):
-        facts.append(f"{value_label(row, 'rate')} per 100,000")
+        facts.append(f"{_number_label(row['new_per_100k_7d'])} per 100,000")
     return f"{row['region']}: {', '.join(facts)}"
 
 
@@ -221,5 +344,6 @@ def map_numbers(status: pd.DataFrame) -> dict[str, np.ndarray]:
         "p_growing": "p_growing",
         "new_per_100k_7d": "new_per_100k_7d",
         "growth_per_period_pct": "growth_per_period_pct",
+        "rate": "rate",
     }
     return {name: status[column].to_numpy() for name, column in status_columns.items()}

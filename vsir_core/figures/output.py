@@ -90,7 +90,7 @@ def resized(chart: Chart, font_size: int) -> Chart:
             layout[axis_name]["title"]["font"] = {"size": font_size}
     layout["margin"] = {side: scale * pixels for side, pixels in layout["margin"].items()}
     for trace in chart.data:
-        for part, dimension in (("line", "width"), ("marker", "size")):
+        for part, dimension in (("line", "width"), ("marker", "size"), ("textfont", "size")):
             if dimension in trace.get(part, {}):
                 # A copy, since charts share their styles.
                 trace[part] = {**trace[part], dimension: scale * trace[part][dimension]}

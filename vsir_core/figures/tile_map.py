@@ -96,7 +96,7 @@ def tile_map(
             "y": y.tolist(),
             "text": _tile_texts(status_rows, classes, measure, max_name_letters),
             "textfont": {"color": [map_class.ink for map_class in classes]},
-            "hovertext": [escape_label(hover_text(row)) for row in status_rows],
+            "hovertext": [escape_label(hover_text(row, measure)) for row in status_rows],
             "hoverinfo": "text",
             "customdata": [row["region"] for row in status_rows],  # a click opens the region
             "showlegend": False,

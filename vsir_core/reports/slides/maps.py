@@ -4,18 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from pptx.enum.text import PP_ALIGN
+from pptx.enum.shapes import MSO_CONNECTOR, MSO_SHAPE
+from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.slide import Slide
-from pptx.util import Inches
+from pptx.util import Emu, Inches, Pt
 
 from vsir_core.arrays import Array
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.shapes import Shape, Shapes
-from vsir_core.figures.choropleth import MAX_MARKED_SHAPES, shapes_by_class
-from vsir_core.figures.map_classes import MapClass, classify, value_label
-from vsir_core.figures.theme import MUTED, shorten
+from vsir_core.figures.choropleth import shapes_by_class
+from vsir_core.figures.map_classes import MapClass, classify, region_marks, value_label, with_rates
+from vsir_core.figures.map_labels import Label, inset_caption, place_labels
+from vsir_core.figures.theme import INK, MUTED, WHITE, shorten
 from vsir_core.figures.tile_map import tile_positions
-from vsir_core.reports.slides.elements import Box, add_tile, paint_shape, printable, write_lines
+from vsir_core.reports.slides.elements import Box, add_tile, paint_shape, printable, rgb, write_lines
 from vsir_core.verdict.status import by_urgency
 
 MAX_TILES = 48
@@ -28,9 +30,9 @@ _TILE_GAP = 0.04
 _TILE_NAME_LETTERS = 16
 _TILE_FONT_POINTS = 12
 
-_MARK_WIDTH = 0.5
-_MARK_HEIGHT = 0.3
-_MARK_FONT_POINTS = 11
+_LABEL_FONT_POINTS = 10
+_LEADER_POINTS = 0.75
+_POINTS_PER_INCH = 72
 
 _KEY_WIDTH = 1.9
 _KEY_WIDTH_WITH_MARGIN = 2.1
@@ -40,31 +42,22 @@ _KEY_TILE_HEIGHT = 0.38
 
 @dataclass(frozen=True)
 class _MapPlacement:
-    """Where a map lies on the slide. Each corner is the top left one, as (x, y)."""
+    """Where a map lies on the slide. Each middle is given as (x, y)."""
 
-    map_corner: Array
-    slide_corner: Array
+    map_middle: Array
+    slide_middle: Array
     inches_per_unit: float
 
     def to_inches(self, points: Array) -> Array:
         """Convert points shaped (..., 2) from the map, where y runs up, to the slide, where it runs down."""
-        return self.slide_corner + self.inches_per_unit * (points - self.map_corner) * [1, -1]
+        return self.slide_middle + self.inches_per_unit * (points - self.map_middle) * [1, -1]
 
 
 def _centre_in_box(shapes: Shapes, box: Box) -> _MapPlacement:
     """Place a map as large as the box allows, without changing its proportions."""
-    rings: list[Array] = []
-    for shape in shapes.shapes:
-        rings.extend(shape.rings)
-    points = np.concatenate(rings)
-    map_corner = np.array([points[:, 0].min(), points[:, 1].max()])
-    map_size = np.ptp(points, axis=0)
-
     box_size = np.array([box.width, box.height])
-    inches_per_unit = min(box_size / map_size)
-    margins = (box_size - inches_per_unit * map_size) / 2
-    slide_corner = np.array([box.left, box.top]) + margins
-    return _MapPlacement(map_corner, slide_corner, inches_per_unit)
+    box_middle = np.array([box.left, box.top]) + box_size / 2
+    return _MapPlacement(shapes.middle, box_middle, min(box_size / shapes.size))
 
 
 def _add_outline(slide: Slide, shape: Shape, placement: _MapPlacement, fill: str) -> None:
@@ -85,27 +78,48 @@ def _add_outline(slide: Slide, shape: Shape, placement: _MapPlacement, fill: str
     outline.name = printable(shape.region or shape.name)
 
 
-def _add_mark(slide: Slide, shape: Shape, placement: _MapPlacement, colour_class: MapClass) -> None:
-    x, y = placement.to_inches(np.array(shape.centre))
-    box = Box(x - _MARK_WIDTH / 2, y - _MARK_HEIGHT / 2, _MARK_WIDTH, _MARK_HEIGHT)
-    frame = slide.shapes.add_textbox(*box.emu).text_frame
-    write_lines(frame, [colour_class.mark], _MARK_FONT_POINTS, colour_class.ink, align=PP_ALIGN.CENTER)
+def _box_around(centre: Array, size: Array, placement: _MapPlacement) -> Box:
+    x, y = placement.to_inches(centre)
+    width, height = placement.inches_per_unit * size
+    return Box(x - width / 2, y - height / 2, width, height)
+
+
+def _add_label(slide: Slide, label: Label, placement: _MapPlacement, ink: str) -> None:
+    if label.leader is not None:
+        ends = [Inches(length) for length in placement.to_inches(label.leader).ravel()]
+        leader = slide.shapes.add_connector(MSO_CONNECTOR.STRAIGHT, *ends)
+        leader.line.color.rgb = rgb(MUTED)
+        leader.line.width = Pt(_LEADER_POINTS)
+        leader.shadow.inherit = False
+
+    frame = slide.shapes.add_textbox(*_box_around(label.centre, label.size, placement).emu).text_frame
+    write_lines(frame, label.lines, _LABEL_FONT_POINTS, ink, align=PP_ALIGN.CENTER)
+    frame.word_wrap = False
+    frame.vertical_anchor = MSO_ANCHOR.MIDDLE
+    frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = Emu(0)
 
 
 def _add_choropleth(slide: Slide, box: Box, status: pd.DataFrame, shapes: Shapes, measure: str) -> list[MapClass]:
     """Draw each region in its own shape, and return the colour classes used."""
     placement = _centre_in_box(shapes, box)
+    for inset in shapes.insets:
+        low, high = np.reshape(inset.bounds, (2, 2))
+        frame_box = _box_around((low + high) / 2, high - low, placement)
+        paint_shape(slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *frame_box.emu), WHITE, MUTED)
     classes = shapes_by_class(status, shapes, measure)
     for colour_class, members in classes.items():
         for shape in members:
             _add_outline(slide, shape, placement, colour_class.fill)
 
-    # Marks keep colour from being the only cue. They come last, so that no shape covers them.
-    has_room_for_marks = len(shapes.shapes) <= MAX_MARKED_SHAPES
-    for colour_class, members in classes.items():
-        if has_room_for_marks and colour_class.mark:
-            for shape in members:
-                _add_mark(slide, shape, placement, colour_class)
+    # Text comes last, so that no shape covers it.
+    marks = region_marks(status, measure)
+    class_of_region = classify(status, measure)
+    em = _LABEL_FONT_POINTS / _POINTS_PER_INCH / placement.inches_per_unit
+    room = np.array([box.width, box.height]) / placement.inches_per_unit
+    for label in place_labels(shapes, marks, em, room):
+        _add_label(slide, label, placement, class_of_region[label.region].ink if label.leader is None else INK)
+    for inset in shapes.insets:
+        _add_label(slide, inset_caption(inset, marks, em), placement, INK)
     return list(classes)
 
 
@@ -144,8 +158,9 @@ def add_map(slide: Slide, box: Box, status: pd.DataFrame, dataset: Dataset, meas
     dataset
         The counts, with their shapes or the places of their tiles.
     measure
-        What the colours show: "verdict", "r" or "rate".
+        What the colours show: a key of `MAP_MEASURES`.
     """
+    status = with_rates(status, dataset)
     map_box = box._replace(width=box.width - _KEY_WIDTH_WITH_MARGIN)
     if dataset.shapes and dataset.shapes.regions:
         classes = _add_choropleth(slide, map_box, status, dataset.shapes, measure)
