@@ -1,4 +1,3 @@
-import io
 import json
 
 import numpy as np
@@ -62,6 +61,14 @@ def test_a_shape_across_the_date_line_stays_together(china):
     halves = shapely.MultiPolygon([shapely.box(178, -1, 180, 1), shapely.box(-180, -1, -179, 1)])
     (shape,) = mapped(china, feature(shapely.geometry.mapping(halves))).shapes.shapes
     assert np.ptp(np.concatenate(shape.rings)[:, 0]) == pytest.approx(3)
+
+
+def test_a_ring_that_jumps_the_date_line_is_no_streak_across_the_world(china):
+    ring = [[178, -1], [-179, -1], [-179, 1], [178, 1], [178, -1]]
+    world = {"type": "MultiPolygon", "coordinates": [[ring], [[[-90, 0], [90, 0], [0, 50], [-90, 0]]]]}
+    (shape,) = mapped(china, feature(world)).shapes.shapes
+    narrow, wide = sorted(np.ptp(ring[:, 0]) for ring in shape.rings)
+    assert narrow < wide / 5
 
 
 @pytest.mark.parametrize(
@@ -166,10 +173,11 @@ def test_no_label_covers_another_region_or_another_label():
         assert sum(label.box.intersects(other.box) for other in labels) == 1
 
 
-def test_the_parts_of_one_place_fill_the_frame(geojson):
+def test_the_parts_of_one_place_fill_the_frame(geojson, tmp_path):
     rows = [f"{place},2024-03-0{day},{day}" for place in ("North,A", "North,B", "South,C") for day in (1, 2, 3)]
-    text = "\n".join(["province,district,date,cases", *rows])
-    north = vsir.load(io.BytesIO(text.encode()), within="North")
+    path = tmp_path / "cases.csv"
+    path.write_text("\n".join(["province,district,date,cases", *rows]))
+    north = vsir.load(path, within="North", counts="new")
     shapes = mapped(north, geojson(*({"name": name} for name in "AXBCD"))).shapes
     assert [shape.name for shape in shapes.drawn] == ["A", "X", "B"]
     namesakes = [{"name": name, "in": parent} for parent in ("South", "North") for name in "AB"]

@@ -26,7 +26,7 @@ class Shape:
         Its closed boundaries, each shaped (points, 2). Holes run the other way round. A shape that
         lies outside the part of the map on show has none.
     centre
-        The x and y of the point that lies deepest inside it.
+        The x and y of a point deep inside it.
     """
 
     name: str

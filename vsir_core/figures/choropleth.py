@@ -28,7 +28,8 @@ _SIDE_LEGEND_FROM_PX = 700
 _SIDE_LEGEND_PX = 160
 _LEGEND_ENTRY_PX = 150
 _LEGEND_ROW_PX = 21
-# A map that is as wide as its chart leaves this much above and below for the names of small regions.
+# The map leaves this share of the chart's width, and if it can so many pixels of height, for small regions' names.
+_CALLOUT_WIDTH_SHARE = 0.08
 _CALLOUT_ROOM_PX = 40
 _COORDINATE_DECIMALS = 5
 
@@ -115,7 +116,7 @@ def _choropleth(status: pd.DataFrame, shapes: Shapes, measure: str, size_px: tup
     else:
         margin["t"] = _LEGEND_ROW_PX * int(np.ceil(len(grouped) / (width // _LEGEND_ENTRY_PX))) + 8
     room_px = np.array([width - margin["r"], height - margin["t"]], dtype=float)
-    px_per_unit = min(room_px / shapes.size)
+    px_per_unit = min(room_px * [1 - _CALLOUT_WIDTH_SHARE, 1] / shapes.size)
     room_px[1] = min(room_px[1], px_per_unit * shapes.size[1] + _CALLOUT_ROOM_PX)
     room = room_px / px_per_unit
 
@@ -162,7 +163,7 @@ def _filled_shapes(map_class: MapClass, shapes: list[Shape]) -> Style:
         "y": np.ascontiguousarray(points[:, 1]),
         "fill": "toself",
         "fillcolor": map_class.fill,
-        "line": {"color": MUTED, "width": 0.5},
+        "line": {"color": map_class.border, "width": 0.6},
         "hoverinfo": "skip",
     }
 

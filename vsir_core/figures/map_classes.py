@@ -16,7 +16,7 @@ from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
 from vsir_core.errors import unknown_name_error
-from vsir_core.figures.theme import INK, VERDICT_STYLES, WHITE
+from vsir_core.figures.theme import INK, MUTED, VERDICT_STYLES, WHITE
 from vsir_core.verdict import words
 
 # Each measure's name in a link or an option, and its label.
@@ -55,6 +55,11 @@ class MapClass(NamedTuple):
     fill: str
     ink: str = INK
     mark: str = ""
+
+    @property
+    def border(self) -> str:
+        """The colour of a line between two of its regions."""
+        return WHITE if self.ink == WHITE else MUTED
 
 
 NO_DATA = MapClass(order=99, label="no data", fill="#f6f7f8")

@@ -18,9 +18,12 @@ _LETTER_WIDTH = 0.54
 _SYMBOL_WIDTH = 0.8
 _LINE_HEIGHT = 1.15
 # A name that does not fit its region may stand this far off, on empty ground, with a line to it.
-_CALLOUT_DISTANCES = (1.0, 2.0, 3.0, 4.5, 6.0)
+_CALLOUT_DISTANCES = np.array([1.0, 2.0, 3.0, 4.5, 6.0, 8.0])
 _CALLOUT_DIRECTIONS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _CALLOUT_CLEARANCE = 0.15
+# A line across another region counts as this much longer.
+_CROSSING_COST = 1.5
+_CAPTION_DROP = 0.2
 # Among more small regions than this, a few named ones would look as if they mattered more.
 _MOST_CALLOUTS = 40
 _MAX_NAME_LETTERS = 24
@@ -112,19 +115,22 @@ def _callout(
     others += [shapely.linestrings(label.leader) for label in taken if label.leader is not None]
     obstacles = shapely.STRtree(others)
 
-    for distance in _CALLOUT_DISTANCES:
-        ends = shape.centre + distance * em * directions
-        centres = ends + to_edge
-        boxes = _boxes(centres, size + 2 * _CALLOUT_CLEARANCE * em)
-        leaders = np.stack([np.broadcast_to(shape.centre, ends.shape), ends], axis=1)
-        is_free = shapely.contains(room, boxes)
-        is_free[land.query(boxes, predicate="intersects")[0]] = False
-        is_free[obstacles.query(boxes, predicate="intersects")[0]] = False
-        is_free[obstacles.query(shapely.linestrings(leaders), predicate="intersects")[0]] = False
-        if is_free.any():
-            best = is_free.argmax()
-            return Label(region, (text,), centres[best], size, leaders[best])
-    return None
+    ends = (shape.centre + em * _CALLOUT_DISTANCES[:, None, None] * directions).reshape(-1, 2)
+    centres = ends + np.tile(to_edge, (len(_CALLOUT_DISTANCES), 1))
+    boxes = _boxes(centres, size + 2 * _CALLOUT_CLEARANCE * em)
+    leaders = np.stack([np.broadcast_to(shape.centre, ends.shape), ends], axis=1)
+    lines = shapely.linestrings(leaders)
+    is_free = shapely.contains(room, boxes)
+    is_free[land.query(boxes, predicate="intersects")[0]] = False
+    is_free[obstacles.query(boxes, predicate="intersects")[0]] = False
+    is_free[obstacles.query(lines, predicate="intersects")[0]] = False
+    free = np.flatnonzero(is_free)
+    if not free.size:
+        return None
+
+    crossings = np.bincount(land.query(lines[free], predicate="intersects")[0], minlength=free.size)
+    best = free[np.argmin(shapely.length(lines[free]) / em + _CROSSING_COST * crossings)]
+    return Label(region, (text,), centres[best], size, leaders[best])
 
 
 def inset_caption(inset: Inset, marks: Mapping[str, str], em: float) -> Label:
@@ -151,7 +157,7 @@ def inset_caption(inset: Inset, marks: Mapping[str, str], em: float) -> Label:
         text = ", ".join(inset.names[:_MAX_NAME_LETTERS])
     lines = (shorten(text, max_letters),)
     size = _text_size(lines, em)
-    return Label(first, lines, np.array([(left + right) / 2, top - size[1] / 2]), size)
+    return Label(first, lines, np.array([(left + right) / 2, top - size[1] / 2 - _CAPTION_DROP * em]), size)
 
 
 def place_labels(shapes: Shapes, marks: Mapping[str, str], em: float, room: Array) -> list[Label]:

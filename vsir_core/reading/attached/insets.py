@@ -18,8 +18,10 @@ _STRAIT = 0.15
 _MAINLAND_SHAPES = 2 / 3
 # Land with this share of the mainland's area, and no further away than the mainland is long, is a second mainland.
 _SECOND_MAINLAND_AREA = 0.5
-# Islands stay where they are while the frame grows by less than this factor.
-_ALLOWED_GROWTH = 1.3
+# Islands stay where they are while each side of the frame grows by less than this share. A side counts as at least
+# so many times the other, since a narrow country leaves room beside it.
+_ALLOWED_GROWTH = 0.22
+_LEAST_SIDE = 0.45
 # Far-off islands share a frame if the gap between them is under this share of the mainland's length.
 _ARCHIPELAGO_GAP = 0.15
 # A far-off scrap of a region gets no frame if it has less than this share of the mainland's area.
@@ -93,10 +95,11 @@ def _mainland(parts: np.ndarray, is_home: Mask) -> Mask:
             stays[cluster] = True
 
     core = _frame(parts[stays])
-    longest_side = _size(parts[stays]).max()
+    core_size = _size(parts[stays])
+    allowed_growth = _ALLOWED_GROWTH * core_size.clip(min=_LEAST_SIDE * core_size.max())
     for cluster in clusters:
-        growth = _size(np.append(parts[cluster], core)) - _size(np.array([core]))
-        if growth.max() < (_ALLOWED_GROWTH - 1) * longest_side:
+        growth = _size(np.append(parts[cluster], core)) - core_size
+        if (growth < allowed_growth).all():
             stays[cluster] = True
     return stays
 
@@ -165,7 +168,9 @@ def arranged(geometries: np.ndarray, is_wanted: Mask) -> Arrangement:
         An inset has a scale of its own.
     """
     in_degrees = is_in_degrees(geometries)
-    parts, owners = shapely.get_parts(unwrapped(geometries) if in_degrees else geometries, return_index=True)
+    parts, owners = shapely.get_parts(geometries, return_index=True)
+    if in_degrees:
+        parts = unwrapped(parts)
     has_area = shapely.area(parts) > 0
     parts, owners = parts[has_area], owners[has_area]
     is_home = largest_parts(parts, owners)

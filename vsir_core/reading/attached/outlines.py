@@ -18,6 +18,8 @@ _DAMAGED = "it is not GeoJSON with polygons, or is damaged. Export the map again
 _LONGEST_PROPERTY = 100
 _FARTHEST = 1e10  # no projection of the Earth has coordinates beyond this
 _HIGHEST_TRUE_LATITUDE = 70  # nearer a pole, a map would be squeezed to a sliver
+_DATE_LINE_JUMP = 300  # degrees of longitude between neighbouring points
+_CENTROID_ROOM = 0.85  # the centroid looks best, and will do if it has this share of the most room
 _CENTRE_TOLERANCE = 0.003  # as a share of the perimeter
 # The details to give up in turn, as shares of the map's size.
 _TOLERANCES = 1.5 ** np.arange(8) / 2000
@@ -75,12 +77,26 @@ def is_in_degrees(geometries: np.ndarray) -> bool:
     return bool(np.abs(longitudes).max() <= 360 and np.abs(latitudes).max() <= 90.1)
 
 
-def unwrapped(geometries: np.ndarray) -> np.ndarray:
-    """A map in degrees that crosses the date line, in one piece."""
-    longitudes = shapely.get_coordinates(geometries)[:, 0]
-    if np.ptp(longitudes % 360) >= min(np.ptp(longitudes), 180):
-        return geometries
-    return np.asarray(shapely.transform(geometries, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]])))
+def _without_jumps(points: np.ndarray) -> np.ndarray:
+    """A polygon's points, with those beyond the date line brought next to the others."""
+    longitudes = np.unwrap(points[:, 0], discont=_DATE_LINE_JUMP, period=360)
+    # A ring around a pole does not close without its jump.
+    if np.ptp(longitudes) >= 360:
+        return points
+    longitudes -= 360 * np.round(longitudes.mean() / 360)
+    return np.column_stack([longitudes, points[:, 1]])
+
+
+def unwrapped(polygons: np.ndarray) -> np.ndarray:
+    """Polygons in degrees, in one piece although they or the map cross the date line."""
+    longitudes = shapely.get_coordinates(polygons)[:, 0]
+    if np.ptp(longitudes % 360) < min(np.ptp(longitudes), 180):
+        return np.asarray(shapely.transform(polygons, lambda points: np.c_[points[:, 0] % 360, points[:, 1]]))
+    west, _, east, _ = shapely.bounds(polygons).T
+    mended = polygons.copy()
+    for position in np.flatnonzero(east - west > _DATE_LINE_JUMP):
+        mended[position] = shapely.transform(polygons[position], _without_jumps)
+    return mended
 
 
 def projected(geometries: np.ndarray) -> np.ndarray:
@@ -129,5 +145,7 @@ def inner_point(rings: list[np.ndarray]) -> tuple[float, float]:
     holes = [other.exterior for other in polygons if not other.exterior.is_ccw and largest.intersects(other.centroid)]
     part = shapely.Polygon(largest.exterior, holes)
     radius = shapely.maximum_inscribed_circle(part, _CENTRE_TOLERANCE * part.length)
-    x, y = radius.coords[0]
+    centroid_has_room = part.centroid.distance(part.boundary) > _CENTROID_ROOM * radius.length
+    is_inside = shapely.intersects_xy(part, *part.centroid.coords[0])
+    x, y = (part.centroid if centroid_has_room and is_inside else radius).coords[0]
     return x, y

@@ -31,6 +31,8 @@ _TILE_NAME_LETTERS = 16
 _TILE_FONT_POINTS = 12
 
 _LABEL_FONT_POINTS = 10
+# The width and the height that the map leaves for the names of small regions.
+_CALLOUT_ROOM = (1.0, 0.2)
 _LEADER_POINTS = 0.75
 _POINTS_PER_INCH = 72
 
@@ -57,10 +59,10 @@ def _centre_in_box(shapes: Shapes, box: Box) -> _MapPlacement:
     """Place a map as large as the box allows, without changing its proportions."""
     box_size = np.array([box.width, box.height])
     box_middle = np.array([box.left, box.top]) + box_size / 2
-    return _MapPlacement(shapes.middle, box_middle, min(box_size / shapes.size))
+    return _MapPlacement(shapes.middle, box_middle, min((box_size - _CALLOUT_ROOM) / shapes.size))
 
 
-def _add_outline(slide: Slide, shape: Shape, placement: _MapPlacement, fill: str) -> None:
+def _add_outline(slide: Slide, shape: Shape, placement: _MapPlacement, colour_class: MapClass) -> None:
     rings = []
     for ring in shape.rings:
         points_in_emu = Inches(1) * placement.to_inches(ring)
@@ -74,7 +76,7 @@ def _add_outline(slide: Slide, shape: Shape, placement: _MapPlacement, fill: str
         builder.add_line_segments(points[1:])
 
     outline = builder.convert_to_shape()
-    paint_shape(outline, fill, MUTED)
+    paint_shape(outline, colour_class.fill, colour_class.border)
     outline.name = printable(shape.region or shape.name)
 
 
@@ -109,7 +111,7 @@ def _add_choropleth(slide: Slide, box: Box, status: pd.DataFrame, shapes: Shapes
     classes = shapes_by_class(status, shapes, measure)
     for colour_class, members in classes.items():
         for shape in members:
-            _add_outline(slide, shape, placement, colour_class.fill)
+            _add_outline(slide, shape, placement, colour_class)
 
     # Text comes last, so that no shape covers it.
     marks = region_marks(status, measure)
