@@ -14,8 +14,8 @@ from vsir_core.counts.sources import view
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.periods import Periods
 from vsir_core.diseases import DEFAULT_DISEASE
-from vsir_core.errors import InputError, unknown_name_error
-from vsir_core.figures.map_classes import MAP_MEASURES
+from vsir_core.errors import InputError
+from vsir_core.figures.map_classes import map_measure
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.backtest import past_dates
 from vsir_core.forecasts.esir.modifier import Modifier
@@ -273,7 +273,7 @@ def report(
     events
         Dates to mark on the time charts, each as "DATE:LABEL".
     map_of
-        What the map or the tiles show: "verdict", "r", or "rate" for cases per 100,000 in 7 days.
+        What the map or the tiles show: "trend" (or "verdict"), "level" against what is usual, "rate" or "r".
     disease
         The disease of a table to go into, by default that of the first signal. For a dataset, the preset to use.
     group, within, places
@@ -305,8 +305,7 @@ def report(
     0  Hubei  declining
     >>> briefing.save("briefing.html")  # doctest: +SKIP
     """
-    if map_of not in MAP_MEASURES:
-        raise unknown_name_error("measure for the map", map_of, MAP_MEASURES)
+    map_of = map_measure(map_of)
     marked_events = tuple(parse_event(text) for text in events)
     user_remarks = Remarks(title, organisation, remarks, marked_events)
 

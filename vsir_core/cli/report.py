@@ -32,7 +32,7 @@ def report(
     organisation: Annotated[str, Option(metavar="TEXT", help="Who issues it.")] = "",
     remarks: Annotated[str, Option(metavar="TEXT", help="Your own words for the first page.")] = "",
     event: Annotated[Repeated, Option(metavar="DATE:LABEL", help="Mark this on the time charts. Repeats.")] = None,
-    map_of: Annotated[str, Option(metavar="verdict|r|rate", help="What the map or the tiles show.")] = "verdict",
+    map_of: Annotated[str, Option(metavar="trend|level|rate|r", help="What the map or the tiles show.")] = "verdict",
     false_alarms: FalseAlarmsOption = 0.01,
     exclude: ExcludeOption = None,
     threshold: ThresholdOption = None,

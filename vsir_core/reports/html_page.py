@@ -15,7 +15,7 @@ from vsir_core.figures.chart import Chart
 from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.fans import projection_fans
-from vsir_core.figures.map_classes import MAP_MEASURES
+from vsir_core.figures.map_classes import map_title
 from vsir_core.figures.output import encode, resized
 from vsir_core.figures.r_curves import active_curves, r_curves
 from vsir_core.figures.theme import VERDICT_STYLES, Style
@@ -33,6 +33,8 @@ _CHART_FONT_PIXELS = 10
 # The width of the template's body, and of each of two charts side by side in it.
 _FULL_WIDTH_PIXELS = 680
 _HALF_WIDTH_PIXELS = 336
+# The map's room on the page, before it is scaled down with its type.
+_MAP_PIXELS = (880, 350)
 
 
 class _VerdictCount(NamedTuple):
@@ -102,7 +104,7 @@ def _overview_charts(contents: Contents, figures: _PageFigures) -> dict[str, Mar
     else:
         elements["cases_chart"] = figures.add(cases_chart, _FULL_WIDTH_PIXELS, max_height=240)
     if len(contents.parts) > 1:
-        map_chart = region_map(contents.parts, estimates.dataset, contents.measure, _MAX_TILES)
+        map_chart = region_map(contents.parts, estimates.dataset, contents.measure, _MAX_TILES, size_px=_MAP_PIXELS)
         elements["map_chart"] = figures.add(map_chart, _FULL_WIDTH_PIXELS, max_height=270)
     return elements
 
@@ -167,7 +169,7 @@ def render_page(contents: Contents) -> bytes:
         cautions=contents.cautions,
         verdict_counts=_verdict_counts(contents),
         **overview_charts,
-        map_title=MAP_MEASURES[contents.measure],
+        map_title=map_title(contents.measure, contents.estimates.dataset),
         map_note=contents.map_note(_MAX_TILES),
         status_rows=text_tables.status_rows(contents.situation),
         forecasts=forecasts,

@@ -15,7 +15,7 @@ from pptx.util import Inches
 from vsir_core.arrays import Array
 from vsir_core.datasets.subjects import Measure
 from vsir_core.figures.epidemic_curve import epidemic_curve
-from vsir_core.figures.map_classes import MAP_MEASURES
+from vsir_core.figures.map_classes import map_title
 from vsir_core.figures.outlook import weekly_fan
 from vsir_core.figures.r_axis import r_ceiling
 from vsir_core.figures.scales import value_title
@@ -156,7 +156,7 @@ def _add_headline_slide(deck: Presentation, contents: Contents) -> None:
 def _add_map_slide(deck: Presentation, contents: Contents) -> None:
     footnotes = []
     if contents.measure != "verdict":
-        footnotes.append(f"{MAP_MEASURES[contents.measure]}.")
+        footnotes.append(f"{map_title(contents.measure, contents.estimates.dataset)}.")
     footnotes.append(contents.map_note(MAX_TILES))
     slide = _new_slide(deck, contents, headlines.tally(contents.parts, contents.noun), footnotes)
     add_map(slide, _BODY_BOX, contents.parts, contents.estimates.dataset, contents.measure)

@@ -224,7 +224,7 @@ def map_note(dataset: Dataset, measure: str, by_trend: bool, regions: int, most_
     dataset
         The counts. If none of their regions has a shape, tiles stand in for the map.
     measure
-        What the colours show: "verdict", "r" or "rate".
+        What the colours show: a key of `MAP_MEASURES`.
     by_trend
         Whether the verdict follows the trend, as against R.
     regions
@@ -238,9 +238,9 @@ def map_note(dataset: Dataset, measure: str, by_trend: bool, regions: int, most_
         Up to two sentences, or "" if there is nothing to add.
     """
     is_weekly_cases = dataset.subject.measure is Measure.COUNT and dataset.unit is not Unit.MONTH
-    if measure != "verdict" and not is_weekly_cases:
+    if measure == "r" and not is_weekly_cases:
         return "This needs daily or weekly counts of cases."
-    if measure == "rate" and np.isnan(dataset.population).all():
+    if measure == "rate" and dataset.values is None and np.isnan(dataset.population).all():
         return "This needs a column of populations."
 
     if dataset.shapes and dataset.shapes.regions:
