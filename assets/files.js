@@ -10,6 +10,7 @@
   filePicker.type = "file";
   filePicker.multiple = true;
   // What the picked files are for: "" for a new upload, or else an owner's id, perhaps with "&as=map" or "&as=flows".
+  // The id of a dataset that nobody owns takes only "&as=map".
   let pickerTarget = "";
 
   /** Sends the files, and returns the server's answer with the upload's ids. Throws if it is refused. */
@@ -35,6 +36,13 @@
     vsir.setProps("vsir-uploads", { data: { ...uploads, [ownerId]: label } });
   }
 
+  /** A map that was stored by itself goes in the link, and this browser may delete it. */
+  function showOwnMap(answer, file) {
+    const maps = vsir.getProps("vsir-maps").data;
+    vsir.setProps("vsir-maps", { data: { ...maps, [answer.id]: file.name } });
+    vsir.go({ changes: { shapes: answer.view_id, pair: null } });
+  }
+
   async function upload(fileList, target = "") {
     const files = [...fileList];
     if (files.length === 0) {
@@ -50,6 +58,10 @@
     vsir.showMessage(target ? "Uploading and reading…" : "Uploading…");
     try {
       const answer = await post(files, target);
+      if (target && !target.startsWith(answer.id)) {
+        showOwnMap(answer, files[0]);
+        return;
+      }
       rememberAsOwner(answer.id, files);
       if (target) {
         // The link keeps its disease, places and regions. An as-of date would hide newer data.

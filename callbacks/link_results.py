@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from flask import request
 
-from callbacks.parameters import SUBJECT_PARAMETERS, Query, parse_query, search_of
+from callbacks.parameters import SUBJECT_PARAMETERS, Query, pairs_in, parse_query, search_of
 from callbacks.subject import LinkSubject, subject_of
 from callbacks.view import MAX_REGIONS, View
 from vsir_core.api.analysis import Analysis
@@ -39,6 +39,7 @@ _MAX_SCENARIO_DRAWS = 500
 
 _COUNTS_PARAMETERS = (*SUBJECT_PARAMETERS, "spike", "as_of")
 
+MAP_IS_GONE = "The map in this link has been deleted. Remove it, or add another, on the Data page."
 UNANSWERED_QUESTION = "The owner of this upload has a question to answer, on the Data page, before it can be used."
 
 
@@ -54,11 +55,14 @@ class OpenedLink:
         The link's unchecked parameters. They are dropped if its dataset is gone.
     why_gone
         A sentence on why the link's dataset is not there, or "" if it is.
+    map_is_gone
+        Whether the map that the link adds is not there.
     """
 
     opened: OpenedDataset
     query: Query
     why_gone: str = ""
+    map_is_gone: bool = False
 
     @cached_property
     def subject(self) -> LinkSubject:
@@ -307,9 +311,18 @@ def open_link(services: Services, search: str) -> OpenedLink:
     query = parse_query(search)
     dataset_id = query.get("data", [""])[0] or datasets.default
     try:
-        return OpenedLink(datasets.open(dataset_id), query)
+        opened = datasets.open(dataset_id)
     except InputError as error:
         return OpenedLink(datasets.open(datasets.default), query={}, why_gone=str(error))
+
+    map_id = query.get("shapes", [""])[0]
+    pairs = pairs_in(query)
+    if not (map_id or pairs):
+        return OpenedLink(opened, query)
+    try:
+        return OpenedLink(datasets.with_map(opened, map_id, pairs), query)
+    except InputError:
+        return OpenedLink(opened, query, map_is_gone=True)
 
 
 def dashboard_url(services: Services) -> str:
@@ -350,6 +363,8 @@ def results_for_download(services: Services, search: str) -> LinkResults:
     opened = link.opened
     if link.why_gone:
         raise InputError(link.why_gone)
+    if link.map_is_gone:
+        raise InputError(MAP_IS_GONE)
     dataset, damaged = link.subject
     if not dataset:
         raise InputError(_why_unreadable(link))

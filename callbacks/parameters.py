@@ -12,7 +12,7 @@ from vsir_core.alerting.rules import FALSE_ALARMS, FALSE_ALARMS_RANGE
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.estimators.comparisons import SENSITIVITY_VALUES
 from vsir_core.estimators.registry import REGISTRY
-from vsir_core.figures.map_classes import MAP_MEASURES
+from vsir_core.figures.map_classes import map_measure
 from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.scenarios.simulation import WhatIf
@@ -128,7 +128,7 @@ OPTIONS = {
     "threshold": OptionParameter(SCENARIO_RANGES["threshold"].check, default=WhatIf.threshold),
     "tab": OptionParameter(_one_of(*TABS), default=""),
     "modifier": OptionParameter(_check_modifier, default="vsir"),
-    "map": OptionParameter(_one_of(*MAP_MEASURES), default="verdict"),
+    "map": OptionParameter(map_measure, default="verdict"),
     "false_alarms": OptionParameter(Range("false_alarms", *FALSE_ALARMS_RANGE).check, default=FALSE_ALARMS),
     # These two are typed, so they are checked where they are used, and the page says what is wrong with them.
     "exclude": OptionParameter(_check_length, default=""),
@@ -155,6 +155,8 @@ DATASET_PARAMETERS = (
     "exclude",
     "fixed",
     "signal",
+    "shapes",
+    "pair",
     *SUBJECT_PARAMETERS,
 )
 
@@ -167,6 +169,16 @@ def parse_query(search: str) -> Query:
     except ValueError:
         # The page names any unknown parameter in a notice, and so shows these words.
         return {"too many parameters": [""]}
+
+
+def pairs_in(query: Query) -> dict[str, str]:
+    """The name of each region's shape on the map, from the parameters "pair", which are written REGION=SHAPE."""
+    pairs = {}
+    for text in query.get("pair", []):
+        region, _, shape = text.partition("=")
+        if shape:
+            pairs[region] = shape
+    return pairs
 
 
 def without(query: Query, names: Collection[str]) -> Query:

@@ -18,7 +18,7 @@ from callbacks.controls import (
 )
 from callbacks.event_markers import event_list_items
 from callbacks.frame import page_name
-from callbacks.link_results import OpenedLink, open_link
+from callbacks.link_results import MAP_IS_GONE, OpenedLink, open_link
 from callbacks.pages import signals
 from callbacks.parameters import DATASET_PARAMETERS, SUBJECT_PARAMETERS, search_of
 from callbacks.subject_controls import subject_props
@@ -244,6 +244,8 @@ def notices(link: OpenedLink, view: View, page: str) -> list[str]:
     texts = []
     if link.why_gone:
         texts.append(f"{link.why_gone} {opened.label} is shown instead.")
+    if link.map_is_gone:
+        texts.append(MAP_IS_GONE)
     if opened.warning:
         texts.append(opened.warning)
     if view.damaged:

@@ -59,11 +59,16 @@ def register(routes: Blueprint, services: Services) -> None:
 
 
 def _store_posted_files(datasets: Catalogue, upload_id: str) -> Upload:
-    """Store the files as a new upload or, given an upload's id, as its attachment or its newer version."""
+    """Store the files as a new upload or, given an upload's id, as its attachment or its newer version.
+
+    A map of a dataset that nobody owns is stored by itself.
+    """
     files = _posted_files()
     if not upload_id:
         return datasets.store.add(files)
     attachment_kind = request.args.get("as")
+    if attachment_kind == "map" and upload_id in datasets.offered():
+        return datasets.add_map(upload_id, files)
     if attachment_kind:
         return datasets.attach(upload_id, attachment_kind, files)
     return datasets.add_version(upload_id, files)

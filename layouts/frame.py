@@ -61,6 +61,7 @@ def _stores(base_path: str) -> list[dcc.Location | dcc.Store | dcc.Download]:
         dcc.Store(id="edited"),  # changes whenever the upload on show has been edited
         # The server lists no uploads, so each browser keeps its own: the owner's id, and a label.
         dcc.Store(id="vsir-uploads", storage_type="local"),
+        dcc.Store(id="vsir-maps", storage_type="local"),
         dcc.Store(id="download-wanted"),  # the download button that was pressed, and the link at that moment
         dcc.Store(id="picture"),  # a figure for the browser to save as PNG or SVG
         dcc.Download(id="file"),

@@ -13,7 +13,7 @@ from callbacks.link_results import UNANSWERED_QUESTION, OpenedLink, dashboard_ur
 from callbacks.parameters import query_of, search_of
 from callbacks.subject import what_still_applies
 from callbacks.uploads import roles
-from callbacks.uploads.attachments import additions_card
+from callbacks.uploads.attachments import additions_card, map_card
 from callbacks.uploads.owners import OWNERSHIP_STATES, changed_control, editable_upload, may_edit
 from callbacks.uploads.questions import ReadingForm
 from layouts.parts import bullets, button, card, row
@@ -172,15 +172,19 @@ def _owners_cards(link: OpenedLink, form: ReadingForm) -> list[html.Section]:
     return cards
 
 
-def _panel_and_cards(services: Services, link: OpenedLink, search: str, is_owner: bool) -> tuple[Any, Any]:
-    """The content of the card "Is this right?", and the cards that only an owner gets."""
+def _panel_and_cards(
+    services: Services, link: OpenedLink, search: str, is_owner: bool, maps_data: Any
+) -> tuple[Any, Any]:
+    """The content of the card "Is this right?", and the cards on which the dataset is changed or added to."""
     opened = link.opened
     if not opened.upload or not opened.reading:
         source = opened.dataset.source if opened.dataset else None
-        return html.P(f"Source: {source}. Upload a file to see and change how it is read."), None
+        return html.P(f"Source: {source}. Upload a file to see and change how it is read."), map_card(
+            services, link, maps_data
+        )
     use_data_link = _use_data_link(services, search)
     if not is_owner:
-        return _viewers_panel(opened.upload, link.subject.dataset, use_data_link), None
+        return _viewers_panel(opened.upload, link.subject.dataset, use_data_link), map_card(services, link, maps_data)
 
     # The panel is built first, since the cards offer only the choices that it has not.
     form = ReadingForm(opened.upload, opened.reading)
@@ -241,12 +245,13 @@ def register(app: Dash, services: Services) -> None:
         Output("choices", "children"),
         Input("view", "data"),
         Input("vsir-uploads", "data"),
+        Input("vsir-maps", "data"),
     )
-    def show_upload(view_data: Any, uploads_data: Any) -> Any:
+    def show_upload(view_data: Any, uploads_data: Any, maps_data: Any) -> Any:
         search = search_of(view_data)
         link = open_link(services, search)
         is_owner = may_edit(services, link.opened.upload, uploads_data)
-        panel, cards = _panel_and_cards(services, link, search, is_owner)
+        panel, cards = _panel_and_cards(services, link, search, is_owner, maps_data)
         return _headline(link.opened), _lead(services, link), _drop_area(services), panel, cards
 
     @app.callback(

@@ -299,3 +299,20 @@ def test_a_slow_reading_is_shown(screen):
     page.unroute_all(behavior="ignoreErrors")
     page.evaluate("vsir.redraw()")
     expect(notice).to_be_hidden()
+
+
+def test_a_visitor_adds_a_map_to_a_built_in_dataset(screen, geojson):
+    page = screen.open("/data?data=china")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Add a map").click()
+    content = geojson({"name": "Hunan"}, {"name": "Hupeh"})
+    chooser.value.set_files({"name": "map.geojson", "mimeType": "application/json", "buffer": content})
+    expect(page.locator("#choices")).to_contain_text("Shapes with no region: Hupeh.")
+    screen.choose("Shape of Hubei", "Hupeh")
+    expect(page.locator("#choices")).not_to_contain_text("Shapes with no region")
+    assert "pair=Hubei%3DHupeh" in page.url
+    link_with_map = page.url
+    screen.press("Delete map.geojson from the server")
+    expect(page.locator("#choices")).not_to_contain_text("The map is matched")
+    page.goto(link_with_map)
+    expect(page.get_by_text("The map in this link has been deleted.")).to_be_visible()

@@ -85,11 +85,12 @@ def test_a_spike_belongs_to_its_disease(datasets, upload, patch):
     assert opened.view("Cholera").spikes == opened.view("Scabies", within="South").spikes == ()
 
 
-def test_a_map_is_left_out_where_it_fits_no_region(datasets, upload, geojson):
+def test_a_map_that_fits_no_region_is_kept_for_pairing(datasets, upload, geojson):
     datasets.attach(upload, "map", [File("map.json", geojson({"name": "North"}, {"name": "South"}))])
     opened = datasets.open(upload)
     assert list(opened.view(places="province").shapes.regions) == ["North", "South"]
-    assert opened.view(places="district").shapes is None
+    districts = opened.view(places="district").shapes
+    assert (districts.regions, districts.unmatched_names) == ({}, ["North", "South"])
 
 
 def test_newer_data_of_other_diseases_is_refused(datasets, upload):

@@ -14,6 +14,8 @@ from vsir_core.reading.attached.flows import with_flows
 from vsir_core.reading.formats.files import File
 from vsir_core.settings import DEFAULTS
 
+# How the note on a file that does not fit begins.
+NOT_USED = "Not used: "
 _ATTACHMENT_KINDS = ("flows", "map")
 
 
@@ -52,9 +54,7 @@ def attach(dataset: Dataset, kind: str, file: File, pairs: Mapping[str, str] | N
     return with_map(dataset, file, pairs or {})
 
 
-def attach_where_fitting(
-    dataset: Dataset, files: Mapping[str, File], pairs: Mapping[str, str], keep_unmatched_map: bool = False
-) -> Dataset:
+def attach_where_fitting(dataset: Dataset, files: Mapping[str, File], pairs: Mapping[str, str]) -> Dataset:
     """Add to one view of a table those of the table's attached files that fit it.
 
     Parameters
@@ -65,25 +65,21 @@ def attach_where_fitting(
         The files by their kind.
     pairs
         As for `attach`. Those of other regions are ignored.
-    keep_unmatched_map
-        Whether to add a map although none of its shapes is a region.
 
     Returns
     -------
     Dataset
-        With the files that fit. A note says why one cannot be used, unless it is only a map of other places.
+        With the files that fit. A note says why one cannot be used. A map none of whose shapes is a region is
+        kept, so that they can be paired by hand.
     """
     pairs_in_view = {region: shape for region, shape in pairs.items() if region in dataset.rows}
     for kind, file in files.items():
         try:
             if kind == "flows" and (dataset.subject.group or dataset.values is not None):
                 raise InputError(f"{file.name}: travel applies only to the counts of everyone.")
-            with_file = attach(dataset, kind, file, pairs_in_view)
+            dataset = attach(dataset, kind, file, pairs_in_view)
         except InputError as error:
-            dataset = replace(dataset, notes=(*dataset.notes, Note(None, "reading", f"Not used: {error}")))
-            continue
-        if kind != "map" or keep_unmatched_map or (with_file.shapes and with_file.shapes.regions):
-            dataset = with_file
+            dataset = replace(dataset, notes=(*dataset.notes, Note(None, "reading", f"{NOT_USED}{error}")))
     return dataset
 
 

@@ -1,5 +1,6 @@
 """The datasets that a server offers: built-in, named at start-up, and uploaded."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -55,6 +56,8 @@ class OpenedDataset:
         For an upload, what the reader found and any question that it has.
     views
         What makes the other views, if there is a `dataset`.
+    added_map
+        The record of a map that a link has put on it.
     """
 
     id: str
@@ -64,6 +67,7 @@ class OpenedDataset:
     upload: Upload | None = None
     reading: Reading | None = None
     views: Views | None = None
+    added_map: Upload | None = None
 
     @property
     def periods(self) -> Periods | None:
@@ -332,6 +336,68 @@ class Catalogue:
         self.store.attach(upload_id, kind, files[0])
         return self.store.get(upload_id)
 
+    def add_map(self, dataset_id: str, files: list[File]) -> Upload:
+        """Store a visitor's map of one of the datasets on offer. That dataset itself does not change.
+
+        Parameters
+        ----------
+        dataset_id
+            A key of `offered`.
+        files
+            Exactly one file.
+
+        Returns
+        -------
+        Upload
+            The map's record, whose viewer's id is for `with_map`.
+
+        Raises
+        ------
+        InputError
+            If the file is no map.
+        """
+        check_size(files)
+        opened = self.open(dataset_id)
+        if not opened.periods or len(files) > 1:
+            raise InputError("Add one file.")
+        in_child_process(partial(check_attachment, opened.periods, opened.view(), "map", files[0]))
+        return self.store.add_map(files[0])
+
+    def with_map(self, opened: OpenedDataset, map_id: str, pairs: Mapping[str, str]) -> OpenedDataset:
+        """Put a stored map on a dataset, for one link.
+
+        Parameters
+        ----------
+        opened
+            The dataset, which stays as it is for other links.
+        map_id
+            The viewer's id from `add_map`, or "" to pair regions on the dataset's own map.
+        pairs
+            For a region, the name of its shape.
+
+        Returns
+        -------
+        OpenedDataset
+            Its views have the map.
+
+        Raises
+        ------
+        InputError
+            If there is no such map.
+        """
+        views = opened.views
+        if not views:
+            return opened
+        key = (views.key, map_id, tuple(pairs.items()))
+        views = replace(views, key=key, pairs=pairs if map_id else {**views.pairs, **pairs})
+        stored = self.store.find(map_id) if map_id else None
+        if stored:
+            if stored.names:
+                raise InputError("That upload is not a map.")
+            attached = {**views.attached, "map": partial(self._attached_file, stored, "map")}
+            views = replace(views, attached=attached, uploaded=True)
+        return replace(opened, dataset=views.view(), views=views, added_map=stored)
+
     def set_spike(
         self, upload_id: str, region: str, day: date, spread: bool | None, disease: str | None = None
     ) -> None:
@@ -411,6 +477,8 @@ class Catalogue:
 
     def _open_upload(self, either_id: str) -> OpenedDataset:
         upload = self.store.find(either_id)
+        if not upload.names:
+            raise InputError("That upload is a map, with no counts.")
         if self.remove_if_expired(upload):
             raise InputError(_EXPIRED)
         reading = self._reader.read(upload)

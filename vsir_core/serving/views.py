@@ -109,9 +109,7 @@ class Views:
             return dataset
 
         files = {kind: open_file() for kind, open_file in self.attached.items()}
-        # With one level of places the map is meant for these regions, and its owner needs it to pair them by hand.
-        keep_unmatched_map = len(self.periods.levels) == 1 and not dataset.subject.within
-        add_files = partial(attach_where_fitting, dataset, files, self.pairs, keep_unmatched_map)
+        add_files = partial(attach_where_fitting, dataset, files, self.pairs)
         try:
             return in_child_process(add_files) if self.uploaded else add_files()
         except InputError as error:

@@ -107,13 +107,36 @@ class Store:
             created=created,
             unconfirmed_since=created,
         )
+        self._create(upload, {str(position): file.content for position, file in enumerate(files)})
+        return upload
+
+    def add_map(self, file: File) -> Upload:
+        """Store a map by itself, for links to put on a dataset that no visitor owns.
+
+        Parameters
+        ----------
+        file
+            The map, which is not read here.
+
+        Returns
+        -------
+        Upload
+            A record with no files of counts, and the map attached.
+        """
+        created = timestamp()
+        version = Version(_new_prefix(), (file.name,), created)
+        upload = Upload(id=secrets.token_hex(ID_DIGITS // 2), names=(), created=created, attached={"map": version})
+        self._create(upload, {f"{version.prefix}0": file.content})
+        return upload
+
+    def _create(self, upload: Upload, contents: dict[str, bytes]) -> None:
         draft = self.folder / f".{upload.id}"
         with explaining_write_errors():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             draft.mkdir()
             try:
-                for position, file in enumerate(files):
-                    write_new_file(draft / str(position), file.content)
+                for name, content in contents.items():
+                    write_new_file(draft / name, content)
                 write_new_file(draft / _RECORD_FILE, upload.to_record())
                 # Measured with the draft in place, so that two uploads at once cannot both slip under.
                 if self._bytes_in_use() > self.max_bytes:
@@ -123,7 +146,6 @@ class Store:
                 sync_folder(self.folder)
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
-        return upload
 
     def get(self, upload_id: str) -> Upload:
         """Read an upload's record.
