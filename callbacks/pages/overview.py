@@ -19,6 +19,7 @@ from vsir_core.arrays import Array
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.choropleth import region_map
 from vsir_core.figures.epidemic_curve import epidemic_curve
+from vsir_core.figures.map_classes import map_title
 from vsir_core.figures.r_curves import active_curves, r_curves
 from vsir_core.figures.shown_r import shown_series
 from vsir_core.figures.theme import PALETTE, VERDICT_STYLES, series_style
@@ -86,7 +87,9 @@ def map_hint(results: LinkResults, max_tiles: int = MAX_TILES) -> str:
     view = results.view
     verdict_is_from_cases = view.settings.verdict == "cases"
     region_count = len(results.status_without_totals)
-    return phrases.map_note(view.dataset, view.options["map"], verdict_is_from_cases, region_count, max_tiles)
+    measure = view.options["map"]
+    note = phrases.map_note(view.dataset, measure, verdict_is_from_cases, region_count, max_tiles)
+    return f"{map_title(measure, view.dataset)}. {note}".strip() if measure in ("level", "rate") else note
 
 
 CHARTS = {

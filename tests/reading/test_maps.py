@@ -196,3 +196,20 @@ def test_each_shape_takes_its_regions_colour(china, geojson):
     # Hubei had 13,825 cases in the week, among 59 million people.
     assert region_map(status, dataset, "rate").data[0]["name"] == "10 or more"
     assert region_map(status, dataset, "r").data[0]["name"] == "under 0.7"
+
+
+def test_a_map_is_coloured_by_the_level(china, geojson):
+    dataset = mapped(china[["Hubei", "Hunan", "Tibet"]], geojson(*({"name": n} for n in ("Hubei", "Hunan", "Tibet"))))
+    status = vsir.estimate(dataset).status().set_index("region").loc[["Hubei", "Hunan", "Tibet"]].reset_index()
+    status = status.assign(level=["usual", "far above", ""], usual_low=2.0, usual_high=1500.0)
+    chart = region_map(status, dataset, "level")
+    assert [trace["name"] for trace in chart.data if "fill" in trace] == ["++ far above", "○ usual", "no usual range"]
+    assert sorted(chart.data[-2]["text"]) == ["Hubei<br>○", "Hunan<br>++", "Tibet"]
+    assert "Hunan: far above (the usual range is 2 to 1,500)" in chart.data[-1]["hovertext"]
+
+
+def test_the_rate_of_monthly_counts_is_the_last_months(read):
+    rows = [f"{name},2024-{month:02},{cases},200000" for name, cases in (("A", 50), ("B", 4)) for month in range(1, 13)]
+    dataset = read("\n".join(["region,month,new cases,population", *rows]))
+    chart = region_map(vsir.estimate(dataset).status(), dataset, "rate")
+    assert chart.table().set_index("series")["rate"].to_dict() == {"A": 25, "B": 2}

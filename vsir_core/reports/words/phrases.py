@@ -243,12 +243,15 @@ def map_note(dataset: Dataset, measure: str, by_trend: bool, regions: int, most_
     if measure == "rate" and dataset.values is None and np.isnan(dataset.population).all():
         return "This needs a column of populations."
 
-    if dataset.shapes and dataset.shapes.regions:
-        mapped = dataset.shapes.regions
-        unmapped = [region for region in dataset.largest() if region not in mapped]
-        return f"Not on the map: {formatting.join_names(unmapped)}." if unmapped else ""
-
     sentences = []
+    if dataset.shapes and dataset.shapes.regions:
+        unmapped = [region for region in dataset.largest() if region not in dataset.shapes.regions]
+        if unmapped:
+            sentences.append(f"Not on the map: {formatting.join_names(unmapped)}.")
+        if dataset.shapes.insets:
+            sentences.append("Insets are not to scale.")
+        return " ".join(sentences)
+
     if measure == "verdict" and by_trend:
         sentences.append(f"The number is the trend's change a {step_of(dataset)}.")
     if regions > most_tiles:
