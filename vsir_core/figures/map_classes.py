@@ -168,7 +168,7 @@ def classify(status: pd.DataFrame, measure: str) -> dict[str, MapClass]:
         incidence = status["rate"].to_numpy()
         classes = _classes_by_value(incidence, _incidence_edges(incidence), _INCIDENCE_FILLS)
     elif measure == "level":
-        classes = [_LEVEL_CLASSES.get(level, _NO_LEVEL) for level in status.get("level", [""] * len(status))]
+        classes = [_LEVEL_CLASSES.get(level, _NO_LEVEL) for level in status["level"]]
     else:
         class_of_verdict = _verdict_classes()
         classes = [class_of_verdict[verdict] for verdict in status["verdict"]]
@@ -248,7 +248,7 @@ def value_label(row: StatusRow, measure: str) -> str:
     if measure == "verdict":
         return _verdict_value_label(row)
     if measure == "level":
-        return str(row["level"]) if row.get("level") in _LEVEL_CLASSES else "–"
+        return str(row["level"]) if row["level"] in _LEVEL_CLASSES else "–"
     return _number_label(row[measure])
 
 
@@ -307,7 +307,7 @@ def hover_text(row: StatusRow, measure: str = "verdict") -> str:
         the incidence where they are known. It is not escaped.
     """
     if measure == "level":
-        if row.get("level") not in _LEVEL_CLASSES:
+        if row["level"] not in _LEVEL_CLASSES:
             return f"{row['region']}: {_NO_LEVEL.label}"
         usual = " to ".join(f"{round(row[end], 1):,.10g}" for end in ("usual_low", "usual_high"))
         return f"{row['region']}: {row['level']} (the usual range is {usual})"
@@ -350,5 +350,6 @@ def map_numbers(status: pd.DataFrame) -> dict[str, np.ndarray]:
         "new_per_100k_7d": "new_per_100k_7d",
         "growth_per_period_pct": "growth_per_period_pct",
         "rate": "rate",
+        "level": "level",
     }
     return {name: status[column].to_numpy() for name, column in status_columns.items()}
