@@ -46,6 +46,7 @@ def line_list(days=25):
             swapped[header], swapped[detail] = swapped[detail], swapped[header]
     next(odd_cases)["onset date"] = 'ask "Bo Zyxwv" or "Al Zyxwv'
     next(odd_cases)["district"] = "call 020 7946 0999"
+    next(odd_cases)["disease"] = "Zyxwvbc Ann"
     next(odd_cases)["district"] = "Lonely Isle"
     next(odd_cases)["disease"] = "Mpox"
     title = [["Kept by Dr Zyxwv, 020 7946 0998"], ["Contact", "zyxwv@example.org"], []]

@@ -20,6 +20,7 @@ from vsir_core.reading.roles.line_lists import MAX_COLUMNS_SEARCHED, NO_PLACE, i
 _MAX_ROWS_OF_A_PERSON = 2
 # Labels are out of place in a column where at most one cell in this many has one.
 _RARELY = 10
+_NAME_HEADER = re.compile(r"name|nombre|\bnome?\b|prenom|apellido")
 _STREETS = "st|street|rd|road|ave|avenue|lane|drive|flat|apt|house|plot|rue|calle|avenida|rua|via|weg|ul"
 _LOOKS_PERSONAL = re.compile(
     r"(?:\d[-./ ()]{0,2}){6}"  # a telephone number, a date of birth or a long id
@@ -84,7 +85,10 @@ def _other_columns(table: Table) -> list[int]:
 
 
 def _repeats_a_detail(table: Table, column: int, is_rare: Mask) -> Mask:
-    """The rare cells that say what a column of names or ids says. A single word must do so in its own row."""
+    """The rare cells that say what a column of names or ids says, or are made of the words of its names.
+
+    A single word must do so in its own row, since people and places share many.
+    """
     impersonal = impersonal_columns(table)
     rows = np.flatnonzero(is_rare)
     labels = table.grid.words[table.cells[rows, column]]
@@ -96,8 +100,12 @@ def _repeats_a_detail(table: Table, column: int, is_rare: Mask) -> Mask:
             continue
         details = {word.casefold() for word in table.distinct(other)[1]}
         own_details = table.grid.words[table.cells[rows, other]]
+        holds_names = _NAME_HEADER.search(fold(table.headers[other]))
+        name_words = {word for name in details for word in name.split()} if holds_names else set()
         for row, label, own in zip(rows, labels, own_details, strict=True):
-            repeats[row] |= label.casefold() == own.casefold() or (" " in label and label.casefold() in details)
+            words = label.casefold().split()
+            is_anothers = len(words) > 1 and (label.casefold() in details or name_words.issuperset(words))
+            repeats[row] |= is_anothers or label.casefold() == own.casefold()
     return repeats
 
 
