@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -32,14 +32,16 @@ import vsir_core as vsir
 from benchmarks.harness import print_result
 from vsir_core.counts.attachments import attach
 from vsir_core.datasets.choices import CHOICE_VALUES, IN_HEADERS, NO_COLUMN, ROLES, Choices
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.periods import Periods
-from vsir_core.datasets.questions import Remedy
+from vsir_core.datasets.selection import find_disease
 from vsir_core.datasets.views import view
 from vsir_core.errors import InputError
 from vsir_core.reading.formats.archives import unpacked
 from vsir_core.reading.formats.files import File
 from vsir_core.reading.formats.grids import grids_in
 from vsir_core.serving.processes import LostProcessError, run_in_child_process
+from vsir_core.uploads.edits import with_reading_choice
 from vsir_core.uploads.readings import read_as_chosen, table_file_of
 from vsir_core.uploads.record import Upload, timestamp
 from vsir_core.uploads.table_file import from_table_file
@@ -262,14 +264,14 @@ def _random_choices(rows: Rows, chance: random.Random) -> Choices:
     options: dict[str, Any] = {"columns": {}}
     for _ in range(chance.choice([0, 0, 1, 1, 2, 4])):
         column = chance.randrange(len(rows[0]))
-        header, cell = rows[0][column], chance.choice(rows)[column]
+        header, cell = rows[0][column][:100], chance.choice(rows)[column][:100]
         name = chance.choice([*CHOICE_VALUES, *["columns"] * 8, "where", "rename", "year", "encoding"])
         if name == "columns":
             options[name][chance.choice(ROLES)] = chance.choice([header, header, header, NO_COLUMN, IN_HEADERS])
         elif name == "where":
             options[name] = {header: cell}
         elif name == "rename":
-            options[name] = {cell: chance.choice(rows)[column]}
+            options[name] = {cell: chance.choice(rows)[column][:100]}
         elif name == "year":
             options[name] = chance.choice([1900, 2024, 2200])
         elif name == "encoding":
@@ -322,17 +324,14 @@ def case_of(seed: int, samples: list[File]) -> Case:
     return Case([_saved(rows, sample.stem, chance)], _random_choices(rows, chance))
 
 
-def _answered(choices: Choices, remedy: Remedy, chance: random.Random) -> Choices:
-    answer = chance.choice(remedy.options)
-    if remedy.key:
-        return replace(choices, **{remedy.choice: {**getattr(choices, remedy.choice), remedy.key: answer}})
-    return replace(choices, **{remedy.choice: answer})
+def _view_until(periods: Periods, selection: dict[str, Any], day: date) -> Dataset:
+    return view(periods, **selection).until(day)
 
 
 def _uses_of(periods: Periods, chance: random.Random) -> Iterator[Callable[[], object]]:
     day = periods.start + timedelta(days=chance.randint(0, (periods.end - periods.start).days))
     parents = [periods.places[parent].label for parent in periods.children]
-    selections = [{"disease": name} for name in periods.disease_names]
+    selections: list[dict[str, Any]] = [{"disease": name} for name in periods.disease_names]
     for name, values in (("group", [group.name for group in periods.groups]), ("within", parents)):
         selections += [{"disease": chance.choice(periods.disease_names), name: value} for value in values if value]
     selections += [{"disease": chance.choice(periods.disease_names), "places": level} for level in periods.levels]
@@ -340,8 +339,8 @@ def _uses_of(periods: Periods, chance: random.Random) -> Iterator[Callable[[], o
 
     yield lambda: periods.until(day).to_df()
     for selection in selections:
-        yield lambda selection=selection: view(periods, **selection).until(day)  # type: ignore[misc]
-    yield lambda: vsir.status(periods, on=chance.choice([None, day]), **selections[0])  # type: ignore[arg-type]
+        yield partial(_view_until, periods, selection, day)
+    yield partial(vsir.status, periods, on=chance.choice([None, day]), **selections[0])
 
 
 def run_case(case: Case, chance: random.Random) -> str:
@@ -359,7 +358,9 @@ def run_case(case: Case, chance: random.Random) -> str:
     reading = read_as_chosen(case.files, upload)
     remedies = [remedy for remedy in reading.question.remedies if remedy.options] if reading.question else []
     if remedies:
-        upload = replace(upload, choices=_answered(case.choices, chance.choice(remedies), chance))
+        remedy = chance.choice(remedies)
+        choices = with_reading_choice(case.choices, remedy.choice, remedy.key, chance.choice(remedy.options))
+        upload = replace(upload, choices=choices)
         reading = read_as_chosen(case.files, upload)
     if not reading.periods:
         assert reading.cause, "A refusal gives no reason."
@@ -367,6 +368,7 @@ def run_case(case: Case, chance: random.Random) -> str:
 
     periods = from_table_file(table_file_of(reading, upload.choices, confirmed=reading.detected.personal)).periods
     assert len(periods.to_df()), "A table has no rows."
+    assert all(find_disease(periods, disease.name) is disease for disease in periods.diseases), "A disease is hidden."
     for use in _uses_of(periods, chance):
         with suppress(InputError):
             use()
@@ -382,6 +384,7 @@ def _outcomes(seeds: range, folders: tuple[Path, ...]) -> list[Outcome]:
         try:
             # A warning of numpy's means a wrong number, and would reach the user's terminal.
             with warnings.catch_warnings(action="error", category=RuntimeWarning):
+                warnings.simplefilter("ignore", UserWarning)
                 ending, problem = run_case(case, random.Random(seed)), ""
         except Exception as error:
             frames = [frame for frame in traceback.extract_tb(error.__traceback__) if "vsir_core" in frame.filename]
