@@ -22,6 +22,7 @@ from vsir_core.errors import InputError
 from vsir_core.reading.asking import ask, asking_note
 from vsir_core.reading.assembly.absences import with_absent_zeros
 from vsir_core.reading.assembly.calendars import Calendar, calendars_of
+from vsir_core.reading.assembly.disease_labels import with_distinct_diseases
 from vsir_core.reading.assembly.hierarchy import build_places, levels_of
 from vsir_core.reading.assembly.joining import GroupList, concatenate, join_by_kind, with_shared_indices
 from vsir_core.reading.assembly.kinds import CUMULATIVE, NEW, kind_of_cases, kind_of_companion
@@ -80,6 +81,7 @@ def assemble(sheets: Sequence[Sheet], choices: Choices, name: str, max_values: i
         If the tables do not fit together, or leave a question open.
     """
     notes: list[Note] = []
+    sheets = with_distinct_diseases(sheets)
     final = final_labels(sheets, choices, notes)
     notes += _orphan_notes(sheets, final)
     groups = GroupList()

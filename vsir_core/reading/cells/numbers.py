@@ -12,6 +12,8 @@ from vsir_core.reading.cells.meanings import fold
 
 BLANKS = {"", "-", "–", "—", ".", "..", "...", "…", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nd", "n.d."}
 LARGEST = 1e12
+# A count below this is what rounding has left of a formula that gives zero.
+_SMALLEST = 1e-9
 
 # The usual ways to say that there is no value. An error of Excel's is none: someone should look at that cell.
 _MARKS = (BLANKS - {"", "#n/a"}) | {"--", ":", "*", "**", "***", "nr", "s/d", "suppressed", "withheld", "missing"}
@@ -144,6 +146,7 @@ def read_numbers(words: np.ndarray, decimal: str | None, delimiter: str, whole: 
     if whole:
         # A level may be any size: wastewater holds 1e14 copies for each 100,000 people.
         values[np.abs(values) > LARGEST] = np.nan
+        values[np.abs(values) < _SMALLEST] = 0
     is_mark |= _is_code_for_missing(values, whole)
     values[is_mark] = np.nan
     has_no_value = np.isnan(values)

@@ -9,7 +9,7 @@ import numpy as np
 from vsir_core.arrays import Array, Index, Mask
 from vsir_core.datasets.subjects import EVERYONE, UNNAMED, Group
 from vsir_core.reading.cells.meanings import fold
-from vsir_core.reading.cells.names import spelling, tidy_name
+from vsir_core.reading.cells.names import UNNAMED_DISEASE, spelling, tidy_name
 from vsir_core.reading.cells.strata import age_range, sex_named
 from vsir_core.reading.codes import combine_codes, first_rows
 from vsir_core.reading.layouts.table import Table
@@ -23,8 +23,7 @@ _AGE_BANDS = (*(f"{start}-{end - 1}" for start, end in pairwise(_BAND_STARTS)), 
 _OLDEST_AGE = 120
 _UNKNOWN_AGE = "age unknown"
 _UNKNOWN_SEX = "sex unknown"
-_UNNAMED_DISEASE = "(no disease)"
-_AGE = re.compile(r"(\d{1,3}(?:[.,]\d+)?)\s*([^\W\d]*)")
+_AGE = re.compile(r"(\d{1,3}(?:[.,]\d+)?(?:e[+-]\d\d?)?)\s*([^\W\d]*)")
 # By the first letter of its word: months, weeks and days.
 _YEARS_PER_UNIT = {"m": 1 / 12, "w": 1 / 52, "d": 1 / 365}
 
@@ -117,7 +116,7 @@ def diseases_of_cases(table: Table, column: int | None, is_counted: Mask, lone_n
     """
     if column is None:
         return np.zeros(len(table.lines), dtype=np.intp), [lone_name]
-    return commonest_spellings(table, column, is_counted, _UNNAMED_DISEASE)
+    return commonest_spellings(table, column, is_counted, UNNAMED_DISEASE)
 
 
 def groups_of_cases(table: Table, roles: ListRoles, is_counted: Mask) -> tuple[Index, list[Group]]:
@@ -173,7 +172,7 @@ def _age_bands(table: Table, column: int) -> tuple[Index, list[str]]:
 
 
 def _years(word: str) -> float:
-    """From "34", "2.5", "8 months" or "<1"."""
+    """From "34", "2.5", "3.4E+01", "8 months" or "<1"."""
     age = _AGE.match(fold(word).lstrip("<"))
     if not age:
         return np.nan

@@ -12,7 +12,7 @@ from vsir_core.datasets.subjects import UNNAMED, Group, Measure
 from vsir_core.reading.asking import offer
 from vsir_core.reading.cells.labels import disease_named_in
 from vsir_core.reading.cells.meanings import kind_in_title, meaning
-from vsir_core.reading.cells.names import region_of_name, tidy_name
+from vsir_core.reading.cells.names import UNNAMED_DISEASE, region_of_name, tidy_name
 from vsir_core.reading.cells.numbers import Numbers, read_numbers
 from vsir_core.reading.cells.strata import age_range, sex_named
 from vsir_core.reading.codes import combine_codes
@@ -29,7 +29,6 @@ from vsir_core.reading.values.value_cells import Cells, cells_of, note_cells_wit
 # Many web services stop at this many rows unless they are asked for more.
 _USUAL_DOWNLOAD_LIMIT = 1000
 _MAX_COLUMNS_NAMED = 10
-_UNNAMED_DISEASE = "(no disease)"
 _PERCENT = 100
 
 
@@ -162,7 +161,7 @@ def _row_diseases(table: Table, roles: Roles) -> tuple[list[str], Index | None]:
     if roles.disease is None:
         return [], None
     codes, words = pd.factorize(fill_down(table.cells[:, roles.disease]))
-    return [tidy_name(word) or _UNNAMED_DISEASE for word in table.grid.words[words]], codes
+    return [tidy_name(word) or UNNAMED_DISEASE for word in table.grid.words[words]], codes
 
 
 def _disease_of_the_table(table: Table, blocks: dict[str, Block], stem: str, among_others: bool) -> str:
