@@ -16,13 +16,14 @@ from vsir_core.arrays import Array, Index, Mask, ever_true, lag
 # So many values are worked on at once, which keeps them in the processor's cache and bounds the memory.
 _VALUES_AT_ONCE = 150_000
 
-# The test of one period and that of two together each get this share of the rate of false alarms. The shares add up
-# to more than 1, since most of their alerts are the same. They were tuned on simulated regular seasons.
-_SINGLE_SHARE = 0.9
-_PAIR_SHARE = 1.0
+# The test of one period and that of two together are each made at this multiple of the rate of false alarms. Many
+# of their alerts are the same, and small outbreaks in a baseline make both stricter. They were tuned to give the rate
+# on simulated regular seasons with such outbreaks.
+_SINGLE_TIMES_RATE = 1.1
+_PAIR_TIMES_RATE = 0.8
 # For two periods to raise an alert together, the later must be raised too: to two cases, and to a count that is
 # reached at this many times the rate.
-_RAISED_TIMES_RATE = 12.0
+_RAISED_TIMES_RATE = 10.0
 _MOST_RAISED_CHANCE = 0.3
 _LEAST_RAISED = 1.5
 # No alert without a case.
@@ -194,10 +195,10 @@ def _judge(
 def _threshold(expectation: Expectation, previous_cases: Array, is_counted: Mask, false_alarms: float) -> Array:
     """The cases that are too many by themselves, or together with those of the period before."""
     mean, variance = expectation.mean, expectation.variance
-    alone = cases_at_chance(_SINGLE_SHARE * false_alarms, mean, variance, is_counted)
+    alone = cases_at_chance(_SINGLE_TIMES_RATE * false_alarms, mean, variance, is_counted)
     pair_mean = mean + expectation.previous_mean
     pair_variance = variance + expectation.previous_variance
-    together = cases_at_chance(_PAIR_SHARE * false_alarms, pair_mean, pair_variance, is_counted) - previous_cases
+    together = cases_at_chance(_PAIR_TIMES_RATE * false_alarms, pair_mean, pair_variance, is_counted) - previous_cases
     raised = cases_at_chance(min(_RAISED_TIMES_RATE * false_alarms, _MOST_RAISED_CHANCE), mean, variance, is_counted)
     return np.fmin(alone, np.maximum(together, np.maximum(raised, _LEAST_RAISED)))
 
