@@ -9,6 +9,8 @@ import pytest
 import vsir_core as vsir
 from vsir_core.alerting.intensity import season_standing
 from vsir_core.alerting.observations import observe
+from vsir_core.api.analysis import Analysis
+from vsir_core.reports.words import headlines
 from vsir_core.verdict.judge import Judge
 
 # Each season's epidemic, on a floor of 10 cases a week. Each of its weeks holds over 2.8% of the season.
@@ -74,3 +76,16 @@ def test_taiwans_dengue_of_2014_is_far_above_usual_as_a_whole():
     standing = Judge(dengue).whole(dengue.end).standing
     assert (standing.level, standing.intensity) == ("far above", "very high")
     assert standing.times_usual > 4
+
+
+@pytest.mark.parametrize(
+    ("cases", "clause"),
+    [(400, "at four times the usual level"), (150, "above the usual level"), (100, "within the usual range")],
+)
+def test_the_headline_gives_the_trend_and_the_level(table, cases, clause):
+    counts = 100.0 + np.resize([-4, 0, 4], 270)
+    counts[-15:] = cases
+    analysis = Analysis(vsir.view(table(counts)), vsir.Settings())
+    situation = analysis.situation(analysis.estimate(None).status())
+    assert headlines.headline(situation).endswith(f"The trend is steady, {clause}.")
+    assert ("84 to 116 is usual" in " ".join(headlines.lead(situation))) == (cases > 100)

@@ -5,6 +5,7 @@ from math import isnan
 from vsir_core.datasets.subjects import Measure
 from vsir_core.reports.situation import Situation
 from vsir_core.reports.words import paper_rule
+from vsir_core.reports.words.about_the_level import level_clause, level_detail
 from vsir_core.reports.words.about_the_subject import disease_name
 from vsir_core.reports.words.formatting import (
     NO_VALUE,
@@ -94,7 +95,7 @@ def _without_last_value(situation: Situation, finding: Finding, period: str) -> 
 
 
 def trend_sentence(finding: Finding, overall: bool = False) -> str:
-    """Give the verdict on a trend, to follow `last_two_periods`.
+    """Give the verdict on a trend and the level against past years, to follow `last_two_periods`.
 
     Parameters
     ----------
@@ -118,11 +119,12 @@ def trend_sentence(finding: Finding, overall: bool = False) -> str:
     trend = "the overall trend" if overall else "the trend"
     step = finding.last.value - finding.previous.value
     is_opposed = (step < 0 and finding.verdict in RISING) or (step > 0 and finding.verdict in FALLING)
+    verdict = ", ".join(filter(None, [finding.verdict, level_clause(finding)]))
     if is_opposed and finding.artefact:
-        return f"Allowing for reporting, {trend} is {finding.verdict}."
+        return f"Allowing for reporting, {trend} is {verdict}."
     if is_opposed and finding.trend:
-        return f"Over {_fitted_span(finding)}, though, {trend} is {finding.verdict}."
-    return f"{trend.capitalize()} is {finding.verdict}."
+        return f"Over {_fitted_span(finding)}, though, {trend} is {verdict}."
+    return f"{trend.capitalize()} is {verdict}."
 
 
 def _fitted_span(finding: Finding) -> str:
@@ -216,7 +218,8 @@ def trend_detail(situation: Situation, finding: Finding) -> list[str]:
     Returns
     -------
     list of str
-        Sentences on the late reports to come, any way in which reporting moved the numbers, and the trend's pace.
+        Sentences on the late reports to come, any way in which reporting moved the numbers, the trend's pace, what is
+        usual, and the season.
     """
     sentences = []
     late = situation.expected_late(finding)
@@ -228,7 +231,7 @@ def trend_detail(situation: Situation, finding: Finding) -> list[str]:
     if finding.trend:
         pace = trend_with_pace(finding)
         sentences.append(f"The trend's {finding.unit.adjective} change is {pace}.")
-    return sentences
+    return [*sentences, *level_detail(finding)]
 
 
 def r_cell(row: StatusRow) -> str:
