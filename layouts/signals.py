@@ -38,7 +38,6 @@ _RANKED = card(
     "Signals, the most important first",
     html.Div(id="signals-table", className="table"),
     html.P(id="signals-left-out", className="hint"),
-    tools=download_buttons("alerts", "every series and its threshold", ["csv"]),
 )
 
 _CHOSEN = chart(
@@ -49,11 +48,12 @@ _CHOSEN = chart(
 )
 
 _METHOD = card(
-    "How they were found",
+    "How every series was checked",
     html.P(id="signals-rules"),
     html.Div(id="signals-notes"),
     html.Div(id="signals-suggestions", className="row"),
     wide=True,
+    tools=download_buttons("alerts", "every series and its threshold", ["csv"]),
 )
 
 LAYOUT = page(

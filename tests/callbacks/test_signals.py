@@ -21,21 +21,24 @@ def weekly_file(**cases_of_disease):
     return "cases.csv", "\n".join(lines).encode()
 
 
-def test_the_present_outbreaks_lead_the_table_and_a_row_leads_to_its_forecast(dashboard):
-    shown = dashboard.open("signals", "data=routine&signal=Pertussis/Southshore", PAGE)
+def test_the_present_outbreaks_lead_the_table(dashboard):
+    shown = dashboard.open("signals", "data=routine", PAGE)
     assert "simulated" in shown.text("signals-subject")
     assert "in the week to 30 Nov 2025" in shown.text("signals-headline")
     assert "of 525 series raised an alert, where chance alone" in shown.text("signals-lead")
     table = " ".join(shown.text("signals-table").split())
-    for row in ("Salmonellosis Fenwick ◆ New 32", "Measles Ashby ◇ Continuing 35", "Pertussis Southshore ◇ Contin"):
+    for row in ("Salmonellosis Fenwick ◆ New 32", "Measles Ashby ◇ Continuing 35"):
         assert row in table
 
+
+def test_a_provinces_signal_names_its_districts_and_leads_to_its_forecast(dashboard):
+    shown = dashboard.open("signals", "data=routine&as_of=2025-11-02&signal=Pertussis/Southshore", PAGE)
     assert shown.text("signal-chart-caption") == "Pertussis in Southshore"
     (outbreak,) = [outbreak for outbreak in OUTBREAKS if outbreak.disease == "Pertussis"]
     assert sum(district in shown.text("signal-carriers") for district in outbreak.districts) >= 3
     traces = {trace["name"]: trace for trace in shown["signal-chart"]["figure"]["data"]}
     assert {"Usual range", "Past years", "Threshold"} <= set(traces)
-    assert traces["Alert"]["x"][-1] == traces["Reported"]["x"][-1] == "2025-11-30"
+    assert traces["Alert"]["x"][-1] == traces["Reported"]["x"][-1] == "2025-11-02"
 
     search = shown["signal-search"]["data"]
     assert parse_qs(search[1:])["focus"] == ["Southshore"]
