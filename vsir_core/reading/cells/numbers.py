@@ -115,7 +115,8 @@ def read_numbers(words: np.ndarray, decimal: str | None, delimiter: str, whole: 
     is_percent = np.zeros(flat.size, dtype=bool)
     withheld = np.zeros(flat.size, dtype=bool)
 
-    is_plain = np.fromiter((word.isdecimal() and len(word) <= _MOST_PLAIN_DIGITS for word in flat), bool, flat.size)
+    is_plain = np.fromiter(map(str.isdecimal, flat), bool, flat.size)
+    is_plain &= np.fromiter(map(len, flat), int, flat.size) <= _MOST_PLAIN_DIGITS
     values[is_plain] = flat[is_plain].astype(float)
     is_empty = flat == ""
 

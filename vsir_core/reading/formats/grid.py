@@ -1,5 +1,6 @@
 """A sheet of text cells, each distinct text held once."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -7,11 +8,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from xlsxwriter.utility import xl_rowcol_to_cell
 
 Progress = Callable[[float], None]  # called with the share done, from 0 to 1
 Column = np.ndarray | pd.Categorical
 
+_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")
 _PADDING = " \t\n\r\xa0\u3000\u202f\u200b\ufeff\x1a"
 
 
@@ -61,9 +62,15 @@ class _Vocabulary:
     def merged(self) -> tuple[np.ndarray, np.ndarray]:
         """The final code of each provisional one, and the distinct words."""
         integer_places, integers = pd.factorize(np.concatenate(self._integers))
-        spelled = [str(integer) for integer in integers.tolist()]
-        codes, words = pd.factorize(np.array(self._texts + spelled, dtype=object))
-        text_codes, spelled_codes = np.split(codes, [len(self._texts)])
+        text_codes, texts = pd.factorize(np.array(self._texts, dtype=object))
+        # Running totals make a million distinct integers, so only the few texts that spell one are looked up.
+        spelled_codes = np.full(len(integers), -1)
+        spelling_one = [code for code, text in enumerate(texts) if _INTEGER.fullmatch(text)]
+        found = pd.Index(integers).get_indexer(pd.Index([int(texts[code]) for code in spelling_one], dtype=np.int64))
+        spelled_codes[found[found >= 0]] = np.array(spelling_one, dtype=int)[found >= 0]
+        is_new = spelled_codes < 0
+        spelled_codes[is_new] = len(texts) + np.arange(is_new.sum())
+        words = np.concatenate([texts, np.array(list(map(str, integers[is_new].tolist())), dtype=object)])
         integer_codes = spelled_codes[integer_places]
         return np.concatenate([text_codes, integer_codes[::-1]]).astype(np.int32), words
 
@@ -116,4 +123,6 @@ class Grid:
         """A workbook's name for a cell, such as "C15", or "" for text. Rows and columns count from 0."""
         if not self.sheet_columns:
             return ""
+        from xlsxwriter.utility import xl_rowcol_to_cell
+
         return str(xl_rowcol_to_cell(int(row), self.sheet_columns[column]))
