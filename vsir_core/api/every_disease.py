@@ -2,27 +2,36 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from vsir_core.api.calls import Regions, estimate, with_own_preset
+from vsir_core.api.analysis import Analysis
+from vsir_core.api.calls import Regions, with_own_preset
 from vsir_core.api.results import Estimates
 from vsir_core.counts.sources import view
 from vsir_core.datasets.dataset import Dataset
+from vsir_core.datasets.notes import Note
 from vsir_core.datasets.periods import Periods
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.settings import DEFAULTS, Day, Settings
 
+# Beyond this many regions times days, R is estimated a batch of regions at a time, and only its table is kept.
+_MAX_REGION_DAYS_AT_ONCE = 500_000
+_REGION_DAYS_IN_A_BATCH = 100_000
+_THREADS = 2
+
 
 class DiseaseStatus(NamedTuple):
-    """One disease's name, its estimates, and its rows of the status table."""
+    """One disease's name, its analysis, its rows of the status table, and the remarks on its estimates."""
 
     disease: str
-    estimates: Estimates
+    analysis: Analysis
     table: pd.DataFrame
+    remarks: list[Note | str]
 
 
 @dataclass
@@ -39,6 +48,8 @@ class StatusRound:
         The regions to report on, or none for all. A disease need not have them all.
     on
         The day to report, by default each disease's last.
+    remarks_on
+        Gives what is to be said about some regions' estimates, which are not kept.
     left_out
         Why a disease has no rows, such as that it lacks the group. This is filled in as the round goes.
     """
@@ -48,6 +59,7 @@ class StatusRound:
     options: Mapping[str, Any] = field(default_factory=dict)
     regions: Sequence[str] = ()
     on: Day | None = None
+    remarks_on: Callable[[Estimates], list[Note | str]] | None = None
     left_out: dict[str, InputError] = field(default_factory=dict)
 
     def over(self, diseases: Sequence[str | None]) -> Iterator[DiseaseStatus]:
@@ -92,9 +104,24 @@ class StatusRound:
             raise next(iter(self.left_out.values()))
 
     def _status_of(self, dataset: Dataset, regions: Sequence[str]) -> DiseaseStatus:
-        settings = with_own_preset(self.settings, dataset)
-        estimates = estimate(dataset, settings, regions=regions, **self.options)
-        return DiseaseStatus(dataset.subject.disease, estimates, estimates.status(self.on))
+        analysis = Analysis(dataset, with_own_preset(self.settings, dataset).but(**self.options))
+
+        def rows_and_remarks(batch: Sequence[str] | None) -> tuple[pd.DataFrame, list[Note | str]]:
+            estimates = analysis.estimate(batch)
+            return estimates.status(self.on), self.remarks_on(estimates) if self.remarks_on else []
+
+        if regions or dataset.confirmed.size <= _MAX_REGION_DAYS_AT_ONCE:
+            return DiseaseStatus(dataset.subject.disease, analysis, *rows_and_remarks(regions or None))
+
+        size = max(_REGION_DAYS_IN_A_BATCH // dataset.days, 1)
+        batches = [dataset.regions[start : start + size] for start in range(0, len(dataset.regions), size)]
+        # The first batch works out the findings, which all the others share.
+        parts = [rows_and_remarks(batches[0])]
+        with ThreadPoolExecutor(_THREADS) as threads:
+            parts += threads.map(rows_and_remarks, batches[1:])
+        table = pd.concat([rows for rows, _ in parts], ignore_index=True)
+        remarks = list(dict.fromkeys(remark for _, of_batch in parts for remark in of_batch))
+        return DiseaseStatus(dataset.subject.disease, analysis, table, remarks)
 
 
 def _has_region(dataset: Dataset, region: str) -> bool:

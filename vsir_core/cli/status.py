@@ -1,6 +1,7 @@
 """`vsir status`: the verdict of each disease and region, as a short table at a terminal and in full anywhere else."""
 
 import sys
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -35,17 +36,21 @@ def status(
     diseases = [source.disease] if source.spikes else diseases_to_cover(source.periods, source.disease)
     is_for_a_person = sys.stdout.isatty() and not output.path
 
-    status_round = StatusRound(source.dataset_of, options=setting_options, regions=regions or (), on=on)
+    notes_on = partial(_notes_on, on=on, in_brief=is_for_a_person)
+    status_round = StatusRound(
+        source.dataset_of, options=setting_options, regions=regions or (), on=on, remarks_on=notes_on
+    )
     tables = []
     summaries = []
     notes = {}
     with progress_bar("Estimating") as progress:
-        for disease, estimates, table in status_round.over(diseases):
+        for disease, analysis, table, remarks in status_round.over(diseases):
             tables.append(table)
-            notes[disease] = _notes_on(estimates, on, in_brief=is_for_a_person)
+            notes[disease] = remarks
             if is_for_a_person:
-                day = as_day(on) if on else estimates.dataset.end
-                situation = Situation(table, estimates.judge, estimates.dataset, estimates.settings, day)
+                shown = analysis.completed.select(table["region"])
+                day = as_day(on) if on else shown.end
+                situation = Situation(table, analysis.judge, shown, analysis.settings, day)
                 summaries.append(summarise(situation))
             progress(len(tables) / len(diseases))
 

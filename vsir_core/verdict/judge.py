@@ -51,6 +51,7 @@ class Judge:
     incomplete: Incomplete = "auto"
     # A table, the whole and every sentence ask for the same day, also where there is no cache.
     _latest: dict[date, dict[str, Finding]] = field(default_factory=dict, init=False, repr=False)
+    _latest_verdicts: dict[date, dict[str, Verdict]] = field(default_factory=dict, init=False, repr=False)
 
     def completed(self, known: Dataset) -> Dataset:
         """Nowcast the incomplete last days of a dataset, or leave them out."""
@@ -87,12 +88,17 @@ class Judge:
 
     def verdicts_on(self, day: date) -> dict[str, Verdict]:
         """Give only each region's verdict on a day, which needs no outlook and so is quick."""
+        if verdicts := self._latest_verdicts.get(day):
+            return verdicts
         known = self.dataset.until(day)
 
         def make() -> dict[str, Verdict]:
             return {finding.region: finding.verdict for finding in find(known, self.completed(known.recent()))}
 
-        return self.keep(("verdicts", self.incomplete), known, make)
+        verdicts = self.keep(("verdicts", self.incomplete), known, make)
+        self._latest_verdicts.clear()
+        self._latest_verdicts[day] = verdicts
+        return verdicts
 
     def whole(self, day: date) -> Finding | None:
         """Judge all regions together.
