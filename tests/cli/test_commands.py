@@ -181,3 +181,22 @@ def test_a_report_as_a_page_and_as_a_workbook(run, tmp_path):
 def test_help_imports_no_numerics():
     script = "import sys, vsir_core.cli; sys.exit(bool({'numpy', 'pandas', 'dash'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_the_status_of_a_built_in_loads_no_reader_and_no_writer_of_hand_outs():
+    script = """
+import contextlib, sys, vsir_core.cli
+with contextlib.suppress(SystemExit):
+    vsir_core.cli.main(["status", "china"])
+unused = {"vsir_core.reading.reader", "python_calamine", "jinja2", "pptx", "xlsxwriter", "shapely", "scipy.stats"}
+sys.exit(", ".join(unused & set(sys.modules)) or 0)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr.splitlines()[-1]
+
+
+def test_the_status_of_a_large_dataset_is_the_same_in_batches(china, monkeypatch):
+    at_once = vsir.status(china)
+    monkeypatch.setattr("vsir_core.api.every_disease._MAX_REGION_DAYS_AT_ONCE", 0)
+    monkeypatch.setattr("vsir_core.api.every_disease._REGION_DAYS_IN_A_BATCH", 1500)
+    pd.testing.assert_frame_equal(vsir.status(china), at_once)

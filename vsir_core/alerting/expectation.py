@@ -7,7 +7,7 @@ late gets a level that follows the last weeks. Its own past errors decide which.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.linalg import solve_banded
 from scipy.special import softmax
 
 from vsir_core.alerting.observations import Observations
@@ -165,4 +165,9 @@ def _scaled_by_level(curve: Array, cases: Array, is_known: Mask, is_ordinary: Ma
 
 
 def _decayed_sum_before(values: Array, half_life: float) -> Array:
-    return lfilter([0.0, 1.0], [1.0, -(0.5 ** (1 / half_life))], values, axis=-1)
+    """Solve sum[t] - decay * sum[t - 1] = values[t - 1]. scipy.signal could too, but takes a second to import."""
+    periods = values.shape[-1]
+    decay = 0.5 ** (1 / half_life)
+    diagonals = np.repeat([[1.0], [-decay]], periods, axis=1)
+    earlier_values = lag(values, fill=0).reshape(-1, periods)
+    return solve_banded((1, 0), diagonals, earlier_values.T, check_finite=False).T.reshape(values.shape)

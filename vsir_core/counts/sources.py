@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from vsir_core.counts.attachments import attach
 from vsir_core.datasets import views
 from vsir_core.datasets.builtin import ROUTINE, built_in_periods, is_built_in, load_built_in
 from vsir_core.datasets.choices import Choices
@@ -14,7 +13,6 @@ from vsir_core.datasets.periods import Periods
 from vsir_core.diseases import preset_named
 from vsir_core.errors import InputError
 from vsir_core.reading.formats.files import File, list_files, open_files
-from vsir_core.reading.reader import read_periods
 
 
 class _BuiltInPeriods(Periods):
@@ -141,6 +139,9 @@ def load_periods(*sources: str | Path, progress: Callable[[float], None] | None 
         return built_in_periods(ROUTINE)
     if built_in_names:
         return _BuiltInPeriods(**vars(views.periods_of(load_built_in(built_in_names[0]))))
+    # The reader takes a while to load, and a built-in dataset does not need it.
+    from vsir_core.reading.reader import read_periods
+
     return read_periods(open_files(list_files(sources)), checked_choices, progress=progress)
 
 
@@ -213,6 +214,10 @@ def with_files_attached(
     Dataset
         With its `flows` and its `shapes`.
     """
+    if not (flows or map_file):
+        return dataset
+    from vsir_core.counts.attachments import attach
+
     if flows:
         dataset = attach(dataset, "flows", _open_file(flows))
     if map_file:

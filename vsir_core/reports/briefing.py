@@ -8,7 +8,6 @@ from vsir_core.counts.period_values import is_modelled_by_period
 from vsir_core.errors import InputError
 from vsir_core.reports import signal_parts, table_files
 from vsir_core.reports.contents import Contents
-from vsir_core.reports.html_page import render_page
 from vsir_core.reports.words.about_forecasts import SCORED_WEEKS
 from vsir_core.verdict.status import by_urgency
 
@@ -59,6 +58,8 @@ class Briefing(Contents):
 
     def html(self) -> bytes:
         """Make one HTML file, in UTF-8, that opens offline and prints on A4."""
+        from vsir_core.reports.html_page import render_page
+
         return render_page(self)
 
     def slides(self) -> bytes:

@@ -17,7 +17,13 @@ T = TypeVar("T")
 # How far a child's priority is lowered, on Unix's scale, where 19 is the lowest.
 _NICENESS = 10
 # The fork server imports these once, so that no child has to.
-_PRELOADED_MODULES = ["vsir_core.api.calls", "vsir_core.serving.catalogue", "scipy.optimize", "dash"]
+_PRELOADED_MODULES = [
+    "vsir_core.api.calls",
+    "vsir_core.reports.html_page",
+    "vsir_core.serving.catalogue",
+    "scipy.optimize",
+    "dash",
+]
 _start_lock = threading.Lock()
 
 
