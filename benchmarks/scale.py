@@ -1,4 +1,7 @@
-"""How cost grows with the regions, the days and the draws. Needs a Unix system."""
+"""How cost grows with the regions, the days and the draws. Needs a Unix system.
+
+Give it the path of another checkout, and it also times that version's `status` on the largest file.
+"""
 
 import os
 import subprocess
@@ -6,11 +9,10 @@ import sys
 import tempfile
 import time
 from functools import partial
-from math import prod
 from pathlib import Path
 
 import vsir_core as vsir
-from benchmarks.harness import ROOT, VSIR, median_seconds, print_result
+from benchmarks.harness import ROOT, median_seconds, print_result
 from benchmarks.outbreaks import waves
 
 # Input files are written by a process of their own, since a child's peak memory starts from its parent's.
@@ -35,29 +37,39 @@ _RUNS_ON_COUNTS = (
     ("status", 3000, 1000),
     ("estimate", 3000, 1000),
 )
-# Only files of at least this many rows have a target.
-_LARGE_FILE_ROWS = 1_000_000
+_LARGEST_STATUS = ("status", 3000, 1000)
 # macOS gives the peak memory in bytes, and Linux in kilobytes.
 MAXRSS_UNITS_A_GB = 1e9 if sys.platform == "darwin" else 1e6
 
 
+def _run(command: str, path: Path, checkout: Path) -> tuple[float, float]:
+    """A command's seconds and peak gigabytes."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "vsir_core", command, path],
+        cwd=checkout,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    _, exit_status, usage = os.wait4(process.pid, 0)
+    if exit_status:
+        sys.exit(f"vsir {command} failed.")
+    return time.perf_counter() - start, usage.ru_maxrss / MAXRSS_UNITS_A_GB
+
+
 def _measure_command(command: str, description: str, writer_script: str, *sizes: int) -> None:
     """Print a command's time and peak memory, on the file that `writer_script` makes from `sizes`."""
+    has_a_target = (command, *sizes) == _LARGEST_STATUS
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "counts.csv")
         subprocess.run([sys.executable, "-c", writer_script, *map(str, sizes), path], cwd=ROOT, check=True)
-        file_mb = path.stat().st_size / 1e6
-
-        start = time.perf_counter()
-        process = subprocess.Popen([*VSIR, command, path], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, exit_status, usage = os.wait4(process.pid, 0)
-        elapsed = time.perf_counter() - start
-    if exit_status:
-        sys.exit(f"vsir {command} failed.")
-
-    peak_gb = usage.ru_maxrss / MAXRSS_UNITS_A_GB
-    target = "10 s, 2 GB" if prod(sizes) >= _LARGE_FILE_ROWS else ""
-    print_result(f"vsir {command}, {description} ({file_mb:.0f} MB)", f"{elapsed:.1f} s, {peak_gb:.2f} GB", target)
+        label = f"vsir {command}, {description} ({path.stat().st_size / 1e6:.0f} MB)"
+        seconds, peak_gb = _run(command, path, ROOT)
+        print_result(label, f"{seconds:.1f} s, {peak_gb:.2f} GB", "1 GB" if has_a_target else "")
+        if has_a_target and len(sys.argv) > 1:
+            other_seconds, other_gb = _run(command, path, Path(sys.argv[1]))
+            print_result("The same in the other checkout", f"{other_seconds:.1f} s, {other_gb:.2f} GB")
+            print_result("Against that", f"x{seconds / other_seconds:.2f}", "x0.5 of version 1.1")
 
 
 def _measure_growth_with_regions_and_days() -> None:
