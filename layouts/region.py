@@ -20,8 +20,8 @@ _R = part("r-course", chart("reproduction", "Reproduction number R"))
 
 _COMPARTMENTS = part(
     "compartments",
-    chart("active", "Active cases, I(t)"),
-    chart("removed", "Removed cases, R(t)"),
+    chart("active", "Active cases"),
+    chart("removed", "Recovered or died, in total"),
 )
 
 _RATES = part(

@@ -9,7 +9,9 @@ from pptx import Presentation
 
 import vsir_core as vsir
 from vsir_core.figures.annotate import mark_events
+from vsir_core.figures.output import last_days_only
 from vsir_core.figures.r_curves import r_curves
+from vsir_core.figures.region_panels import reproduction_panel
 from vsir_core.reports.remarks import parse_event
 
 
@@ -112,13 +114,23 @@ def test_only_events_within_a_chart_are_marked(china):
     assert [(label["x"], label["text"]) for label in labels] == [("2020-01-23", "&lt;b&gt;Shut&lt;/b&gt;")]
 
 
-def test_the_whole_r_curve_is_shown_with_one_band_and_names(china):
+def test_the_whole_r_curve_is_shown_on_one_axis_with_one_band_and_names(china):
     regions = ["Hubei", "Beijing", "Zhejiang"]
     estimates = vsir.estimate(china.until("2020-02-19")[regions])
     chart = r_curves(estimates, regions, focus="Beijing")
-    assert chart.layout["yaxis2"]["range"][1] > np.nanmax(estimates["r"][~estimates.r_withheld]) > 4
+    assert [name for name in chart.layout if name.startswith("yaxis")] == ["yaxis"]
+    assert chart.layout["yaxis"]["range"][1] > np.nanmax(estimates["r"][~estimates.r_withheld]) > 4
     assert {trace["name"].split(",")[0] for trace in chart.data if "fill" in trace} == {"Beijing"}
     assert {label["text"] for label in chart.layout["annotations"]} == set(regions)
+
+
+def test_the_axis_of_r_says_where_it_is_cut_and_fits_the_days_that_are_left(china):
+    estimates = vsir.estimate(china.until("2020-02-19")["Zhejiang"], duration=21)
+    chart = reproduction_panel(estimates, "Zhejiang", log=False)
+    assert chart.layout["yaxis"]["title"]["text"].endswith("cut at 6")
+    last_days_only(chart, estimates.dataset.end, days=7)
+    assert chart.layout["yaxis"]["range"][1] < 2.5
+    assert "cut" not in chart.layout["yaxis"]["title"]["text"]
 
 
 def test_a_long_series_is_briefed_by_its_recent_cases():

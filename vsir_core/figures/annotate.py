@@ -76,11 +76,6 @@ def name_the_lines(chart: Chart, line_ends: Sequence[LineEnd]) -> None:
 
 def _height_in_plot(chart: Chart, value: float) -> float:
     bottom, top = chart.layout["yaxis"]["range"]
-    above_fold = chart.layout.get("yaxis2")
-    if above_fold:
-        fold_height = above_fold["domain"][0]
-        top_above_fold = above_fold["range"][1]
-        return float(np.interp(value, [bottom, top, top_above_fold], [0, fold_height, 1]))
     if chart.is_log:
         value = np.log10(max(value, 1e-9))
     return float(np.interp(value, [bottom, top], [0, 1]))

@@ -8,6 +8,7 @@ import numpy as np
 import orjson
 
 from vsir_core.figures.chart import Chart
+from vsir_core.figures.r_axis import refit_r_axis
 from vsir_core.figures.theme import FONT_SIZE_PX, Style, escape_label
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ def resized(chart: Chart, font_size: int) -> Chart:
     layout = chart.layout
     layout.pop("height", None)
     layout["font"]["size"] = font_size
-    for axis_name in ("xaxis", "yaxis", "yaxis2"):
+    for axis_name in ("xaxis", "yaxis"):
         if "title" in layout.get(axis_name, {}):
             layout[axis_name]["title"]["font"] = {"size": font_size}
     layout["margin"] = {side: scale * pixels for side, pixels in layout["margin"].items()}
@@ -203,6 +204,7 @@ def last_days_only(chart: Chart, end: date, days: int) -> Chart:
     cutoff = str(first_day)
     layout["shapes"] = [shape for shape in layout["shapes"] if not _is_before(shape["x0"], cutoff)]
     layout["annotations"] = [label for label in layout["annotations"] if not _is_before(label["x"], cutoff)]
+    refit_r_axis(chart)
     return chart
 
 

@@ -9,7 +9,7 @@ from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.annotate import LineEnd, name_the_lines
 from vsir_core.figures.chart import COUNT_FORMAT, NO_REGIONS, Chart
 from vsir_core.figures.data_notes import shade_incomplete
-from vsir_core.figures.r_axis import fit_r_axis, fold_r_axis
+from vsir_core.figures.r_axis import fit_r_axis
 from vsir_core.figures.shown_r import shown_series, why_no_curve
 from vsir_core.figures.theme import PALETTE, R_TITLE, Style, series_style
 
@@ -43,8 +43,8 @@ def r_curves(
         How many of the last days to show, or 0 for all.
     focus
         The region to draw in bold, and alone with its 95% interval. If it has no line, the first that has one
-        takes its place. With a focus, the lines are named at their ends and a high axis is folded. Without
-        one, there is a legend, and all regions have their intervals if there are no more than eight.
+        takes its place. With a focus, the lines are named at their ends. Without one, there is a legend,
+        and all regions have their intervals if there are no more than eight.
 
     Returns
     -------
@@ -78,10 +78,8 @@ def r_curves(
         chart.add_line(region, start, r, **_line_style(region, regions, focus))
     shade_incomplete(chart, dataset, regions)
 
-    all_r = np.array(list(curves.values()))
-    fit_r_axis(chart, all_r)
+    fit_r_axis(chart, np.array(list(curves.values())))
     if focus:
-        fold_r_axis(chart, all_r)
         _name_regions(chart, curves, regions, focus)
     else:
         chart.layout["showlegend"] = True

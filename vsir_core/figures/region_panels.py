@@ -15,7 +15,7 @@ from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.chart import COUNT_FORMAT, RATE_FORMAT, Chart
 from vsir_core.figures.data_notes import EXPECTED_MARKER, EXPECTED_NAME, mark_notes
 from vsir_core.figures.observed import MODEL_BAND_OPACITY, MODEL_STYLE, OBSERVED_STYLE, counts_name
-from vsir_core.figures.r_axis import fit_r_axis, fold_r_axis
+from vsir_core.figures.r_axis import fit_r_axis
 from vsir_core.figures.reported_periods import period_bars, value_lines
 from vsir_core.figures.shown_r import shown_series, why_no_curve
 from vsir_core.figures.theme import (
@@ -166,7 +166,7 @@ def active_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
 
 
 def removed_panel(estimates: DailyEstimates, region: str, log: bool) -> Chart:
-    """Draw a region's removed cases, R(t): all who have recovered or died so far.
+    """Draw a region's removed cases: all who have recovered or died so far.
 
     Parameters
     ----------
@@ -227,7 +227,6 @@ def reproduction_panel(estimates: DailyEstimates, region: str, log: bool) -> Cha
     fit_r_axis(chart, r)
     _shade_change_of_basis(chart, estimates, region)
     mark_notes(chart, estimates, region, r)
-    fold_r_axis(chart, r)
     return chart
 
 

@@ -76,7 +76,7 @@ _MAX_STATUS_SLIDES = 3
 _MAX_OUTLOOK_SLIDES = 3
 _MAX_CAUTIONS = 7
 
-# A native axis cannot fold as the page's does, so it reaches this quantile of R, up to a limit.
+# A native axis reaches this quantile of R, up to a limit.
 _R_AXIS_QUANTILE = 0.98
 _R_AXIS_QUANTILE_LIMIT = 8
 
