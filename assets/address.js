@@ -143,5 +143,5 @@ const vsir = {
 
   narrowScreen.addEventListener("change", vsir.redraw);
   vsir.go = go;
-  vsir.offerCallbacks("link", { view, carry, copy, skip, follow: go });
+  vsir.offerCallbacks("link", { view, carry, copy, skip });
 })();

@@ -10,7 +10,11 @@
   // Both hold values as JSON, by the control's id.
   const valuesFromLink = new Map(); // they trigger the same callback, and must not be taken for the user's
   const valuesFromUser = new Map(); // the server's answer must not put these back under a moving hand
-  const lastMove = { id: "", time: 0, timer: 0 };
+  const lastMove = { id: "", time: 0 };
+  // The timer of each slider's move that waits to be sent, by the slider's id.
+  const waitingMoves = new Map();
+  // The choices of disease, group and places that the server has yet to put in the link, the earliest first.
+  let openChoices = [];
 
   /** The dates in all the pickers of the parameter "date". */
   function chosenDates(inputs) {
@@ -50,19 +54,53 @@
     function send() {
       lastMove.id = id;
       lastMove.time = performance.now();
-      lastMove.timer = 0;
       valuesFromUser.set(id, JSON.stringify(value));
       vsir.go({ changes: linkChanges(id, value, inputs), replace: continuesDrag, moving: isSlider });
     }
 
-    if (continuesDrag) {
-      clearTimeout(lastMove.timer);
-    }
+    clearTimeout(waitingMoves.get(id));
     if (continuesDrag && msSinceLastMove < DRAG_INTERVAL_MS) {
-      lastMove.timer = setTimeout(send, DRAG_INTERVAL_MS - msSinceLastMove);
+      waitingMoves.set(id, setTimeout(send, DRAG_INTERVAL_MS - msSinceLastMove));
     } else {
       send();
     }
+  }
+
+  /** The server changes the link, since it knows what else still applies. Dash answers only the last request. */
+  function chooseSubject(parameter, value) {
+    openChoices.push([parameter, value]);
+    vsir.setProps("subject-wanted", { data: { choices: openChoices.slice(), search: location.search, time: Date.now() } });
+  }
+
+  /** The values of each parameter that differs between two query strings, as `vsir.go` takes them. */
+  function changesBetween(earlierSearch, laterSearch) {
+    const earlier = new URLSearchParams(earlierSearch);
+    const later = new URLSearchParams(laterSearch);
+    const changes = {};
+    for (const name of [...earlier.keys(), ...later.keys()]) {
+      if (JSON.stringify(earlier.getAll(name)) !== JSON.stringify(later.getAll(name))) {
+        changes[name] = later.getAll(name);
+      }
+    }
+    return changes;
+  }
+
+  /** Follows a callback's change to the link. If it rebuilt the link `from`, what was changed since then stays. */
+  function follow({ from, ...destination }) {
+    if (from === undefined) {
+      vsir.go(destination);
+      return;
+    }
+    openChoices = [];
+    const changes = changesBetween(from, location.search);
+    if (!("data" in changes)) {
+      vsir.go({ ...destination, changes, exact: true });
+    }
+  }
+
+  function toggleLogScale() {
+    const isLog = new URLSearchParams(location.search).get("scale") === "log";
+    vsir.go({ changes: { scale: isLog ? null : "log" } });
   }
 
   /** Called with the value of each control in a group, and last the data of the store GROUP-shown. */
@@ -85,8 +123,7 @@
       }
       const parameter = id.split("-")[1];
       if (vsir.getProps("side-shown").data?.subject.includes(parameter)) {
-        // The server changes the link, since it knows which other parameters still apply.
-        vsir.setProps("subject-wanted", { data: { parameter, value, search: location.search, time: Date.now() } });
+        chooseSubject(parameter, value);
       } else {
         putInLink(id, value, inputs);
       }
@@ -144,5 +181,5 @@
   window.addEventListener("pointerdown", () => {
     lastMove.id = "";
   });
-  vsir.offerCallbacks("controls", { changed, show });
+  vsir.offerCallbacks("controls", { changed, show, follow, toggleLogScale });
 })();

@@ -33,7 +33,8 @@ def _register_scripts(app: Dash) -> None:
     new_links = [Output(f"to-{name}", "href") for name in NAVIGATION]
     current_links = [State(f"to-{name}", "href") for name in NAVIGATION]
     run_in_browser(app, "link.carry", *new_links, Input("url", "search"), *current_links, on_load=True)
-    run_in_browser(app, "link.follow", Input("go", "data"))
+    run_in_browser(app, "controls.follow", Input("go", "data"))
+    run_in_browser(app, "controls.toggleLogScale", Input("log-scale", "n_clicks"))
     run_in_browser(app, "link.copy", Input("copy-link", "n_clicks"))
     run_in_browser(app, "link.skip", Input("skip", "n_clicks"))
     run_in_browser(app, "present.start", Input("present", "n_clicks"))
@@ -57,16 +58,12 @@ def register(app: Dash) -> None:
         Output("go", "data"),
         Input("as-in-the-paper", "n_clicks"),
         Input("reset", "n_clicks"),
-        Input("log-scale", "n_clicks"),
         State("view", "data"),
         prevent_initial_call=True,
     )
-    def change_link(_paper_clicks: int, _reset_clicks: int, _log_clicks: int, view_data: Any) -> dict[str, Any]:
+    def change_link(_paper_clicks: int, _reset_clicks: int, view_data: Any) -> dict[str, Any]:
         if ctx.triggered_id == "as-in-the-paper":
             return {"search": PAPER_SEARCH}
         query = query_of(view_data)
-        if ctx.triggered_id == "log-scale":
-            is_log = query.get("scale") == ["log"]
-            return {"changes": {"scale": None if is_log else "log"}}
         # Reset keeps the dataset and nothing else.
         return {"search": urlencode({"data": query.get("data", [])}, doseq=True)}

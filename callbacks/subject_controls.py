@@ -28,6 +28,8 @@ from vsir_core.serving.services import Services
 
 _PRESET_LABELS = {key: disease.label for key, disease in DISEASES.items()}
 _MAX_OPTIONS_WITHOUT_SEARCH = 12
+# More than a user can make while one answer is on its way.
+_MAX_OPEN_CHOICES = 12
 
 
 def _dropdown(parameter: str, labels: dict[str, str], value: str) -> Props:
@@ -138,16 +140,20 @@ def register(app: Dash, services: Services) -> None:
     )
     def change_subject(wanted: dict[str, Any], uploads_data: Any) -> Any:
         """The preset that an owner chooses is stored with the upload. Every other choice goes in the link."""
-        parameter = wanted["parameter"]
-        if parameter not in SUBJECT_PARAMETERS:
-            return no_update
-        value = str(wanted["value"] or "")
-        link = open_link(services, search_of(wanted))
-        upload = link.opened.upload
-        periods = link.opened.periods
+        search = search_of(wanted)
+        redraw: Any = no_update
+        for parameter, choice in wanted["choices"][-_MAX_OPEN_CHOICES:]:
+            if parameter not in SUBJECT_PARAMETERS:
+                return no_update
+            value = str(choice or "")
+            link = open_link(services, search)
+            upload = link.opened.upload
+            periods = link.opened.periods
 
-        is_preset = parameter == "disease" and periods is not None and len(periods.diseases) == 1
-        if is_preset and upload and may_edit(services, upload, uploads_data):
-            services.datasets.choose(upload.id, "disease", "", value)
-            return navigation_to(changed_query(link, parameter, "")), redraw_token()
-        return navigation_to(changed_query(link, parameter, value)), no_update
+            is_preset = parameter == "disease" and periods is not None and len(periods.diseases) == 1
+            if is_preset and upload and may_edit(services, upload, uploads_data):
+                services.datasets.choose(upload.id, "disease", "", value)
+                value = ""
+                redraw = redraw_token()
+            search = navigation_to(changed_query(link, parameter, value))["search"]
+        return {"search": search, "from": search_of(wanted)}, redraw

@@ -328,10 +328,10 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("actives-ahead", store="live"),
     )
     def draw_active_outlook(_view_data: Any, live_data: Any, *_job_box: Any) -> Any:
-        # One chart follows a moving slider: the scenario's while its tab is open, and otherwise this one.
+        # While the scenario's tab is open, only its chart follows a moving slider. A slider at rest must always be
+        # answered, since Dash discards the answer to any earlier call that is still on its way.
         scenario_is_open = query_of(live_data).get("tab") == ["decline"]
-        ignored_trigger = "live.data" if scenario_is_open else "view.data"
-        if set(ctx.triggered_prop_ids) == {ignored_trigger}:
+        if scenario_is_open and set(ctx.triggered_prop_ids) == {"live.data"}:
             return no_update
         task = Task("actives-ahead", active_outlook_part, dataset_is_large, why_not=needs_active_cases)
         return fill_part(services, live_data, task)

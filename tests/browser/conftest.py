@@ -1,12 +1,16 @@
 """Chromium on a real server, and the steps that a user takes in it."""
 
+import re
 import shutil
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, serving, wait_until_settled
+
+CALLBACK_ADDRESS = re.compile("_dash-update-component")
 
 expect.set_options(timeout=20_000)
 
@@ -92,12 +96,35 @@ class Screen:
             self.slider(label).press(key)
         self.settle()
 
+    def drag(self, label, *offsets_px):
+        """Drag a slider's thumb through these distances from where it was, as fast as the mouse can."""
+        box = self.slider(label).bounding_box()
+        x = box["x"] + box["width"] / 2
+        y = box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        for offset in offsets_px:
+            self.page.mouse.move(x + offset, y, steps=3)
+        self.page.mouse.up()
+
+    @contextmanager
+    def slow_server(self):
+        """Hold back the requests of the block until its sliders have come to rest, and send the last ones first."""
+        held = []
+        self.page.route(CALLBACK_ADDRESS, lambda route: held.append(route))
+        yield
+        self.page.wait_for_timeout(500)
+        assert held
+        while held:
+            held.pop().continue_()
+        self.page.unroute(CALLBACK_ADDRESS)
+        self.settle()
+
     def plotted(self, graph_id):
         """The y values of each trace in a graph, by the trace's name."""
         plot = self.page.locator(f"#{graph_id} .js-plotly-plot")
         traces = plot.evaluate("(plot) => plot.data.map(({ name, y }) => [name, y])")
-        # Above a fold, a line is drawn a second time.
-        return {name: np.array(y, dtype=float) for name, y in traces if "(above " not in name}
+        return {name: np.array(y, dtype=float) for name, y in traces}
 
     def download(self, button):
         """Press a download button, and return the path of the saved file."""

@@ -1,12 +1,14 @@
 """The controls, the link that they change, and what the pages then show."""
 
 import re
+from datetime import date, timedelta
 
 import numpy as np
 from playwright.sync_api import expect
 
 import vsir_core as vsir
 from benchmarks.harness import wait_until_settled
+from vsir_core.figures.shown_r import shown_series
 
 
 def test_each_control_plots_the_engines_numbers(screen, china):
@@ -57,6 +59,16 @@ def test_each_control_plots_the_engines_numbers(screen, china):
 
 def test_the_gamma_slider_draws_its_fan_beside_the_estimated_one(screen, china):
     page = screen.open("/forecast")
+    with screen.slow_server():
+        screen.drag("Removal scenario", -60, 80, -30, 40)
+    gamma = screen.slider("Removal scenario").get_attribute("aria-valuenow")
+    assert float(gamma) > 0.11
+    expect(page).to_have_url(f"{screen.url}/forecast?gamma={gamma}")
+    expect(page.locator("#side-gamma-says")).to_have_text(gamma)
+    expect(page.locator("#outlook-active")).to_contain_text(f"γ = {gamma}")
+    page.go_back()
+    screen.settle()
+
     screen.press("If the decline continues", "tab")
     screen.slide("Removal scenario", 5)
     plotted = screen.plotted("fans")
@@ -250,7 +262,7 @@ def test_changes_made_while_an_answer_is_on_its_way(screen):
     expect(screen.slider("Infectious days")).to_have_attribute("aria-valuenow", "21")
 
 
-def test_one_drag_is_one_step_back(screen):
+def test_one_drag_is_one_step_back_and_the_last_position_wins(screen, china):
     page = screen.open("/overview?w=4")
     box = screen.slider("Infectious days").bounding_box()
     page.mouse.move(box["x"] + 8, box["y"] + 8)
@@ -263,15 +275,39 @@ def test_one_drag_is_one_step_back(screen):
     expect(screen.slider("Infectious days")).to_have_attribute("aria-valuenow", "14")
     expect(page).to_have_url(f"{screen.url}/overview?w=4")
 
+    with screen.slow_server():
+        screen.drag("Infectious days", 60, -90, -40)
+        screen.drag("Window in days", 150, 20, 70)
+        screen.drag("As of", 90, -15)
+        for _ in range(3):
+            page.get_by_role("switch", name="Log scale").click()
+    duration, window, days_since_1970 = (
+        float(screen.slider(label).get_attribute("aria-valuenow"))
+        for label in ("Infectious days", "Window in days", "As of")
+    )
+    as_of = date(1970, 1, 1) + timedelta(days_since_1970)
+    assert duration < 14 and window > 4 and as_of < date(2020, 2, 19)
+    estimates = vsir.estimate(china.until(as_of)["Hubei"], duration=duration, window=int(window))
+    np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"], shown_series(estimates, "r")[0])
+
+    with screen.slow_server():
+        page.get_by_role("switch", name="Log scale").click()
+        page.get_by_role("switch", name="Log scale").click()
+    expect(page.get_by_role("switch", name="Log scale")).to_be_checked()
+
 
 def test_a_disease_sets_d_and_its_range(screen, china):
     page = screen.open("/?D=7")
-    screen.choose("Disease", "Dengue")
-    expect(page).to_have_url(f"{screen.url}/?disease=dengue")
+    # The server makes this change to the link, and must not undo one that was made in the meantime.
+    with screen.slow_server():
+        screen.field("Disease").get_by_role("button").first.click()
+        page.get_by_role("option", name="Dengue", exact=True).click()
+        screen.slider("Window in days").press("ArrowRight")
+    expect(page).to_have_url(f"{screen.url}/?disease=dengue&w=6")
     for name, value in (("min", "11"), ("now", "45"), ("max", "60")):
         expect(screen.slider("Infectious days")).to_have_attribute(f"aria-value{name}", value)
-    estimates = vsir.estimate(china.until("2020-02-19")["Hubei"], duration=45)
-    np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"], estimates["r"][0])
+    estimates = vsir.estimate(china.until("2020-02-19")["Hubei"], duration=45, window=6)
+    np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"], shown_series(estimates, "r")[0])
 
 
 def test_slow_work_shows_its_progress_and_can_be_stopped(screen):

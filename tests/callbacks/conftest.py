@@ -83,7 +83,7 @@ class Dashboard:
         """Change the disease, the group or the places in the sidebar, and give the link's new query."""
         (callback,) = [item for item in self.callbacks if item["inputs"][0]["id"] == "subject-wanted"]
         shown = Shown()
-        self._call(callback, {"subject-wanted": {"parameter": parameter, "value": value, "search": search}}, shown)
+        self._call(callback, {"subject-wanted": {"choices": [[parameter, value]], "search": search}}, shown)
         return shown["go"]["data"]["search"]
 
     def _call(self, callback, values, shown):
