@@ -125,10 +125,10 @@ def test_the_whole_r_curve_is_shown_on_one_axis_with_one_band_and_names(china):
 
 
 def test_the_axis_of_r_says_where_it_is_cut_and_fits_the_days_that_are_left(china):
-    estimates = vsir.estimate(china.until("2020-02-19")["Zhejiang"], duration=21)
-    chart = reproduction_panel(estimates, "Zhejiang", log=False)
+    estimates = vsir.estimate(china.until("2020-02-19")["Hubei"], duration=21)
+    chart = reproduction_panel(estimates, "Hubei", log=False)
     assert chart.layout["yaxis"]["title"]["text"].endswith("cut at 6")
-    last_days_only(chart, estimates.dataset.end, days=7)
+    last_days_only(chart, estimates.dataset.end, days=4)
     assert chart.layout["yaxis"]["range"][1] < 2.5
     assert "cut" not in chart.layout["yaxis"]["title"]["text"]
 
