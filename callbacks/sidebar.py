@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, html, no_update
 
-from callbacks.applicability import why_no_model
+from callbacks.applicability import needs_active_cases, needs_r, why_no_model
 from callbacks.controls import (
     Props,
     as_text,
@@ -61,6 +61,8 @@ _SETTING_OF_CONTROL = {
 # These are hidden for data that no model of transmission applies to, as those above are.
 _OTHER_MODEL_CONTROLS = ("side-gamma", "side-method", "side-draws")
 _SLIDERS_WITH_VALUE_TEXT = ("side-D", "side-w", "side-gamma", "side-si_mean", "side-si_sd", "side-alpha", "side-ratio")
+
+_PAGES_THAT_NAME_THE_DISEASE = ("", "overview", "region")
 
 # Changing one of these parameters clears those beside it.
 _CLEARED_BY = {"data": DATASET_PARAMETERS}
@@ -145,6 +147,19 @@ def _hide_controls_of_models(props: Props, view: View) -> None:
     if has_no_model:
         for control_id in _SETTING_OF_CONTROL:
             props[f"{control_id}-field"] = {"hidden": True}
+
+
+def _hide_idle_controls(props: Props, view: View, page: str) -> None:
+    """Those that wait for a duration, or have nothing to choose from. The stylesheet hides those of other pages."""
+    has_r = not needs_r(view)
+    has_active_cases = not needs_active_cases(view)
+    if not has_r:
+        props["side-w-field"] = {"hidden": True}
+    if not has_active_cases:
+        props["side-gamma-field"] = {"hidden": True}
+    # Without a curve for each region, the Overview draws the counts of all together.
+    draws_only_the_sum = page in ("", "overview") and view.whole.values is None and not (has_r or has_active_cases)
+    props["side-region-field"] = {"hidden": len(view.whole.regions) == 1 or draws_only_the_sum}
 
 
 def _show_controls_of_method(props: Props, settings: Settings) -> None:
@@ -291,7 +306,9 @@ def register(app: Dash, services: Services) -> None:
         props = with_region_options(_sidebar_props(controls, view), "side", view.whole, listed_checksum)
         if link.opened.periods:
             props |= subject_props(link.opened.periods, view)
-        props["subject"] = {"children": subject_line(view.dataset, view.settings) if link.opened.dataset else ""}
+        subject = subject_line(view.dataset, view.settings, above_headline=page in _PAGES_THAT_NAME_THE_DISEASE)
+        props["subject"] = {"children": subject if link.opened.dataset else ""}
+        _hide_idle_controls(props, view, page)
         props |= signals.navigation_props(link.opened.periods)
         props["sidebar"] = {"className": "sidebar" if link.opened.dataset else "sidebar unread"}
         props["side-data"] = _dataset_dropdown_props(services, link.opened, uploads)

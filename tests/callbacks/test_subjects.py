@@ -68,7 +68,8 @@ def test_a_download_is_named_after_its_disease(dashboard, nested):
 def test_a_wrong_name_leaves_the_others_in_place_and_refuses_a_download(dashboard, nested):
     search = f"{nested}&disease=Mumps&group=infants&within=North"
     shown = dashboard.open("overview", search, SIDEBAR)
-    assert shown.text("subject") == "Mumps · within North · weekly cases · 30 Dec 2024 to 23 Mar 2025"
+    assert shown.text("subject") == "within North · weekly cases · 30 Dec 2024 to 23 Mar 2025"
+    assert dashboard.open("forecast", search, SIDEBAR).text("subject") == f"Mumps · {shown.text('subject')}"
     assert "damaged (group)" in shown.text("notices")
     assert "damaged (group)" in dashboard.visitor.client.get(f"/download/status.csv?{search}").json["error"]
 

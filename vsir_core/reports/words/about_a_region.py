@@ -2,6 +2,7 @@
 
 from math import isnan
 
+from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure
 from vsir_core.reports.situation import Situation
 from vsir_core.reports.words import paper_rule
@@ -29,6 +30,13 @@ _MAX_PACE_DAYS = 365
 _NOTABLE_LATE_CASES = 0.5
 
 
+def _is_only_a_file_name(place: str, dataset: Dataset) -> bool:
+    """A file that names no place lends it its own name. That of "Hubei.csv" is a place, and "export_2" is none."""
+    is_from_file = len(dataset.regions) == 1 and dataset.name.startswith(f"{place}.")
+    is_proper_name = place.istitle() and place.replace(" ", "").isalpha()
+    return is_from_file and not is_proper_name
+
+
 def opening(situation: Situation, place: str) -> str:
     """Name the disease, the group and the place, to begin a headline.
 
@@ -44,7 +52,10 @@ def opening(situation: Situation, place: str) -> str:
     str
         Such as "Measles, 65+, Northland".
     """
-    names = [disease_name(situation.known, situation.settings), situation.known.subject.group, place]
+    disease = disease_name(situation.known, situation.settings)
+    if disease and _is_only_a_file_name(place, situation.known):
+        place = ""
+    names = [disease, situation.known.subject.group, place]
     return ", ".join(dict.fromkeys(name for name in names if name))
 
 

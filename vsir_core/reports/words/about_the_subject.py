@@ -95,7 +95,7 @@ def filter_text(subject: Subject) -> str:
     return f"only rows where {join_names(conditions, len(conditions))}" if conditions else ""
 
 
-def subject_line(dataset: Dataset, settings: Settings) -> str:
+def subject_line(dataset: Dataset, settings: Settings, above_headline: bool = False) -> str:
     """Say in one line what is shown.
 
     Parameters
@@ -104,6 +104,8 @@ def subject_line(dataset: Dataset, settings: Settings) -> str:
         The data, as known on the day that is shown.
     settings
         They may hold a preset that the user chose.
+    above_headline
+        Whether a headline follows that opens with the disease and the group, which are then not said twice.
 
     Returns
     -------
@@ -111,10 +113,11 @@ def subject_line(dataset: Dataset, settings: Settings) -> str:
         Such as "Measles · 65+ · within Northland · weekly cases · 6 Jan 2025 to 23 Mar 2025", and then any filter.
     """
     subject = dataset.subject
+    disease = disease_name(dataset, settings)
     parts = [
-        disease_name(dataset, settings) or _NO_DISEASE,
+        "" if above_headline and disease else disease or _NO_DISEASE,
         "simulated data" if dataset.name == routine.NAME else "",
-        subject.group,
+        "" if above_headline else subject.group,
         f"within {subject.within}" if subject.within else "",
         measure_name(dataset),
         date_span(dataset),
