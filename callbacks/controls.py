@@ -168,6 +168,8 @@ def keep_in_step(
         view = results.view
         props = control_props(controls, view) | tab_props(page, tabs, view)
         props |= caption_props(view.whole.subject, component_ids)
+        if f"{page}-focus-field" in component_ids:
+            props[f"{page}-focus-field"] = {"hidden": len(view.whole.regions) == 1}
         if adjust:
             adjust(view, props)
         props = with_region_options(props, page, view.whole, listed_checksum)

@@ -4,9 +4,16 @@ from typing import Any
 
 from dash import Dash, Input, ctx, no_update
 
-from callbacks.applicability import needs_r
+from callbacks.applicability import ApplicabilityRule, applies_always, needs_active_cases, needs_duration, needs_r
 from callbacks.browser import navigation_output
 from callbacks.view import View
+
+# A tab is offered only for data that its rule lets pass. A link may still open it, and it then says why it is empty.
+_RULE_OF_TAB: dict[str, ApplicabilityRule] = {
+    **dict.fromkeys(("intervals", "days", "panels", "difference", "rates", "settings", "methods"), needs_r),
+    **dict.fromkeys(("decline", "esir"), needs_duration("a scenario")),
+    "active": needs_active_cases,
+}
 
 
 def tab_names(tab_bar: Any) -> list[str]:
@@ -14,24 +21,27 @@ def tab_names(tab_bar: Any) -> list[str]:
     return [button.value for button in tab_bar.children]
 
 
-def open_tab_name(view: View, names: list[str]) -> str:
-    """The tab that the link names, or the first if it names none or one of another page.
+def _tabs_on_offer(view: View, names: list[str]) -> list[str]:
+    return [name for name in names if name == view.options["tab"] or not _RULE_OF_TAB.get(name, applies_always)(view)]
 
-    Data without R opens on the map, where the page has one among its tabs.
-    """
+
+def open_tab_name(view: View, names: list[str]) -> str:
+    """The tab that the link names, or else the first that suits the data. It is "" if none does."""
     if view.options["tab"] in names:
         return str(view.options["tab"])
-    if "map" in names and needs_r(view):
-        return "map"
-    return names[0]
+    return next(iter(_tabs_on_offer(view, names)), "")
 
 
 def tab_props(page: str, names: list[str], view: View) -> dict[str, dict[str, Any]]:
-    """The properties, by component id, that mark the open tab and hide the panels of the others."""
-    props: dict[str, dict[str, Any]] = {}
+    """The properties, by component id, that mark the open tab and hide the other panels and the idle tabs."""
+    if not names:
+        return {}
+    on_offer = _tabs_on_offer(view, names)
+    open_tab = open_tab_name(view, names)
+    props: dict[str, dict[str, Any]] = {f"{page}-tab": {"hidden": not on_offer}}
     for name in names:
-        is_open = name == open_tab_name(view, names)
-        props[f"{page}-{name}-tab"] = {"aria-selected": "true" if is_open else "false"}
+        is_open = name == open_tab
+        props[f"{page}-{name}-tab"] = {"aria-selected": "true" if is_open else "false", "hidden": name not in on_offer}
         props[f"{page}-{name}-panel"] = {"hidden": not is_open}
     return props
 
