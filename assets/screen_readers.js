@@ -24,5 +24,21 @@
     }
   }
 
+  /** The arrow keys, Home and End open another tab, as in any bar of tabs. */
+  function moveBetweenTabs(event) {
+    if (event.target.role !== "tab" || event.altKey) {
+      return;
+    }
+    const tabs = [...event.target.parentElement.querySelectorAll("[role=tab]:not([hidden])")];
+    const current = tabs.indexOf(event.target);
+    const wanted = { ArrowLeft: current - 1, ArrowRight: (current + 1) % tabs.length, Home: 0, End: -1 }[event.key];
+    if (wanted !== undefined) {
+      event.preventDefault();
+      tabs.at(wanted).focus();
+      tabs.at(wanted).click();
+    }
+  }
+
+  document.addEventListener("keydown", moveBetweenTabs);
   new MutationObserver(mendControls).observe(document.body, { childList: true, subtree: true });
 })();
