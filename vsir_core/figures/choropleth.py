@@ -14,7 +14,7 @@ from vsir_core.datasets.shapes import Shape, Shapes
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.map_classes import NO_DATA, MapClass, classify, hover_text, map_numbers, region_marks, with_rates
 from vsir_core.figures.theme import INK, MUTED, Style, escape_label
-from vsir_core.figures.tile_map import tile_map
+from vsir_core.figures.tile_map import small_tile_map, tile_map
 
 if TYPE_CHECKING:
     from vsir_core.figures.map_labels import Label
@@ -33,6 +33,7 @@ _CALLOUT_WIDTH_SHARE = 0.08
 _CALLOUT_ROOM_PX = 40
 _COORDINATE_DECIMALS = 5
 
+_SMALL_TILES_BELOW_PX = 700
 _PHONE_TILE_COLUMNS = 3
 _PHONE_NAME_LETTERS = 15
 
@@ -60,7 +61,7 @@ def region_map(
     narrow
         Whether it must fit a phone.
     size_px
-        The width and the greatest height at which shapes will be shown, which decide the names that have room.
+        The width and the greatest height at which it will be shown, which decide the names that have room.
 
     Returns
     -------
@@ -74,6 +75,8 @@ def region_map(
     if narrow:
         # A phone has no room for names in their geographic positions.
         return tile_map(largest, {}, measure, _PHONE_TILE_COLUMNS, _PHONE_NAME_LETTERS)
+    if size_px[0] < _SMALL_TILES_BELOW_PX:
+        return small_tile_map(largest, dataset.tiles, measure, size_px)
     return tile_map(largest, dataset.tiles, measure)
 
 

@@ -1,5 +1,6 @@
 """A map of regions as equal tiles, on which no borders are drawn."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -22,6 +23,13 @@ from vsir_core.verdict.status import by_urgency
 _FRAME_HEIGHT_PX = 50
 _TILE_HEIGHT_PX = 52
 _TILE_GAP_PX = 4
+
+_SMALL_TILE_WIDTH_PX = 85
+_ROOMY_TILE_WIDTH_PX = 100
+_TALLEST_SMALL_TILE_PX = 90
+_SMALL_TILE_GAP_PX = 2
+_LETTER_WIDTH_EM = 0.6
+_LEAST_LETTERS_CARRIED_OVER = 5
 
 
 def tile_positions(regions: list[str], tiles: Mapping[str, tuple[int, int]], columns: int) -> tuple[Index, Index]:
@@ -118,6 +126,53 @@ def tile_map(
         "showlegend": True,
     }
     return chart
+
+
+def small_tile_map(
+    status: pd.DataFrame, tiles: Mapping[str, tuple[int, int]], measure: str, size_px: tuple[int, int]
+) -> Chart:
+    """Draw the tiles in little room, with smaller type, and long names on two lines.
+
+    Parameters
+    ----------
+    status, tiles, measure
+        As for `tile_map`.
+    size_px
+        The width and the height at which the chart will be shown.
+
+    Returns
+    -------
+    Chart
+        A chart on which a click names the region.
+    """
+    columns = min(math.ceil(math.sqrt(len(status))), size_px[0] // _SMALL_TILE_WIDTH_PX)
+    chart = tile_map(status, tiles, measure, columns)
+    grid_rows, grid_columns = chart.data[0]["z"].shape
+    tile_width = size_px[0] / grid_columns
+    font_size = 12 if tile_width >= _ROOMY_TILE_WIDTH_PX else 10
+    letters = max(int(tile_width / (_LETTER_WIDTH_EM * font_size)), _LEAST_LETTERS_CARRIED_OVER)
+
+    (names,) = [trace for trace in chart.data if "customdata" in trace]
+    values = [text.rpartition("<br>")[2] for text in names["text"]]
+    regions = names["customdata"]
+    names["text"] = [f"{_wrapped(region, letters)}<br>{value}" for region, value in zip(regions, values, strict=True)]
+    names["textfont"]["size"] = font_size
+    chart.data[0] |= {"xgap": _SMALL_TILE_GAP_PX, "ygap": _SMALL_TILE_GAP_PX}
+    chart.layout["height"] = min(size_px[1], _FRAME_HEIGHT_PX + _TALLEST_SMALL_TILE_PX * grid_rows)
+    return chart
+
+
+def _wrapped(name: str, letters: int) -> str:
+    """On two lines at most, and escaped."""
+    if len(name) <= letters:
+        return escape_label(name)
+    first, space, rest = name[: letters + 1].rpartition(" ")
+    if space:
+        rest += name[letters + 1 :]
+    else:
+        cut = min(len(name) - _LEAST_LETTERS_CARRIED_OVER, letters - 1)
+        first, rest = f"{name[:cut]}-", name[cut:]
+    return f"{escape_label(first)}<br>{escape_label(shorten(rest, letters))}"
 
 
 def _coloured_cells(cells: np.ndarray, legend_classes: list[MapClass]) -> Style:
