@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.controls import control_stores, dropdown_field, region_field, tabs
-from layouts.parts import card, chart, download_buttons, grid, half_width, headline, page, part, row
+from layouts.parts import aria, card, chart, download_buttons, grid, headline, page, part
 from vsir_core.datasets.subjects import Measure, Subject
 from vsir_core.datasets.units import Unit
 from vsir_core.figures.map_classes import MAP_MEASURES
@@ -79,34 +79,41 @@ _STATUS_TABLE = card(
 _SUMMARY = part(
     "summary",
     headline("overview-headline"),
-    html.Div(id="counts", className="counts"),
-    html.Div(id="changes", className="lead"),
+    html.Ul(id="counts", className="counts", **aria(label="Regions by verdict")),
+    html.Div(id="changes"),
 )
 
 _R_CURVES = part(
     "curves",
-    chart("r-curves", "Reproduction number R", hint="Above the black line, each case infects more than one other."),
+    chart(
+        "r-curves",
+        "Reproduction number R",
+        hint="Above the black line, each case infects more than one other.",
+        below=[html.Div(id="legend")],
+    ),
 )
 
 _NEW_CASES = part("beside", chart("all-new-cases", "New cases", hint="All regions together."))
 
-_CURVE_CONTROLS = row(
-    region_field("overview-focus", "95% interval of"),
-    dropdown_field("overview-span", "Period drawn", SPAN_CHOICES),
-    html.Div(id="overview-notes", className="grow"),
-)
+_MAP = part("mapped", chart("map", "Where", below=[html.P(id="map-hint", className="hint")]))
 
-_MAP = part(
-    "mapped",
-    chart(
-        "map",
-        "Where",
-        above=row(
-            dropdown_field("overview-map", "Colour by", MAP_MEASURES),
-            html.P(id="map-hint", className="hint grow"),
+# The stylesheet puts each in the area of its class. Without R, the new cases take the place of its curves.
+_CHARTS = html.Div(
+    [
+        html.Div(_R_CURVES, className="half curves"),
+        html.Div(_MAP, className="half where"),
+        html.Div(
+            [
+                region_field("overview-focus", "95% interval of"),
+                dropdown_field("overview-span", "Period", SPAN_CHOICES),
+                dropdown_field("overview-map", "Colour by", MAP_MEASURES),
+            ],
+            className="row in-line",
         ),
-        wide=True,
-    ),
+        html.Div(_NEW_CASES, className="half cases"),
+    ],
+    id="overview-charts",
+    className="first-charts",
 )
 
 _ACTIVE_CASES = part(
@@ -130,11 +137,7 @@ _TAB_CONTENTS: dict[str, list[Component]] = {
 LAYOUT = page(
     "overview",
     _SUMMARY,
-    half_width(_R_CURVES),
-    half_width(_NEW_CASES),
-    html.Div(id="legend"),
-    _CURVE_CONTROLS,
-    _MAP,
+    _CHARTS,
     *tabs("overview", _TAB_CONTENTS),
     control_stores("overview"),
 )

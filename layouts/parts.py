@@ -7,7 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
-from vsir_core.reports.words.formatting import with_day_names
+from vsir_core.reports.words.formatting import count_with_noun, with_day_names
 
 # A plotly figure as plain data, with the keys "data" and "layout".
 Figure = dict[str, Any]
@@ -197,6 +197,17 @@ def grid(component_id: str, columns: list[dict[str, Any]], height: str = "340px"
         style={"height": height},
         **props,
     )
+
+
+def folded_notes(first: str, others: Sequence[str]) -> html.Div | None:
+    """A caveat in view, if there is one, and the other notes folded away beside it. None if there is neither."""
+    contents: list[Component] = []
+    if first:
+        contents.append(html.P(with_day_names(first), className="caveat"))
+    if others:
+        label = count_with_noun(len(others), "more note" if first else "note")
+        contents.append(html.Details([html.Summary(label), bullets(others)]))
+    return html.Div(contents, className="folded-notes") if contents else None
 
 
 def bullets(texts: Iterable[str]) -> html.Ul | None:

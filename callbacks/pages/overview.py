@@ -3,8 +3,8 @@
 from math import isnan
 from typing import Any, NamedTuple
 
+import numpy as np
 from dash import Dash, Output, html
-from dash.development.base_component import Component
 
 from callbacks.applicability import needs_active_cases, needs_r
 from callbacks.controls import Props, keep_in_step, open_region_on_click
@@ -14,10 +14,10 @@ from callbacks.parameters import SETTINGS, query_of
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, chosen_regions_are_slow, never
 from callbacks.view import View
 from layouts.overview import LAYOUT, status_columns
-from layouts.parts import Figure, bullets, table
+from layouts.parts import Figure, folded_notes, table
 from vsir_core.arrays import Array
 from vsir_core.figures.chart import Chart
-from vsir_core.figures.choropleth import region_map
+from vsir_core.figures.choropleth import WIDE_MAP_PX, region_map
 from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.map_classes import map_title
 from vsir_core.figures.r_curves import active_curves, r_curves
@@ -26,12 +26,17 @@ from vsir_core.figures.theme import PALETTE, VERDICT_STYLES, series_style
 from vsir_core.reports.text_tables import calibration_rows, warning_text
 from vsir_core.reports.words import about_a_region, formatting, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
+from vsir_core.reports.words.caveats import rank_caveats
 from vsir_core.serving.services import Services
 from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.status import by_urgency
-from vsir_core.verdict.words import DECLINING, GROWING, Verdict
+from vsir_core.verdict.words import Verdict
 
 MAX_TILES = 48
+_MAX_TILES_BESIDE_CURVES = 40
+# The map's room on a laptop's screen.
+_MAP_BESIDE_CURVES_PX = (450, 400)
+_CURVES_MARGIN_PX = {"l": 52, "b": 30}
 _SPARKLINE_DAYS = 28
 # From this many cases per 100,000 on, a rate is shown without decimals.
 _WHOLE_RATE_FROM = 10
@@ -44,8 +49,8 @@ class SummaryPart(NamedTuple):
     """The words at the top of the page, and the rows of the status table."""
 
     headline: str
-    verdict_counts: list[html.Div]
-    lead: list[Component | None]
+    verdict_counts: list[html.Li]
+    notes: html.Div | None
     status_rows: list[dict[str, Any]]
 
 
@@ -54,7 +59,6 @@ class BesideCurvesPart(NamedTuple):
 
     new_cases: Figure
     legend: html.Ul | None
-    notes: html.Ul | None
 
 
 def r_chart(results: LinkResults) -> Chart:
@@ -75,11 +79,11 @@ def new_cases_chart(results: LinkResults) -> Chart:
     return epidemic_curve(results.analysis.completed, view.log_scale, view.options["span"], view.regions)
 
 
-def map_chart(results: LinkResults, max_tiles: int = MAX_TILES) -> Chart:
+def map_chart(results: LinkResults, max_tiles: int = MAX_TILES, size_px: tuple[int, int] = WIDE_MAP_PX) -> Chart:
     """The dataset's map, or else tiles for the regions with most cases."""
     view = results.view
     status = results.status_without_totals
-    return region_map(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen)
+    return region_map(status, view.dataset, view.options["map"], max_tiles, results.inputs.narrow_screen, size_px)
 
 
 def map_hint(results: LinkResults, max_tiles: int = MAX_TILES) -> str:
@@ -100,18 +104,30 @@ CHARTS = {
 }
 
 
-def _verdict_counts(results: LinkResults) -> list[html.Div]:
-    """A box for each verdict that some region has. Growing and declining are shown even where none has them."""
-    regions_with = headlines.count_verdicts(results.status_without_totals)
-    boxes = []
+def _verdict_counts(results: LinkResults) -> list[html.Li]:
+    """How many regions have each verdict that occurs. One region's verdict is in the headline."""
+    status = results.status_without_totals
+    if len(status) == 1:
+        return []
+    regions_with = headlines.count_verdicts(status)
+    items = []
     for verdict, meaning in headlines.verdict_meanings(results.situation).items():
-        fill, ink, mark = VERDICT_STYLES[Verdict(verdict)]
-        words = [html.B(f"{mark} {regions_with[verdict]} {verdict}"), html.Span(meaning)]
         if regions_with[verdict]:
-            boxes.append(html.Div(words, className="count", style={"background": fill, "color": ink}))
-        elif verdict in (GROWING, DECLINING):
-            boxes.append(html.Div(words, className="count none"))
-    return boxes
+            fill, ink, mark = VERDICT_STYLES[Verdict(verdict)]
+            text = f"{mark} {regions_with[verdict]} {verdict}"
+            items.append(html.Li(text, title=meaning, className="pill", style={"background": fill, "color": ink}))
+    return items
+
+
+def _notes(results: LinkResults) -> html.Div | None:
+    view = results.view
+    if needs_r(view):
+        return folded_notes(*rank_caveats(results.situation))
+    estimates = results.all_estimates
+    background = [*phrases.curve_cautions(estimates, view.regions), *who_is_infectious(estimates, view.regions)]
+    if view.recent_only:
+        background.append(_RECENT_ONLY_NOTE)
+    return folded_notes(*rank_caveats(results.situation, phrases.missing_curves(estimates, view.regions), background))
 
 
 def _incidence_text(cases_per_100k: float) -> str:
@@ -158,12 +174,12 @@ def _status_rows(results: LinkResults) -> list[dict[str, Any]]:
 
 
 def summary_part(results: LinkResults) -> SummaryPart:
-    """The headline, the number of regions with each verdict, what changed, and the status table."""
+    """The headline, the number of regions with each verdict, the notes, and the status table."""
     situation = results.situation
     return SummaryPart(
         headline=headlines.headline(situation),
         verdict_counts=_verdict_counts(results),
-        lead=[html.P(" ".join(headlines.lead(situation))), bullets([headlines.caveat(situation.parts)])],
+        notes=_notes(results),
         status_rows=_status_rows(results),
     )
 
@@ -173,6 +189,7 @@ def r_curves_part(results: LinkResults) -> Figure:
     chart = r_chart(results)
     # Plotly measures every entry of a legend on every redraw, so the page lists a long one itself.
     chart.layout["showlegend"] = False
+    chart.layout["margin"] |= _CURVES_MARGIN_PX
     return chart.figure()
 
 
@@ -188,15 +205,8 @@ def _legend(regions: list[str]) -> html.Ul | None:
 
 
 def beside_curves_part(results: LinkResults) -> BesideCurvesPart:
-    """The epidemic curve, and the legend and the notes for the curves of R."""
-    if needs_r(results.view):
-        return BesideCurvesPart(new_cases_chart(results).figure(), legend=None, notes=None)
-    regions = results.view.regions
-    estimates = results.chosen_estimates
-    notes = [*who_is_infectious(estimates, regions), *phrases.curve_cautions(estimates, regions)]
-    if results.view.recent_only:
-        notes.append(_RECENT_ONLY_NOTE)
-    return BesideCurvesPart(new_cases_chart(results).figure(), _legend(regions), bullets(notes))
+    """The epidemic curve, and the legend for the curves of R."""
+    return BesideCurvesPart(new_cases_chart(results).figure(), _legend(results.view.regions))
 
 
 def active_curves_part(results: LinkResults) -> Figure:
@@ -206,7 +216,17 @@ def active_curves_part(results: LinkResults) -> Figure:
 
 def map_part(results: LinkResults) -> list[Any]:
     """The map's figure and height, and its hint."""
-    return [*sized_figures([map_chart(results)]), map_hint(results)]
+    view = results.view
+    chart = map_chart(results, _MAX_TILES_BESIDE_CURVES, _MAP_BESIDE_CURVES_PX)
+    if view.options["map"] == "verdict" and view.settings.verdict == "cases" and not view.dataset.shapes:
+        # The line of verdicts under the headline is the tiles' legend.
+        chart.layout["legend"]["visible"] = False
+        chart.layout["margin"]["t"] = 0
+    fills_its_room = chart.layout["height"] == _MAP_BESIDE_CURVES_PX[1]
+    if fills_its_room and not results.inputs.narrow_screen:
+        # It then grows with the screen, as the curves do.
+        del chart.layout["height"]
+    return [*sized_figures([chart]), map_hint(results, _MAX_TILES_BESIDE_CURVES)]
 
 
 def verdict_record_part(results: LinkResults) -> tuple[str, html.Div | None]:
@@ -220,10 +240,26 @@ def verdict_record_part(results: LinkResults) -> tuple[str, html.Div | None]:
     return headlines.how_often_right(record), calibration
 
 
+def _map_options(view: View, options: list[dict[str, str]]) -> list[dict[str, str]]:
+    """Without the measures that would leave every region blank, unless the link asks for one."""
+    blank = set()
+    if needs_r(view):
+        blank.add("r")
+    if view.whole.values is None and np.isnan(view.whole.population).all():
+        blank.add("rate")
+    blank.discard(view.options["map"])
+    return [option for option in options if option["value"] not in blank]
+
+
 def _fit_to_the_data(view: View, props: Props) -> None:
     has_r = not needs_r(view)
     props["status"] = {"columnDefs": status_columns(view.whole.subject, has_r, view.settings.verdict == "r")}
-    props["overview-focus-field"] = {"hidden": not has_r}
+    has_map = len(view.whole.regions) > 1
+    props["overview-focus-field"] = {"hidden": not (has_r and has_map)}
+    props["overview-map-field"] = {"hidden": not has_map}
+    props["overview-map"]["options"] = _map_options(view, props["overview-map"]["options"])
+    css_classes = ["first-charts", "" if has_r else "without-r", "" if has_map else "without-map"]
+    props["overview-charts"] = {"className": " ".join(filter(None, css_classes))}
 
 
 def register(app: Dash, services: Services) -> None:
@@ -248,11 +284,10 @@ def register(app: Dash, services: Services) -> None:
     @app.callback(
         Output("all-new-cases", "figure"),
         Output("legend", "children"),
-        Output("overview-notes", "children"),
         *task_inputs("beside"),
     )
     def draw_beside_curves(view_data: Any, *_job_box: Any) -> Any:
-        return fill_part(services, view_data, Task("beside", beside_curves_part, chosen_regions_are_slow))
+        return fill_part(services, view_data, Task("beside", beside_curves_part))
 
     @app.callback(
         Output("overview-headline", "children"),

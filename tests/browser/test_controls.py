@@ -28,6 +28,10 @@ def test_each_control_plots_the_engines_numbers(screen, china):
     page = screen.open("/")
     regions = ["Hubei", "Guangdong", "Zhejiang", "Beijing", "Heilongjiang"]
     check("2020-02-19", regions)
+    for graph in ("#r-curves", "#map"):
+        expect(page.locator(graph)).to_be_in_viewport(ratio=1)
+    assert page.locator("#r-curves").bounding_box()["height"] >= 400
+    expect(screen.slider("Removal scenario")).to_be_hidden()
     screen.slide("Infectious days", -7)
     screen.slide("Window in days", 2)
     check("2020-02-19", regions, duration=10.5, window=7)
@@ -81,6 +85,7 @@ def test_the_gamma_slider_draws_its_fan_beside_the_estimated_one(screen, china):
     assert plotted["What later happened"][0] == 62662 - 11788 - 2144  # confirmed less recovered and dead
     outlook = vsir.outlook(known).select("Hubei").summary()
     np.testing.assert_allclose(screen.plotted("outlook")["Outlook"], outlook["median"])
+    wait_until_settled(page, jobs=True)
     expect(page.locator("#vsir-right")).to_contain_text(re.compile(r"held \d+% of \d+ past outcomes"))
     expect(page.locator("#scores")).to_contain_text("Same as last week")
 

@@ -281,6 +281,7 @@ def test_the_disease_of_a_file_is_picked_in_the_sidebar_and_outlasts_newer_data(
     screen.press("Overview", "link")
     assert screen.plotted("all-new-cases")["New cases"].tolist() == [30] * 27
     expect(page.locator("#curves-job")).to_contain_text("Mumps has no preset")
+    expect(page.locator("#all-new-cases")).to_be_in_viewport(ratio=1)
     expect(page.locator("#r-curves")).to_be_hidden()
     screen.slide("Infectious days", -1)
     expect(page.locator("#r-curves")).to_be_visible()

@@ -7,7 +7,7 @@ import numpy as np
 from vsir_core.arrays import Array, carry_forward
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.annotate import LineEnd, name_the_lines
-from vsir_core.figures.chart import COUNT_FORMAT, NO_REGIONS, Chart
+from vsir_core.figures.chart import COUNT_FORMAT, NO_REGIONS, Chart, outer_edges
 from vsir_core.figures.data_notes import shade_incomplete
 from vsir_core.figures.r_axis import fit_r_axis
 from vsir_core.figures.shown_r import shown_series, why_no_curve
@@ -78,7 +78,11 @@ def r_curves(
         chart.add_line(region, start, r, **_line_style(region, regions, focus))
     shade_incomplete(chart, dataset, regions)
 
-    fit_r_axis(chart, np.array(list(curves.values())))
+    all_r = np.array(list(curves.values()))
+    fit_r_axis(chart, all_r)
+    # Days before the first R would only narrow the curves. Those after the last show that it is not current.
+    first_with_r = first_day + int(np.isfinite(all_r).any(axis=0).argmax())
+    chart.layout["xaxis"]["range"] = list(outer_edges(dataset.date_of(first_with_r), dataset.end))
     if focus:
         _name_regions(chart, curves, regions, focus)
     else:

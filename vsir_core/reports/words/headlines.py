@@ -216,6 +216,25 @@ def headline(situation: Situation, noun: str = "regions") -> str:
     return " ".join([*sentences, regions_sentence(situation, noun)])
 
 
+def left_out_of_sum(situation: Situation) -> str:
+    """Say how many regions the headline's counts lack.
+
+    Parameters
+    ----------
+    situation
+        The facts of the day.
+
+    Returns
+    -------
+    str
+        One sentence, or "" if they lack none.
+    """
+    if len(situation.parts) == 1 or not situation.whole or not situation.whole.regions_missing:
+        return ""
+    left_out = count_with_noun(situation.whole.regions_missing, "region")
+    return f"The sum leaves out {left_out} whose reports are missing or have stopped."
+
+
 def lead(situation: Situation) -> list[str]:
     """List the sentences that stand behind the headline.
 
@@ -235,9 +254,7 @@ def lead(situation: Situation) -> list[str]:
         sentences.append(about_a_region.region_detail(situation, status["region"].iloc[0]))
     elif situation.whole and not situation.follows_r:
         sentences += about_a_region.trend_detail(situation, situation.whole)
-    if len(status) > 1 and situation.whole and situation.whole.regions_missing:
-        left_out = count_with_noun(situation.whole.regions_missing, "region")
-        sentences.append(f"The sum leaves out {left_out} whose reports are missing or have stopped.")
+    sentences.append(left_out_of_sum(situation))
     sentences.append(about_late_reports.incomplete_days_note(status, situation.completed))
     sentences += about_late_reports.update_notes(situation.known)
     if len(status) > 1 or situation.earlier.version:

@@ -165,6 +165,24 @@ def _regions_whose_r_swings(estimates: DailyEstimates, regions: Sequence[str]) -
     return swinging
 
 
+def missing_curves(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
+    """Explain the curves of R that are not drawn, or that stop short of the last day.
+
+    Parameters
+    ----------
+    estimates
+        The estimates behind the curves.
+    regions
+        The regions that the chart was asked to draw.
+
+    Returns
+    -------
+    list
+        A sentence or two for each reason.
+    """
+    return _reasons_not_drawn(estimates, regions) + _reasons_withheld(estimates, regions)
+
+
 def curve_cautions(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
     """List what a reader of these regions' curves must be told.
 
@@ -180,7 +198,7 @@ def curve_cautions(estimates: DailyEstimates, regions: Sequence[str]) -> list[st
     list
         Sentences on missing curves, the method's first general note, inferred recoveries and weekly rhythms.
     """
-    cautions = _reasons_not_drawn(estimates, regions) + _reasons_withheld(estimates, regions)
+    cautions = missing_curves(estimates, regions)
 
     general_notes = [note.text for note in estimates.fit.notes if note.region is None]
     cautions += general_notes[:1]
