@@ -114,6 +114,7 @@ def test_no_detail_is_stored_after_confirming(visit, kind, newer_kind):
     periods = visitor.services.datasets.open(upload_id).periods
     assert {place.name for place in periods.places} >= {"Hills", "Lakes", "Coast", "Lonely Isle"}
     assert set(periods.disease_names) == {"Cholera", "Measles", "Mpox", "(no disease)"}
+    assert any(note.text.startswith('"district" is read as blank where') for note in periods.notes)
     table = periods.to_df()
     counted = table[(table.group == "") & (table.within == "")].value.sum()
     # Nine cases have no onset, and the repeated row and the last line are no cases.

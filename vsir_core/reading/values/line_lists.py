@@ -75,7 +75,8 @@ def read_line_list(table: Table, choices: Choices, name: str, stem: str, among_o
     roles = find_list_roles(table, choices)
     table = _with_impersonal_labels(table, roles, sheet)
     dates = read_case_dates(table, choices)
-    sheet.date_order, sheet.notes = dates.order, list(dates.notes)
+    sheet.date_order = dates.order
+    sheet.notes += dates.notes
     sheet.take(table.headers[dates.column], "date")
     if dates.reported is not None:
         sheet.take(table.headers[dates.reported], "reported")
