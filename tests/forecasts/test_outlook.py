@@ -143,3 +143,14 @@ def test_active_cases_agree_with_the_weekly_cases(china, gamma):
     daily_cases = active[1:] - (1 - gamma) * active[:-1]
     weekly_cases = daily_cases.reshape(4, 7, -1).sum(axis=1)
     np.testing.assert_allclose(weekly_cases, forecast.select("Hubei").quantiles[0], atol=1e-6)
+
+
+def test_a_rare_disease_gets_a_range_that_holds_and_is_of_its_own_size():
+    weekly = np.random.default_rng(0).poisson(3, (100, 24))
+    totals = np.full((100, 7 * 19 + 1), np.nan)
+    totals[:, ::7] = weekly[:, :20].cumsum(axis=-1)
+    forecast = vsir.outlook(vsir.Dataset.from_arrays([f"R{row}" for row in range(100)], "2024-01-07", totals))
+    high = forecast.summary().high_95.to_numpy().reshape(100, 4)
+    assert (weekly[:, 20:] <= high).mean() > 0.97
+    assert np.median(high[:, 0]) < 20
+    assert np.median(high[:, 3]) < 60

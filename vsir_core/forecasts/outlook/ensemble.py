@@ -24,6 +24,7 @@ from vsir_core.forecasts.outlook.distribution import GrowthDistribution
 from vsir_core.forecasts.outlook.history import history_at_origins, why_no_outlook
 from vsir_core.forecasts.outlook.members import WEEKS_AHEAD, run_members
 from vsir_core.forecasts.outlook.own_trend import own_trend
+from vsir_core.forecasts.outlook.rare import with_rare_diseases_bounded
 from vsir_core.forecasts.outlook.rise import quantiles_with_chance_of_rise
 from vsir_core.forecasts.seasonality import Weeks, as_weeks
 from vsir_core.forecasts.stale_reports import STALE_DAYS
@@ -189,7 +190,8 @@ def _outlook_of_fixed_counts(dataset: Dataset, whole: Dataset | None) -> tuple[W
         return without_season, trend
     weeks = as_weeks(whole, dataset)
     if not weeks.seasonality:
-        return without_season, trend
+        # Where there is a season, a few cases may be its start.
+        return with_rare_diseases_bounded(without_season, counts), trend
 
     blended = _blend_with_analogues(combined_quantiles(weeks.seasonality), weeks, counts)
     with_season = _as_forecast(blended, counts, reasons)
