@@ -27,7 +27,7 @@ _TIME_THE_NEXT_KEY = """(chart) => {
 _WATCH_THE_FIRST_SCREEN = """
 window.first = {};
 new MutationObserver(() => {
-  for (const [name, selector] of [["words", ".count"], ["plot", "#r-curves .scatterlayer .trace"]]) {
+  for (const [name, selector] of [["words", "#counts li"], ["plot", "#r-curves .scatterlayer .trace"]]) {
     if (!(name in first) && document.querySelector(selector)) {
       first[name] = 0;
       requestAnimationFrame(() => setTimeout(() => (first[name] = performance.now())));

@@ -209,7 +209,7 @@ def test_the_page_is_busy_until_its_answers_come_and_fetch_is_the_browsers_own(s
 
     held = []
     page.route("**/*", lambda route: held.append(route))
-    screen.slider("Infectious days").press("Home")
+    page.get_by_role("button", name="As in the paper").click()
     page.wait_for_timeout(1000)
     expect(busy).to_have_count(1)
     for route in held:

@@ -30,7 +30,7 @@ def test_an_upload_reaches_its_r_curve(screen, read):
     screen.choose("Date order", "Day first")
     screen.choose("Disease", "Cholera")
     assert "disease" not in page.url
-    expect(screen.slider("Infectious days")).to_have_attribute("aria-valuenow", "6.5")
+    expect(page.locator("#side-D-says")).to_have_text("6.5")
     expect(page.locator("#quality")).to_contain_text("Unusually many cases on 9 Mar 2021")
 
     for button, expected in (("Spread", dataset.spread("León", "2021-03-09")), ("Undo", dataset)):

@@ -57,7 +57,7 @@ def test_the_manuals_example_adds_a_chart_with_one_component_and_one_callback(
     app.layout["main"].children.append(names["hubei"])
     with serving_in_a_thread(app) as url:
         screen = new_screen(url)
-        screen.open("/methods?w=7")
+        screen.open("/region?w=7")
         screen.slide("Infectious days", -2)
         expected = vsir.estimate(china["Hubei"], duration=13, window=7)["r"][0]
         np.testing.assert_allclose(screen.plotted("hubei")["R"], expected)
