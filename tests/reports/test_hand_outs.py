@@ -9,6 +9,7 @@ from pptx import Presentation
 
 import vsir_core as vsir
 from vsir_core.figures.annotate import mark_events
+from vsir_core.figures.multiples import r_multiples
 from vsir_core.figures.output import last_days_only
 from vsir_core.figures.r_curves import r_curves
 from vsir_core.figures.region_panels import reproduction_panel
@@ -128,6 +129,7 @@ def test_the_axis_of_r_says_where_it_is_cut_and_fits_the_days_that_are_left(chin
     estimates = vsir.estimate(china.until("2020-02-19")["Hubei"], duration=21)
     chart = reproduction_panel(estimates, "Hubei", log=False)
     assert chart.layout["yaxis"]["title"]["text"].endswith("cut at 6")
+    assert r_multiples({"D = 21": estimates}, ["Hubei"]).layout["yaxis"]["title"]["text"].endswith("cut at 4")
     last_days_only(chart, estimates.dataset.end, days=4)
     assert chart.layout["yaxis"]["range"][1] < 2.5
     assert "cut" not in chart.layout["yaxis"]["title"]["text"]

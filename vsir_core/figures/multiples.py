@@ -6,7 +6,7 @@ All panels are laid out on one pair of axes, since plotly slows down with every 
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -28,6 +28,7 @@ from vsir_core.figures.theme import (
     Style,
     axis,
     escape_label,
+    shorten,
     tint,
 )
 
@@ -87,7 +88,7 @@ def r_multiples(versions: Mapping[str, DailyEstimates], regions: Sequence[str], 
     ceiling = r_ceiling(curves[main_name])
     grid = _make_grid(main_estimates, regions, columns, ceiling)
 
-    chart = _empty_panels(grid, R_TITLE, y_ticks=[0, 1, ceiling])
+    chart = _empty_panels(grid, _axis_title(R_TITLE, curves.values(), grid), y_ticks=[0, 1, ceiling])
     line_at_one = grid.trace(across=np.array([0.0, 1.0]), up=np.full(2, 1 / ceiling))
     chart.data.append(line_at_one | {"line": {"color": INK, "width": 1}, "hoverinfo": "skip"})
     _add_curves(chart, grid, curves)
@@ -123,7 +124,7 @@ def gamma_multiples(estimates: DailyEstimates, regions: Sequence[str], columns: 
     ceiling = float(np.clip(rounded_up, _MIN_GAMMA_CEILING, _MAX_GAMMA_CEILING))
     grid = _make_grid(estimates, regions, columns, ceiling)
 
-    chart = _empty_panels(grid, GAMMA_TITLE, y_ticks=[0, ceiling / 2, ceiling])
+    chart = _empty_panels(grid, _axis_title(GAMMA_TITLE, [gamma], grid), y_ticks=[0, ceiling / 2, ceiling])
     _add_curves(chart, grid, {"gamma": gamma})
     _add_names_and_reasons(chart, grid, estimates.reasons)
     return chart
@@ -183,6 +184,12 @@ def _make_grid(estimates: DailyEstimates, regions: Sequence[str], max_columns: i
     dataset = estimates.dataset
     days = min(dataset.days, _MAX_DAYS)
     return _Grid(regions, rows, columns, dataset.date_of(dataset.days - days), days, ceiling)
+
+
+def _axis_title(title: str, curves: Iterable[Array], grid: _Grid) -> str:
+    """A curve that stops at a panel's top must not pass for one that peaked there."""
+    is_cut = any((curve[:, -grid.days :] > grid.ceiling).any() for curve in curves)
+    return f"{title}, cut at {grid.ceiling:g}" if is_cut else title
 
 
 def _join_with_gaps(values: Array) -> Array:
@@ -266,7 +273,7 @@ def _add_names_and_reasons(chart: Chart, grid: _Grid, reasons: Mapping[str, str]
             "mode": "text",
             "x": columns + _PANEL_WIDTH / 2,
             "y": _PANEL_HEIGHT + _NAME_ABOVE_PANEL - rows,
-            "text": [escape_label(region[:_MAX_NAME_LETTERS]) for region in grid.regions],
+            "text": [escape_label(shorten(region, _MAX_NAME_LETTERS)) for region in grid.regions],
             "hoverinfo": "skip",
             "showlegend": False,
         }
