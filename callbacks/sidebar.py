@@ -157,6 +157,7 @@ def _hide_idle_controls(props: Props, view: View, page: str) -> None:
         props["side-w-field"] = {"hidden": True}
     if not has_active_cases:
         props["side-gamma-field"] = {"hidden": True}
+    props["at-scenarios"] = {"hidden": bool(why_no_model(view, "a scenario")) and page != "scenarios"}
     # Without a curve for each region, the Overview draws the counts of all together.
     draws_only_the_sum = page in ("", "overview") and view.whole.values is None and not (has_r or has_active_cases)
     props["side-region-field"] = {"hidden": len(view.whole.regions) == 1 or draws_only_the_sum}

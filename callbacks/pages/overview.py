@@ -256,6 +256,8 @@ def _fit_to_the_data(view: View, props: Props) -> None:
     props["status"] = {"columnDefs": status_columns(view.whole.subject, has_r, view.settings.verdict == "r")}
     has_map = len(view.whole.regions) > 1
     props["overview-focus-field"] = {"hidden": not (has_r and has_map)}
+    if not has_map:
+        props["all-new-cases-caption-hint"] = {"children": ""}
     props["overview-map-field"] = {"hidden": not has_map}
     props["overview-map"]["options"] = _map_options(view, props["overview-map"]["options"])
     css_classes = ["first-charts", "" if has_r else "without-r", "" if has_map else "without-map"]

@@ -49,3 +49,9 @@ def test_controls_and_tabs_without_effect_are_hidden(dashboard):
     shown = dashboard.open("overview", f"{search}&D=14", CONTROLS)
     for name in ("side-w-field", "side-gamma-field", "overview-active-tab", "region-tab"):
         assert not shown[name]["hidden"], name
+
+
+def test_equal_shares_are_no_range(dashboard):
+    shown = dashboard.open("overview", upload(dashboard, "share-of-visits.csv"), SUMMARY | CONTROLS)
+    assert "0.69% in both regions" in shown.text("overview-headline")
+    assert shown["at-scenarios"]["hidden"]

@@ -187,6 +187,9 @@ def whole_sentence(situation: Situation, noun: str = "regions") -> str:
     lowest_and_highest = reported.iloc[[0, -1]].to_dict("records")
     ends = [f"{value_text(row['last_period'], situation.measure)} in {row['region']}" for row in lowest_and_highest]
     span = ends[0] if len(reported) == 1 else f"between {ends[0]} and {ends[1]}"
+    lowest, highest = (value_text(row["last_period"], situation.measure) for row in lowest_and_highest)
+    if len(reported) > 1 and lowest == highest:
+        span = f"{lowest} in {_share_of_regions(len(reported), len(status), noun)}"
     return f"{opening}: {span}, in {period}."
 
 
