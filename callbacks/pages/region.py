@@ -12,7 +12,7 @@ from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.parameters import SETTINGS
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, method_is_slow
-from layouts.parts import Figure, bullets, table
+from layouts.parts import Figure, folded_notes, table
 from layouts.region import LAYOUT
 from vsir_core.estimators.comparisons import ROnDay, sensitivity
 from vsir_core.estimators.registry import get_method
@@ -33,7 +33,7 @@ class SummaryPart(NamedTuple):
 
     headline: str
     detail: str
-    notes: html.Ul | None
+    notes: html.Div | None
 
 
 class EveryMethodPart(NamedTuple):
@@ -117,7 +117,7 @@ def summary_part(results: LinkResults) -> SummaryPart:
     return SummaryPart(
         headline=about_a_region.region_sentence(situation, results.view.focus),
         detail=about_a_region.region_detail(situation, results.view.focus),
-        notes=bullets([*basis_notes, *data_notes]),
+        notes=folded_notes("", [*basis_notes, *data_notes]),
     )
 
 
