@@ -7,12 +7,18 @@ from playwright.sync_api import expect
 from benchmarks.harness import wait_until_settled
 from layouts import PAGES
 
+# The controls on show that Tab passes over. The grid has keys of its own, and hidden inputs only hold a value.
+OUT_OF_THE_KEYBOARDS_REACH = """() => [...document.querySelectorAll("button, a[href], summary, input, [role=slider]")]
+  .filter((control) => control.checkVisibility() && control.tabIndex < 0 && !control.closest(".grid, [aria-hidden]"))
+  .map((control) => control.outerHTML)"""
+
 
 def check_with_axe_and_at_each_size(page):
     wait_until_settled(page, jobs=True)
     violations = Axe().run(page).response["violations"]
     serious = [violation for violation in violations if violation["impact"] in ("serious", "critical")]
     assert [(violation["id"], violation["nodes"][0]["html"]) for violation in serious] == []
+    assert page.evaluate(OUT_OF_THE_KEYBOARDS_REACH) == []
     for width, height in ((1920, 1080), (375, 700), (1366, 768)):
         page.set_viewport_size({"width": width, "height": height})
         page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth", timeout=10_000)
@@ -44,7 +50,7 @@ def test_the_keyboard_reaches_pages_and_sliders(screen):
     page = screen.open("/")
 
     def tab_to(name):
-        for _ in range(30):
+        for _ in range(40):
             page.keyboard.press("Tab")
             focused = page.evaluate("document.activeElement.ariaLabel || document.activeElement.textContent")
             if focused == name:
@@ -63,12 +69,18 @@ def test_the_keyboard_reaches_pages_and_sliders(screen):
     tab_to("Infectious days, D")
     page.keyboard.press("ArrowLeft")
     expect(page).to_have_url(f"{screen.url}/compare?D=13.5")
+    tab_to("R with its interval")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("[role=tab]:focus")).to_have_attribute("aria-selected", "true")
+    expect(page.get_by_role("tab", name="R with its interval")).to_have_attribute("aria-selected", "false")
 
 
 def test_a_phone_folds_the_settings_away(screen):
     screen.page.set_viewport_size({"width": 375, "height": 700})
     page = screen.open("/")
-    expect(page.locator(".ag-row").first).to_be_attached()
+    expect(page.locator(".ag-row").first).to_be_visible()
+    expect(page.locator("#overview-headline")).to_be_in_viewport(ratio=1)
+    assert page.locator("#r-curves").bounding_box()["width"] > 300
     expect(screen.field("Dataset")).to_be_hidden()
     screen.press("Settings")
     expect(screen.field("Dataset")).to_be_visible()
