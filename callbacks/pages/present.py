@@ -27,6 +27,8 @@ _MAX_TILES_WHEN_NARROW = 24
 _MAX_CAUTIONS = 2
 _FONT_SIZE_PX = 19
 _FONT_SIZE_WHEN_NARROW_PX = 13
+# The map's room on a laptop's screen, before it is scaled up with its type.
+_MAP_PX = (870, 350)
 # A replay starts this many days into the data, since before that there is nothing to estimate.
 _REPLAY_START_DAYS = 5
 
@@ -68,7 +70,7 @@ def _max_tiles(results: LinkResults) -> int:
 
 
 def _map_chart(results: LinkResults) -> Chart:
-    return overview.map_chart(results, _max_tiles(results))
+    return overview.map_chart(results, _max_tiles(results), _MAP_PX)
 
 
 def _intervals_chart(results: LinkResults) -> Chart:

@@ -204,7 +204,7 @@ def _pointer_targets(status: pd.DataFrame, shapes: Shapes, labels: list["Label"]
     """An unseen point in each region, and on each name outside its region, which answers the pointer."""
     row_of_region = {row["region"]: row for row in status.to_dict("records")}
     targets = [(shape.region, *shape.centre) for shape in shapes.drawn if shape.region in row_of_region]
-    targets += [(label.region, *label.centre.tolist()) for label in labels if label.leader is not None]
+    targets += [(label.region, label.centre[0], label.centre[1]) for label in labels if label.leader is not None]
     regions = [region for region, _, _ in targets]
     return {
         "type": "scatter",

@@ -88,7 +88,7 @@ def _box_around(centre: Array, size: Array, placement: _MapPlacement) -> Box:
 
 def _add_label(slide: Slide, label: Label, placement: _MapPlacement, ink: str) -> None:
     if label.leader is not None:
-        ends = [Inches(length) for length in placement.to_inches(label.leader).ravel()]
+        ends = [Inches(float(length)) for length in placement.to_inches(label.leader).ravel()]
         leader = slide.shapes.add_connector(MSO_CONNECTOR.STRAIGHT, *ends)
         leader.line.color.rgb = rgb(MUTED)
         leader.line.width = Pt(_LEADER_POINTS)
