@@ -11,7 +11,7 @@
   function openRegion({ event, data }) {
     const isClick = event.key === undefined;
     if (isClick || event.key === "Enter") {
-      vsir.go({ changes: { focus: data.region }, page: "region" });
+      vsir.openPlace(data.region);
     }
   }
 

@@ -2,7 +2,7 @@
 
 from dash import Dash
 
-from callbacks import downloads, event_markers, frame, sidebar, subject_controls
+from callbacks import downloads, drill_down, event_markers, frame, sidebar, subject_controls
 from callbacks.pages import compare, data, forecast, methods, overview, present, region, scenarios, signals
 from callbacks.uploads import attachments, panel
 from vsir_core.serving.services import Services
@@ -13,6 +13,7 @@ def register(app: Dash, services: Services) -> None:
     frame.register(app)
     sidebar.register(app, services)
     subject_controls.register(app, services)
+    drill_down.register(app, services)
     downloads.register(app, services)
     panel.register(app, services)
     attachments.register(app, services)

@@ -12,7 +12,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
-from callbacks.browser import navigation_output, run_in_browser
+from callbacks.browser import run_in_browser
 from callbacks.captions import caption_props
 from callbacks.link_results import results_for
 from callbacks.tabs import open_tabs_on_click, tab_names, tab_props
@@ -177,13 +177,5 @@ def keep_in_step(
 
 
 def open_region_on_click(app: Dash, chart_id: str) -> None:
-    """Make a click on a chart open the Region page, if the point's `customdata` is a region's name."""
-
-    @app.callback(navigation_output(), Input(chart_id, "clickData"), prevent_initial_call=True)
-    def open_region(click: Any) -> Any:
-        if not click:
-            return no_update
-        region = click["points"][0].get("customdata")
-        if not isinstance(region, str):
-            return no_update
-        return {"changes": {"focus": region}, "page": "region"}
+    """Make a click on a chart open the region that the point's `customdata` names: its parts, or else its own page."""
+    run_in_browser(app, "places.clicked", Input(chart_id, "clickData"))

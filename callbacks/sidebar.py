@@ -16,6 +16,7 @@ from callbacks.controls import (
     tie_to_link,
     with_region_options,
 )
+from callbacks.drill_down import breadcrumb_props
 from callbacks.event_markers import event_list_items
 from callbacks.frame import page_name
 from callbacks.link_results import MAP_IS_GONE, OpenedLink, open_link
@@ -310,6 +311,7 @@ def register(app: Dash, services: Services) -> None:
         subject = subject_line(view.dataset, view.settings, above_headline=page in _PAGES_THAT_NAME_THE_DISEASE)
         props["subject"] = {"children": subject if link.opened.dataset else ""}
         _hide_idle_controls(props, view, page)
+        props |= breadcrumb_props(link.opened.periods, view, page)
         props |= signals.navigation_props(link.opened.periods)
         props["sidebar"] = {"className": "sidebar" if link.opened.dataset else "sidebar unread"}
         props["side-data"] = _dataset_dropdown_props(services, link.opened, uploads)

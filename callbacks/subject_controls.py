@@ -123,7 +123,9 @@ def changed_query(link: OpenedLink, parameter: str, value: str) -> Query:
     # A spike belongs to the counts in which it was seen. A preset changes no counts.
     if parameter == "group" or (parameter == "disease" and len(periods.diseases) > 1):
         query = without(query, ["spike"])
-    if "places" in query and "within" in query and not _lies_below(periods, query["places"][0], query["within"][0]):
+    # After a click on a province the link keeps both, for the way back.
+    may_clash = parameter in ("places", "within") and "places" in query and "within" in query
+    if may_clash and not _lies_below(periods, query["places"][0], query["within"][0]):
         query = without(query, ["within" if parameter == "places" else "places"])
     return what_still_applies(link.opened, query, parameter)
 

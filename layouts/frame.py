@@ -46,8 +46,9 @@ def _title_bar(base_path: str) -> html.Header:
 def _main_area() -> html.Main:
     notices = html.Div(id="notices", role="status", className="notices")
     subject = html.P(id="subject", className="subject")  # the disease, the measure, the dates and any filter
+    breadcrumb = html.Nav(html.Ol(id="crumbs"), id="breadcrumb", hidden=True, **aria(label="Breadcrumb"))
     toasts = html.Div([html.Div(id="message", role="status"), job_box("download")], className="toasts")
-    return html.Main([notices, subject, page_container, toasts], id="main", tabIndex=-1)
+    return html.Main([notices, breadcrumb, subject, page_container, toasts], id="main", tabIndex=-1)
 
 
 def _stores(base_path: str) -> list[dcc.Location | dcc.Store | dcc.Download]:
@@ -58,6 +59,7 @@ def _stores(base_path: str) -> list[dcc.Location | dcc.Store | dcc.Download]:
         dcc.Store(id="live"),  # the same, but it follows a moving slider, where "view" waits for it to rest
         dcc.Store(id="go"),  # changes that a callback wants made to the link
         dcc.Store(id="subject-wanted"),  # the disease, group or places that were chosen, and the link at that moment
+        dcc.Store(id="place-wanted"),  # the region or the breadcrumb that was clicked, and the link at that moment
         dcc.Store(id="edited"),  # changes whenever the upload on show has been edited
         # The server lists no uploads, so each browser keeps its own: the owner's id, and a label.
         dcc.Store(id="vsir-uploads", storage_type="local"),
