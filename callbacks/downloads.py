@@ -147,6 +147,9 @@ def _picture_figure(chart_name: str, title: str, results: LinkResults) -> Figure
         signal = signals.chosen_signal(results)
         title = about_alerts.signal_name(signal) if signal else title
         return as_picture(chart, title, about_alerts.subject_line(results.watch.signals))
+    own_subtitle = chart.layout.get("meta", {}).get("subtitle")
+    if own_subtitle:
+        return as_picture(chart, title, own_subtitle)
     caption = captions(results.view.whole.subject).get(chart_name)
     if caption:
         title = caption.title
@@ -169,7 +172,7 @@ def saved_as(name: str, results: LinkResults) -> str:
     """The name that a download is saved under: status.csv becomes vsir-status-mumps-2025-02-19.csv."""
     stem, _, file_type = name.rpartition(".")
     subject = " ".join(subject_names(results.view.whole.subject))[:_MAX_SUBJECT_CHARACTERS]
-    if stem in _ABOUT_SIGNALS:
+    if stem in _ABOUT_SIGNALS or (stem == "side-by-side" and results.view.options["compare"] == "diseases"):
         subject = results.periods.name[:_MAX_SUBJECT_CHARACTERS]
     # Only these characters are safe in a header and on every file system.
     subject_words = re.findall("[a-z0-9]+", subject.lower())

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 from urllib.parse import parse_qs
 
+from layouts.compare import COMPARED, SCALES
 from layouts.controls import TABS
 from layouts.sidebar import DRAW_COUNTS, GAMMA_RANGE, WINDOW_RANGE
 from layouts.signals import MAX_RULE_LETTERS
@@ -118,6 +119,9 @@ OPTIONS = {
     "scale": OptionParameter(_one_of("linear", "log"), default="linear"),
     "span": OptionParameter(Range("span", 0, 20_000, whole=True).check, default=RECENT_DAYS),
     "scope": OptionParameter(_one_of("all", "selected"), default="all"),
+    "compare": OptionParameter(_one_of(*COMPARED), default=""),
+    "by": OptionParameter(_check_length, default=""),  # the header of a breakdown, such as "age"
+    "per": OptionParameter(_one_of(*SCALES), default="count"),
     "project": OptionParameter(_one_of("region", "sum"), default="region"),
     "vary": OptionParameter(_one_of(*SENSITIVITY_VALUES), default="duration"),
     "scenario": OptionParameter(_one_of(*SCENARIO_KINDS), default=WhatIf.kind),
@@ -157,6 +161,7 @@ DATASET_PARAMETERS = (
     "signal",
     "shapes",
     "pair",
+    "by",
     *SUBJECT_PARAMETERS,
 )
 

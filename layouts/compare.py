@@ -1,18 +1,26 @@
-"""The Compare page: all regions side by side."""
+"""The Compare page: regions, diseases or groups side by side."""
 
 from dash import html
 
 from layouts.controls import control_stores, date_field, dropdown_field, region_field, tabs
+from layouts.overview import SPAN_CHOICES
 from layouts.parts import card, chart, headline, page, part, row
 
 MAX_DATES = 4
+# The values of the link's parameters `compare` and `per`, with their labels.
+COMPARED = {"places": "Places", "diseases": "Diseases", "groups": "Groups"}
+SCALES = {"count": "Counts", "100k": "Per 100,000"}
 
 _DATE_FIELDS = [date_field(f"compare-date-{index}", f"Date {index + 1}") for index in range(MAX_DATES)]
 _SUMMARY = part(
     "comparison",
     headline("compare-headline"),
     row(
+        dropdown_field("compare-compare", "Side by side", COMPARED, hidden=True),
+        dropdown_field("compare-by", "Groups by", {}, hidden=True),
+        dropdown_field("compare-per", "Cases as", SCALES, hidden=True),
         dropdown_field("compare-scope", "Show", {"all": "All regions", "selected": "Chosen regions"}),
+        dropdown_field("compare-span", "Period drawn", SPAN_CHOICES, hidden=True),
         *_DATE_FIELDS,
     ),
 )
@@ -28,6 +36,22 @@ _INTERVALS = part(
         sticky_heading=True,
     ),
     html.Div(chart("peaks", "Peak and latest R", scrolls=True), id="peaks-card", hidden=True),
+)
+
+_SIDE_BY_SIDE = part(
+    "lines",
+    chart("side-by-side", "Side by side, as reported", above=html.P(id="side-by-side-of", className="hint"), wide=True),
+)
+
+_BY_GROUP = part(
+    "by-group",
+    chart("stacked-curve", "New cases by group", above=html.P(id="stacked-curve-of", className="hint")),
+    html.Div(
+        chart("pyramid", "Age and sex", above=html.P(id="pyramid-of", className="hint")),
+        id="pyramid-card",
+        className="half",
+        hidden=True,
+    ),
 )
 
 _MAP = part(
@@ -87,6 +111,8 @@ _DIFFERENCE = part(
 
 _TAB_CONTENTS = {
     "intervals": [_INTERVALS],
+    "side": [_SIDE_BY_SIDE],
+    "groups": [_BY_GROUP],
     "map": [_MAP],
     "days": [_HEAT_MAP],
     "panels": [_PANELS],

@@ -23,6 +23,8 @@ TABS = {
     "active": "Active cases",
     "map": "Where",
     "intervals": "R with its interval",
+    "side": "Side by side",
+    "groups": "In whom",
     "days": "R day by day",
     "panels": "R and γ by region",
     "difference": "Is the difference real?",

@@ -91,14 +91,16 @@ surprise level usual times_usual start measure reported"""
 LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
 smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
 ahead threshold slide disease verdict recoveries duration_range si_mean_sd incomplete tab modifier map
-event title organisation remarks imports group within places false_alarms exclude fixed signal shapes pair"""
+event title organisation remarks imports group within places false_alarms exclude fixed signal shapes pair
+compare by per"""
 SERVER = "HOST PORT WORKERS SERVER SOURCES DATA_DIR REDIS_URL PASSWORD READ_ONLY MAX_STORE_MB MAX_CACHE_MB "
 SERVER += "BASE_PATH TRUSTED_HOSTS PROXIES QUEUE_URL JOB_PROCESSES"
 
 TABLES = """status r-curves active-curves tiles intervals heat-map r-multiples gamma-multiples peaks active removed
 reproduction new-cases beta gamma ratio contact sensitivity every-method outlook outlook-active fans record
 would-be-cases would-be-deaths would-be-active scenario-regions aligned preview-chart slide epidemic-curve
-all-new-cases delays past-nowcasts season esir-modifier esir-active esir-removed map alerts signal-chart"""
+all-new-cases delays past-nowcasts season esir-modifier esir-active esir-removed map alerts signal-chart
+side-by-side stacked-curve pyramid"""
 STORED = Path(__file__).parent / "stored"
 
 

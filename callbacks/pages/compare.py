@@ -1,16 +1,19 @@
-"""The Compare page: R across regions and dates."""
+"""The Compare page: R across regions and dates, and the values as reported from `callbacks.side_by_side`."""
 
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import pandas as pd
 from dash import Dash, Output, html
 
+from callbacks import side_by_side
 from callbacks.applicability import needs_r
 from callbacks.controls import Props, keep_in_step, open_region_on_click
 from callbacks.job_box import fill_part, sized_figure_outputs, sized_figures, task_inputs
-from callbacks.link_results import LinkResults
+from callbacks.link_results import LinkResults, results_for
 from callbacks.pages.overview import map_hint
+from callbacks.tabs import open_tab_name, tab_names
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow, chosen_regions_are_slow
 from callbacks.view import MAX_REGIONS, View
 from layouts.compare import LAYOUT, MAX_DATES
@@ -32,6 +35,9 @@ _PANEL_COLUMNS = 6
 _PANEL_COLUMNS_WHEN_NARROW = 2
 # How many of the paper's durations are drawn beside the chosen one.
 _OTHER_DURATION_COUNT = 2
+_TAB_NAMES = tab_names(LAYOUT["compare-tab"])
+# These tabs have a headline of their own.
+_SUMMARY_OF_TAB = {"side": side_by_side.lines_summary, "groups": side_by_side.groups_summary}
 
 
 def _compared_rows(status: pd.DataFrame, results: LinkResults) -> pd.DataFrame:
@@ -87,6 +93,7 @@ def _peaks_chart(results: LinkResults) -> Chart:
 
 
 CHARTS = {
+    **side_by_side.CHARTS,
     "tiles": ChartSource(_map_chart, all_regions_are_slow),
     "intervals": ChartSource(_intervals_chart, all_regions_are_slow),
     "heat-map": ChartSource(_heat_map_chart, all_regions_are_slow),
@@ -172,14 +179,18 @@ def difference_part(results: LinkResults) -> tuple[str, html.Div]:
     return sentence.strip(), _group_means_table(results)
 
 
-def _hide_dates_without_r(view: View, props: Props) -> None:
+def _fit_to_the_data(services: Services, view: View, props: Props) -> None:
+    tab = open_tab_name(view, _TAB_NAMES)
     for index in range(MAX_DATES):
-        props[f"compare-date-{index}-field"] = {"hidden": bool(needs_r(view))}
+        props[f"compare-date-{index}-field"] = {"hidden": bool(needs_r(view)) or tab in _SUMMARY_OF_TAB}
+    periods = services.datasets.open(view.dataset_id).periods
+    if periods:
+        side_by_side.fit_controls(side_by_side.Comparison(periods, view), tab, props)
 
 
 def register(app: Dash, services: Services) -> None:
     """Add the page's callbacks."""
-    keep_in_step(app, services, "compare", LAYOUT, _hide_dates_without_r)
+    keep_in_step(app, services, "compare", LAYOUT, partial(_fit_to_the_data, services))
     open_region_on_click(app, "tiles")
     open_region_on_click(app, "intervals")
     tab_bar = LAYOUT["compare-tab"]
@@ -190,7 +201,25 @@ def register(app: Dash, services: Services) -> None:
         *task_inputs("comparison"),
     )
     def show_summary(view_data: Any, *_job_box: Any) -> Any:
+        results = results_for(services, view_data)
+        tab = open_tab_name(results.view, _TAB_NAMES) if results else ""
+        if tab in _SUMMARY_OF_TAB:
+            return fill_part(services, view_data, Task("comparison", _SUMMARY_OF_TAB[tab]))
         return fill_part(services, view_data, Task("comparison", summary_part, all_regions_are_slow))
+
+    @app.callback(*sized_figure_outputs(["side-by-side"]), Output("side-by-side-of", "children"), *task_inputs("lines"))
+    def draw_side_by_side(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("lines", side_by_side.lines_part), tab_bar, tab="side")
+
+    @app.callback(
+        Output("stacked-curve", "figure"),
+        Output("pyramid", "figure"),
+        Output("stacked-curve-of", "children"),
+        Output("pyramid-of", "children"),
+        *task_inputs("by-group"),
+    )
+    def draw_groups(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("by-group", side_by_side.groups_part), tab_bar, tab="groups")
 
     @app.callback(
         *sized_figure_outputs(["intervals", "intervals-heading", "peaks"]),

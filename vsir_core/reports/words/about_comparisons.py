@@ -1,0 +1,150 @@
+"""Sentences on places, diseases and groups side by side."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from vsir_core.counts.side_by_side import Extract, Series, by_scale
+from vsir_core.datasets.subjects import Measure
+from vsir_core.reports.words.formatting import day_name, join_names, period_name, value_text
+
+_NOTHING_REPORTED = "Nothing was reported in these periods."
+
+
+def days_covered(series: Sequence[Series]) -> str:
+    """Give the days that some series have reports for.
+
+    Parameters
+    ----------
+    series
+        Any series.
+
+    Returns
+    -------
+    str
+        Such as "8 Sep 2025 to 30 Nov 2025", or "" if they have none.
+    """
+    days = []
+    for one in series:
+        is_reported = ~np.isnan(one.values)
+        days += [*one.starts[is_reported][:1], *one.ends[is_reported][-1:]]
+    if not days:
+        return ""
+    return " to ".join(dict.fromkeys(day_name(date.fromordinal(day)) for day in (min(days), max(days))))
+
+
+def where(extract: Extract, series: Sequence[Series]) -> str:
+    """Say which places some diseases or groups are compared in.
+
+    Parameters
+    ----------
+    extract
+        What is compared.
+    series
+        Those that are drawn.
+
+    Returns
+    -------
+    str
+        Such as "all regions together", or "Ashby alone" for shares, which cannot be added up.
+    """
+    measures = {one.measure for one in series}
+    phrases = []
+    if Measure.COUNT in measures:
+        names = extract.place_names(Measure.COUNT)
+        whole = f"all of {extract.subject.within}" if extract.subject.within else "all regions together"
+        if len(names) == 1:
+            phrases.append(names[0])
+        else:
+            phrases.append(f"{join_names(names)} together" if extract.regions else whole)
+    if measures - {Measure.COUNT}:
+        (name,) = extract.place_names(Measure.SHARE)
+        if not phrases:
+            phrases.append(name)
+        elif phrases != [name]:
+            phrases.append(f"shares and levels in {name} alone")
+    return ", with ".join(phrases)
+
+
+def highest_and_lowest(series: Sequence[Series], among: str) -> str:
+    """Say which series is highest and which lowest, among those on the scale of the first.
+
+    Parameters
+    ----------
+    series
+        Those that are drawn.
+    among
+        What they are, in the plural, such as "regions drawn".
+
+    Returns
+    -------
+    str
+        A sentence. Counts and rates are summed over their periods. Shares and levels are those of the last period.
+    """
+    reported = [one for one in series if np.isfinite(one.shown).any()]
+    if not reported:
+        return _NOTHING_REPORTED
+    comparable = by_scale(reported)[0]
+    first = comparable[0]
+    if first.measure is Measure.COUNT:
+        when = days_covered(comparable)
+        value_of = {one.name: one.total for one in comparable}
+    else:
+        last_end = max(one.ends[np.isfinite(one.shown)][-1] for one in comparable)
+        when = period_name(date.fromordinal(last_end), first.unit)
+        when = when[0].upper() + when[1:]
+        last_values = {one.name: one.shown[one.ends == last_end] for one in comparable}
+        value_of = {name: float(last[0]) for name, last in last_values.items() if np.isfinite(last).any()}
+
+    # Values that are written alike count as equal.
+    about = "about " if first.measure is Measure.COUNT and any(one.has_withheld.any() for one in comparable) else ""
+    ranked = sorted(value_of, key=lambda name: -value_of[name])
+    text_of = {name: about + _amount(value_of[name], first) for name in ranked}
+    highest = [name for name in ranked if text_of[name] == text_of[ranked[0]]]
+    lowest = [name for name in ranked if text_of[name] == text_of[ranked[-1]]]
+    if highest == lowest:
+        each = " each" if len(ranked) > 1 else ""
+        return f"{when}: {join_names(ranked)}{each} had {text_of[ranked[0]]}."
+    noun = "rate" if first.is_rate else first.measure
+    of_which = f"the {len(ranked)} {among}" if len(ranked) == len(series) else f"{len(ranked)} comparable {among}"
+    return (
+        f"{when}: of {of_which}, {join_names(highest)} had the highest {noun} ({text_of[ranked[0]]}), "
+        f"and {join_names(lowest)} the lowest ({text_of[ranked[-1]]})."
+    )
+
+
+def _amount(value: float, like: Series) -> str:
+    if like.is_rate:
+        return f"{value_text(value, Measure.LEVEL)} per 100,000"
+    text = value_text(value, like.measure)
+    if like.measure is not Measure.COUNT:
+        return text
+    return f"{text} case" if text == "1" else f"{text} cases"
+
+
+def cautions(series: Sequence[Series]) -> list[str]:
+    """Say what could mislead in a comparison of some series.
+
+    Parameters
+    ----------
+    series
+        Those that are drawn.
+
+    Returns
+    -------
+    list[str]
+        Sentences, or none.
+    """
+    notes = []
+    counts = [one for one in series if one.measure is Measure.COUNT]
+    if any(one.has_withheld.any() for one in counts):
+        notes.append("A withheld count is not drawn. Within a sum it is taken as the middle of its range.")
+    for comparable in by_scale(counts):
+        reports = [int(np.isfinite(one.values).sum()) for one in comparable]
+        fewer = [one.name for one, count in zip(comparable, reports, strict=True) if count < max(reports)]
+        if fewer:
+            notes.append(f"Fewer {comparable[0].unit}s have a report for {join_names(fewer)} than for the others.")
+    if len(by_scale(series)) > 1:
+        notes.append("Each kind of value and each length of period has its own panel and scale.")
+    return notes
