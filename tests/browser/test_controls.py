@@ -156,6 +156,17 @@ def test_a_tile_opens_its_region(screen):
     expect(page.locator("#region-headline")).to_contain_text("Gansu")
 
 
+def test_a_province_opens_its_districts_by_keyboard(screen):
+    page = screen.open("/overview?data=routine&places=province&tab=table")
+    page.get_by_role("gridcell", name="Northland").press("Enter")
+    expect(page.get_by_role("gridcell", name="Ashby")).to_be_attached()
+    page.keyboard.press("Tab")
+    expect(page.locator("#breadcrumb").get_by_role("button", name="All places")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("gridcell", name="Midvale")).to_be_attached()
+    expect(page.locator("#breadcrumb")).to_be_hidden()
+
+
 def test_presenting(screen, china):
     page = screen.open("/overview?as_of=2020-01-29")
     screen.press("Present")
