@@ -111,6 +111,19 @@ def test_only_the_choices_that_the_data_has_are_offered(dashboard):
     assert no_preset.options("compare-per") == ["Counts", "Per 100,000"]
 
 
+def test_the_headline_does_not_hide_last_weeks_outbreak_in_a_sum(dashboard):
+    shown = dashboard.open("compare", "data=routine&disease=Salmonellosis&within=Midvale", CONTROLS)
+    assert "Elmstead had the highest count" in shown.text("compare-headline")
+    assert "In the week to 30 Nov 2025, Fenwick was highest" in shown.text("compare-headline")
+
+
+def test_running_totals_with_a_gap_are_explained(dashboard):
+    rows = [f"2025-03-{day:02},{100 + 5 * day}" for day in range(1, 21) if day != 10]
+    search = upload(dashboard, "\n".join(["date,cumulative cases", *rows])) + "&tab=side"
+    assert list(totals(dashboard, "side-by-side", search).values()) == [5 * 19]
+    assert "after a gap" in dashboard.open("compare", search, CONTROLS).text("compare-notes")
+
+
 def weekly(header, *rows):
     return "\n".join([header, *(f"2025-W{week:02},{row}" for week in range(1, 7) for row in rows)])
 

@@ -42,6 +42,10 @@ class Series:
         The periods whose value holds a withheld count, as the middle of its range.
     is_withheld
         The periods whose value holds nothing else.
+    lacks_places
+        Whether some of the places that are added up have no report in some of its periods.
+    covers_gaps
+        Whether it comes from running totals with gaps, so that the value after a gap holds that gap's cases too.
     is_rate
         Whether the values are cases per 100,000 people.
     """
@@ -56,6 +60,8 @@ class Series:
     people: Array
     has_withheld: Mask
     is_withheld: Mask
+    lacks_places: bool = False
+    covers_gaps: bool = False
     is_rate: bool = False
 
     @property
@@ -239,17 +245,20 @@ class Extract:
         is_reported = ~np.isnan(values)
         withheld = np.zeros_like(is_reported) if known.withheld is None else known.withheld[:, is_kept]
         people = np.where(is_reported, self._people(known.place, group)[:, None], 0.0)
+        starts = known.unit.starts(known.ends)
         return Series(
             name=name,
             measure=known.measure,
             unit=known.unit,
             header=known.header,
-            starts=known.unit.starts(known.ends)[is_kept],
+            starts=starts[is_kept],
             ends=known.ends[is_kept],
             values=np.where(is_reported.any(axis=0), np.nansum(values, axis=0), np.nan),
             people=people.sum(axis=0),
             has_withheld=withheld.any(axis=0),
             is_withheld=withheld.any(axis=0) & (withheld | ~is_reported).all(axis=0),
+            lacks_places=bool((~is_reported & is_reported.any(axis=0) & is_reported.any(axis=1)[:, None]).any()),
+            covers_gaps=bool((is_reported & (known.starts() < starts)[:, is_kept]).any()),
         )
 
     def _people(self, places: Index, group: int) -> Array:

@@ -63,7 +63,7 @@ def age_sex_pyramid(pyramid: Pyramid) -> Chart:
         "xaxis2": axis(f"Female {measure.lower()}", domain=[0.5, 1], range=[0, reach], **ticks),
         "yaxis": axis("Age", type="category", fixedrange=True, showgrid=False, automargin=True, dtick=1),
         "bargap": 0.12,
-        "showlegend": False,
+        "showlegend": True,
     }
     return chart
 

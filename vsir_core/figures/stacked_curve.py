@@ -52,7 +52,8 @@ def stacked_curve(breakdown: Breakdown) -> Chart:
         outline = {"color": WHITE, "width": 0.5 if len(ends) <= _MAX_OUTLINED_BARS else 0}
         chart.add_period_bars(layer.name, as_datetimes(ends).astype(str), lengths, cases, marker | {"line": outline})
     chart.layout |= {"barmode": "stack", "showlegend": True}
-    chart.layout["legend"]["traceorder"] = "normal"
+    # At the side, the legend lists the layers in the order in which they lie.
+    chart.layout["legend"] = {"orientation": "v", "traceorder": "reversed"}
     return chart
 
 

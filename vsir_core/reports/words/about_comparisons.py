@@ -1,5 +1,6 @@
 """Sentences on places, diseases and groups side by side."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 
@@ -7,9 +8,11 @@ import numpy as np
 
 from vsir_core.counts.side_by_side import Extract, Series, by_scale
 from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
 from vsir_core.reports.words.formatting import day_name, join_names, period_name, value_text
 
 _NOTHING_REPORTED = "Nothing was reported in these periods."
+_NO_GROUP = re.compile(r"(age |sex )?unknown( age| sex)?|not stated|\(blank\)", re.IGNORECASE)
 
 
 def days_covered(series: Sequence[Series]) -> str:
@@ -82,6 +85,8 @@ def highest_and_lowest(series: Sequence[Series], among: str) -> str:
     str
         A sentence. Counts and rates are summed over their periods. Shares and levels are those of the last period.
     """
+    # Cases of unknown age or sex are no group that could be the least affected.
+    series = [one for one in series if not _NO_GROUP.fullmatch(one.name)] or series
     reported = [one for one in series if np.isfinite(one.shown).any()]
     if not reported:
         return _NOTHING_REPORTED
@@ -91,27 +96,46 @@ def highest_and_lowest(series: Sequence[Series], among: str) -> str:
         when = days_covered(comparable)
         value_of = {one.name: one.total for one in comparable}
     else:
-        last_end = max(one.ends[np.isfinite(one.shown)][-1] for one in comparable)
-        when = period_name(date.fromordinal(last_end), first.unit)
-        when = when[0].upper() + when[1:]
-        last_values = {one.name: one.shown[one.ends == last_end] for one in comparable}
-        value_of = {name: float(last[0]) for name, last in last_values.items() if np.isfinite(last).any()}
+        last_end, value_of = _last_values(comparable)
+        period = period_name(last_end, first.unit)
+        when = day_name(last_end) if first.unit is Unit.DAY else period[0].upper() + period[1:]
 
-    # Values that are written alike count as equal.
     about = "about " if first.measure is Measure.COUNT and any(one.has_withheld.any() for one in comparable) else ""
     ranked = sorted(value_of, key=lambda name: -value_of[name])
     text_of = {name: about + _amount(value_of[name], first) for name in ranked}
+    # Values that are written alike count as equal.
     highest = [name for name in ranked if text_of[name] == text_of[ranked[0]]]
     lowest = [name for name in ranked if text_of[name] == text_of[ranked[-1]]]
     if highest == lowest:
         each = " each" if len(ranked) > 1 else ""
         return f"{when}: {join_names(ranked)}{each} had {text_of[ranked[0]]}."
     noun = "rate" if first.is_rate else first.measure
-    of_which = f"the {len(ranked)} {among}" if len(ranked) == len(series) else f"{len(ranked)} comparable {among}"
+    of_which = f"the {among}" if len(ranked) == len(series) else f"the {len(ranked)} comparable {among}"
     return (
         f"{when}: of {of_which}, {join_names(highest)} had the highest {noun} ({text_of[ranked[0]]}), "
-        f"and {join_names(lowest)} the lowest ({text_of[ranked[-1]]})."
+        f"and {join_names(lowest)} the lowest ({text_of[ranked[-1]]}).{_new_leader(comparable, highest)}"
     )
+
+
+def _new_leader(series: Sequence[Series], highest: Sequence[str]) -> str:
+    """A sum over months can hide an outbreak in the last week. One day says too little."""
+    first = series[0]
+    if first.measure is not Measure.COUNT or first.unit is Unit.DAY:
+        return ""
+    last_end, value_of = _last_values(series)
+    leaders = [name for name, value in value_of.items() if value == max(value_of.values())]
+    if len(value_of) < len(series) or len(leaders) > 1 or leaders[0] in highest:
+        return ""
+    when = period_name(last_end, first.unit)
+    return f" In {when}, {leaders[0]} was highest ({_amount(value_of[leaders[0]], first)})."
+
+
+def _last_values(series: Sequence[Series]) -> tuple[date, dict[str, float]]:
+    """The end of the last period that any of them has a value for, and the values of those that do."""
+    last_end = max(one.ends[np.isfinite(one.shown)][-1] for one in series)
+    in_last_period = {one.name: one.shown[one.ends == last_end] for one in series}
+    value_of = {name: float(values[0]) for name, values in in_last_period.items() if np.isfinite(values).any()}
+    return date.fromordinal(last_end), value_of
 
 
 def _amount(value: float, like: Series) -> str:
@@ -140,6 +164,10 @@ def cautions(series: Sequence[Series]) -> list[str]:
     counts = [one for one in series if one.measure is Measure.COUNT]
     if any(one.has_withheld.any() for one in counts):
         notes.append("A withheld count is not drawn. Within a sum it is taken as the middle of its range.")
+    if any(one.lacks_places for one in counts):
+        notes.append("Some places have no report in some periods, whose sums are of the others.")
+    if any(one.covers_gaps for one in counts):
+        notes.append("The file has running totals, so the report after a gap holds that gap's cases too.")
     for comparable in by_scale(counts):
         reports = [int(np.isfinite(one.values).sum()) for one in comparable]
         fewer = [one.name for one, count in zip(comparable, reports, strict=True) if count < max(reports)]
