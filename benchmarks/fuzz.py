@@ -25,8 +25,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
-import xlwt
+import xlwt  # type: ignore[import-untyped]
 
 import vsir_core as vsir
 from benchmarks.harness import print_result
@@ -242,7 +243,8 @@ def _as_workbook(rows: Rows, kind: str) -> bytes:
                 sheet.write(row_number, column, cell)
         book.save(content)
     else:
-        pd.DataFrame(cells).to_excel(content, header=False, index=False, engine="odf" if kind == "ods" else "openpyxl")
+        engine: Any = "odf" if kind == "ods" else "openpyxl"
+        pd.DataFrame(cells).to_excel(content, header=False, index=False, engine=engine)
     return content.getvalue()
 
 
@@ -285,7 +287,7 @@ def _map_case(chance: random.Random) -> Case:
     features = []
     for west, region in enumerate(_REGIONS):
         square = [[west, 40], [west + 1, 40], [west + 1, 41], [west, 41], [west, 40]]
-        geometry = {"type": "MultiPolygon", "coordinates": [[square]]}
+        geometry: dict[str, Any] = {"type": "MultiPolygon", "coordinates": [[square]]}
         if west:
             geometry = {"type": "Polygon", "coordinates": [square]}
         features.append({"type": "Feature", "properties": {"name": region}, "geometry": geometry})
@@ -346,8 +348,8 @@ def _uses_of(periods: Periods, chance: random.Random) -> Iterator[Callable[[], o
 def run_case(case: Case, chance: random.Random) -> str:
     """Read a case as the server would, answer a question at random, and use the table. Say "read" or "refused"."""
     if case.attached_as:
-        counts = [[(row + 1) * day**2 for day in range(20)] for row in range(len(_REGIONS))]
-        dataset = vsir.Dataset.from_arrays(_REGIONS, "2024-03-01", counts, population=[50_000] * len(_REGIONS))
+        counts = np.tile(np.arange(20.0) ** 2, (len(_REGIONS), 1))
+        dataset = vsir.Dataset.from_arrays(_REGIONS, "2024-03-01", counts, population=np.full(len(_REGIONS), 50_000.0))
         try:
             attach(dataset, case.attached_as, case.files[0])
         except InputError:

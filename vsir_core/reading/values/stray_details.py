@@ -111,7 +111,7 @@ def _repeats_a_detail(table: Table, column: int, is_rare: Mask) -> Mask:
 
 def _mostly_shared(table: Table, column: int) -> bool:
     cells = table.cells[:, column]
-    return 2 * len(np.unique(cells)) < np.count_nonzero(cells)
+    return 2 * len(np.unique(cells)) < int(np.count_nonzero(cells))
 
 
 def _is_displaced(table: Table, usual_cells: np.ndarray, labelled: list[int]) -> Mask:
