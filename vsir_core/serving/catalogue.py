@@ -394,7 +394,8 @@ class Catalogue:
         if stored:
             if stored.names:
                 raise InputError("That upload is not a map.")
-            attached = {**views.attached, "map": partial(self._attached_file, stored, "map")}
+            attached = dict(views.attached)
+            attached["map"] = partial(self._attached_file, stored, "map")
             views = replace(views, attached=attached, uploaded=True)
         return replace(opened, dataset=views.view(), views=views, added_map=stored)
 
