@@ -56,6 +56,7 @@ MEMBERS = {
     "VerdictRecord": "scores calibration observed",
     "Scenario": "summary to_df plot",
     "InputError": "args",
+    "QuestionError": "args",
 }
 READING = "--column --counts --date-order --sheet --where --duplicates --absent --decimal --encoding --rename"
 READING += " --weeks --dated --year --rows --measure"

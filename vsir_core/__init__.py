@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from vsir_core.counts.sources import view as view
     from vsir_core.datasets.dataset import Dataset as Dataset
     from vsir_core.datasets.periods import Periods as Periods
+    from vsir_core.datasets.questions import QuestionError as QuestionError
     from vsir_core.errors import InputError as InputError
     from vsir_core.forecasts.backtest import Backtest as Backtest
     from vsir_core.forecasts.backtest import backtest as backtest
@@ -76,6 +77,7 @@ _MODULE_OF = {
     "view": "counts.sources",
     "Settings": "settings",
     "InputError": "errors",
+    "QuestionError": "datasets.questions",
     # The present
     "status": "api.every_disease",
     "alerts": "api.unusual",
