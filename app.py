@@ -11,6 +11,7 @@ import callbacks
 import hosting
 from callbacks.job_box import on_error
 from hosting.guards import create_guarded_server
+from hosting.scripts import Dashboard
 from layouts import register_pages
 from layouts.frame import INDEX, frame
 from vsir_core.errors import InputError
@@ -25,7 +26,7 @@ def create_app(config: Config | None = None) -> Dash:
     """Build the dashboard with the given settings, or with those in the VSIR_* environment variables."""
     services = Services(config or from_environment())
     base_path = services.config.base_path
-    app = Dash(
+    app = Dashboard(
         "vsir",
         server=create_guarded_server(services.config),  # type: ignore[arg-type]  # Dash's annotation omits Flask
         title="vsir",

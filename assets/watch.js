@@ -75,6 +75,23 @@
     return response;
   }
 
+  /** The same for a script that is being loaded, given as a promise. */
+  function watchedLoad(loaded) {
+    function loadEnded(hasArrived) {
+      openFetches -= 1;
+      requestEnded(hasArrived);
+    }
+
+    openFetches += 1;
+    showWhetherBusy();
+    loaded.then(
+      () => loadEnded(true),
+      () => loadEnded(false),
+    );
+    return loaded;
+  }
+
+  vsir.watchedLoad = watchedLoad;
   vsir.watchedFetch = watchedFetch;
   // callbacks/frame.py hands these to Dash's renderer.
   vsir.rendererHooks = { request_pre: callbackSent, callback_resolved: callbackResolved };

@@ -1,12 +1,11 @@
 """Plain HTTP beside the pages: guards, health, uploads and downloads."""
 
 import mimetypes
-from importlib import metadata, resources
 
 from dash import Dash
-from flask import Blueprint, Response, jsonify, send_file
+from flask import Blueprint, Response, jsonify
 
-from hosting import downloads, guards, uploads
+from hosting import downloads, guards, scripts, uploads
 from vsir_core.errors import InputError
 from vsir_core.serving.services import Services
 from vsir_core.version import __version__
@@ -18,8 +17,6 @@ _ASSET_MEDIA_TYPES = {
     ".css": "text/css",
     ".svg": "image/svg+xml",
 }
-# The address of plotly.js holds its version, so a browser may keep it for a year.
-_PLOTLY_CACHE_SECONDS = 365 * 24 * 3600
 
 
 def register(app: Dash, services: Services) -> None:
@@ -29,7 +26,7 @@ def register(app: Dash, services: Services) -> None:
 
     routes = Blueprint("vsir", __name__)
     routes.add_url_rule("/health", "health", _report_health)
-    routes.add_url_rule(f"/plotly-{metadata.version('plotly')}.js", "plotly", _send_plotly_script)
+    scripts.register(routes)
     routes.register_error_handler(InputError, _explain_input_error)
     uploads.register(routes, services)
     downloads.register(routes, services)
@@ -40,11 +37,6 @@ def register(app: Dash, services: Services) -> None:
 
 def _report_health() -> Response:
     return jsonify(status="ok", version=__version__)
-
-
-def _send_plotly_script() -> Response:
-    script = resources.files("plotly") / "package_data" / "plotly.min.js"
-    return send_file(str(script), max_age=_PLOTLY_CACHE_SECONDS)
 
 
 def _explain_input_error(error: InputError) -> tuple[Response, int]:
