@@ -120,7 +120,7 @@ def run_task(services: Services, box: str, task: Task, results: LinkResults, sta
         if task.is_slow(results):
             result = _poll_job(box, task.job(services, results), start_at_once)
         else:
-            result = task.function(results)
+            result = task.result(services, results)
     except InputError as error:
         show_in_box(box, str(error))
         return no_update

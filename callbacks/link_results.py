@@ -134,11 +134,16 @@ class LinkResults:
         Fetches a result from the server's cache, or computes and stores it.
     track
         Reports the progress of a long loop to the job that runs it.
+    keep_once
+        Takes the place of `keep` for what several parts of a page ask for at the same moment.
     """
 
-    def __init__(self, inputs: PageInputs, keep: Keep, track: Track = track_nothing) -> None:
+    def __init__(
+        self, inputs: PageInputs, keep: Keep, track: Track = track_nothing, keep_once: Keep | None = None
+    ) -> None:
         self.inputs = inputs
         self.keep = keep
+        self.keep_once = keep_once or keep
         self.track = track
         self.view = View(inputs.query, inputs.dataset, inputs.dataset_id, inputs.damaged)
         self.method = get_method(self.view.settings.method)
@@ -238,7 +243,7 @@ class LinkResults:
         """The status table: a row for every region, with its verdict and latest R."""
         cache_key = ("status", self.view.settings, self.view.recent_only)
         # The lambda keeps the estimates from being computed when the cache has the table.
-        return self.keep(cache_key, self.view.dataset.recent(), lambda: self.all_estimates.status())
+        return self.keep_once(cache_key, self.view.dataset.recent(), lambda: self.all_estimates.status())
 
     @cached_property
     def situation(self) -> Situation:
@@ -341,7 +346,9 @@ def results_for(services: Services, view_data: Any) -> LinkResults | None:
     inputs = PageInputs(
         dataset, opened.id, link.query, narrow_screen, opened.warning, damaged=damaged, table=_whole_table(opened)
     )
-    return LinkResults(inputs, partial(services.cache.keep, dataset_id=opened.id))
+    keep = partial(services.cache.keep, dataset_id=opened.id)
+    keep_once = partial(services.cache.keep_once, dataset_id=opened.id)
+    return LinkResults(inputs, keep, keep_once=keep_once)
 
 
 def _why_unreadable(link: OpenedLink) -> str:

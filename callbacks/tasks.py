@@ -89,6 +89,12 @@ class Task:
     why_not: ApplicabilityRule = applies_always
     reads_every_disease: bool = False
 
+    def result(self, services: Services, results: LinkResults) -> Any:
+        """Do the work here and now. Identical requests share one result, even if they come at the same time."""
+        inputs = results.inputs
+        work = partial(self.function, results)
+        return services.cache.keep_once(("task", self.name, inputs.key), inputs.dataset, work, inputs.dataset_id)
+
     def job(self, services: Services, results: LinkResults) -> Job:
         """This task as a job for the link of `results`. It starts when its result is asked for."""
         inputs = results.inputs if self.reads is None else results.inputs_with_only(self.reads)

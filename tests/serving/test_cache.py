@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
+import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
@@ -43,6 +45,30 @@ def test_a_result_is_kept_for_its_settings_and_its_counts(config, china):
     assert ResultCache(config).keep("D=14", china, lambda: "second") == "first"
     assert cache.keep("D=7", china, lambda: "other settings") == "other settings"
     assert cache.keep("D=14", china.until("2020-02-01"), lambda: "other counts") == "other counts"
+
+
+def test_threads_and_workers_that_ask_at_once_share_one_computation(config, china):
+    first_worker, second_worker = ResultCache(config), ResultCache(config)
+    others = []
+
+    def compute():
+        for cache in (first_worker, second_worker, second_worker):
+            others.append(threads.submit(cache.keep_once, "D=14", china, lambda: ["again"]))
+        time.sleep(0.1)
+        return ["once"]
+
+    with ThreadPoolExecutor(3) as threads:
+        result = first_worker.keep_once("D=14", china, compute)
+    assert [other.result() for other in others] == [["once"]] * 3
+    assert all(other.result() is not result for other in others)
+
+
+def test_a_computation_that_fails_leaves_its_place_to_the_next(config, china, monkeypatch):
+    with pytest.raises(ZeroDivisionError):
+        ResultCache(config).keep_once("D=14", china, lambda: 1 / 0)
+    next_worker = ResultCache(config)
+    monkeypatch.setattr(next_worker, "_wait_for_release", pytest.fail)
+    assert next_worker.keep_once("D=14", china, lambda: "second") == "second"
 
 
 def test_the_cache_works_during_another_apps_request(config):

@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from flask import Flask
 from flask_caching import Cache
@@ -19,12 +19,16 @@ from flask_caching import Cache
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.serving.config import BYTES_PER_MB, Config
 from vsir_core.serving.keys import engine_version, storage_key
+from vsir_core.serving.single_flight import SingleFlight
 from vsir_core.serving.storage import make_private_folder, redis_client
 
 T = TypeVar("T")
 
 _LIFETIME_SECONDS = 24 * 3600
 _CHECKSUM_BYTES = 32
+# A worker claims a result that it is computing. Others wait no longer than this, since it may have died.
+_CLAIM_SECONDS = 3
+_CLAIM_POLL_SECONDS = 0.01
 
 # Shares of the cache's size limit.
 _LARGEST_ENTRY_SHARE = 0.1
@@ -73,6 +77,7 @@ class ResultCache:
         self._max_bytes = config.max_cache_mb * BYTES_PER_MB
         self._bytes_since_trim = 0
         self._suspended_until = 0.0
+        self._flights = SingleFlight()
 
         self._redis: Any = None
         self._folder: Path | None = None
@@ -113,6 +118,36 @@ class ResultCache:
             result = compute()
             self.put(description, result, dataset_id)
         return result
+
+    def keep_once(self, name: object, dataset: Dataset, compute: Callable[[], T], dataset_id: str = "") -> T:
+        """As `keep`, but threads and workers that ask at the same time wait for the first one's result.
+
+        The caller must hold no lock that `compute` may need. Before Python 3.12, every `cached_property` holds one.
+
+        Parameters
+        ----------
+        name, dataset, compute, dataset_id
+            As for `keep`.
+
+        Returns
+        -------
+        object
+            What `compute` returns, or returned earlier. Each caller gets a copy of its own.
+        """
+        description = (name, dataset.fingerprint)
+        claim = storage_key(("claim", description), dataset_id)
+        with self._flights.lock(claim):
+            result = self.get(description, dataset_id)
+            if result is None and not self._attempt(lambda: self._cache.add(claim, True, _CLAIM_SECONDS)):
+                self._wait_for_release(claim)
+                result = self.get(description, dataset_id)
+            if result is None:
+                try:
+                    result = compute()
+                    self.put(description, result, dataset_id)
+                finally:
+                    self._attempt(lambda: self._cache.delete(claim))
+            return cast(T, result)
 
     def get(self, description: object, dataset_id: str = "") -> Any:
         """Look up a result.
@@ -173,6 +208,11 @@ class ResultCache:
             Says of a key whether its entry is to go.
         """
         self._attempt(lambda: self._drop_unwanted_entries(is_unwanted))
+
+    def _wait_for_release(self, claim: str) -> None:
+        deadline = time.monotonic() + _CLAIM_SECONDS
+        while time.monotonic() < deadline and self._attempt(lambda: self._cache.has(claim)):
+            time.sleep(_CLAIM_POLL_SECONDS)
 
     def _drop_unwanted_entries(self, is_unwanted: Callable[[str], bool]) -> None:
         if self._redis:
