@@ -1,12 +1,14 @@
 """Plain HTTP beside the pages: guards, health, uploads and downloads."""
 
 import mimetypes
+from functools import partial
 
 from dash import Dash
 from flask import Blueprint, Response, jsonify
 
-from hosting import downloads, guards, scripts, uploads
+from hosting import downloads, first_views, guards, scripts, uploads
 from vsir_core.errors import InputError
+from vsir_core.serving.run import BEFORE_SERVING
 from vsir_core.serving.services import Services
 from vsir_core.version import __version__
 
@@ -33,6 +35,7 @@ def register(app: Dash, services: Services) -> None:
     app.server.register_blueprint(routes, url_prefix=services.config.base_path.rstrip("/"))
 
     guards.register(app)
+    app.server.extensions[BEFORE_SERVING] = partial(first_views.prepare, services)
 
 
 def _report_health() -> Response:

@@ -16,6 +16,9 @@ from wsgiref.types import WSGIApplication
 from vsir_core.errors import InputError
 from vsir_core.serving.config import Config, is_loopback
 
+# Under this name in its `extensions`, a Flask app may leave a function to call before the workers start.
+BEFORE_SERVING = "vsir.before_serving"
+
 # Of each worker's threads, this many may wait for a slow download. The others stay free for the pages.
 MAX_WAITING_DOWNLOADS = 8
 _THREADS_PER_WORKER = MAX_WAITING_DOWNLOADS + 4
@@ -56,6 +59,8 @@ def serve(config: Config, create_app: Callable[[Config], Any]) -> None:
         application = create_app(config).server
         # The engine imports this on first use, which would hold up every worker's first page.
         import_module("scipy.optimize")
+        if BEFORE_SERVING in application.extensions:
+            application.extensions[BEFORE_SERVING]()
         # What exists by this point lives as long as the server, so the collector need not visit it again.
         gc.freeze()
 
