@@ -68,6 +68,9 @@ def shown_status(status: pd.DataFrame) -> pd.DataFrame:
     """
     shown = status.copy()
     is_withheld = shown["r_withheld"] != ""
+    # Setting cells is slow in pandas, even if there are none to set.
+    if not is_withheld.any():
+        return shown
     shown.loc[is_withheld, _R_NAMES] = np.nan
     shown.loc[is_withheld & (shown["verdict_from"] != "r"), "sign"] = ""
     return shown
