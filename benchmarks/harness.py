@@ -31,6 +31,7 @@ def _find_chromium() -> str | None:
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = Path(os.environ.get("VSIR_REFERENCE_DATA", ROOT.parent / "shared" / "reference"))
 VSIR = (sys.executable, "-m", "vsir_core")
+BASELINE = (sys.executable, "-m", "benchmarks.baseline")
 CHROMIUM = _find_chromium()
 CHROMIUM_FLAGS = [
     "--disable-gpu",

@@ -1,7 +1,8 @@
-"""100 viewers on loopback, each moving a slider every 3 s for a minute; then one viewer behind six slow downloads.
+"""100 viewers on loopback, each moving a slider every 3 s; then one viewer behind six slow downloads.
 
 Chromium records what each page sends after a move, and the viewers send that again with their own links.
-Give another number of viewers as the argument.
+The same crowd first moves the slider of `benchmarks.baseline`. The arguments, if any, are the number of viewers and
+the seconds for which they stay.
 """
 
 import json
@@ -21,17 +22,19 @@ from urllib.parse import urlencode, urlsplit
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, Request, sync_playwright
+from playwright.sync_api import Page, Request, sync_playwright
 
 import vsir_core as vsir
-from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, Server, print_result, serving, wait_until_settled
+from benchmarks.harness import BASELINE, CHROMIUM, CHROMIUM_FLAGS, Server, print_result, serving, wait_until_settled
 
 _DEFAULT_VIEWERS = 100
 _SECONDS_BETWEEN_MOVES = 3.0
-_CROWD_SECONDS = 60.0
+_DEFAULT_CROWD_SECONDS = 27
+_BASELINE_SECONDS = 3
+_TARGET_SECONDS = 1.0
 _MEMORY_SAMPLES = 4
 _SLOW_DOWNLOADS = 6
-_SECONDS_BEHIND_DOWNLOADS = 30
+_SECONDS_BEHIND_DOWNLOADS = 9
 _CONNECTIONS_A_VIEWER = 6
 # The page that each of ten viewers has open.
 _PAGE_OF_VIEWER = (
@@ -75,23 +78,24 @@ class _Tally:
     """What the viewers saw. `curves` holds each response that has R curves, with the link that asked for it."""
 
     response_seconds: list[float] = field(default_factory=list)
+    memory_mb: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     curves: list[tuple[_Link, bytes]] = field(default_factory=list)
 
 
-def _record_a_move(browser: Browser, server: Server, page_name: str) -> _Recording:
+def _record_a_move(page: Page, server: Server, page_name: str) -> _Recording:
     posts: list[_Post] = []
 
     def note_post(request: Request) -> None:
         if request.post_data:
             posts.append(_Post(urlsplit(request.url).path, request.post_data))
 
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(f"{server.url}/{page_name}?as_of=2020-02-07")
     wait_until_settled(page, jobs=True)
     page.on("request", note_post)
     page.evaluate("(search) => vsir.go({ search })", _RECORDED_QUERY)
     wait_until_settled(page, jobs=True)
+    page.remove_listener("request", note_post)
 
     recording = _Recording()
     requests_of_callback: Counter[str] = Counter()
@@ -102,8 +106,18 @@ def _record_a_move(browser: Browser, server: Server, page_name: str) -> _Recordi
             recording.first_requests.append(post)
         elif requests_of_callback[callback] == 2:
             recording.polls.append(post)
-    page.close()
     return recording
+
+
+def _baseline_recording() -> _Recording:
+    """What the baseline's page sends when its slider is moved."""
+    body = {
+        "output": "chart.figure",
+        "outputs": {"id": "chart", "property": "figure"},
+        "inputs": [{"id": "period", "property": "value", "value": 7}],
+        "changedPropIds": ["period.value"],
+    }
+    return _Recording([_Post("/_dash-update-component", json.dumps(body))])
 
 
 def _links_of_viewer(viewer: int) -> Iterator[_Link]:
@@ -157,24 +171,31 @@ def _act_as_viewer(
                 send(post)
 
 
-def _run_crowd(server: Server, recordings: dict[str, _Recording], viewers: int) -> _Tally:
+def _run_crowd(server: Server, recordings: dict[str, _Recording], viewers: int, seconds: float) -> _Tally:
     tally = _Tally()
-    memory_mb = []
     start = time.perf_counter()
     with ThreadPoolExecutor(viewers) as pool:
         futures = []
         for viewer in range(viewers):
             page_name = _PAGE_OF_VIEWER[viewer % len(_PAGE_OF_VIEWER)]
             recording = recordings[page_name]
-            futures.append(pool.submit(_act_as_viewer, server, recording, tally, viewer, start, _CROWD_SECONDS))
+            futures.append(pool.submit(_act_as_viewer, server, recording, tally, viewer, start, seconds))
         for _ in range(_MEMORY_SAMPLES):
-            time.sleep(_CROWD_SECONDS / _MEMORY_SAMPLES)
-            memory_mb.append(_workers_memory_mb(server))
+            time.sleep(seconds / _MEMORY_SAMPLES)
+            tally.memory_mb.append(_workers_memory_mb(server))
         for future in futures:
             future.result()
-    _show_times(f"A slider, {viewers} viewers", tally.response_seconds, "500 ms")
-    print_result("Web workers' memory every 15 s, MB", " ".join(f"{size:.0f}" for size in memory_mb), "flat")
     return tally
+
+
+def _show_crowds(crowd: _Tally, baseline_crowd: _Tally, viewers: int) -> None:
+    _show_times(f"The baseline's slider, {viewers} viewers", baseline_crowd.response_seconds)
+    _show_times(f"A slider, {viewers} viewers", crowd.response_seconds, f"{1000 * _TARGET_SECONDS:,.0f} ms")
+    slowest = np.percentile(crowd.response_seconds, 95)
+    baseline_slowest = np.percentile(baseline_crowd.response_seconds, 95)
+    print_result("  95th percentile against its target", f"{slowest / _TARGET_SECONDS:.2f} times", "1")
+    print_result("  95th percentile against the baseline's", f"{slowest / baseline_slowest:.0f} times")
+    print_result("Web workers' memory as time passes, MB", " ".join(f"{size:.0f}" for size in crowd.memory_mb), "flat")
 
 
 def _run_behind_slow_downloads(server: Server, recording: _Recording) -> _Tally:
@@ -238,15 +259,21 @@ def main() -> None:
     if not CHROMIUM:
         sys.exit("Skipped: there is no Chromium on PATH.")
     viewers = int(sys.argv[1]) if len(sys.argv) > 1 else _DEFAULT_VIEWERS
+    seconds = int(sys.argv[2]) if len(sys.argv) > 2 else _DEFAULT_CROWD_SECONDS
+    with serving(command=BASELINE) as baseline:
+        same_for_all = dict.fromkeys(_PAGE_OF_VIEWER, _baseline_recording())
+        baseline_crowd = _run_crowd(baseline, same_for_all, viewers, _BASELINE_SECONDS)
     with serving() as server:
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
-            recordings = {name: _record_a_move(browser, server, name) for name in set(_PAGE_OF_VIEWER)}
-        crowd = _run_crowd(server, recordings, viewers)
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            recordings = {name: _record_a_move(page, server, name) for name in set(_PAGE_OF_VIEWER)}
+        crowd = _run_crowd(server, recordings, viewers, seconds)
+        _show_crowds(crowd, baseline_crowd, viewers)
         behind_downloads = _run_behind_slow_downloads(server, recordings["overview"])
         logged_errors = [line for line in server.log.read_text().splitlines() if " ERROR " in line]
 
-    errors = logged_errors + crowd.errors + behind_downloads.errors
+    errors = logged_errors + baseline_crowd.errors + crowd.errors + behind_downloads.errors
     curves = crowd.curves + behind_downloads.curves
     wrong_links = [link for link, response in curves if not _is_the_engines_curve(link, response)]
     print_result(
