@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -97,7 +98,7 @@ class Observations:
             Those periods. Period `through` becomes period `through // stride`.
         """
         kept = slice(through % stride, through + 1, stride)
-        arrays = {name: value[..., kept] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        arrays: dict[str, Any] = {name: part[..., kept] for name, part in vars(self).items() if np.ndim(part)}
         return replace(self, **arrays)
 
 
