@@ -52,7 +52,7 @@ def opened_place(link: OpenedLink, region: str) -> dict[str, Any]:
 
 def _path_to(periods: Periods, within: str) -> list[str]:
     """The labels of a place and of those that it lies in, from the widest. A total of all places is left out."""
-    labels = []
+    labels: list[str] = []
     index: int | None = selection.find_parent(periods, within)
     while index is not None:
         place = periods.places[index]

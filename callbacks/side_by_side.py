@@ -39,7 +39,9 @@ class Comparison:
         # The disease on show may end before the others do.
         is_cut = view.as_of < view.whole.end or "as_of" in view.query
         regions = (view.regions or [view.focus]) if view.options["scope"] == "selected" else ()
-        self.extract = Extract(periods, view.whole, regions, view.as_of if is_cut else None, view.options["span"])
+        as_of = view.as_of if is_cut else None
+        focus = view.focus if "focus" in view.query else ""
+        self.extract = Extract(periods, view.whole, regions, as_of, view.options["span"], focus)
         self.headers = breakdowns.breakdown_headers(self.extract)
         self.header = _offered_or_first(view.options["by"], self.headers, fallback="")
 
@@ -86,6 +88,14 @@ class Comparison:
     def drawn(self) -> list[Series]:
         """As many of those as a chart has room for."""
         return largest(self.on_chosen_scale, _MAX_DISEASES if self.kind == "diseases" else _MAX_LINES)
+
+    @property
+    def lone_place(self) -> str:
+        """The one place, of several, whose shares or levels are drawn by disease or group. Otherwise it is empty."""
+        measures = {self.view.whole.subject.measure, *(series.measure for series in self.drawn)}
+        if self.kind == "places" or len(self.view.whole.regions) == 1 or measures == {Measure.COUNT}:
+            return ""
+        return self.extract.place_names(Measure.SHARE)[0]
 
     @cached_property
     def pyramid(self) -> breakdowns.Pyramid | None:
@@ -223,7 +233,9 @@ def lines_summary(results: LinkResults) -> tuple[str, html.Ul | None]:
         notes.append(f"Of {len(on_scale)} {noun}, {drawn[0].name} and the {len(drawn) - 1} largest others are drawn.")
     if comparison.kind == "places" and len(results.view.regions) < len(results.view.whole.regions):
         notes.append("Choose other regions in the sidebar.")
-    return about_comparisons.highest_and_lowest(drawn, f"{noun} drawn"), bullets(notes)
+    is_of_lone_place = comparison.lone_place and drawn and drawn[0].measure is not Measure.COUNT
+    among = f"{noun} in {comparison.lone_place}" if is_of_lone_place else f"{noun} drawn"
+    return about_comparisons.highest_and_lowest(drawn, among), bullets(notes)
 
 
 def groups_summary(results: LinkResults) -> tuple[str, html.Ul | None]:
@@ -257,8 +269,12 @@ def fit_controls(comparison: Comparison, tab: str, props: Props) -> None:
     has_rates = (shows_lines and comparison.has_rates) or (shows_groups and comparison.pyramid_has_rates)
     props["compare-per-field"] = {"hidden": not has_rates}
     props["compare-span-field"] = {"hidden": not (shows_lines or shows_groups)}
-    has_one_region = len(comparison.view.whole.regions) == 1
-    props["compare-scope-field"] = {"hidden": has_one_region or (shows_lines and kind == "places")}
+    regions = comparison.view.whole.regions
+    adds_up = kind != "places" and shows_lines and any(one.measure is Measure.COUNT for one in comparison.drawn)
+    props["compare-scope-field"] = {"hidden": len(regions) == 1 or (shows_lines and not adds_up)}
+    lone_place = comparison.lone_place if shows_lines else ""
+    props["lone-place"] = {"hidden": not lone_place}
+    props["compare-focus-lone"] = {"value": lone_place if lone_place in regions else None}
     props["compare-side-tab"]["hidden"] = not (comparison.kinds or shows_lines)
     props["compare-groups-tab"]["hidden"] = not (comparison.can_stack or tab == "groups")
     props["pyramid-card"] = {"hidden": breakdowns.age_and_sex_headers(comparison.extract) is None}

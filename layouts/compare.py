@@ -20,6 +20,7 @@ _SUMMARY = part(
         dropdown_field("compare-by", "Groups by", {}, hidden=True),
         dropdown_field("compare-per", "Cases as", SCALES, hidden=True),
         dropdown_field("compare-scope", "Show", {"all": "All regions", "selected": "Chosen regions"}),
+        html.Div(region_field("compare-focus-lone", "In"), id="lone-place", className="field", hidden=True),
         dropdown_field("compare-span", "Period drawn", SPAN_CHOICES, hidden=True),
         *_DATE_FIELDS,
     ),

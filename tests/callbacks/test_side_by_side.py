@@ -136,6 +136,15 @@ def test_shares_never_share_an_axis_with_counts(dashboard):
     assert "Measles had the highest count (42 cases), and Mumps the lowest (18 cases)" in shown.text("compare-headline")
 
 
+def test_shares_of_diseases_are_those_of_one_chosen_place(dashboard):
+    rows = weekly("week,region,Influenza % positive,RSV % positive", "East,12.5,3.5", "West,2.5,8.5")
+    shown = dashboard.open("compare", upload(dashboard, rows) + "&compare=diseases&focus=West", CONTROLS)
+    assert "in West, RSV had the highest share (8.5%), and Influenza the lowest (2.5%)" in shown.all_text()
+    assert shown["compare-focus-lone"]["value"] == "West"
+    assert shown["compare-scope-field"]["hidden"]
+    assert shown["compare-per-field"]["hidden"]
+
+
 def test_a_stack_reaches_the_total_and_overlapping_groups_make_none(dashboard):
     header = "week,age_group,new cases"
     short = upload(dashboard, weekly(header, "0-17,5", "18+,6", "Total,13"))

@@ -106,6 +106,9 @@ class Extract:
         The last day whose reports are used, or None for all of them.
     days
         How many of the last days to keep, or 0 for all. Twelve periods are kept at least.
+    focus
+        The region whose shares and levels are compared, since those cannot be added up. By default it is the whole,
+        if that has any, and otherwise the first region.
     """
 
     periods: Periods
@@ -113,6 +116,7 @@ class Extract:
     regions: Sequence[str] = ()
     as_of: date | None = None
     days: int = 0
+    focus: str = ""
 
     @property
     def subject(self) -> Subject:
@@ -159,7 +163,8 @@ class Extract:
 
     @cached_property
     def _lone_place(self) -> int:
-        """The place for shares and levels, which cannot be added up: the whole if it has any, or else the first."""
+        if self.focus in self._place_of_region:
+            return self._place_of_region[self.focus]
         uncounted = [disease.place for disease in self.periods.diseases if disease.measure is not Measure.COUNT]
         with_values = set(np.concatenate(uncounted).tolist())
         candidates = [*self._whole, *self._summands]

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from vsir_core.counts.side_by_side import Extract, Series, by_scale
-from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.subjects import REMAINDER, UNNAMED, Measure
 from vsir_core.datasets.units import Unit
 from vsir_core.reports.words.formatting import day_name, join_names, period_name, value_text
 
@@ -50,8 +50,11 @@ def where(extract: Extract, series: Sequence[Series]) -> str:
     Returns
     -------
     str
-        Such as "all regions together", or "Ashby alone" for shares, which cannot be added up.
+        Such as "all regions together", or "Ashby" for shares, which cannot be added up.
     """
+    # The only place of a file that names none is called after the file.
+    if len(extract.periods.places) == 1 and extract.periods.name.startswith(extract.periods.places[0].label):
+        return ""
     measures = {one.measure for one in series}
     phrases = []
     if Measure.COUNT in measures:
@@ -85,8 +88,7 @@ def highest_and_lowest(series: Sequence[Series], among: str) -> str:
     str
         A sentence. Counts and rates are summed over their periods. Shares and levels are those of the last period.
     """
-    # Cases of unknown age or sex are no group that could be the least affected.
-    series = [one for one in series if not _NO_GROUP.fullmatch(one.name)] or series
+    series = [one for one in series if not _is_unassigned(one.name)] or series
     reported = [one for one in series if np.isfinite(one.shown).any()]
     if not reported:
         return _NOTHING_REPORTED
@@ -108,13 +110,19 @@ def highest_and_lowest(series: Sequence[Series], among: str) -> str:
     lowest = [name for name in ranked if text_of[name] == text_of[ranked[-1]]]
     if highest == lowest:
         each = " each" if len(ranked) > 1 else ""
-        return f"{when}: {join_names(ranked)}{each} had {text_of[ranked[0]]}."
+        level = "a level of " if first.measure is Measure.LEVEL else ""
+        return f"{when}: {join_names(ranked)}{each} had {level}{text_of[ranked[0]]}."
     noun = "rate" if first.is_rate else first.measure
     of_which = f"the {among}" if len(ranked) == len(series) else f"the {len(ranked)} comparable {among}"
     return (
         f"{when}: of {of_which}, {join_names(highest)} had the highest {noun} ({text_of[ranked[0]]}), "
         f"and {join_names(lowest)} the lowest ({text_of[ranked[-1]]}).{_new_leader(comparable, highest)}"
     )
+
+
+def _is_unassigned(name: str) -> bool:
+    """Cases of unknown age, sex or place are no group or region that could be the least affected."""
+    return bool(_NO_GROUP.fullmatch(name)) or name == UNNAMED or name.endswith(REMAINDER)
 
 
 def _new_leader(series: Sequence[Series], highest: Sequence[str]) -> str:
