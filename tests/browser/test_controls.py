@@ -16,14 +16,15 @@ def test_each_control_plots_the_engines_numbers(screen, china):
         estimates = vsir.estimate(china.until(as_of)[regions], **settings)
         plotted = screen.plotted("r-curves")
         assert [name for name in plotted if "interval" not in name] == list(estimates.regions)
-        for region, r in zip(estimates.regions, estimates["r"], strict=True):
+        for region, r in zip(estimates.regions, shown_series(estimates, "r"), strict=True):
             np.testing.assert_allclose(plotted[region], r)
         band = plotted.get("Hubei, 95% interval", [])
         if len(band) > 0:
-            # A band's outline starts with its upper edge.
-            r_high = estimates["r_high"][0]
-            upper_edge = r_high[~np.isnan(r_high)]
-            np.testing.assert_allclose(band[: len(upper_edge)], upper_edge)
+            # For each run of days, a band's outline goes out along its upper edge and back along its lower one.
+            outlines = [outline[~np.isnan(outline)] for outline in np.split(band, np.flatnonzero(np.isnan(band)))]
+            upper_edge = np.concatenate([outline[: len(outline) // 2] for outline in outlines])
+            r_high = shown_series(estimates, "r_high")[0]
+            np.testing.assert_allclose(upper_edge, r_high[~np.isnan(r_high)])
 
     page = screen.open("/")
     regions = ["Hubei", "Guangdong", "Zhejiang", "Beijing", "Heilongjiang"]
@@ -180,7 +181,7 @@ def test_presenting(screen, china):
     day = re.search("as_of=([\\d-]+)", page.url)[1]
     assert day < "2020-01-29"
     estimates = vsir.estimate(china.until(day)["Hubei"])
-    np.testing.assert_allclose(screen.plotted("slide")["Hubei"], estimates["r"][0])
+    np.testing.assert_allclose(screen.plotted("slide")["Hubei"], shown_series(estimates, "r")[0])
     screen.press("Replay day by day")
     expect(page.locator("#slide-title")).to_contain_text("29 Jan 2020")
     page.keyboard.press("Escape")
@@ -344,5 +345,5 @@ def test_switching_datasets_redraws_the_page(screen):
     page = screen.open("/")
     screen.choose("Dataset", "The world, 2020")
     estimates = vsir.estimate(vsir.load("world")["Brazil"])
-    np.testing.assert_allclose(screen.plotted("r-curves")["Brazil"], estimates["r"][0, -84:])
+    np.testing.assert_allclose(screen.plotted("r-curves")["Brazil"], shown_series(estimates, "r")[0, -84:])
     expect(page.locator("#status [role=grid]")).to_have_attribute("aria-rowcount", "216")

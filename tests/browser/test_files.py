@@ -8,6 +8,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import vsir_core as vsir
+from vsir_core.figures.shown_r import shown_series
 
 PX_PER_MM = 96 / 25.4
 # A4 less the briefing's margins.
@@ -38,7 +39,7 @@ def test_an_upload_reaches_its_r_curve(screen, read):
         expect(page.get_by_role("button", name=button, exact=True)).to_be_hidden()
         screen.press("Use this data →", "link")
         estimates = vsir.estimate(expected, disease="cholera")
-        np.testing.assert_allclose(screen.plotted("r-curves")["León"], estimates["r"][0])
+        np.testing.assert_allclose(screen.plotted("r-curves")["León"], shown_series(estimates, "r")[0])
         screen.press("Data", "link")
 
     page.on("dialog", lambda dialog: dialog.accept())
