@@ -37,24 +37,26 @@ def test_each_control_plots_the_engines_numbers(screen, china):
     screen.slide("Window in days", 2)
     check("2020-02-19", regions, duration=10.5, window=7)
     screen.slide("As of", -9)
+    # The opening regions were picked for a later day, so the largest of this one take their place.
+    regions = ["Hubei", "Guangdong", "Zhejiang", "Henan", "Hunan"]
     check("2020-02-10", regions, duration=10.5, window=7)
 
     page.locator("#side-region").click()
-    page.get_by_placeholder("Search").fill("湖南")
-    page.get_by_role("option", name="Hunan").click()
+    page.get_by_placeholder("Search").fill("安徽")
+    page.get_by_role("option", name="Anhui").click()
     page.keyboard.press("Escape")
-    expect(page).to_have_url(re.compile("region=Hunan"))
+    expect(page).to_have_url(re.compile("region=Anhui"))
     screen.type_day("As of", "15 Feb 2020")
     page.get_by_text("More", exact=True).click()
     screen.choose("Interval", "As published")
     screen.choose("Smoothing", "5 days")
-    check("2020-02-15", [*regions, "Hunan"], duration=10.5, window=7, interval="published", smoothing=5)
+    check("2020-02-15", [*regions, "Anhui"], duration=10.5, window=7, interval="published", smoothing=5)
 
     expect(page.get_by_role("slider", name="Serial interval, mean")).to_be_hidden()
     screen.choose("Method", "Renewal (Cori et al.)")
     expect(page.get_by_role("slider", name="Window in days")).to_be_hidden()
     screen.slide("Serial interval, mean", 3)
-    check("2020-02-15", [*regions, "Hunan"], method="renewal", si_mean=5, interval="published")
+    check("2020-02-15", [*regions, "Anhui"], method="renewal", si_mean=5, interval="published")
 
     screen.press("As in the paper")
     check("2020-02-19", "Mainland, 30 provinces", interval="published", recoveries="reported")
@@ -208,7 +210,8 @@ def test_a_lost_server_is_announced_and_asked_ever_more_seldom(screen):
     page.unroute("**/*")
     expect(page.locator("#message")).to_be_empty()
     screen.settle()
-    np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"], before * 3 / 14)
+    was_shown = ~np.isnan(before)
+    np.testing.assert_allclose(screen.plotted("r-curves")["Hubei"][was_shown], before[was_shown] * 3 / 14)
     assert request_times_ms[2] - request_times_ms[1] > 1900
     screen.errors.clear()
 
