@@ -22,6 +22,8 @@ BUILT_IN_TITLES = {
     "dengue": "Dengue in Taiwan, 1998 to 2024",
     "routine": "Weekly notifications (simulated)",
 }
+# What all the regions of each make up.
+BUILT_IN_PLACES = {"china": "China", "world": "the world", "dengue": "Taiwan"}
 # This one holds several diseases, so it is a table of periods. The others are made as a `Dataset`.
 ROUTINE = "routine"
 _DXY_SOURCE = "Official daily counts compiled by DXY (ncov.dxy.cn), from the django-covid19 package (MIT licence)"

@@ -78,6 +78,8 @@ class Periods:
         "onset" or "sample", where a header says that the cases are dated so.
     exported
         The day on which the file was taken, if it says so and its last period had not ended by then.
+    suppressed
+        Counts under this number have been replaced by stand-ins, for handing out. With 0 none has.
     """
 
     name: str
@@ -94,6 +96,7 @@ class Periods:
     source: str = ""
     dated_by: str = ""
     exported: date | None = None
+    suppressed: int = 0
 
     def __repr__(self) -> str:
         size = f"{len(self.diseases)} diseases, {len(self.places)} places"

@@ -114,6 +114,8 @@ class Subject:
         The rows that were kept, as pairs of a header and a value.
     exported
         The day on which the file was taken, if its last period had not ended by then.
+    suppressed
+        Counts under this number have been replaced by stand-ins, for handing out. With 0 none has.
     """
 
     disease: str = ""
@@ -126,3 +128,4 @@ class Subject:
     unit: Unit | None = None
     filters: tuple[tuple[str, str], ...] = ()
     exported: date | None = None
+    suppressed: int = 0

@@ -74,6 +74,7 @@ def view(
         unit=series.unit,
         filters=periods.filters,
         exported=periods.exported,
+        suppressed=periods.suppressed,
     )
     is_count = series.measure is Measure.COUNT
     population = np.full(len(shown), np.nan) if periods.population is None else periods.population[shown, group_index]
@@ -187,6 +188,7 @@ def periods_of(dataset: Dataset) -> Periods:
         aliases=dataset.aliases,
         filters=subject.filters,
         exported=subject.exported,
+        suppressed=subject.suppressed,
         notes=dataset.notes,
         source=dataset.source,
         dated_by=dataset.dated_by,

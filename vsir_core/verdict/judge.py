@@ -141,10 +141,15 @@ class Judge:
         (finding,) = _findings(whole, completed)
 
         missing = max(len(known.regions) - len(known.totals) - len(parts), 0)
+        last = sum(part.last.value for part in parts)
+        previous = sum(part.previous.value for part in parts)
+        if known.subject.suppressed and known.withheld is not None:
+            # The parts keep their stand-ins back, and the sum holds them.
+            last, previous = finding.last.value, finding.previous.value
         return replace(
             finding,
-            last=replace(finding.last, value=sum(part.last.value for part in parts)),
-            previous=replace(finding.previous, value=sum(part.previous.value for part in parts)),
+            last=replace(finding.last, value=last),
+            previous=replace(finding.previous, value=previous),
             artefact=finding.artefact or (Artefact.PARTS_MISSING if lacks_much(findings, parts, known) else None),
             regions_summed=len(parts),
             regions_missing=missing,

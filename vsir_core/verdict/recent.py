@@ -15,6 +15,7 @@ from vsir_core.counts.spikes import spread_spike
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.suppression import is_small
 from vsir_core.datasets.units import Unit
 from vsir_core.datasets.views import periods_of
 from vsir_core.estimators.method import FEW_CASES
@@ -128,6 +129,9 @@ class Recent:
             shown = divide(np.nansum(last_two_of(values) * weights, axis=-1), np.nansum(weights, axis=-1))
         else:
             shown = mean_of_known(last_two_of(values))[..., 0]
+        if self.is_count and (limit := self.completed.subject.suppressed):
+            # A sum with stand-ins in it gives nothing away, so only a small one is kept back.
+            return np.where(is_small(shown, limit), np.nan, np.round(shown))
         return np.where((last_two_of(withheld) == 1).any(axis=-1), np.nan, shown)
 
     def series(self) -> Series:
