@@ -15,6 +15,8 @@ from pptx.util import Emu, Inches, Length, Pt
 
 from vsir_core.figures.theme import INK
 
+TEXT_BOX_NAME = "Text"
+
 _WHITE = "#ffffff"
 _TABLE_HEADER_FILL = "#14304a"
 _TABLE_STRIPE_FILL = "#f3f5f7"
@@ -157,9 +159,12 @@ def add_text(slide: Slide, box: Box, lines: Sequence[str], size: float, ink: str
     size, ink
         The font's size and colour.
     """
-    frame = slide.shapes.add_textbox(*box.emu).text_frame
     paragraphs = [line for line in lines if line]
-    write_lines(frame, paragraphs, size, ink, space_after=size / 2)
+    if not paragraphs:
+        return
+    text_box = slide.shapes.add_textbox(*box.emu)
+    text_box.name = TEXT_BOX_NAME
+    write_lines(text_box.text_frame, paragraphs, size, ink, space_after=size / 2)
 
 
 def add_tile(slide: Slide, box: Box, lines: Sequence[str], size: float, fill: str, ink: str) -> None:
