@@ -14,17 +14,20 @@ from dash import ALL, Dash, Input, Output, dcc, no_update
 from callbacks.browser import run_in_browser
 from callbacks.captions import captions
 from callbacks.job_box import run_task, show_in_box, task_inputs
-from callbacks.link_results import LinkResults, open_link, results_for_download
+from callbacks.link_results import LinkResults, results_for_download
 from callbacks.pages import compare, data, forecast, overview, present, region, scenarios, signals
 from callbacks.parameters import search_of
 from callbacks.tasks import ChartSource, SlownessRule, Task, all_regions_are_slow, always
 from layouts.parts import Figure
+from vsir_core.api.featured import regions_that_matter
 from vsir_core.api.watch import signals_lead
 from vsir_core.datasets.periods import Periods
 from vsir_core.errors import InputError
+from vsir_core.figures.chart import Chart
 from vsir_core.figures.output import as_picture
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks
+from vsir_core.reports.small_counts import blank_chart, blank_table
 from vsir_core.reports.table_files import csv_chunks
 from vsir_core.reports.words import about_alerts
 from vsir_core.reports.words.about_the_data import subject_names
@@ -63,9 +66,12 @@ def _as_csv(table: pd.DataFrame) -> bytes:
     return b"".join([BOM_UTF8, *csv_chunks(table)])
 
 
+def _chart(chart_name: str, results: LinkResults) -> Chart:
+    return blank_chart(CHARTS[chart_name].draw(results), results.view.options["suppress"])
+
+
 def _chart_csv(chart_name: str, results: LinkResults) -> bytes:
-    chart = CHARTS[chart_name].draw(results)
-    return _as_csv(chart.table())
+    return _as_csv(_chart(chart_name, results).table())
 
 
 def _status_csv(results: LinkResults) -> bytes:
@@ -91,10 +97,17 @@ def _briefing(results: LinkResults) -> Briefing:
         remarks=view.options["remarks"],
         events=tuple(view.events),
     )
+    leading = results.watch.for_hand_out() if signals_lead(results.periods) else None
+    regions, focus_first = view.regions, view.focus_first
+    if "region" not in view.query:
+        signalled = leading.places_of(view.whole.subject.disease) if leading else ()
+        regions = focus_first = regions_that_matter(view.dataset, results.status, view.alert_rules, signalled)
+        if "focus" in view.query:
+            regions = focus_first = list(dict.fromkeys([view.focus, *regions]))
     return results.analysis.briefing(
         results.all_estimates,
-        view.regions,
-        view.focus_first,
+        regions,
+        focus_first,
         view.options["gamma"],
         remarks=remarks,
         measure=view.options["map"],
@@ -102,7 +115,8 @@ def _briefing(results: LinkResults) -> Briefing:
         days=view.options["span"],
         warnings=[results.inputs.warning],
         link=_link_to_overview(results),
-        signals=results.watch.for_hand_out() if signals_lead(results.periods) else None,
+        signals=leading,
+        template=results.inputs.template,
     )
 
 
@@ -134,15 +148,16 @@ WHOLE_TABLES = {"periods.csv": Periods.to_df, "set-aside.csv": Periods.set_aside
 
 def whole_table_csv(services: Services, name: str, search: str) -> Iterator[bytes]:
     """One of `WHOLE_TABLES` in pieces, since it can have millions of rows. Raises InputError as any download does."""
-    results_for_download(services, search)
-    periods = open_link(services, search).opened.periods
-    assert periods is not None
-    return chain([BOM_UTF8], csv_chunks(WHOLE_TABLES[name](periods)))
+    periods = results_for_download(services, search).periods
+    if periods.suppressed and name == "set-aside.csv":
+        raise InputError("This file lists single rows, so it is not given while small counts are withheld.")
+    table = blank_table(WHOLE_TABLES[name](periods), periods.suppressed)
+    return chain([BOM_UTF8], csv_chunks(table))
 
 
 def _picture_figure(chart_name: str, title: str, results: LinkResults) -> Figure:
     """A picture travels without its page, so it takes the title, the region and what the data is along."""
-    chart = CHARTS[chart_name].draw(results)
+    chart = _chart(chart_name, results)
     if chart_name in signals.CHARTS:
         signal = signals.chosen_signal(results)
         title = about_alerts.signal_name(signal) if signal else title

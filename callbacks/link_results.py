@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -13,12 +14,15 @@ from callbacks.subject import LinkSubject, subject_of
 from callbacks.view import MAX_REGIONS, View
 from vsir_core.api.analysis import Analysis
 from vsir_core.api.results import Estimates, Forecast
-from vsir_core.api.watch import Watch
+from vsir_core.api.watch import Watch, signals_lead
 from vsir_core.arrays import Array
 from vsir_core.counts.hooks import Keep, Track, track_nothing
 from vsir_core.counts.prepare import prepare_counts
+from vsir_core.counts.sources import view as view_of
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.periods import Periods
+from vsir_core.datasets.suppression import suppress_dataset, suppress_periods
+from vsir_core.datasets.views import periods_of
 from vsir_core.errors import InputError
 from vsir_core.estimators.registry import REGISTRY, get_method
 from vsir_core.forecasts.backtest import Backtest
@@ -103,6 +107,8 @@ class PageInputs:
         Those of the `SUBJECT_PARAMETERS` that name nothing in the data.
     table
         Every disease. It can be large, so it travels only to those jobs that read it.
+    template
+        The server's file for the slides, if it has one.
     """
 
     dataset: Dataset
@@ -113,6 +119,7 @@ class PageInputs:
     dashboard_url: str = ""
     damaged: tuple[str, ...] = ()
     table: WholeTable | None = None
+    template: Path | None = None
 
     @property
     def key(self) -> object:
@@ -120,7 +127,7 @@ class PageInputs:
         table_key = self.table.key if self.table else None
         content = (self.dataset.fingerprint, self.dataset.disease, table_key)
         parameters = sorted((name, values) for name, values in self.query.items() if name != "data")
-        return content, self.dataset_id, parameters, self.narrow_screen, self.warning, self.dashboard_url
+        return content, self.dataset_id, parameters, self.narrow_screen, self.warning, self.dashboard_url, self.template
 
 
 class LinkResults:
@@ -173,19 +180,27 @@ class LinkResults:
         return self.inputs.table.periods
 
     @cached_property
+    def known_periods(self) -> Periods:
+        """Every disease, as it was known on the as-of date."""
+        view = self.view
+        # The disease on show may end before the others do.
+        is_cut = view.as_of < view.whole.end or "as_of" in view.query
+        return self.periods.until(view.as_of) if is_cut else self.periods
+
+    @cached_property
     def watch(self) -> Watch:
         """The signals of every disease, under the link's rules and with the data known on its as-of date."""
         view = self.view
         table = self.inputs.table
         assert table is not None
-        # The disease on show may end before the others do.
-        is_cut = view.as_of < view.whole.end or "as_of" in view.query
-        known = table.periods.until(view.as_of) if is_cut else table.periods
+        known = self.known_periods
 
         def keep(name: object, compute: Callable[[], Any]) -> Any:
             return self.keep((name, table.key, known.end), view.whole, compute)
 
-        return Watch(known, view.alert_rules, view.whole.subject.within, keep)
+        # With small counts withheld, the table of one disease holds only the places on show.
+        is_narrowed = known.suppressed and not signals_lead(known)
+        return Watch(known, view.alert_rules, "" if is_narrowed else view.whole.subject.within, keep)
 
     def estimate(self, regions: list[str] | None, settings: Settings | None = None) -> Estimates:
         """R in `regions`, or in all for None, by default with the link's settings.
@@ -384,9 +399,33 @@ def results_for_download(services: Services, search: str) -> LinkResults:
         dashboard_url=dashboard_url(services),
         damaged=damaged,
         table=_whole_table(opened),
+        template=services.config.template,
     )
     results = LinkResults(inputs, partial(services.cache.keep, dataset_id=opened.id))
     if results.view.damaged:
         names = ", ".join(results.view.damaged)
         raise InputError(f"Part of this link is damaged ({names}), so nothing was downloaded.")
+    if results.view.options["suppress"]:
+        return LinkResults(_without_small_counts(results), services.cache.keep)
     return results
+
+
+def _without_small_counts(results: LinkResults) -> PageInputs:
+    """Every file of one link is made from the same stand-ins, or one file could be subtracted from another."""
+    view = results.view
+    limit = view.options["suppress"]
+    inputs = results.inputs
+    assert inputs.table is not None
+    # The link's spikes are applied again by the next view.
+    dataset = inputs.dataset.until(view.as_of)
+    if signals_lead(inputs.table.periods):
+        periods = suppress_periods(results.known_periods, limit)
+        subject = dataset.subject
+        safe = view_of(periods, subject.disease, subject.group, subject.within, subject.places)
+        dataset = replace(safe, spikes=dataset.spikes, tiles=dataset.tiles, shapes=dataset.shapes, flows=dataset.flows)
+    else:
+        dataset = suppress_dataset(dataset, limit)
+        periods = periods_of(dataset)
+    table = WholeTable(periods, (inputs.table.key, periods.end, dataset.fingerprint))
+    query = inputs.query | {"as_of": [dataset.end.isoformat()]}
+    return replace(inputs, dataset=dataset, table=table, query=query, warning="")

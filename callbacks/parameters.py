@@ -10,6 +10,7 @@ from layouts.controls import TABS
 from layouts.sidebar import DRAW_COUNTS, GAMMA_RANGE, WINDOW_RANGE
 from layouts.signals import MAX_RULE_LETTERS
 from vsir_core.alerting.rules import FALSE_ALARMS, FALSE_ALARMS_RANGE
+from vsir_core.datasets.suppression import checked_limit
 from vsir_core.errors import InputError, unknown_name_error
 from vsir_core.estimators.comparisons import SENSITIVITY_VALUES
 from vsir_core.estimators.registry import REGISTRY
@@ -140,6 +141,7 @@ OPTIONS = {
     "signal": OptionParameter(_check_length, default=""),
     # The title, the organisation and the remarks of a hand-out.
     **{name: OptionParameter(partial(checked_remark, name), default="") for name in MAX_TEXT_LETTERS},
+    "suppress": OptionParameter(checked_limit, default=0),
     "slide": OptionParameter(Range("slide", 0, 20, whole=True).check, default=0),
 }
 

@@ -224,6 +224,12 @@ def _event_and_hand_out_controls() -> list[Component]:
             max_length=MAX_TEXT_LETTERS["remarks"],
             hint="For the first page and the first slide.",
         ),
+        dropdown_field(
+            "side-suppress",
+            "Withhold small counts",
+            {0: "No", 3: "Under 3", 5: "Under 5", 10: "Under 10"},
+            hint="From everything that you download. The pages still show them.",
+        ),
     ]
 
 

@@ -37,7 +37,7 @@ SIGNATURES = {
     "backtest": "dataset settings regions start end every workers progress options",
     "scenario": "dataset what_if settings regions options",
     "report": "dataset settings regions gamma title organisation remarks events map_of disease group within places "
-    "false_alarms exclude threshold signals options",
+    "false_alarms exclude threshold signals template suppress options",
     "Settings": "method duration window smoothing interval draws seed si_mean si_sd alpha ratio knots onset "
     "disease duration_range si_mean_sd recoveries verdict incomplete imports",
     "WhatIf": "kind reference day floor factor since ahead threshold starts",
@@ -76,7 +76,8 @@ OPTIONS = {
     "alerts": f"{DATA} --since --false-alarms --exclude --threshold",
     "backtest": f"{MODEL} --top --start --end --every --pool --workers --score",
     "scenario": f"{MODEL} --kind --reference --day --floor --factor --since --ahead --threshold --start --daily",
-    "report": f"{MODEL} --gamma --title --organisation --remarks --event --map-of --false-alarms --exclude --threshold",
+    "report": f"{MODEL} --gamma --title --organisation --remarks --event --map-of --false-alarms --exclude --threshold "
+    "--template --suppress",
 }
 COLUMN_ROLES = "date region confirmed recovered deaths imported population reported within disease group out_of"
 READ_COLUMNS = {
@@ -93,9 +94,9 @@ LINK = """data region as_of focus date versus versus_date spike onset reference 
 smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
 ahead threshold slide disease verdict recoveries duration_range si_mean_sd incomplete tab modifier map
 event title organisation remarks imports group within places false_alarms exclude fixed signal shapes pair
-compare by per"""
+compare by per suppress"""
 SERVER = "HOST PORT WORKERS SERVER SOURCES DATA_DIR REDIS_URL PASSWORD READ_ONLY MAX_STORE_MB MAX_CACHE_MB "
-SERVER += "BASE_PATH TRUSTED_HOSTS PROXIES QUEUE_URL JOB_PROCESSES"
+SERVER += "BASE_PATH TRUSTED_HOSTS PROXIES QUEUE_URL JOB_PROCESSES TEMPLATE"
 
 TABLES = """status r-curves active-curves tiles intervals heat-map r-multiples gamma-multiples peaks active removed
 reproduction new-cases beta gamma ratio contact sensitivity every-method outlook outlook-active fans record

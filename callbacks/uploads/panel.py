@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import ALL, Dash, Input, Output, Patch, dcc, html, no_update
 from dash.development.base_component import Component
@@ -57,6 +58,8 @@ def _lead(services: Services, link: OpenedLink) -> list[Component]:
 
     def table_link(label: str, name: str) -> html.A:
         address = f"{services.config.base_path}download/{name}?data={link.opened.id}"
+        if "suppress" in link.query:
+            address += f"&{urlencode({'suppress': link.query['suppress'][0]})}"
         return html.A(label, href=address, download="")
 
     lead: list[Component] = []

@@ -175,7 +175,7 @@ def test_a_report_as_a_page_and_as_a_workbook(run, tmp_path):
     run("report", *HUBEI, "-o", workbook)
     status_sheet = pd.read_excel(workbook, "Status", engine="openpyxl")
     status = run("status", *HUBEI).table
-    assert status_sheet.r.item() == pytest.approx(status.r.item())
+    assert status_sheet["R"].item() == pytest.approx(status.r.item())
 
 
 def test_help_imports_no_numerics():

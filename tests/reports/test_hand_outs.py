@@ -137,7 +137,9 @@ def test_the_axis_of_r_says_where_it_is_cut_and_fits_the_days_that_are_left(chin
 
 def test_a_long_series_is_briefed_by_its_recent_cases():
     briefing = vsir.report(vsir.load("dengue").until("2015-09-01"), draws=200, map_of="rate")
-    assert list(briefing.regions) == list(briefing.projection.estimates.regions) == ["Tainan City", "Kaohsiung City"]
+    assert list(briefing.regions) == list(briefing.projection.estimates.regions)
+    assert briefing.regions[:2] == ["Tainan City", "Kaohsiung City"]
+    assert set(briefing.regions[2:]) <= set(vsir.alerts(briefing.situation.known).events()["label"])
 
     deck = Presentation(io.BytesIO(briefing.slides()))
     assert "needs a column of populations" in words_of(deck.slides[1])

@@ -38,7 +38,7 @@ def test_the_library_leads_all_three_with_the_signal_and_goes_on_to_its_disease_
 
     titles = titles_of(briefing.slides())
     assert titles[0].startswith(HEADLINE)
-    assert titles[2] == f"{MARKUP} in detail"
+    assert titles[2] == f"{MARKUP}, all regions, the week to 18 May 2025: steady"
 
     page = briefing.html().decode().partition("<script>")[0]
     assert page.partition("<h1>")[2].startswith(HEADLINE.replace("<b>", "&lt;b&gt;"))
@@ -61,11 +61,11 @@ def test_the_command_asks_for_no_disease_and_takes_the_day_and_the_rules(bulleti
 
     assert titles("--as-of", "2025-05-11")[:2] == [
         "No alert in the week to 11 May 2025, in 4 series checked.",
-        "Cholera in detail",
+        "Cholera, all regions, the week to 11 May 2025: steady",
     ]
     with_rule = titles("--threshold", "cholera=100", "--disease", "mumps")
     assert "led by Cholera in North" in with_rule[0]
-    assert with_rule[3] == f"{MARKUP} in detail"
+    assert with_rule[3].startswith(f"{MARKUP}, all regions")
 
 
 def test_the_dashboards_hand_out_has_the_same_headline(bulletin, visit):

@@ -304,6 +304,7 @@ class Analysis:
             forecast_record,
             verdict_record,
             situation=self.situation(status),
+            season=self.season,
             **display,
         )
 

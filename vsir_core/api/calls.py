@@ -4,19 +4,21 @@ Each takes its settings as a `Settings`, as keyword options named after its fiel
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from vsir_core.alerting.rules import FALSE_ALARMS, AlertRules, Span
 from vsir_core.api.analysis import Analysis
+from vsir_core.api.featured import regions_that_matter
 from vsir_core.api.results import Estimates, Forecast, Scenario, field_values
-from vsir_core.api.watch import leading_signals
+from vsir_core.api.watch import leading_signals, signals_lead
 from vsir_core.counts.sources import view
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.periods import Periods
+from vsir_core.datasets.suppression import checked_limit, suppress_dataset, suppress_periods
 from vsir_core.diseases import DEFAULT_DISEASE
 from vsir_core.errors import InputError
 from vsir_core.figures.map_classes import map_measure
-from vsir_core.figures.r_curves import RECENT_DAYS
 from vsir_core.forecasts.backtest import past_dates
 from vsir_core.forecasts.esir.modifier import Modifier
 from vsir_core.forecasts.esir.result import Esir
@@ -29,12 +31,8 @@ from vsir_core.reports.signals import Signals
 from vsir_core.settings import DEFAULTS, PAPER_GAMMAS, Day, Settings
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.record import NOTHING_TO_SCORE, VerdictRecord, replay_verdicts
-from vsir_core.verdict.words import ENDED, FEW, RISING
 
 Regions = str | Iterable[str] | None
-
-# How many regions a briefing charts, unless it is told which.
-_MOST_CHARTED_REGIONS = 5
 
 
 def estimate(dataset: Dataset, settings: Settings = DEFAULTS, *, regions: Regions = None, **options: Any) -> Estimates:
@@ -248,6 +246,8 @@ def report(
     exclude: str | Iterable[Span] = (),
     threshold: Mapping[str, float] | str | Iterable[str] = (),
     signals: Signals | None = None,
+    template: str | Path | None = None,
+    suppress: int | None = None,
     **options: Any,
 ) -> Briefing:
     """Make a briefing: the verdicts, R, the forecasts and their track record.
@@ -260,8 +260,8 @@ def report(
         How to estimate and forecast. If it is left out, a dataset that knows its disease brings that disease's
         durations.
     regions
-        The regions or groups to report on. By default the table has all, and the charts up to five with most
-        recent cases.
+        The regions or groups to report on. By default the table has all, and the charts up to five: the
+        largest, the fastest rising and those with alerts.
     gamma
         A removal rate per day to project under, besides the estimated one and the paper's 0.1 and 1/14.
     title
@@ -282,6 +282,11 @@ def report(
         The rules for those signals, as for `alerts`.
     signals
         Signals to put before a dataset, such as the `signals` of another briefing.
+    template
+        A .pptx or .potx file on whose master the slides are built. Its own slides are left out.
+    suppress
+        Withhold counts from 1 to one less than this. Estimates take their place before anything is computed, so
+        that no total or rate gives them away. Whatever includes one is then approximate.
     **options
         Fields of `Settings` to change.
 
@@ -309,20 +314,28 @@ def report(
     marked_events = tuple(parse_event(text) for text in events)
     user_remarks = Remarks(title, organisation, remarks, marked_events)
 
+    rules = AlertRules.of(false_alarms, exclude, threshold)
+    limit = checked_limit(suppress)
+    if signals and signals.suppressed < limit:
+        raise InputError("These signals hold small counts. Give the table from `load_periods` in their place.")
+
     if isinstance(dataset, Periods):
-        signals = leading_signals(dataset, AlertRules.of(false_alarms, exclude, threshold), within)
+        if signals_lead(dataset):
+            dataset = suppress_periods(dataset, limit)
+        signals = leading_signals(dataset, rules, within)
         dataset = view(dataset, disease or (signals.first_disease if signals else None), group, within, places)
     elif group or within or places:
         raise InputError("A dataset has one group and one level of places. Give these choices to `load` instead.")
     elif disease:
         options["disease"] = disease
 
+    dataset = suppress_dataset(dataset, limit)
     analysis = Analysis(dataset, _resolve_settings(dataset, settings, options))
     estimates = analysis.estimate(regions or None)
-    charted = estimates.regions if regions else _regions_to_chart(dataset, estimates)
-    if signals and not regions:
-        signalled = [place for place in signals.places_of(dataset.subject.disease) if place in dataset.rows]
-        charted = list(dict.fromkeys([*signalled, *charted]))[:_MOST_CHARTED_REGIONS]
+    charted: Sequence[str] = estimates.regions
+    if not regions:
+        signalled = signals.places_of(dataset.subject.disease) if signals else ()
+        charted = regions_that_matter(dataset, estimates.status(), rules, signalled)
     return analysis.briefing(
         estimates,
         curve_regions=charted,
@@ -332,6 +345,7 @@ def report(
         remarks=user_remarks,
         measure=map_of,
         signals=signals,
+        template=Path(template) if template else None,
     )
 
 
@@ -417,13 +431,3 @@ def _resolve_settings(dataset: Dataset, settings: Settings, options: dict[str, A
     if settings is DEFAULTS or dataset.subject.disease:
         settings = with_own_preset(settings, dataset)
     return settings.but(**options)
-
-
-def _regions_to_chart(dataset: Dataset, estimates: Estimates) -> Sequence[str]:
-    largest = dataset.largest(_MOST_CHARTED_REGIONS, RECENT_DAYS)
-    status = estimates.status().set_index("region")
-    # With a handful of cases there is no R to draw, and little to forecast.
-    has_few_cases = status["verdict"].isin([FEW, ENDED]) | (status["r_withheld"] != "")
-    is_rising = status["verdict"].isin(RISING)
-    with_enough_cases = [region for region in largest if is_rising[region] or not has_few_cases[region]]
-    return with_enough_cases or largest

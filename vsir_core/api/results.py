@@ -17,6 +17,7 @@ from vsir_core.figures.r_curves import r_curves
 from vsir_core.figures.scenarios import scenario_curves
 from vsir_core.forecasts.scenarios.simulation import SimulatedScenario
 from vsir_core.forecasts.vsir.projection import TOTAL, Projection
+from vsir_core.reports.small_counts import blank_table
 from vsir_core.settings import Day
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.status import status_table
@@ -94,7 +95,7 @@ class Estimates(DailyEstimates):
         InputError
             If the day is outside the data.
         """
-        return status_table(self, self.judge, on)
+        return blank_table(status_table(self, self.judge, on), self.dataset.subject.suppressed)
 
     def declines(self, dates: Sequence[Day]) -> pd.DataFrame:
         """Tabulate how far R fell from one date to the next, as in Table 1 of Sun et al. (2020).

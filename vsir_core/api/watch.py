@@ -23,6 +23,7 @@ from vsir_core.datasets.subjects import Measure, Subject
 from vsir_core.datasets.units import Unit, as_datetimes
 from vsir_core.errors import InputError
 from vsir_core.reports.signals import Signal, Signals
+from vsir_core.reports.small_counts import blank_table
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.words import Verdict
 
@@ -82,7 +83,7 @@ class Watch:
         def judge_each_period() -> pd.DataFrame:
             _, rows = self._series_of(signal.event)
             found = find_alerts(self.periods, self.rules, rows={disease: rows})
-            return found.history(disease, signal.place, group, since=found.date - _CHART_SPAN)
+            return self._shown(found.history(disease, signal.place, group, since=found.date - _CHART_SPAN))
 
         history: pd.DataFrame = self.keep(("history", self.rules, disease, signal.place, group), judge_each_period)
         return history
@@ -92,13 +93,16 @@ class Watch:
         charted = [(signal, self.history(signal)) for signal in self.signals.ranked[:_MAX_CHARTED]]
         return replace(self.signals, charted=charted)
 
+    def _shown(self, table: pd.DataFrame) -> pd.DataFrame:
+        return blank_table(table, self.periods.suppressed)
+
     def _gather(self) -> Signals:
         rules = self.rules
         places = places_kept(self.periods, self.within, None, ())
         rows = {disease.name: np.flatnonzero(np.isin(disease.place, places)) for disease in self.periods.diseases}
         found = find_alerts(self.periods, rules, rows=rows)
-        table = found.to_df()
-        events = found.events()
+        table = self._shown(found.to_df())
+        events = self._shown(found.events())
         last_periods = {(_judged_unit(disease), disease.ends[-1]) for disease in found.periods.diseases}
         return Signals(
             name=self.periods.name,
@@ -116,6 +120,7 @@ class Watch:
             expected_by_chance=found.expected_by_chance,
             notes=found.notes,
             suggested_thresholds=found.suggested_thresholds,
+            suppressed=self.periods.suppressed,
         )
 
     def _signal(self, found: Alerts, events: pd.DataFrame, number: int) -> Signal:
@@ -129,7 +134,7 @@ class Watch:
         if level >= 0 and event["label"] not in self._verdicts_of(subject):
             subject = replace(subject, places=self.periods.levels[level])
         trend = self._verdicts_of(subject).get(event["label"], Verdict.NO_ESTIMATE)
-        return Signal(event, subject, _judged_unit(disease), trend, found.carriers(number), course)
+        return Signal(event, subject, _judged_unit(disease), trend, self._shown(found.carriers(number)), course)
 
     def _series_of(self, event: pd.Series) -> tuple[DiseaseSeries, Index]:
         """An event's disease, and the one row of it that names the event."""

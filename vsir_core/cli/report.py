@@ -1,5 +1,6 @@
 """`vsir report`: a briefing, as a page, a workbook or slides."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ from vsir_core.cli.notes import print_notes
 from vsir_core.cli.options import RegionOption, Repeated, settle_settings
 from vsir_core.cli.output import check_suffix
 from vsir_core.cli.source import Source
+from vsir_core.errors import InputError
 from vsir_core.settings import PAPER_GAMMAS
 
 _BRIEFING_SUFFIXES = (".html", ".xlsx", ".pptx")
@@ -36,16 +38,32 @@ def report(
     false_alarms: FalseAlarmsOption = 0.01,
     exclude: ExcludeOption = None,
     threshold: ThresholdOption = None,
+    template: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Build the slides on this .pptx or .potx file's master."),
+    ] = None,
+    suppress: Annotated[
+        int,
+        Option(metavar="N", show_default=False, help="Withhold counts from 1 to N - 1, and what would give them away."),
+    ] = 0,
 ) -> None:
     """Write a briefing that opens offline and prints on A4, or a deck of slides.
 
     With several diseases, their signals come first, and then --disease or else the disease of the first signal.
     """
     from vsir_core.alerting.rules import AlertRules
-    from vsir_core.api.watch import leading_signals
+    from vsir_core.api.watch import leading_signals, signals_lead
+    from vsir_core.datasets.suppression import checked_limit, suppress_periods
 
     check_suffix(output_path, _BRIEFING_SUFFIXES)
+    if template and output_path.suffix.lower() != ".pptx":
+        raise InputError("--template is for slides. End the name after -o in .pptx.")
+    if template and template.resolve() == output_path.resolve():
+        raise InputError("The slides would replace the template. Give another name after -o.")
     periods = source.periods.until(source.as_of) if source.as_of else source.periods
+    if checked_limit(suppress) and signals_lead(periods):
+        periods = suppress_periods(periods, suppress)
+        source = replace(source, periods=periods, as_of=None)
     signals = leading_signals(periods, AlertRules.of(false_alarms, exclude or (), threshold or ()), source.within)
     dataset = source.dataset_of(source.disease or (signals.first_disease if signals else None))
     briefing = vsir.report(
@@ -59,6 +77,11 @@ def report(
         events=event or (),
         map_of=map_of,
         signals=signals,
+        false_alarms=false_alarms,
+        exclude=exclude or (),
+        threshold=threshold or (),
+        template=template,
+        suppress=suppress,
     )
     briefing.save(output_path)
     print_notes(note for note in dataset.notes if note.kind == "map")

@@ -425,13 +425,13 @@ class Chart:
         """Give the figure for a Dash graph or for plotly.js, which shares its data and layout with the chart."""
         return {"data": self.data, "layout": self.layout}
 
-    def table(self) -> pd.DataFrame:
-        """Give the numbers that the chart shows, with a row for each point of each series."""
+    def table(self, with_gaps: bool = False) -> pd.DataFrame:
+        """Give the numbers that the chart shows, with a row for each point of each series, and if asked each gap."""
         if not self.numbers:
             return pd.DataFrame(columns=["series", "date", "value"])
         table = pd.concat([pd.DataFrame(series) for series in self.numbers], ignore_index=True)
-        if "state" in table:
-            # This is a map's table, where a region without an R still has a verdict.
+        if with_gaps or "state" in table:
+            # In a map's table, a region without an R still has a verdict.
             return table
         value_columns = [name for name in ("value", "low", "high") if name in table]
         other_columns = table.columns.drop(value_columns)

@@ -6,8 +6,9 @@ import pandas as pd
 
 from vsir_core.counts.period_values import is_modelled_by_period
 from vsir_core.errors import InputError
-from vsir_core.reports import signal_parts, table_files
+from vsir_core.reports import headers, signal_parts, table_files
 from vsir_core.reports.contents import Contents
+from vsir_core.reports.small_counts import blank_table
 from vsir_core.reports.words.about_forecasts import SCORED_WEEKS
 from vsir_core.verdict.status import by_urgency
 
@@ -27,9 +28,9 @@ class Briefing(Contents):
 
     def workbook(self) -> bytes:
         """Make an xlsx file with a sheet for each of the briefing's tables that applies to the data."""
-        summary = [*self.lead, self.subject]
+        summary = [self.opening, *self.lead, self.subject]
         if self.signals:
-            summary = [*signal_parts.summary(self.signals), "", self.subject, *self.lead]
+            summary = [*signal_parts.summary(self.signals), "", *summary]
         if self.remarks.remarks:
             summary.append(self.remarks.remarks)
         summary.extend(self.cautions)
@@ -37,12 +38,14 @@ class Briefing(Contents):
         daily_estimates = self.estimates.to_df()
         drawn_estimates = daily_estimates[daily_estimates["region"].isin(self.regions)]
         data_warnings = [(note.region or "All", note.text) for note in self.estimates.notes]
+        outlook = self.outlook.select(self.estimates.regions).summary()
         no_record = pd.DataFrame({"note": ["No record yet."]})
         sheets = {
             "Summary": pd.DataFrame({"summary": summary}),
             **(signal_parts.sheets(self.signals) if self.signals else {}),
             "Status": by_urgency(self.status),
-            "Outlook": self.outlook.select(self.estimates.regions).summary(),
+            "Outlook": blank_table(outlook, self.suppressed, self.situation.measure),
+            "Seasons": self._seasons(),
             "Scenario": self.scenario.summary(),
             "Track record": self.record.scores(SCORED_WEEKS) if self.record else no_record,
             "Verdict record": self.verdicts.calibration() if self.verdicts else no_record,
@@ -54,7 +57,15 @@ class Briefing(Contents):
             del sheets["Scenario"], sheets["Estimates"]
         if is_modelled_by_period(self.estimates.dataset):
             del sheets["Verdict record"]
-        return table_files.workbook(sheets)
+        if not self.season_region:
+            del sheets["Seasons"]
+        measure, period = self.situation.measure, self.situation.unit
+        in_words = {title: headers.in_words(title, table, measure, period) for title, table in sheets.items()}
+        return table_files.workbook(in_words, for_reading=True)
+
+    def _seasons(self) -> pd.DataFrame:
+        tables = [self.season_chart(region).table().assign(region=region) for region in self.forecast_regions]
+        return pd.concat(tables) if tables else pd.DataFrame()
 
     def html(self) -> bytes:
         """Make one HTML file, in UTF-8, that opens offline and prints on A4."""
@@ -67,7 +78,7 @@ class Briefing(Contents):
         # Only slides need python-pptx, which is slow to load.
         from vsir_core.reports.slides.deck import build_deck
 
-        return build_deck(self)
+        return build_deck(self, self.template)
 
     def save(self, path: str | Path) -> None:
         """Write the page, the workbook or the slides to a file.

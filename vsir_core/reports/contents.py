@@ -3,23 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
 from vsir_core.counts.period_values import is_modelled_by_period
+from vsir_core.datasets.builtin import BUILT_IN_PLACES
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.registry import get_method, why_no_r
+from vsir_core.figures.chart import Chart
 from vsir_core.figures.r_curves import RECENT_DAYS
+from vsir_core.figures.season import season_curves
 from vsir_core.forecasts.backtest import Backtest
+from vsir_core.forecasts.season import Season
 from vsir_core.forecasts.vsir.assumptions import failed_assumption
 from vsir_core.forecasts.vsir.projection import Projection
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
+from vsir_core.reports import small_counts
 from vsir_core.reports.remarks import Remarks
 from vsir_core.reports.signals import Signals
 from vsir_core.reports.situation import Situation
-from vsir_core.reports.words import about_the_subject, headlines, phrases
+from vsir_core.reports.words import about_a_region, about_the_subject, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
-from vsir_core.reports.words.formatting import day_name, with_day_names
+from vsir_core.reports.words.formatting import day_name, join_names, period_name, with_day_names
 from vsir_core.settings import Settings
 from vsir_core.verdict.record import VerdictRecord
 from vsir_core.verdict.words import ENDED, RISING, Verdict
@@ -27,6 +33,7 @@ from vsir_core.version import __version__
 
 _ASCERTAINMENT_CAUTION = "Nothing here corrects for cases that are never found, or for a change in testing."
 _ASCERTAINMENT_CAUTION_WITH_TESTS = "Nothing here corrects for cases that are never found."
+_MOST_PLACES_NAMED = 3
 _CASES_RISING = "Cases are rising, and this scenario assumes that transmission is falling."
 _NO_RECENT_CASES = "There are no recent cases to project."
 # Any other setting is labelled by its own name.
@@ -100,6 +107,10 @@ class Contents:
         The facts from which the sentences about the present are made.
     signals
         For data with several diseases, what is unusual in any of them. It comes before all the rest.
+    season
+        This season and the earlier ones, if there are any.
+    template
+        A .pptx or .potx file on whose master the slides are built.
     """
 
     estimates: DailyEstimates
@@ -118,6 +129,8 @@ class Contents:
     measure: str = "verdict"
     situation: Situation = field(kw_only=True)
     signals: Signals | None = field(default=None, kw_only=True)
+    season: Season | None = field(default=None, kw_only=True)
+    template: Path | None = field(default=None, kw_only=True)
 
     def about(self) -> list[tuple[str, str]]:
         """List the source and the settings, each as a label and a value, so that the results can be reproduced."""
@@ -140,7 +153,8 @@ class Contents:
             items += [("Method", get_method(settings.method).label), *_settings_in_use(settings)]
         if not is_modelled_by_period(dataset):
             items.append(("Spikes spread", ", ".join(spikes) or "none"))
-        if self.link:
+        # The dashboard shows every count.
+        if self.link and not self.suppressed:
             items.append(("Link", self.link))
         items.append(("Version", f"vsir {__version__}"))
         return items
@@ -170,6 +184,53 @@ class Contents:
     def subject(self) -> str:
         """The disease, the measure, the dates and any filter, in one line."""
         return about_the_subject.subject_line(self.situation.known, self.estimates.settings)
+
+    @property
+    def opening(self) -> str:
+        """The disease, the place, the period and the verdict on the whole, with which every hand-out opens."""
+        situation = self.situation
+        dataset = situation.known
+        whole = situation.whole
+        place = dataset.subject.within or BUILT_IN_PLACES.get(dataset.name, f"all {self.noun}")
+        if whole and whole.region:
+            place = whole.region
+        elif not situation.covers_all or len(self.parts) == 1:
+            place = join_names(list(self.parts["region"]), _MOST_PLACES_NAMED)
+        last_day = whole.last.end if whole else self.parts["period_end"].max()
+        about = f"{about_a_region.opening(situation, place)}, {period_name(last_day, situation.unit)}"
+        # Shares have no sum, and the paper's rule judges only regions.
+        verdict = str(whole.verdict) if whole and not situation.follows_r else self._commonest_verdict()
+        return f"{about[0].upper()}{about[1:]}: {verdict}"
+
+    def _commonest_verdict(self) -> str:
+        counts = headlines.count_verdicts(self.parts)
+        verdict = max(counts, key=counts.__getitem__)
+        if len(self.parts) == 1:
+            return str(verdict)
+        return f"{verdict} in {counts[verdict]} of {len(self.parts)} {self.noun}"
+
+    @property
+    def suppressed(self) -> int:
+        """The number under which counts are withheld, or 0."""
+        return self.estimates.dataset.subject.suppressed
+
+    @property
+    def suppression_note(self) -> str:
+        """What withholding small counts does to the numbers, or "" if none are withheld."""
+        return small_counts.caution(self.suppressed) if self.suppressed else ""
+
+    @cached_property
+    def season_region(self) -> str:
+        """The region whose season is drawn: the first of those shown that has an earlier year to compare, or ""."""
+        if self.season is None:
+            return ""
+        levels = self.season.summary()["level"]
+        rows = self.season.dataset.rows
+        return next((region for region in self.forecast_regions if levels.iloc[rows[region]]), "")
+
+    def season_chart(self, region: str) -> Chart:
+        """Draw a region's season over the earlier ones."""
+        return small_counts.blank_chart(season_curves(self.season, region, self.log), self.suppressed)
 
     @property
     def parts(self) -> pd.DataFrame:
@@ -216,7 +277,7 @@ class Contents:
     def cautions(self) -> list[str]:
         """What a reader must keep in mind, the most important first."""
         dataset = self.estimates.dataset
-        lines = list(self.warnings)
+        lines = [self.suppression_note, *self.warnings]
         # Verdicts are scored against the next week's cases.
         if not is_modelled_by_period(dataset):
             lines.append(headlines.how_often_right(self.verdicts))

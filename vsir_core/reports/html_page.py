@@ -22,7 +22,9 @@ from vsir_core.figures.theme import VERDICT_STYLES, Style
 from vsir_core.forecasts.vsir.projection import CAVEAT
 from vsir_core.reports import signal_parts, text_tables
 from vsir_core.reports.contents import Contents
+from vsir_core.reports.small_counts import blank_chart
 from vsir_core.reports.words import about_forecasts, headlines
+from vsir_core.reports.words.about_the_season import season_sentence
 from vsir_core.reports.words.formatting import with_day_names
 from vsir_core.reports.words.glossary import GLOSSARY
 
@@ -50,12 +52,13 @@ class _PageFigures:
     """The figures that the page's script draws, each into the element that bears its number."""
 
     events: Sequence[Event]
+    suppressed: int
     figures: list[Style] = field(default_factory=list)
 
     def add(self, chart: Chart, width: int, max_height: int) -> Markup:
         """Keep a chart at this size in pixels, and return the element in which it will be drawn."""
         height = min(chart.layout.get("height", max_height), max_height)
-        chart = resized(chart, _CHART_FONT_PIXELS)
+        chart = resized(blank_chart(chart, self.suppressed), _CHART_FONT_PIXELS)
         chart.layout["width"] = width
         chart.layout["height"] = height
         number = len(self.figures)
@@ -109,6 +112,16 @@ def _overview_charts(contents: Contents, figures: _PageFigures) -> dict[str, Mar
     return elements
 
 
+def _season_section(contents: Contents, figures: _PageFigures) -> dict[str, object]:
+    region = contents.season_region
+    if not region:
+        return {}
+    return {
+        "sentence": season_sentence(contents.season, contents.situation.findings[region]),
+        "chart": figures.add(contents.season_chart(region), _FULL_WIDTH_PIXELS, max_height=260),
+    }
+
+
 def _cases_title(contents: Contents) -> str:
     measure = contents.situation.measure
     if measure is not Measure.COUNT:
@@ -151,7 +164,7 @@ def render_page(contents: Contents) -> bytes:
     bytes
         One HTML file in UTF-8. It holds plotly.js and the charts' data, so it needs no network.
     """
-    figures = _PageFigures(contents.remarks.events)
+    figures = _PageFigures(contents.remarks.events, contents.suppressed)
     forecasts = [_forecast_section(contents, region, figures) for region in contents.forecast_regions]
     overview_charts = _overview_charts(contents, figures)
     data_warnings = _data_warnings(contents)
@@ -161,6 +174,8 @@ def render_page(contents: Contents) -> bytes:
     page = environment.get_template("briefing.html").render(
         signals=signals,
         day=contents.day,
+        opening=contents.opening,
+        season=_season_section(contents, figures),
         subject=contents.subject,
         unit=contents.situation.unit,
         cases_title=_cases_title(contents),

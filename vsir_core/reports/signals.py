@@ -63,7 +63,8 @@ class Signal:
     def sparkline(self) -> str:
         """Draw the last periods, which end on the value that was judged, as a data URL."""
         values = self.course.tail(_SPARKLINE_PERIODS).copy()
-        values.iloc[-1] = self.event["observed"]
+        if pd.notna(self.event["observed"]):
+            values.iloc[-1] = self.event["observed"]
         return sparkline(values, self.event["usual_low"], self.event["usual_high"])
 
     def chart(self, history: pd.DataFrame, log: bool = False) -> Chart:
@@ -101,6 +102,8 @@ class Signals:
         As in `Alerts`.
     charted
         For a hand-out, the first signals, each with its `Alerts.history`.
+    suppressed
+        The number under which counts are withheld, or 0.
     """
 
     name: str
@@ -119,6 +122,7 @@ class Signals:
     notes: Mapping[str, Sequence[Note]]
     suggested_thresholds: Mapping[str, float]
     charted: Sequence[tuple[Signal, pd.DataFrame]] = field(default=())
+    suppressed: int = 0
 
     @property
     def first_disease(self) -> str:

@@ -80,6 +80,11 @@ class Situation:
         return self.settings.verdict == "r"
 
     @property
+    def has_stand_ins(self) -> bool:
+        """Whether small counts were withheld for handing out, which makes the sums approximate."""
+        return bool(self.known.subject.suppressed) and self.known.withheld is not None
+
+    @property
     def covers_all(self) -> bool:
         """Whether the table has every region of the data."""
         return len(self.status) == len(self.known.regions)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _MAX_SHEET_ROWS = 1_048_575
 _MIN_COLUMN_LETTERS = 10
 _MAX_COLUMN_LETTERS = 90
+_HEADER_LINE_LETTERS = 18
 _COLUMN_PADDING_LETTERS = 2
 _ROWS_SAMPLED_FOR_WIDTH = 200
 
@@ -129,13 +130,25 @@ def _write_cells(sheet: "Worksheet", position: int, column: pd.Series, date_form
             sheet.write(row, position, value)
 
 
-def workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
+def _reading_format(column: pd.Series) -> dict[str, object]:
+    """Text wraps, and numbers show few digits, though their cells hold them all."""
+    if column.dtype.kind != "f":
+        return {"text_wrap": True, "valign": "top"}
+    known = column.dropna()
+    is_whole = (known % 1 == 0).all()
+    digits = "#,##0" if is_whole else "0.000" if (known.abs() < 1).all() else "#,##0.00"
+    return {"num_format": digits, "valign": "top"}
+
+
+def workbook(tables: Mapping[str, pd.DataFrame], for_reading: bool = False) -> bytes:
     """Make an xlsx file in which no cell is a formula.
 
     Parameters
     ----------
     tables
         The table for each sheet, by the sheet's title. Their indexes are left out.
+    for_reading
+        Whether long headers and text wrap, and numbers show few digits.
 
     Returns
     -------
@@ -152,8 +165,8 @@ def workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        header_format = book.add_format({"bold": True})
-        date_format = book.add_format({"num_format": "yyyy-mm-dd"})
+        header_format = book.add_format({"bold": True, "text_wrap": for_reading, "valign": "top"})
+        date_format = book.add_format({"num_format": "yyyy-mm-dd", "valign": "top"})
         for title, table in tables.items():
             if len(table) > _MAX_SHEET_ROWS:
                 raise InputError(f"{len(table):,} rows are more than a sheet holds. Write a .csv file instead.")
@@ -161,7 +174,11 @@ def workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.freeze_panes(1, 0)
             for position, (name, column) in enumerate(table.items()):
                 sheet.write_string(0, position, str(name), header_format)
-                sheet.set_column(position, position, _column_width(str(name), column))
+                if for_reading:
+                    width = _column_width(str(name)[:_HEADER_LINE_LETTERS], column)
+                    sheet.set_column(position, position, width, book.add_format(_reading_format(column)))
+                else:
+                    sheet.set_column(position, position, _column_width(str(name), column))
                 _write_cells(sheet, position, column, date_format)
     return content.getvalue()
 

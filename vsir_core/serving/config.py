@@ -81,6 +81,8 @@ class Config:
         The address of a Redis that carries jobs to Celery workers, or "" to run jobs on this machine.
     job_processes
         How many jobs each web worker or Celery worker runs at a time.
+    template
+        A .pptx or .potx file on whose master the slides are built.
     """
 
     host: str = "127.0.0.1"
@@ -104,6 +106,7 @@ class Config:
     job_processes: int = 2
     disease: str | None = None
     opening_link: Mapping[str, str] = field(default_factory=dict)
+    template: Path | None = None
 
     @property
     def checks_hosts(self) -> bool:
@@ -155,6 +158,13 @@ def _parse_folder(text: str) -> Path:
     return Path(text).expanduser().absolute()
 
 
+def _parse_template(text: str) -> Path:
+    path = Path(text).expanduser().absolute()
+    if path.suffix.lower() not in (".pptx", ".potx") or not path.is_file():
+        raise InputError(f"{path} is no .pptx or .potx file.")
+    return path
+
+
 def _parse_redis_url(text: str) -> str:
     if not text.startswith(_REDIS_SCHEMES):
         raise InputError("Write it as redis://HOST:6379/0.")
@@ -201,6 +211,7 @@ VARIABLES: dict[str, Callable[[str], Any]] = {
     "VSIR_PROXIES": _PROXIES.check,
     "VSIR_QUEUE_URL": _parse_redis_url,
     "VSIR_JOB_PROCESSES": WORKERS.check,
+    "VSIR_TEMPLATE": _parse_template,
 }
 
 

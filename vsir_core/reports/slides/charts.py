@@ -1,5 +1,6 @@
 """Native charts over time, whose numbers can be edited in PowerPoint."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
@@ -10,14 +11,18 @@ from pptx.chart.data import ChartData
 from pptx.chart.series import LineSeries
 from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_LEGEND_POSITION, XL_MARKER_STYLE, XL_TICK_MARK
 from pptx.enum.dml import MSO_LINE
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls
 from pptx.shapes.graphfrm import GraphicFrame
 from pptx.slide import Slide
 from pptx.util import Pt
 
+from vsir_core.arrays import DAYS_PER_WEEK
 from vsir_core.figures.annotate import Event
-from vsir_core.figures.theme import GRID, INK, MUTED
+from vsir_core.figures.theme import BLUE, GREEN, GRID, INK, MUTED
 from vsir_core.reports.slides.elements import Box, add_text, fill_solid, printable, rgb, write_lines
 from vsir_core.reports.table_files import workbook
+from vsir_core.reports.words.formatting import day_name
 
 _FONT_POINTS = 13
 _WHOLE_NUMBERS = "#,##0"
@@ -25,7 +30,11 @@ _WHOLE_NUMBERS = "#,##0"
 _WHOLE_NUMBERS_FROM = 20
 # A date axis that spans this many days is labelled by month.
 _MONTH_LABELS_FROM_DAYS = 330
+_MOST_DATE_LABELS = 8
+_DAYS_PER_MONTH = 30
 _COLUMN_GAP_PERCENT = 10
+# The colour and the width of this season, of the last, and of those before.
+_SEASON_LINES = ((BLUE, 3.5), (MUTED, 1.75), ("#b4bcc4", 1))
 
 # On a line chart, events take turns at a few heights near the top, so that their labels do not overlap.
 _EVENT_TOP_SHARE = 0.95
@@ -71,7 +80,8 @@ class _FormulaFreeData(ChartData):
     def __init__(self, table: pd.DataFrame, number_format: str) -> None:
         super().__init__(number_format)
         self._table = table
-        self.categories = [day.date() for day in table.index]
+        is_dated = isinstance(table.index, pd.DatetimeIndex)
+        self.categories = [day.date() for day in table.index] if is_dated else list(table.index)
         for name, values in table.items():
             points = [None if np.isnan(value) else float(value) for value in values]
             self.add_series(name, points)
@@ -94,6 +104,25 @@ def _add_chart(slide: Slide, box: Box, kind: XL_CHART_TYPE, table: pd.DataFrame,
     return cast(GraphicFrame, frame).chart
 
 
+def _space_date_labels(chart: Chart, days_spanned: int) -> None:
+    """Left to itself, a date axis is crowded, and names one month several times."""
+    by_month = days_spanned >= _MONTH_LABELS_FROM_DAYS
+    unit_days = _DAYS_PER_MONTH if by_month else DAYS_PER_WEEK
+    step = math.ceil(max(days_spanned, 1) / unit_days / _MOST_DATE_LABELS)
+    (base_unit,) = chart.element.xpath(".//c:dateAx/c:baseTimeUnit")
+    major_unit = parse_xml(f'<c:majorUnit {nsdecls("c")} val="{step if by_month else step * DAYS_PER_WEEK}"/>')
+    base_unit.addnext(major_unit)
+    major_unit.addnext(parse_xml(f'<c:majorTimeUnit {nsdecls("c")} val="{"months" if by_month else "days"}"/>'))
+
+
+def _with_named_periods(table: pd.DataFrame) -> pd.DataFrame:
+    """On a date axis, a week's or a month's column would be one day wide."""
+    days = pd.DatetimeIndex(table.index)
+    if len(days) < 2 or (days[1:] - days[:-1]).days.min() == 1:
+        return table
+    return table.set_axis([day_name(day) for day in days])
+
+
 def _style_axes(chart: Chart, title: str, table: pd.DataFrame, number_format: str) -> None:
     chart.font.size = Pt(_FONT_POINTS)
     chart.font.color.rgb = rgb(INK)
@@ -109,7 +138,10 @@ def _style_axes(chart: Chart, title: str, table: pd.DataFrame, number_format: st
     value_axis.tick_labels.number_format = number_format
     value_axis.tick_labels.number_format_is_linked = False
 
+    if not isinstance(table.index, pd.DatetimeIndex):
+        return
     days_spanned = (table.index[-1] - table.index[0]).days
+    _space_date_labels(chart, days_spanned)
     date_labels = chart.category_axis.tick_labels
     date_labels.number_format = "d mmm" if days_spanned < _MONTH_LABELS_FROM_DAYS else "mmm yyyy"
     date_labels.number_format_is_linked = False
@@ -198,6 +230,38 @@ def add_line_chart(
         _style_line(plotted, line)
 
 
+def add_season_chart(slide: Slide, box: Box, title: str, numbers: pd.DataFrame) -> None:
+    """Add a chart of this season over the earlier ones, by the week of the year.
+
+    Parameters
+    ----------
+    slide, box
+        Where to put it.
+    title
+        The title of the value axis.
+    numbers
+        The table of `season_curves`, with its gaps: the usual range, and then the seasons from the earliest on.
+    """
+    (_, usual), *seasons = numbers.groupby("series", sort=False)
+    usual = usual.drop_duplicates("week").set_index("week")
+    lines = {
+        "Usual, high": ChartSeries(usual["high"], GREEN, width=1, dashed=True),
+        "Usual, low": ChartSeries(usual["low"], GREEN, width=1, dashed=True),
+    }
+    for seasons_ago, (name, rows) in reversed(list(enumerate(reversed(seasons)))):
+        values = rows.drop_duplicates("week").set_index("week")["value"]
+        colour, width = _SEASON_LINES[min(seasons_ago, len(_SEASON_LINES) - 1)]
+        lines[str(name)] = ChartSeries(values, colour, width)
+
+    table = pd.DataFrame({name: line.values.reindex(usual.index) for name, line in lines.items()}).rename(index=str)
+    chart = _add_chart(slide, box, XL_CHART_TYPE.LINE_MARKERS, table, "General")
+    _style_axes(chart, title, table, _WHOLE_NUMBERS if table.max(axis=None) >= _WHOLE_NUMBERS_FROM else "General")
+    write_lines(chart.category_axis.axis_title.text_frame, ["Week of the year"], _FONT_POINTS, MUTED)
+    _show_legend(chart, XL_LEGEND_POSITION.RIGHT)
+    for plotted, line in zip(chart.plots[0].series, lines.values(), strict=True):
+        _style_line(plotted, line)
+
+
 def _add_event_key(slide: Slide, chart_box: Box, events: Sequence[_PlacedEvent]) -> None:
     key = "   ".join(f"◆ {event.label}" for event in events)
     size = _FONT_POINTS if len(key) < _LONG_KEY_LETTERS else _LONG_KEY_FONT_POINTS
@@ -230,8 +294,9 @@ def add_column_chart(
     if placed_events:
         box = box._replace(height=box.height - _EVENT_KEY_INCHES)
 
-    chart = _add_chart(slide, box, XL_CHART_TYPE.COLUMN_STACKED, table, _WHOLE_NUMBERS)
-    _style_axes(chart, title, table, _WHOLE_NUMBERS)
+    columns = _with_named_periods(table)
+    chart = _add_chart(slide, box, XL_CHART_TYPE.COLUMN_STACKED, columns, _WHOLE_NUMBERS)
+    _style_axes(chart, title, columns, _WHOLE_NUMBERS)
     plot = chart.plots[0]
     plot.gap_width = _COLUMN_GAP_PERCENT
     if len(series) > 1:

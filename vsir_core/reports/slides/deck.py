@@ -1,19 +1,16 @@
 """The slides, one function each. Lengths are in inches, and font sizes in points."""
 
-import io
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pptx
-from pptx.enum.text import MSO_ANCHOR
-from pptx.presentation import Presentation
 from pptx.slide import Slide
-from pptx.util import Inches
 
 from vsir_core.arrays import Array
 from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
 from vsir_core.figures.epidemic_curve import epidemic_curve
 from vsir_core.figures.map_classes import map_title
 from vsir_core.figures.outlook import weekly_fan
@@ -24,10 +21,12 @@ from vsir_core.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PALETTE, R_
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports import text_tables
 from vsir_core.reports.contents import Contents
-from vsir_core.reports.slides.charts import ChartSeries, add_column_chart, add_line_chart
-from vsir_core.reports.slides.elements import Box, add_table, add_text, add_tile, write_lines
+from vsir_core.reports.slides.canvas import Canvas
+from vsir_core.reports.slides.charts import ChartSeries, add_column_chart, add_line_chart, add_season_chart
+from vsir_core.reports.slides.elements import Box, add_table, add_text, add_tile
 from vsir_core.reports.slides.maps import MAX_TILES, add_map
 from vsir_core.reports.slides.signals import add_signal_slides
+from vsir_core.reports.small_counts import blank_chart
 from vsir_core.reports.words import (
     about_a_region,
     about_alerts,
@@ -36,27 +35,21 @@ from vsir_core.reports.words import (
     headlines,
     phrases,
 )
-
-# A slide is 16 by 9.
-_SLIDE_WIDTH = 40 / 3
-_SLIDE_HEIGHT = 7.5
-# The place of the layout "Title Only" in python-pptx's default template.
-_TITLE_ONLY_LAYOUT = 5
+from vsir_core.reports.words.about_the_season import season_sentence
 
 # On every slide.
-_TITLE_BOX = Box(left=0.5, top=0.3, width=12.33, height=1.1)
 _BODY_BOX = Box(left=0.5, top=1.5, width=12.33, height=4.9)
 _FOOTNOTE_BOX = Box(left=0.5, top=6.45, width=12.33, height=0.6)
-_FOOTER_BOX = Box(left=0.5, top=7.05, width=12.33, height=0.3)
 # On the first slide.
-_HEADLINE_BOX = Box(left=0.5, top=1.35, width=12.33, height=1.1)
-_LEAD_BOX = Box(left=0.5, top=3.9, width=12.33, height=3)
+_BYLINE_BOX = Box(left=0.5, top=1.35, width=12.33, height=0.35)
+_HEADLINE_BOX = Box(left=0.5, top=1.75, width=12.33, height=1.1)
+_LEAD_BOX = Box(left=0.5, top=4.05, width=12.33, height=2.4)
 _MAX_COUNT_TILE_WIDTH = 3
 _COUNT_TILE_GAP = 0.1
 # On an outlook's slide. A table is as high as its rows make it.
 _OUTLOOK_CHART_BOX = _BODY_BOX._replace(width=7.6)
-_OUTLOOK_TABLE_BOX = Box(left=8.3, top=1.6, width=4.55, height=0)
-_RECORD_TABLE_BOX = Box(left=8.3, top=4.1, width=4.55, height=0)
+_OUTLOOK_TABLE_BOX = Box(left=8.3, top=1.6, width=4.5, height=0)
+_RECORD_TABLE_BOX = Box(left=8.3, top=4.1, width=4.5, height=0)
 
 # The columns of `text_tables` that a slide has room for, by their position, each with its relative width.
 _OUTLOOK_COLUMNS = {0: 1.3, 1: 1.1, 2: 1.9}
@@ -65,10 +58,9 @@ _RECORD_COLUMNS = {0: 1.7, 2: 1.3, 4: 1.4}
 _STATUS_COLUMN_LETTERS = (11, 26)
 
 # From these amounts on, text is set smaller so that it fits.
-_LONG_TITLE_LETTERS = 130
-_VERY_LONG_TITLE_LETTERS = 190
-_LONG_LEAD_LETTERS = 550
-_LONG_CAUTIONS_LETTERS = 800
+_LONG_HEADLINE_LETTERS = 220
+_LONG_FOOTNOTE_LETTERS = 280
+_LONG_LEAD_LETTERS = 450
 _MANY_COUNT_TILES = 7
 
 _REGIONS_PER_TABLE = 12
@@ -89,28 +81,16 @@ def _count_letters(lines: Sequence[str]) -> int:
     return sum(len(line) for line in lines)
 
 
-def _title_size(title: str) -> int:
-    if len(title) >= _VERY_LONG_TITLE_LETTERS:
-        return 18
-    return 26 if len(title) < _LONG_TITLE_LETTERS else 21
-
-
-def _new_slide(
-    deck: Presentation, contents: Contents, title: str, footnotes: Sequence[str] = (), subject: str = ""
-) -> Slide:
-    """Add a slide with its title, its footnotes and the footer, and leave its body empty."""
-    slide = deck.slides.add_slide(deck.slide_layouts[_TITLE_ONLY_LAYOUT])
-    heading = slide.shapes.title
-    assert heading is not None
-    heading.left, heading.top, heading.width, heading.height = _TITLE_BOX.emu
-    heading.text_frame.vertical_anchor = MSO_ANCHOR.MIDDLE
-    write_lines(heading.text_frame, [title], _title_size(title), bold=True)
-
-    add_text(slide, _FOOTNOTE_BOX, [_join_nonempty(" ", footnotes)], size=13, ink=MUTED)
+def _footer(contents: Contents, subject: str = "") -> str:
     remarks = contents.remarks
-    slide_number = str(len(deck.slides))
-    footer = [remarks.heading, remarks.organisation, subject or contents.subject, slide_number]
-    add_text(slide, _FOOTER_BOX, [_join_nonempty(" · ", footer)], size=10, ink=MUTED)
+    return _join_nonempty(" · ", [remarks.heading, remarks.organisation, subject or contents.subject])
+
+
+def _new_slide(deck: Canvas, contents: Contents, title: str, footnotes: Sequence[str] = (), subject: str = "") -> Slide:
+    """Add a slide with its title, its footnotes and the footer, and leave its body empty."""
+    slide = deck.add_slide(title, _footer(contents, subject))
+    footnote = _join_nonempty(" ", footnotes)
+    add_text(slide, _FOOTNOTE_BOX, [footnote], size=13 if len(footnote) < _LONG_FOOTNOTE_LETTERS else 10, ink=MUTED)
     return slide
 
 
@@ -134,26 +114,25 @@ def _add_verdict_counts(slide: Slide, status: pd.DataFrame) -> None:
     size = 18 if len(counts) < _MANY_COUNT_TILES else 14
     for number, (verdict, count) in enumerate(counts.items()):
         fill, ink, mark = VERDICT_STYLES[verdict]
-        box = Box(left=0.6 + number * width, top=2.6, width=width - _COUNT_TILE_GAP, height=1.1)
+        box = Box(left=0.6 + number * width, top=2.95, width=width - _COUNT_TILE_GAP, height=1)
         add_tile(slide, box, [f"{mark} {count}", verdict], size, fill, ink)
 
 
-def _add_headline_slide(deck: Presentation, contents: Contents) -> None:
+def _add_headline_slide(deck: Canvas, contents: Contents) -> None:
     remarks = contents.remarks
-    title = _join_nonempty(" · ", [remarks.heading, remarks.organisation, contents.day])
-    if contents.signals:
-        title = f"{contents.estimates.dataset.subject.disease} in detail"
-    slide = _new_slide(deck, contents, title)
+    slide = _new_slide(deck, contents, contents.opening, [contents.suppression_note])
+    byline = _join_nonempty(" · ", [remarks.heading, remarks.organisation, contents.day])
+    add_text(slide, _BYLINE_BOX, [byline], size=14, ink=MUTED)
 
     headline, *details = contents.lead
-    add_text(slide, _HEADLINE_BOX, [headline], _title_size(headline))
+    add_text(slide, _HEADLINE_BOX, [headline], size=20 if len(headline) < _LONG_HEADLINE_LETTERS else 17)
     _add_verdict_counts(slide, contents.parts)
     lines = [*details, headlines.caveat(contents.parts), "" if contents.signals else remarks.remarks]
     size = 18 if _count_letters(lines) < _LONG_LEAD_LETTERS else 14
     add_text(slide, _LEAD_BOX, lines, size)
 
 
-def _add_map_slide(deck: Presentation, contents: Contents) -> None:
+def _add_map_slide(deck: Canvas, contents: Contents) -> None:
     footnotes = []
     if contents.measure != "verdict":
         footnotes.append(f"{map_title(contents.measure, contents.estimates.dataset)}.")
@@ -169,12 +148,12 @@ def _course_title(contents: Contents) -> str:
     return headlines.whole_sentence(situation, contents.noun)
 
 
-def _add_course_slide(deck: Presentation, contents: Contents) -> None:
+def _add_course_slide(deck: Canvas, contents: Contents) -> None:
     """Add the epidemic curve, or the lines of shares or levels."""
     dataset = contents.estimates.dataset
     curve = epidemic_curve(dataset, days=contents.days, regions=contents.regions)
-    table = curve.table()
-    if table.empty:
+    table = blank_chart(curve, contents.suppressed).table(with_gaps=True)
+    if table["value"].isna().all():
         return
     series = {}
     for name, colour in zip(table["series"].unique(), PALETTE, strict=False):
@@ -235,7 +214,7 @@ def _r_title(contents: Contents, region: str) -> str:
     return f"R is {about_a_region.r_cell(row)} in {region}."
 
 
-def _add_r_slide(deck: Presentation, contents: Contents) -> None:
+def _add_r_slide(deck: Canvas, contents: Contents) -> None:
     regions_with_colour = contents.regions[: len(PALETTE)]
     regions = [region for region in regions_with_colour if not why_no_curve(contents.estimates, region)]
     if not regions:
@@ -252,7 +231,7 @@ def _add_r_slide(deck: Presentation, contents: Contents) -> None:
     add_line_chart(slide, _BODY_BOX, R_TITLE, series, contents.remarks.events, axis_maximum)
 
 
-def _add_status_slides(deck: Presentation, contents: Contents) -> None:
+def _add_status_slides(deck: Canvas, contents: Contents) -> None:
     header, *rows = text_tables.status_rows(contents.situation, in_brief=True)
     longest_cells = [max(map(len, column)) for column in zip(*rows, strict=True)]
     widths = np.clip(longest_cells, *_STATUS_COLUMN_LETTERS).tolist()
@@ -264,7 +243,7 @@ def _add_status_slides(deck: Presentation, contents: Contents) -> None:
         title = "Every region"
         if total > _REGIONS_PER_TABLE:
             title += f", the most urgent first ({start + 1} to {stop} of {total})"
-        footnotes = []
+        footnotes = [contents.suppression_note]
         if stop == shown and shown < total:
             footnotes.append("The workbook has them all.")
         slide = _new_slide(deck, contents, title, footnotes)
@@ -272,7 +251,7 @@ def _add_status_slides(deck: Presentation, contents: Contents) -> None:
 
 
 def _outlook_series(outlook: WeeklyForecast, region: str) -> dict[str, ChartSeries]:
-    table = weekly_fan(outlook, region).table()
+    table = blank_chart(weekly_fan(outlook, region), outlook.dataset.subject.suppressed).table(with_gaps=True)
     observed = _series_values(table, "Observed")
     series = {
         "Observed": ChartSeries(observed, BLUE, width=2.5),
@@ -282,7 +261,7 @@ def _outlook_series(outlook: WeeklyForecast, region: str) -> dict[str, ChartSeri
         bound = _series_values(table, "Likely (80%)", end)
         series[f"Likely, {end}"] = ChartSeries(bound, GREEN, width=1, dashed=True)
 
-    nowcast = _series_values(table, "With late reports")
+    nowcast = _series_values(table, "With late reports").dropna()
     if not nowcast.empty:
         # Start a period earlier, so that this line branches off the observed one.
         last_observed = observed.iloc[-len(nowcast) - 1 :]
@@ -290,7 +269,7 @@ def _outlook_series(outlook: WeeklyForecast, region: str) -> dict[str, ChartSeri
     return series
 
 
-def _add_outlook_slide(deck: Presentation, contents: Contents, region: str) -> None:
+def _add_outlook_slide(deck: Canvas, contents: Contents, region: str) -> None:
     outlook = contents.outlook
     finding = contents.situation.findings[region]
     if about_forecasts.why_no_outlook(outlook, finding):
@@ -307,44 +286,43 @@ def _add_outlook_slide(deck: Presentation, contents: Contents, region: str) -> N
         _add_columns_of(slide, _RECORD_TABLE_BOX, text_tables.record_rows(contents.record), _RECORD_COLUMNS)
 
 
-def _add_cautions_slide(deck: Presentation, contents: Contents) -> None:
+def _add_cautions_slide(deck: Canvas, contents: Contents) -> None:
     about = dict(contents.about())
     disease_and_method = _join_nonempty("; ", [f"Disease: {about['Disease']}", about.get("Method", "")])
     source = f"{disease_and_method}. Source: {about['Source']}. {about['Version']}."
     lines = [*contents.cautions[:_MAX_CAUTIONS], source]
-    size = 18 if _count_letters(lines) < _LONG_CAUTIONS_LETTERS else 15
-    slide = _new_slide(deck, contents, "What to keep in mind")
-    add_text(slide, _BODY_BOX, lines, size)
+    deck.add_slide("What to keep in mind", _footer(contents), lines)
 
 
-def _empty_deck(contents: Contents) -> Presentation:
-    deck = pptx.Presentation()
-    deck.slide_width = Inches(_SLIDE_WIDTH)
-    deck.slide_height = Inches(_SLIDE_HEIGHT)
-    properties = deck.core_properties
-    properties.title = contents.remarks.heading
-    properties.author = contents.remarks.organisation
-    # The default template comes with these two filled in.
-    properties.last_modified_by = ""
-    properties.comments = ""
-    return deck
+def _add_season_slide(deck: Canvas, contents: Contents) -> None:
+    region = contents.season_region
+    if not contents.season or not region:
+        return
+    numbers = contents.season_chart(region).table()
+    title = season_sentence(contents.season, contents.situation.findings[region])
+    footnote = "The usual range holds the middle half of the earlier years' values around each week."
+    slide = _new_slide(deck, contents, title, [footnote])
+    axis_title = value_title(contents.estimates.dataset.subject, Unit.WEEK)
+    add_season_chart(slide, _BODY_BOX, axis_title, numbers)
 
 
-def build_deck(contents: Contents) -> bytes:
+def build_deck(contents: Contents, template: Path | None = None) -> bytes:
     """Make the briefing's slides.
 
     Parameters
     ----------
     contents
         What the slides say and show.
+    template
+        A .pptx or .potx file whose master to use in place of vsir's own.
 
     Returns
     -------
     bytes
-        A pptx file: the headline, the map, new cases, R, the regions' status, the outlooks and the cautions.
+        A pptx file: the headline, the map, new cases, the season, R, the status, the outlooks and the cautions.
         Those that do not apply to the data are left out. With several diseases, the signals come first.
     """
-    deck = _empty_deck(contents)
+    deck = Canvas(template, contents.day)
     if contents.signals:
         new_slide = partial(_new_slide, deck, contents, subject=about_alerts.subject_line(contents.signals))
         add_signal_slides(new_slide, contents.signals, contents.remarks)
@@ -352,6 +330,7 @@ def build_deck(contents: Contents) -> bytes:
     if len(contents.parts) > 1:
         _add_map_slide(deck, contents)
     _add_course_slide(deck, contents)
+    _add_season_slide(deck, contents)
     if contents.has_r:
         _add_r_slide(deck, contents)
     _add_status_slides(deck, contents)
@@ -359,6 +338,4 @@ def build_deck(contents: Contents) -> bytes:
         _add_outlook_slide(deck, contents, region)
     _add_cautions_slide(deck, contents)
 
-    file = io.BytesIO()
-    deck.save(file)
-    return file.getvalue()
+    return deck.finish(contents.remarks.heading, contents.remarks.organisation, contents.opening)

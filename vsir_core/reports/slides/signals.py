@@ -16,6 +16,7 @@ from vsir_core.reports.remarks import Remarks
 from vsir_core.reports.signals import Signal, Signals
 from vsir_core.reports.slides.charts import ChartSeries, add_line_chart
 from vsir_core.reports.slides.elements import Box, add_table, add_text, fill_solid
+from vsir_core.reports.small_counts import caution
 from vsir_core.reports.words import about_alerts
 
 # Adds a slide with this title and these footnotes.
@@ -32,6 +33,7 @@ _ALERT_MARKER_POINTS = 11
 
 def _add_ranking_slide(new_slide: NewSlide, signals: Signals, remarks: Remarks) -> None:
     footnotes = [
+        caution(signals.suppressed) if signals.suppressed else "",
         about_alerts.left_out(signals, _MAX_ROWS, "workbook"),
         about_alerts.rules_sentence(signals),
         about_alerts.CAUTION,

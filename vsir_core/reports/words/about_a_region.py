@@ -21,7 +21,7 @@ from vsir_core.reports.words.formatting import (
     with_day_names,
 )
 from vsir_core.verdict import words
-from vsir_core.verdict.finding import Finding
+from vsir_core.verdict.finding import Finding, PeriodValue
 from vsir_core.verdict.words import FALLING, RISING, Verdict
 
 # A doubling or halving time is quoted only if it is shorter than this.
@@ -35,6 +35,16 @@ def _is_only_a_file_name(place: str, dataset: Dataset) -> bool:
     is_from_file = len(dataset.regions) == 1 and dataset.name.startswith(f"{place}.")
     is_proper_name = place.istitle() and place.replace(" ", "").isalpha()
     return is_from_file and not is_proper_name
+
+
+def is_withheld(situation: Situation, finding: Finding, period: PeriodValue | None = None) -> bool:
+    """Whether a finding's last period, or this other one, lacks its value because small counts are handed to nobody."""
+    period = period or finding.last
+    known = situation.known
+    if not situation.has_stand_ins or known.withheld is None or not isnan(period.value):
+        return False
+    marks = known.withheld[known.rows[finding.region]] if finding.region else known.withheld.any(axis=0)
+    return bool(marks[max(known.index_of(period.start), 0) : known.index_of(period.end) + 1].any())
 
 
 def opening(situation: Situation, place: str) -> str:
@@ -79,6 +89,8 @@ def last_two_periods(situation: Situation, finding: Finding) -> str:
     last = value_text(finding.last.value, finding.measure)
     previous = value_text(finding.previous.value, finding.measure)
     is_count = finding.measure is Measure.COUNT
+    if last == NO_VALUE and is_withheld(situation, finding):
+        return f"a small count, which is withheld, in {period}"
     if last == NO_VALUE:
         return _without_last_value(situation, finding, period)
     if is_count and finding.last.value < 0:
@@ -86,6 +98,8 @@ def last_two_periods(situation: Situation, finding: Finding) -> str:
 
     is_partial = abs(situation.expected_late(finding)) >= _NOTABLE_LATE_CASES
     amount = count_with_noun(round(finding.last.value), "case") if is_count else f"a {finding.measure} of {last}"
+    if is_count and situation.has_stand_ins and finding.last.value:
+        amount = f"about {amount}"
     clause = f"{amount}{' so far' if is_partial else ''} in {period}"
     if previous == NO_VALUE or (is_count and finding.previous.value < 0):
         return clause

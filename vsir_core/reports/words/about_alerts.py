@@ -2,12 +2,14 @@
 
 from math import ceil, isnan
 
+import numpy as np
 import pandas as pd
 
 from vsir_core.alerting.result import Basis
 from vsir_core.datasets.subjects import Measure, Subject
 from vsir_core.figures.theme import VERDICT_STYLES
 from vsir_core.reports.signals import Signal, Signals
+from vsir_core.reports.small_counts import WITHHELD, caution
 from vsir_core.reports.words.about_the_subject import filter_text
 from vsir_core.reports.words.formatting import (
     NO_VALUE,
@@ -28,10 +30,12 @@ _MAX_HIGH = 3
 
 
 def _is_nowcast(row: pd.Series) -> bool:
-    return bool(round(row["observed"]) > round(row["reported"])) and row["measure"] == Measure.COUNT
+    return bool(np.round(row["observed"]) > np.round(row["reported"])) and row["measure"] == Measure.COUNT
 
 
 def _value(row: pd.Series) -> str:
+    if isnan(row["observed"]):
+        return WITHHELD
     if _is_nowcast(row):
         # Rounded, an estimate could fall under what has been reported already.
         estimate = estimate_text(row["observed"], Measure.COUNT)
@@ -42,6 +46,8 @@ def _value(row: pd.Series) -> str:
 
 def _amount(row: pd.Series) -> str:
     value = _value(row)
+    if value == WITHHELD:
+        return "a small, withheld count"
     if row["measure"] != Measure.COUNT:
         return value
     return "1 case" if value == "1" else f"{value} cases"
@@ -227,4 +233,5 @@ def notes(signals: Signals) -> list[str]:
 
 def footnotes(signals: Signals) -> list[str]:
     """List the rules, the notes and the caution, for the foot of a hand-out's table."""
-    return [rules_sentence(signals), *notes(signals), CAUTION]
+    withholding = [caution(signals.suppressed)] if signals.suppressed else []
+    return [*withholding, rules_sentence(signals), *notes(signals), CAUTION]

@@ -13,11 +13,13 @@ from vsir_core.verdict.words import LIKELY, RISING
 _MIN_YEARS_TO_JUDGE = 3
 
 
-def _level_sentence(row: pd.Series, region: str, measure: Measure) -> str:
+def _level_sentence(row: pd.Series, region: str, measure: Measure, suppressed: int) -> str:
     value, usual_low, usual_high = (estimate_text(row[name], measure) for name in ("cases", "usual_low", "usual_high"))
     subject = f"At about {value}, the {measure} in {region} is"
     if measure is Measure.COUNT:
         subject = f"At about {value} a week, cases in {region} are"
+    if measure is Measure.COUNT and 0 < row["cases"] < suppressed:
+        subject = f"At a small count, which is withheld, cases in {region} are"
     evidence = count_with_noun(row["years"], "earlier year")
     if row["years"] < _MIN_YEARS_TO_JUDGE:
         evidence += ", which is little to go by"
@@ -58,7 +60,8 @@ def season_sentence(season: Season | None, finding: Finding) -> str:
     row = season.summary().iloc[season.dataset.rows[region]]
     if not row["level"]:
         return f"{region} has no value for last week, or for that week of an earlier year."
-    return f"{_level_sentence(row, region, finding.measure)} {_peak_sentence(row, finding)}"
+    level = _level_sentence(row, region, finding.measure, season.dataset.subject.suppressed)
+    return f"{level} {_peak_sentence(row, finding)}"
 
 
 def how_often_right(record: pd.DataFrame) -> str:

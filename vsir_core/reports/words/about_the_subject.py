@@ -122,5 +122,6 @@ def subject_line(dataset: Dataset, settings: Settings, above_headline: bool = Fa
         measure_name(dataset),
         date_span(dataset),
         filter_text(subject),
+        f"counts under {subject.suppressed} withheld" if subject.suppressed else "",
     ]
     return " · ".join(part for part in parts if part)
