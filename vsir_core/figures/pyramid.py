@@ -13,6 +13,7 @@ SEX_COLOURS = {"F": PURPLE, "M": GREEN}
 
 # Each half reaches this far beyond the longest bar, which leaves room for its number.
 _ROOM_FOR_NUMBERS = 1.25
+_LEGEND_HEIGHT_PX = 32
 
 
 def age_sex_pyramid(pyramid: Pyramid) -> Chart:
@@ -65,6 +66,7 @@ def age_sex_pyramid(pyramid: Pyramid) -> Chart:
         "bargap": 0.12,
         "showlegend": True,
     }
+    chart.layout["margin"]["t"] = _LEGEND_HEIGHT_PX
     return chart
 
 

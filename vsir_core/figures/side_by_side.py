@@ -19,6 +19,7 @@ FINE_FORMAT = ",.3~r"
 
 _PANEL_HEIGHT_PX = 220
 _FRAME_HEIGHT_PX = 90
+_LEGEND_HEIGHT_PX = 32
 _PANEL_GAP = 0.12  # as a share of one panel's room
 # Longer names are cut at the ends of lines, where two could then look alike.
 _MAX_END_NAME_LETTERS = 14
@@ -79,6 +80,7 @@ def side_by_side(series: Sequence[Series], log: bool = False) -> Chart:
                 line_ends.append(LineEnd(one.name, carry_forward(one.shown)[-1], style["line"]["color"]))
 
     chart.layout["showlegend"] = True
+    chart.layout["margin"]["t"] = _LEGEND_HEIGHT_PX
     if len(panels) > 1:
         _stack_panels(chart, len(panels))
     else:
