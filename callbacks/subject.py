@@ -20,12 +20,18 @@ class LinkSubject(NamedTuple):
     damaged: tuple[str, ...] = ()
 
 
+def _has_breakdown(opened: OpenedDataset, query: Query) -> bool:
+    """Whether the table has groups under the header that the link's `by` names, if it names any."""
+    groups = opened.periods.groups if opened.periods else ()
+    return all(any(header in group.headers for group in groups) for header in query.get("by", []) if header)
+
+
 def subject_of(opened: OpenedDataset, query: Query, first: str = "disease") -> LinkSubject:
     """Apply a link's `SUBJECT_PARAMETERS`. Of two that do not go together, the disease or else `first` stands."""
     if not opened.dataset:
         return LinkSubject(None)
     wanted = {}
-    damaged = []
+    damaged = [] if _has_breakdown(opened, query) else ["by"]
     for name in dict.fromkeys(["disease", first, *SUBJECT_PARAMETERS]):
         texts = [text for text in dict.fromkeys(query.get(name, [])) if text]
         if texts:
@@ -33,7 +39,7 @@ def subject_of(opened: OpenedDataset, query: Query, first: str = "disease") -> L
         if len(texts) > 1:
             damaged.append(name)
     if not wanted:
-        return LinkSubject(opened.dataset)
+        return LinkSubject(opened.dataset, tuple(damaged))
     with suppress(InputError):
         return LinkSubject(opened.view(**wanted), tuple(damaged))
 

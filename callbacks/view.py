@@ -100,7 +100,9 @@ class View:
         self.settings = self._read_settings()
         self.options: dict[str, Any] = {}
         for name, option in OPTIONS.items():
-            self.options[name] = self._read_one(name, option.check, option.default)
+            # Only the whole table can tell a wrong breakdown, so that is known to be damaged already.
+            is_usable = name not in damaged
+            self.options[name] = self._read_one(name, option.check, option.default) if is_usable else option.default
         # A few weeks would hold hardly any months.
         if whole.subject.unit is Unit.MONTH and 0 < self.options["span"] < _DAYS_IN_A_YEAR:
             self.options["span"] = MONTHLY_SPAN_DAYS

@@ -111,6 +111,13 @@ def test_only_the_choices_that_the_data_has_are_offered(dashboard):
     assert no_preset.options("compare-per") == ["Counts", "Per 100,000"]
 
 
+def test_a_breakdown_that_the_data_lacks_is_named_as_damage(visit):
+    visitor = visit()
+    assert not visitor.notices("data=routine&by=age")
+    assert "damaged (by)" in str(visitor.notices("data=routine&by=sex"))
+    assert visitor.results("data=routine&by=sex").view.options["by"] == ""
+
+
 def test_the_headline_does_not_hide_last_weeks_outbreak_in_a_sum(dashboard):
     shown = dashboard.open("compare", "data=routine&disease=Salmonellosis&within=Midvale", CONTROLS)
     assert "Elmstead had the highest count" in shown.text("compare-headline")
