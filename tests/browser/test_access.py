@@ -86,7 +86,7 @@ def test_a_phone_folds_the_settings_away(screen):
     expect(screen.field("Dataset")).to_be_visible()
 
 
-def test_signals_pass_axe_and_a_row_is_chosen_by_the_keyboard(screen):
+def test_signals_and_comparisons_pass_axe_and_a_row_is_chosen_by_the_keyboard(screen):
     page = screen.open("/?data=routine")
     expect(page).to_have_title("Signals · vsir")
     second_row = page.locator("#signals-table button").nth(1)
@@ -96,3 +96,9 @@ def test_signals_pass_axe_and_a_row_is_chosen_by_the_keyboard(screen):
     expect(second_row).to_have_attribute("aria-pressed", "true")
     expect(second_row).to_be_focused()
     check_with_axe_and_at_each_size(page)
+
+    # Only this data has diseases and groups to compare.
+    screen.press("Compare", "link")
+    for tab in ("Side by side", "In whom"):
+        screen.press(tab, "tab")
+        check_with_axe_and_at_each_size(page)
