@@ -21,6 +21,8 @@ _DATE_SPACING = 0.2
 # A bound of 0 has no place on a log axis, so it is raised to this, which lies left of the plot.
 _LOG_FLOOR = 1e-3
 _LOG10_AXIS_START = -1.5
+# A linear axis makes room for intervals up to here. Wider ones would crowd the points together.
+_HIGHEST_BOUND_SHOWN = 3
 
 _FRAME_HEIGHT_PX = 130
 _ROW_HEIGHT_PX = 14
@@ -138,7 +140,8 @@ def _add_date(
 
 def _linear_axis(intervals: _Intervals) -> Style:
     last_two_dates = intervals.r[-2:]
-    ceiling = r_ceiling(last_two_dates.T)
+    ceiling_for_bounds = min(r_ceiling(intervals.high[-2:].T), _HIGHEST_BOUND_SHOWN)
+    ceiling = max(r_ceiling(last_two_dates.T), ceiling_for_bounds)
     is_cut = any((values > ceiling).any() for values in intervals)
     title = f"{R_TITLE}, cut at {ceiling:g}" if is_cut else R_TITLE
     return axis(title, side="top", fixedrange=True, range=[-0.05, ceiling])

@@ -328,6 +328,8 @@ def r_headline(status: pd.DataFrame) -> str:
     places_above = f"in {_name_regions(status, above)}" if above.any() else "nowhere"
     count_below = (status["sign"] == "below").sum()
     noun = "region" if len(status) == 1 else "regions"
+    if not above.any() and not count_below:
+        return "R is not clearly above or below 1 in any region."
     return f"R is clearly above 1 {places_above}, and clearly below 1 in {count_below} of {len(status)} {noun}."
 
 
