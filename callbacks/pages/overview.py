@@ -29,7 +29,7 @@ from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.reports.words.caveats import rank_caveats
 from vsir_core.serving.services import Services
 from vsir_core.verdict.finding import Finding
-from vsir_core.verdict.status import by_urgency
+from vsir_core.verdict.status import by_urgency, rows_of
 from vsir_core.verdict.words import Verdict
 
 MAX_TILES = 48
@@ -169,7 +169,7 @@ def _status_rows(results: LinkResults) -> list[dict[str, Any]]:
     findings = results.situation.findings
     # The sorted table's index still holds each region's row in the estimates.
     recent_r = shown_series(results.all_estimates, "r")[status.index, -_SPARKLINE_DAYS:].round(2)
-    rows = status.to_dict("records")
+    rows = rows_of(status)
     return [_status_row(row, findings[row["region"]], r) for row, r in zip(rows, recent_r, strict=True)]
 
 

@@ -15,6 +15,7 @@ from vsir_core.figures.chart import Chart
 from vsir_core.figures.map_classes import NO_DATA, MapClass, classify, hover_text, map_numbers, region_marks, with_rates
 from vsir_core.figures.theme import INK, MUTED, Style, escape_label
 from vsir_core.figures.tile_map import small_tile_map, tile_map
+from vsir_core.verdict.status import rows_of
 
 if TYPE_CHECKING:
     from vsir_core.figures.map_labels import Label
@@ -202,7 +203,7 @@ def _texts(labels: list["Label"], inks: list[str]) -> Style:
 
 def _pointer_targets(status: pd.DataFrame, shapes: Shapes, labels: list["Label"], measure: str) -> Style:
     """An unseen point in each region, and on each name outside its region, which answers the pointer."""
-    row_of_region = {row["region"]: row for row in status.to_dict("records")}
+    row_of_region = {row["region"]: row for row in rows_of(status)}
     targets = [(shape.region, *shape.centre) for shape in shapes.drawn if shape.region in row_of_region]
     targets += [(label.region, label.centre[0], label.centre[1]) for label in labels if label.leader is not None]
     regions = [region for region, _, _ in targets]

@@ -18,7 +18,7 @@ from vsir_core.figures.map_classes import (
     value_label,
 )
 from vsir_core.figures.theme import WHITE, Style, escape_label, shorten
-from vsir_core.verdict.status import by_urgency
+from vsir_core.verdict.status import by_urgency, rows_of
 
 _FRAME_HEIGHT_PX = 50
 _TILE_HEIGHT_PX = 52
@@ -83,7 +83,7 @@ def tile_map(
         A chart as tall as its tiles need, on which a click names the region.
     """
     status = by_urgency(status)
-    status_rows = status.to_dict("records")
+    status_rows = rows_of(status)
     y, x = tile_positions(list(status["region"]), tiles, columns)
     classes = list(classify(status, measure).values())
     legend_classes = sorted(set(classes))

@@ -9,6 +9,7 @@ from vsir_core.reports.words.formatting import count_with_noun, join_names, peri
 from vsir_core.verdict import words
 from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.record import FEWEST_CASES, VerdictRecord
+from vsir_core.verdict.status import rows_of
 from vsir_core.verdict.words import FALLING, RISING, Verdict
 
 _MEANINGS = {
@@ -184,7 +185,7 @@ def whole_sentence(situation: Situation, noun: str = "regions") -> str:
     opening = about_a_region.opening(situation, situation.known.subject.within) or f"The {situation.measure}"
     if reported.empty:
         return f"{opening}: no value for {period}."
-    lowest_and_highest = reported.iloc[[0, -1]].to_dict("records")
+    lowest_and_highest = rows_of(reported.iloc[[0, -1]])
     ends = [f"{value_text(row['last_period'], situation.measure)} in {row['region']}" for row in lowest_and_highest]
     span = ends[0] if len(reported) == 1 else f"between {ends[0]} and {ends[1]}"
     lowest, highest = (value_text(row["last_period"], situation.measure) for row in lowest_and_highest)
