@@ -18,6 +18,8 @@ def test_the_verdict_is_true_of_the_counts(expected):
     town = status.set_index("region").loc["Town"]
     assert town.verdict in expected.get("verdict", [town.verdict])
     assert town.verdict not in expected.get("never", [])
+    if "p_growing_below" in expected:
+        assert town.p_growing < expected["p_growing_below"]
     if expected.get("warns"):
         assert town.artefact
         assert town.warning.startswith(town.artefact)
