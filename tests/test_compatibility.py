@@ -1,5 +1,6 @@
 """What has been released. Later versions may add to these lists, and may never take from them."""
 
+import dataclasses
 import inspect
 import json
 import os
@@ -43,20 +44,22 @@ SIGNATURES = {
     "WhatIf": "kind reference day floor factor since ahead threshold starts",
 }
 MEMBERS = {
-    "Dataset": "from_arrays select until spread unspread largest find to_df dates end days __getitem__",
-    "Periods": "to_df set_aside_df until disease_names start end",
+    "Dataset": "from_arrays select until spread unspread largest find to_df dates end days __getitem__ "
+    "subject unit values out_of withheld period_ends report_days is_unfinished",
+    "Periods": "to_df set_aside_df until disease_names start end name notes",
     "Alerts": "to_df events carriers history checked expected_by_chance suggested_thresholds notes date",
-    "Estimates": "to_df status declines projection plot reasons notes __getitem__",
-    "Forecast": "summary to_df plot",
-    "WeeklyForecast": "summary to_hub select chance_of_rise last_week",
+    "Estimates": "to_df status declines projection plot reasons notes __getitem__ r_withheld why_withheld",
+    "Forecast": "summary to_df plot failed_assumptions",
+    "WeeklyForecast": "summary to_hub select chance_of_rise last_week unit measure origin target_ends last_period_end",
     "Nowcast": "summary to_quantiles select",
-    "Season": "summary record",
+    "Season": "summary record forecast",
     "Esir": "summary parameters to_df weekly",
     "Backtest": "scores observed",
     "VerdictRecord": "scores calibration observed",
     "Scenario": "summary to_df plot",
     "InputError": "args",
-    "QuestionError": "args",
+    "QuestionError": "args assuming",
+    "Settings": "given is_chosen",
 }
 READING = "--column --counts --date-order --sheet --where --duplicates --absent --decimal --encoding --rename"
 READING += " --weeks --dated --year --rows --measure"
@@ -116,7 +119,9 @@ def test_python_signatures(name):
 
 @pytest.mark.parametrize("name", MEMBERS)
 def test_python_classes(name):
-    assert set(MEMBERS[name].split()) <= set(dir(getattr(vsir, name)))
+    public_class = getattr(vsir, name)
+    fields = dataclasses.fields(public_class) if dataclasses.is_dataclass(public_class) else ()
+    assert set(MEMBERS[name].split()) <= {*dir(public_class), *(field.name for field in fields)}
 
 
 @pytest.mark.parametrize("command", OPTIONS)
@@ -139,7 +144,7 @@ def test_roles_measures_and_the_status_of_periods(china):
     columns = vsir.status(china["Hubei"]).columns.tolist()
     released = STATUS_OF_PERIODS.split()
     assert columns[columns.index("expected_late_7d") + 1 :][: len(released)] == released
-    assert set(STATUS_OF_LEVELS.split()) <= set(columns)
+    assert {*STATUS_OF_LEVELS.split(), "r_conflict"} <= set(columns)
 
 
 def test_the_columns_of_alerts(china):
