@@ -189,7 +189,9 @@ def r_curves_part(results: LinkResults) -> Figure:
     chart = r_chart(results)
     # Plotly measures every entry of a legend on every redraw, so the page lists a long one itself.
     chart.layout["showlegend"] = False
-    chart.layout["margin"] |= _CURVES_MARGIN_PX
+    # On a phone the dates may be slanted, and then need their usual room.
+    if not results.inputs.narrow_screen:
+        chart.layout["margin"] |= _CURVES_MARGIN_PX
     return chart.figure()
 
 
