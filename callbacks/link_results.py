@@ -406,7 +406,7 @@ def results_for_download(services: Services, search: str) -> LinkResults:
         names = ", ".join(results.view.damaged)
         raise InputError(f"Part of this link is damaged ({names}), so nothing was downloaded.")
     if results.view.options["suppress"]:
-        return LinkResults(_without_small_counts(results), services.cache.keep)
+        return LinkResults(_without_small_counts(results), results.keep)
     return results
 
 
@@ -427,5 +427,7 @@ def _without_small_counts(results: LinkResults) -> PageInputs:
         dataset = suppress_dataset(dataset, limit)
         periods = periods_of(dataset)
     table = WholeTable(periods, (inputs.table.key, periods.end, dataset.fingerprint))
-    query = inputs.query | {"as_of": [dataset.end.isoformat()]}
+    query = inputs.query
+    if "as_of" in query:
+        query = query | {"as_of": [dataset.end.isoformat()]}
     return replace(inputs, dataset=dataset, table=table, query=query, warning="")

@@ -5,9 +5,12 @@ import zipfile
 from pathlib import Path
 
 import pptx
-from lxml import etree
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from pptx.opc.oxml import serialize_part_xml
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import qn
+from pptx.oxml.xmlchemy import OxmlElement
 from pptx.presentation import Presentation
 from pptx.slide import SlideMaster
 from pptx.util import Inches
@@ -29,7 +32,6 @@ _TITLE_POINTS = 26
 _BODY_POINTS = 18
 _FOOTER_POINTS = 10
 _THEME_COLOURS = {"dk1": INK} | {f"accent{number}": colour for number, colour in enumerate(PALETTE[:6], start=1)}
-_DRAWING = "{http://schemas.openxmlformats.org/drawingml/2006/main}"
 _CONTENT_TYPES_FILE = "[Content_Types].xml"
 
 
@@ -63,12 +65,13 @@ def _set_type(master: SlideMaster) -> None:
 def _set_colours(master: SlideMaster) -> None:
     """What the user adds to a slide then matches the charts."""
     part = master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
-    theme = etree.fromstring(part.blob)
+    theme = parse_xml(part.blob)
     for name, colour in _THEME_COLOURS.items():
-        for slot in theme.iterfind(f".//{_DRAWING}clrScheme/{_DRAWING}{name}"):
+        for slot in theme.iterfind(f".//{qn('a:clrScheme')}/{qn('a:' + name)}"):
             slot.clear()
-            etree.SubElement(slot, f"{_DRAWING}srgbClr", val=colour.removeprefix("#").upper())
-    part.blob = etree.tostring(theme, xml_declaration=True, encoding="UTF-8", standalone=True)
+            slot.append(OxmlElement("a:srgbClr"))
+            slot[0].set("val", colour.removeprefix("#").upper())
+    part.blob = serialize_part_xml(theme)
 
 
 def _as_presentation(template: Path) -> io.BytesIO:
@@ -89,7 +92,7 @@ def _open_template(template: Path) -> Presentation:
         return pptx.Presentation(_as_presentation(template))
     except OSError as error:
         raise InputError(f"The template {template.name} cannot be read: {error.strerror}.") from None
-    except (zipfile.BadZipFile, KeyError, ValueError, etree.XMLSyntaxError):
+    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError):
         raise InputError(f"The template {template.name} is no PowerPoint file. Save it as .pptx or .potx.") from None
 
 
