@@ -144,7 +144,7 @@ def in_words(sheet: str, table: pd.DataFrame, measure: Measure, period: Unit) ->
         What matters most comes first. Of two columns that say the same, one is kept.
     """
     templates = _HEADERS.get(sheet, {})
-    names = [name for name in templates if name in table] + [name for name in table if name not in templates]
+    names = [name for name in templates if name in table] + [name for name in table.columns if name not in templates]
     columns: dict[str, pd.Series] = {}
     for name in names:
         template = templates.get(name, name.replace("_", " ").capitalize())

@@ -27,6 +27,7 @@ from vsir_core.reports.words import about_forecasts, headlines
 from vsir_core.reports.words.about_the_season import season_sentence
 from vsir_core.reports.words.formatting import with_day_names
 from vsir_core.reports.words.glossary import GLOSSARY
+from vsir_core.verdict.words import Verdict
 
 _MAX_TILES = 48
 _MAX_DATA_WARNINGS = 150
@@ -133,7 +134,7 @@ def _verdict_counts(contents: Contents) -> list[_VerdictCount]:
     counts = []
     for verdict, regions in headlines.count_verdicts(contents.parts).items():
         if regions:
-            fill, ink, mark = VERDICT_STYLES[verdict]
+            fill, ink, mark = VERDICT_STYLES[Verdict(verdict)]
             counts.append(_VerdictCount(verdict, regions, fill, ink, mark))
     return counts
 

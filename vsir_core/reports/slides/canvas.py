@@ -51,7 +51,7 @@ def _placeholders(owner: Any, kinds: Sequence[PP_PLACEHOLDER]) -> list[Any]:
     return [shape for shape in owner.placeholders if shape.placeholder_format.type in kinds]
 
 
-def _contents_of(layout: SlideLayout) -> list[Any]:
+def _contents_of(layout: Any) -> list[Any]:
     return [shape for shape in layout.placeholders if shape.placeholder_format.type not in (*_TITLES, *_MARGINALS)]
 
 
@@ -71,7 +71,7 @@ def _fitting_size(lines: Sequence[str], box: Box, largest: float) -> float:
     return size
 
 
-def _inherited_size(layout: SlideLayout, placeholder: Any) -> float:
+def _inherited_size(layout: Any, placeholder: Any) -> float:
     kind = placeholder.placeholder_format.type
     style = "titleStyle" if kind in _TITLES else "bodyStyle" if kind in _BODIES else "otherStyle"
     master = layout.slide_master
@@ -131,7 +131,8 @@ def _fit_body(slide: Slide, room: Box) -> None:
         left = room.left + across * (box.left - DRAWING_AREA.left)
         top = room.top + down * (box.top - DRAWING_AREA.top)
         if isinstance(shape, GraphicFrame) and shape.has_table:
-            for column in shape.table.columns:
+            for number in range(len(shape.table.columns)):
+                column = shape.table.columns[number]
                 column.width = Emu(round(across * column.width))
             for row in shape.table.rows:
                 row.height = Emu(round(down * row.height))

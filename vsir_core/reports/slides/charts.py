@@ -255,7 +255,8 @@ def add_season_chart(slide: Slide, box: Box, title: str, numbers: pd.DataFrame) 
 
     table = pd.DataFrame({name: line.values.reindex(usual.index) for name, line in lines.items()}).rename(index=str)
     chart = _add_chart(slide, box, XL_CHART_TYPE.LINE_MARKERS, table, "General")
-    _style_axes(chart, title, table, _WHOLE_NUMBERS if table.max(axis=None) >= _WHOLE_NUMBERS_FROM else "General")
+    is_large = (table >= _WHOLE_NUMBERS_FROM).any(axis=None)
+    _style_axes(chart, title, table, _WHOLE_NUMBERS if is_large else "General")
     write_lines(chart.category_axis.axis_title.text_frame, ["Week of the year"], _FONT_POINTS, MUTED)
     _show_legend(chart, XL_LEGEND_POSITION.RIGHT)
     for plotted, line in zip(chart.plots[0].series, lines.values(), strict=True):

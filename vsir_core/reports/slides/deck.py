@@ -36,6 +36,7 @@ from vsir_core.reports.words import (
     phrases,
 )
 from vsir_core.reports.words.about_the_season import season_sentence
+from vsir_core.verdict.words import Verdict
 
 # On every slide.
 _BODY_BOX = Box(left=0.5, top=1.5, width=12.33, height=4.9)
@@ -113,7 +114,7 @@ def _add_verdict_counts(slide: Slide, status: pd.DataFrame) -> None:
     width = min(_BODY_BOX.width / len(counts), _MAX_COUNT_TILE_WIDTH)
     size = 18 if len(counts) < _MANY_COUNT_TILES else 14
     for number, (verdict, count) in enumerate(counts.items()):
-        fill, ink, mark = VERDICT_STYLES[verdict]
+        fill, ink, mark = VERDICT_STYLES[Verdict(verdict)]
         box = Box(left=0.6 + number * width, top=2.95, width=width - _COUNT_TILE_GAP, height=1)
         add_tile(slide, box, [f"{mark} {count}", verdict], size, fill, ink)
 

@@ -43,8 +43,8 @@ def is_withheld(situation: Situation, finding: Finding, period: PeriodValue | No
     known = situation.known
     if not situation.has_stand_ins or known.withheld is None or not isnan(period.value):
         return False
-    marks = known.withheld[known.rows[finding.region]] if finding.region else known.withheld.any(axis=0)
-    return bool(marks[max(known.index_of(period.start), 0) : known.index_of(period.end) + 1].any())
+    marks = known.withheld[[known.rows[finding.region]]] if finding.region else known.withheld
+    return bool(marks[:, max(known.index_of(period.start), 0) : known.index_of(period.end) + 1].any())
 
 
 def opening(situation: Situation, place: str) -> str:
