@@ -26,6 +26,7 @@ from playwright.sync_api import Page, Request, sync_playwright
 
 import vsir_core as vsir
 from benchmarks.harness import BASELINE, CHROMIUM, CHROMIUM_FLAGS, Server, print_result, serving, wait_until_settled
+from vsir_core.figures.shown_r import shown_series
 
 _DEFAULT_VIEWERS = 100
 _SECONDS_BETWEEN_MOVES = 3.0
@@ -109,15 +110,12 @@ def _record_a_move(page: Page, server: Server, page_name: str) -> _Recording:
     return recording
 
 
-def _baseline_recording() -> _Recording:
-    """What the baseline's page sends when its slider is moved."""
-    body = {
-        "output": "chart.figure",
-        "outputs": {"id": "chart", "property": "figure"},
-        "inputs": [{"id": "period", "property": "value", "value": 7}],
-        "changedPropIds": ["period.value"],
-    }
-    return _Recording([_Post("/_dash-update-component", json.dumps(body))])
+def _record_the_baselines_move(page: Page, baseline: Server) -> _Recording:
+    page.goto(baseline.url)
+    page.wait_for_selector("#chart .scatterlayer .trace", state="attached")
+    with page.expect_request(lambda request: request.method == "POST") as sent:
+        page.get_by_role("slider").press("ArrowRight")
+    return _Recording([_Post(urlsplit(sent.value.url).path, sent.value.post_data or "")])
 
 
 def _links_of_viewer(viewer: int) -> Iterator[_Link]:
@@ -194,7 +192,7 @@ def _show_crowds(crowd: _Tally, baseline_crowd: _Tally, viewers: int) -> None:
     slowest = np.percentile(crowd.response_seconds, 95)
     baseline_slowest = np.percentile(baseline_crowd.response_seconds, 95)
     print_result("  95th percentile against its target", f"{slowest / _TARGET_SECONDS:.2f} times", "1")
-    print_result("  95th percentile against the baseline's", f"{slowest / baseline_slowest:.0f} times")
+    print_result("  95th percentile against the baseline's", f"{slowest / baseline_slowest:.1f} times")
     print_result("Web workers' memory as time passes, MB", " ".join(f"{size:.0f}" for size in crowd.memory_mb), "flat")
 
 
@@ -222,8 +220,10 @@ def _run_behind_slow_downloads(server: Server, recording: _Recording) -> _Tally:
 
 def _is_the_engines_curve(link: _Link, response: bytes) -> bool:
     dataset = vsir.load("china").until(link["as_of"])[link["region"]]
-    expected = vsir.estimate(dataset, duration=link["D"], window=link["w"])["r"][0]
-    plotted = next(_find_traces(link["region"], json.loads(response)))
+    expected = shown_series(vsir.estimate(dataset, duration=link["D"], window=link["w"]), "r")[0]
+    plotted = next(_find_traces(link["region"], json.loads(response)), None)
+    if plotted is None:
+        return bool(np.isnan(expected).all())
     return np.allclose(np.array(plotted, dtype=float), expected, equal_nan=True)
 
 
@@ -260,14 +260,13 @@ def main() -> None:
         sys.exit("Skipped: there is no Chromium on PATH.")
     viewers = int(sys.argv[1]) if len(sys.argv) > 1 else _DEFAULT_VIEWERS
     seconds = int(sys.argv[2]) if len(sys.argv) > 2 else _DEFAULT_CROWD_SECONDS
-    with serving(command=BASELINE) as baseline:
-        same_for_all = dict.fromkeys(_PAGE_OF_VIEWER, _baseline_recording())
-        baseline_crowd = _run_crowd(baseline, same_for_all, viewers, _BASELINE_SECONDS)
-    with serving() as server:
+    with serving(command=BASELINE) as baseline, serving() as server:
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
             page = browser.new_page(viewport={"width": 1366, "height": 768})
+            baseline_recordings = dict.fromkeys(_PAGE_OF_VIEWER, _record_the_baselines_move(page, baseline))
             recordings = {name: _record_a_move(page, server, name) for name in set(_PAGE_OF_VIEWER)}
+        baseline_crowd = _run_crowd(baseline, baseline_recordings, viewers, _BASELINE_SECONDS)
         crowd = _run_crowd(server, recordings, viewers, seconds)
         _show_crowds(crowd, baseline_crowd, viewers)
         behind_downloads = _run_behind_slow_downloads(server, recordings["overview"])
