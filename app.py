@@ -11,7 +11,7 @@ import callbacks
 import hosting
 from callbacks.job_box import on_error
 from hosting.guards import create_guarded_server
-from hosting.scripts import Dashboard
+from hosting.scripts import PLOTLY_FILE
 from layouts import register_pages
 from layouts.frame import INDEX, frame
 from vsir_core.errors import InputError
@@ -26,14 +26,14 @@ def create_app(config: Config | None = None) -> Dash:
     """Build the dashboard with the given settings, or with those in the VSIR_* environment variables."""
     services = Services(config or from_environment())
     base_path = services.config.base_path
-    app = Dashboard(
+    app = Dash(
         "vsir",
         server=create_guarded_server(services.config),  # type: ignore[arg-type]  # Dash's annotation omits Flask
         title="vsir",
         update_title="",
         url_base_pathname=base_path,
         assets_folder=str(_ASSETS_FOLDER),
-        index_string=INDEX.replace("BASE", base_path),
+        index_string=INDEX.replace("PLOTLY", PLOTLY_FILE).replace("BASE", base_path),
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
         use_pages=True,
         pages_folder="",  # register_pages names them, so Dash need not search

@@ -12,11 +12,13 @@ NAVIGATION = {
     "signals-later": "signals",
     **{page: page for page in ("compare", "region", "forecast", "scenarios", "data", "methods")},
 }
-# The document around the frame. BASE stands for the path that the dashboard is served under.
+# The document around the frame. BASE stands for the path that the dashboard is served under, and PLOTLY for
+# the name of Plotly's script.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>{%css%}<link rel="icon" href="BASEassets/icon.svg"></head>
-<body>{%app_entry%}<noscript>vsir needs JavaScript.</noscript><div hidden>{%config%}{%scripts%}{%renderer%}</div></body>
+<body>{%app_entry%}<noscript>vsir needs JavaScript.</noscript>
+<div hidden>{%config%}{%scripts%}<script src="BASEPLOTLY"></script>{%renderer%}</div></body>
 </html>"""
 
 

@@ -17,4 +17,3 @@ def test_plotly_comes_with_the_document_and_the_grid_later(visit, base_path):
         with client.get(address) as response:
             assert response.mimetype == "text/javascript"
             assert response.cache_control.max_age == 365 * 24 * 3600
-    assert "/plotly-" not in client.get(f"{base_path}methods").text
