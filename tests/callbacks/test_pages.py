@@ -122,7 +122,7 @@ def test_a_region_without_data_shows_its_reason_and_the_others_draw(visit):
     traces = overview.r_curves_part(results)["data"]
     regions_drawn = {trace["name"].split()[0].strip(",") for trace in traces}
     assert regions_drawn == {"Hubei"}
-    assert "Tibet is not drawn. Too little data" in str(overview.beside_curves_part(results).notes)
+    assert "Tibet is not drawn. Too little data" in str(overview.summary_part(results).notes)
     for name in ("r-multiples", "reproduction", "fans", "outlook"):
         chart = CHARTS[name].draw(results)
         assert "Too little data" in chart.layout["annotations"][0]["text"]
