@@ -92,8 +92,15 @@
     }
     // From the Signals page, a hand-out goes on to the disease of the chosen signal.
     const isHandOut = vsir.triggeredId().title === "";
-    const search = (isHandOut && vsir.getProps("signal-search")?.data) || location.search;
-    return { ...vsir.triggeredId(), search };
+    // Dash throws if it is asked for a component of another page.
+    const ofSignal = isHandOut && vsir.currentPage() === "signals" && vsir.getProps("signal-search").data;
+    if (!ofSignal) {
+      return { ...vsir.triggeredId(), search: location.search };
+    }
+    // That link may be older than the choice to withhold small counts.
+    const query = new URLSearchParams(ofSignal);
+    query.set("suppress", new URLSearchParams(location.search).get("suppress") ?? "0");
+    return { ...vsir.triggeredId(), search: `?${query}` };
   }
 
   function savePicture({ figure, format, filename }) {

@@ -195,14 +195,14 @@ def open_briefing(screen, tmp_path):
 def test_the_briefing_opens_offline_and_fits_a4(screen, tmp_path):
     page = screen.open(f"/overview?D=9&region=Hubei&region=Hunan&remarks={'Many words. ' * 41}")
     page.get_by_text("Events and hand-outs").click()
-    screen.type_day("Day of an event", "23 Jan 2020")
+    screen.type_day("Day of an event", "30 Jan 2020")
     page.get_by_label("Its name").fill("Lockdown")
     screen.press("Mark it on the charts")
     expect(page.locator("#r-curves")).to_contain_text("Lockdown")
     curve = screen.plotted("r-curves")["Hubei"]
     headline = page.locator("#overview-headline").inner_text()
     open_briefing(screen, tmp_path)
-    assert headline.endswith(page.locator("h1").inner_text())
+    assert headline.endswith(page.locator("h1 + p").inner_text())
     first_chart = page.locator(".chart").first
     briefing_curve = first_chart.evaluate("(plot) => plot.data.find((trace) => trace.name == 'Hubei').y")
     np.testing.assert_array_equal(briefing_curve[-9:], curve[-9:])
