@@ -126,8 +126,9 @@ def test_newer_data_is_added_and_an_earlier_version_restored(screen):
 
 def test_dengue_opens_on_tainans_growth_and_shows_why(screen):
     page = screen.open("/overview?data=dengue")
-    expect(page.locator("#overview-headline")).to_contain_text("New cases are growing in 1 of 23 regions (Tainan")
-    expect(page.locator("#changes")).to_contain_text("1,070 cases so far")
+    expect(page.locator("#overview-headline")).to_contain_text("New cases are growing in 2 of 23 regions (Tainan")
+    expect(page.locator("#overview-headline")).to_contain_text("1,178 cases so far")
+    expect(page.locator("#changes .caveat")).to_contain_text("The latest counts are incomplete")
     assert np.nansum(screen.plotted("all-new-cases")["Expected, not yet reported"]) > 500
 
 
