@@ -92,6 +92,14 @@ def test_an_outbreak_that_died_down_did_not_freeze():
     assert {each.artefact for each in findings(as_dataset(counts, Unit.DAY))} == {None}
 
 
+@pytest.mark.parametrize("day", ["2020-02-17", "2020-02-19", "2020-02-22"])
+def test_cases_that_tailed_off_did_not_freeze(china, day):
+    """Guizhou's last cases came as 13, 4, 5, 3, 1 and 2 a day, and then it had none."""
+    (guizhou,) = findings(china["Guizhou"].until(day))
+    assert guizhou.artefact is None
+    assert guizhou.verdict != "no estimate"
+
+
 def test_a_late_last_day():
     counts = level(300, 70)
     counts[:, -1] = 0

@@ -13,6 +13,8 @@ _BUSY_FORTNIGHT_CASES = 70
 # Reports have stopped if none follow two weeks or months with this many each, which were not falling steeply.
 _CASES_BEFORE_A_FREEZE = 25
 _STEEP_FALL = 0.5
+# Daily cases had tailed off if so many days before the silence ran at less than that many a week.
+_TAIL_DAYS = 3
 # Daily reports may pause this many days, or a day longer than they did in the last weeks.
 _HARMLESS_PAUSE_DAYS = 2
 _WEEKS_OF_PAUSES = 5
@@ -70,11 +72,12 @@ def find_silences(series: Series, step: int) -> Silences:
         nowhere = np.zeros_like(frozen)
         return Silences(series.without(frozen[:, None] & after_last_case), frozen, nowhere, nowhere)
 
+    had_tailed_off = step * np.nansum(before[:, -_TAIL_DAYS:], axis=-1) / _TAIL_DAYS < _CASES_BEFORE_A_FREEZE
     pauses = run_length(before == 0)[:, -_WEEKS_OF_PAUSES * step :]
     pause_is_usual = silent_periods <= np.maximum(pauses.max(axis=-1) + 1, _HARMLESS_PAUSE_DAYS)
-    frozen = stopped_abruptly & ~pause_is_usual
+    frozen = stopped_abruptly & ~pause_is_usual & ~had_tailed_off
     is_busy = last_cases + previous_cases >= _BUSY_FORTNIGHT_CASES
-    awaited = is_busy & pause_is_usual & (silent_periods > 0) & (silent_periods <= step)
+    awaited = is_busy & ~had_tailed_off & pause_is_usual & (silent_periods > 0) & (silent_periods <= step)
     late = awaited & (ending_at(counts, series.last_known)[:, -1 - step] > 0)
 
     unreported = _unreported_days(counts, step) & ~after_last_case
