@@ -28,6 +28,13 @@ def test_a_supported_r_is_shown():
     assert estimates.status()["r_withheld"][0] == ""
 
 
+def test_a_wide_interval_above_1_is_shown_for_thousands_of_cases(china):
+    hubei = vsir.estimate(china["Hubei"].until("2020-02-19"))
+    first_day = (np.datetime64("2020-01-24") - np.datetime64(china.start)).astype(int)
+    assert (hubei["r_high"] / hubei["r_low"])[0, first_day:].max() > 10
+    assert not hubei.r_withheld[0, first_day:].any()
+
+
 def test_what_is_shown_of_china_is_never_zero_or_boundless(china):
     estimates = vsir.estimate(china)
     assert not (estimates.r_withheld & np.isnan(estimates["r"])).any()
