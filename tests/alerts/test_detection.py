@@ -91,6 +91,13 @@ def test_a_long_epidemic_stays_an_alert(table, random):
     assert rows["is_new"].tolist() == [True] + 19 * [False]
 
 
+def test_an_outbreak_does_not_become_the_new_normal_while_it_stays_far_above(table, random):
+    counts = random.poisson(12, (20, 290)).astype(float)
+    counts[:, -16:] = 55
+    data = table(counts)
+    assert last_rows(data, since=data.end - timedelta(weeks=15))["alert"].mean() > 0.95
+
+
 def test_a_series_without_any_case_alerts_on_its_first_ones_only(table):
     counts = np.zeros((2, 290))
     counts[1, -1] = 2

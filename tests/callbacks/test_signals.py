@@ -27,8 +27,13 @@ def test_the_present_outbreaks_lead_the_table(dashboard):
     assert "in the week to 30 Nov 2025" in shown.text("signals-headline")
     assert "of 525 series raised an alert, where chance alone" in shown.text("signals-lead")
     table = " ".join(shown.text("signals-table").split())
-    for row in ("Salmonellosis Fenwick ◆ New 32", "Measles Ashby ◇ Continuing 35"):
+    for row in ("Salmonellosis Fenwick ◆ New 32", "Measles Ashby ◇ Continuing 35", "Pertussis Southshore ◇"):
         assert row in table
+
+
+def test_a_place_far_above_usual_is_named_even_under_its_threshold(dashboard):
+    lead = dashboard.open("signals", "data=routine&fixed=Salmonellosis=500", PAGE).text("signals-lead")
+    assert "under the threshold: Salmonellosis in Fenwick (32 cases, where 0 to 8 is usual)" in lead
 
 
 def test_a_provinces_signal_names_its_districts_and_leads_to_its_forecast(dashboard):

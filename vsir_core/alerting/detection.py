@@ -26,6 +26,8 @@ _PAIR_TIMES_RATE = 0.8
 _RAISED_TIMES_RATE = 10.0
 _MOST_RAISED_CHANCE = 0.3
 _LEAST_RAISED = 1.5
+# A height has lasted if these periods back all had it.
+_LASTING_LAGS = (1, 2, 3, 4)
 # No alert without a case.
 _LEAST_THRESHOLD = 0.5
 _SMALLEST_CHANCE = 1e-99
@@ -151,7 +153,8 @@ def _judge(
     expected = expectation.mean
 
     # The recent level follows a long epidemic up. What is far above past years stays an alert all the same.
-    limit = usual.limit(false_alarms)
+    least_lately = np.min([lag(observations.cases, back)[:, periods] for back in _LASTING_LAGS], axis=0)
+    limit = usual.limit(false_alarms, least_lately)
     is_limited = limit < threshold
     threshold = np.where(is_limited, limit, threshold)
     expected = np.where(is_limited, np.minimum(expected, usual.high), expected)

@@ -35,6 +35,8 @@ _FAR_ABOVE_TIMES = 2.0
 # keeps the false alarms under Farrington's, and on Taiwan's dengue, where it holds the alert through each epidemic.
 _LIMIT_TIMES = 3.5
 _LOG_TIMES_PER_SCORE = float(np.log(_LIMIT_TIMES) / ndtri(0.99))
+# The same for a height that has lasted. It is as far as a level must be to be called far above.
+_LOG_TIMES_PER_SCORE_IF_LASTING = float(np.log(_FAR_ABOVE_TIMES) / ndtri(0.99))
 
 
 class Level(StrEnum):
@@ -68,9 +70,25 @@ class Usual:
     top: Array
     is_seasonal: Mask
 
-    def limit(self, false_alarms: float) -> Array:
-        """Give the cases that raise an alert however slowly they were reached."""
-        return (self.top + _FEW_CASES) * np.exp(-ndtri(false_alarms) * _LOG_TIMES_PER_SCORE)
+    def limit(self, false_alarms: float, least_lately: Array) -> Array:
+        """Give the cases that raise an alert however slowly they were reached.
+
+        Parameters
+        ----------
+        false_alarms
+            The rate of false alarms.
+        least_lately
+            The fewest cases in any of the last periods before each. A lower limit applies if they all reached it.
+
+        Returns
+        -------
+        Array
+            Shaped (series, periods).
+        """
+        score = -ndtri(false_alarms)
+        at_once = (self.top + _FEW_CASES) * np.exp(score * _LOG_TIMES_PER_SCORE)
+        if_lasting = (self.top + _FEW_CASES) * np.exp(score * _LOG_TIMES_PER_SCORE_IF_LASTING)
+        return np.where(least_lately >= if_lasting, if_lasting, at_once)
 
     def chance_of(self, cases: Array) -> Array:
         """Give the rate of false alarms at which `limit` would equal these cases, or NaN if they are ordinary."""
