@@ -32,6 +32,8 @@ def subject_of(opened: OpenedDataset, query: Query, first: str = "disease") -> L
         return LinkSubject(None)
     wanted = {}
     damaged = [] if _has_breakdown(opened, query) else ["by"]
+    if any("=" not in text for text in query.get("pair", [])):
+        damaged.append("pair")
     for name in dict.fromkeys(["disease", first, *SUBJECT_PARAMETERS]):
         texts = [text for text in dict.fromkeys(query.get(name, [])) if text]
         if texts:

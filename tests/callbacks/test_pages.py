@@ -160,8 +160,9 @@ def test_a_replayed_day_uses_nothing_later(visit, china):
 def test_every_damaged_parameter_falls_back_with_a_notice(visit, value):
     visitor = visit()
     defaults = visitor.results().view.control_values()
-    # Any short text is a title, and any date an onset.
-    for name in set(PARAMETERS) - set(MAX_TEXT_LETTERS):
+    # Any short text is a title, and any date an onset. A signal that has ended gives way to the first, and a mistyped
+    # rule stays in its box with an explanation, as test_signals.py checks.
+    for name in set(PARAMETERS) - {*MAX_TEXT_LETTERS, "signal", "exclude", "fixed"}:
         if name == "onset" and value == "9999-12-31":
             continue
         search = urlencode({name: value})
