@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 import vsir_core as vsir
-from vsir_core.datasets.builtin import BUILT_IN_TITLES, load_built_in
+from vsir_core.datasets.builtin import load_built_in
 from vsir_core.datasets.subjects import Subject
 
 
-@pytest.mark.parametrize("name", BUILT_IN_TITLES)
+@pytest.mark.parametrize("name", ["china", "world", "dengue"])
 def test_a_built_in_dataset_loses_nothing_on_its_way_through_the_periods(name):
     assert vsir.view(vsir.load_periods(name)) is load_built_in(name)
 

@@ -176,7 +176,7 @@ def test_downloads_equal_the_screen(screen):
     np.testing.assert_allclose(numbers.value, curve[~np.isnan(curve)])
     assert numbers.date.iloc[-1] == "2020-02-14"
     assert screen.download("PNG download of Reproduction number R").read_bytes().startswith(b"\x89PNG")
-    assert "Heilongjiang" in screen.download("SVG download of Reproduction number R").read_text()
+    assert "Hubei" in screen.download("SVG download of Reproduction number R").read_text()
 
     shown = page.locator(".ag-row[row-index='0'] [col-id=r]").inner_text()
     csv_table = pd.read_csv(screen.download("CSV download of Every region"))

@@ -119,4 +119,6 @@ def dashboard(visit, monkeypatch, caplog):
 
     monkeypatch.setattr(job_box, "run_task", run_at_once)
     yield Dashboard(visit())
-    assert not [record.exc_text for record in caplog.get_records("call") if record.levelname == "ERROR"]
+    errors = [record for record in caplog.get_records("call") if record.levelname == "ERROR"]
+    # The browser tests' event loop logs its abandoned requests whenever they are collected.
+    assert not [(error.getMessage(), error.exc_text) for error in errors if error.name != "asyncio"]

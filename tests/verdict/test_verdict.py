@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 
@@ -21,7 +19,7 @@ def test_france_in_october(ulklc):
     released = status(known, regions="France", verdict="r", recoveries="reported")
     assert (released.state, round(released.r, 2), released.days_below) == ("past the turning point", 0.59, 123)
     briefing = vsir.report(known, regions="France", draws=50).html().decode()
-    assert re.search(r"<h1>[^<]*France: [^<]* The trend is growing", briefing)
+    assert "<h1>France, the week to 24 Oct 2020: growing</h1>" in briefing
 
 
 @pytest.mark.parametrize(
