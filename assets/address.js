@@ -126,6 +126,11 @@ const vsir = {
     return links.map((link) => link.split("?")[0] + location.search);
   }
 
+  /** The stylesheet hides the controls that this page does not read. */
+  function namePage() {
+    document.documentElement.dataset.page = vsir.currentPage().replace(/\/$/, "");
+  }
+
   async function copy() {
     // Browsers offer the clipboard only over HTTPS and on localhost.
     if (!navigator.clipboard) {
@@ -143,5 +148,5 @@ const vsir = {
 
   narrowScreen.addEventListener("change", vsir.redraw);
   vsir.go = go;
-  vsir.offerCallbacks("link", { view, carry, copy, skip });
+  vsir.offerCallbacks("link", { view, carry, namePage, copy, skip });
 })();

@@ -33,6 +33,7 @@ def _register_scripts(app: Dash) -> None:
     new_links = [Output(f"to-{name}", "href") for name in NAVIGATION]
     current_links = [State(f"to-{name}", "href") for name in NAVIGATION]
     run_in_browser(app, "link.carry", *new_links, Input("url", "search"), *current_links, on_load=True)
+    run_in_browser(app, "link.namePage", Input("url", "pathname"), on_load=True)
     run_in_browser(app, "controls.follow", Input("go", "data"))
     run_in_browser(app, "controls.toggleLogScale", Input("log-scale", "n_clicks"))
     run_in_browser(app, "link.copy", Input("copy-link", "n_clicks"))

@@ -279,4 +279,4 @@ def fit_controls(comparison: Comparison, tab: str, props: Props) -> None:
     props["compare-groups-tab"]["hidden"] = not (comparison.can_stack or tab == "groups")
     props["pyramid-card"] = {"hidden": breakdowns.age_and_sex_headers(comparison.extract) is None}
     # The line above the page names one disease, so the stylesheet hides it.
-    props["compare-headline"] = {"className": "headline of-diseases" if kind == "diseases" else "headline"}
+    props["subject"] = {"className": "subject of-diseases" if kind == "diseases" else "subject"}
