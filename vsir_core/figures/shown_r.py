@@ -66,11 +66,9 @@ def shown_status(status: pd.DataFrame) -> pd.DataFrame:
     DataFrame
         A copy. Its `r_withheld` still says why, and a verdict that follows R keeps the `sign` that it rests on.
     """
-    shown = status.copy()
-    is_withheld = shown["r_withheld"] != ""
-    # Setting cells is slow in pandas, even if there are none to set.
-    if not is_withheld.any():
-        return shown
-    shown.loc[is_withheld, _R_NAMES] = np.nan
-    shown.loc[is_withheld & (shown["verdict_from"] != "r"), "sign"] = ""
-    return shown
+    is_withheld = status["r_withheld"].to_numpy() != ""
+    rests_on_r = status["verdict_from"].to_numpy() == "r"
+    # Whole columns are replaced, since pandas is slow to set cells.
+    blanked = {name: np.where(is_withheld, np.nan, status[name]) for name in _R_NAMES}
+    sign = np.where(is_withheld & ~rests_on_r, "", status["sign"].to_numpy())
+    return status.assign(**blanked, sign=sign)
