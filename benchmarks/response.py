@@ -64,6 +64,8 @@ class _SliderTest(NamedTuple):
 _PROVINCES = "region=Mainland%2C+30+provinces"
 _BASELINE_SLIDER = _SliderTest("Baseline's slider", "/", "", "chart")
 _SLIDER_TESTS = (
+    _SliderTest("D, the opening view", "/overview?D=3", "Infectious days", "r-curves", True),
+    _SliderTest("w, the opening view", "/overview?w=3", "Window in days", "r-curves", True),
     _SliderTest("D, 30 provinces", f"/overview?{_PROVINCES}&D=3", "Infectious days", "r-curves", True),
     _SliderTest("w, 30 provinces", f"/overview?{_PROVINCES}&w=3", "Window in days", "r-curves", True),
     _SliderTest("As-of date, 30 provinces", f"/overview?{_PROVINCES}&as_of=2020-02-01", "As of", "r-curves"),
