@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import io
 import json
 import os
 import shutil
@@ -9,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from typer.main import get_command
 
@@ -106,6 +108,27 @@ reproduction new-cases beta gamma ratio contact sensitivity every-method outlook
 would-be-cases would-be-deaths would-be-active scenario-regions aligned preview-chart slide epidemic-curve
 all-new-cases delays past-nowcasts season esir-modifier esir-active esir-removed map alerts signal-chart
 side-by-side stacked-curve pyramid"""
+SHEETS = {
+    "Summary": "summary",
+    "Status": """region r r_low r_high sign days_below turning_point date state state_week_ago r_week_ago
+    weekly_change_pct doubling_days halving_days active new_cases_7d new_per_100k_7d window warning reason p_growing
+    growth_per_week_pct growth_per_week_pct_low growth_per_week_pct_high cases_doubling_days cases_halving_days verdict
+    verdict_reason verdict_from recoveries_share expected_late_7d""",
+    "Outlook": "region horizon target_end_date median low_80 high_80 low_95 high_95 last_week chance_of_rise note",
+    "Scenario": """region scenario peak_low peak peak_high end_low end end_high final_low final final_high no_new_low
+    no_new no_new_high gamma note""",
+    "Track record": "model horizon n relative_wis relative_log_wis coverage_50 coverage_95",
+    "Verdict record": "chance_from chance_to n mean_chance share_rose",
+    "Estimates": "region date beta gamma r r_low r_high recoveries_inferred",
+    "Data warnings": "region warning",
+    "About": "item value",
+    "Regions": "Disease Region Verdict",
+    "Forecast": "Region",
+    "If the decline continues": "Region",
+    "Past forecasts": "Model",
+    "Past verdicts": "",
+    "R by day": "Region Date R",
+}
 STORED = Path(__file__).parent / "stored"
 
 
@@ -150,6 +173,14 @@ def test_roles_measures_and_the_status_of_periods(china):
 def test_the_columns_of_alerts(china):
     released = ALERT_COLUMNS.split()
     assert vsir.alerts(china["Hubei"]).to_df().columns.tolist()[: len(released)] == released
+
+
+def test_the_sheets_of_the_workbook(china):
+    content = vsir.report(china.until("2020-02-19"), draws=20).workbook()
+    book = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="openpyxl")
+    for title, columns in SHEETS.items():
+        released = columns.split()
+        assert book[title].columns.tolist()[: len(released)] == released, title
 
 
 def test_links_variables_and_choices(visit):

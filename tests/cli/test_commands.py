@@ -173,7 +173,7 @@ def test_a_report_as_a_page_and_as_a_workbook(run, tmp_path):
 
     workbook = tmp_path / "briefing.xlsx"
     run("report", *HUBEI, "-o", workbook)
-    status_sheet = pd.read_excel(workbook, "Status", engine="openpyxl")
+    status_sheet = pd.read_excel(workbook, "Regions", engine="openpyxl")
     status = run("status", *HUBEI).table
     assert status_sheet["R"].item() == pytest.approx(status.r.item())
 

@@ -42,8 +42,9 @@ def test_every_hand_out_opens_alike_and_shows_what_matters(briefing):
     book = openpyxl.load_workbook(io.BytesIO(briefing.workbook()))
     assert book["Summary"]["A2"].value == briefing.opening
     assert "Seasons" in book
-    assert not any("_" in cell.value for sheet in book for cell in sheet[1])
-    assert "Last week (cases)" in [cell.value for cell in book["Status"][1]]
+    visible_sheets = [sheet for sheet in book if sheet.sheet_state == "visible"]
+    assert not any("_" in cell.value for sheet in visible_sheets for cell in sheet[1])
+    assert "Last week (cases)" in [cell.value for cell in book["Regions"][1]]
 
 
 def test_the_deck_has_a_wide_master_alt_text_and_true_dates(briefing):

@@ -63,9 +63,11 @@ def test_the_workbook_gives_a_planted_count_away_only_without_suppression(tmp_pa
 
     def attempts(**options):
         content = vsir.report(periods, draws=20, **options).workbook()
-        status = pd.read_excel(io.BytesIO(content), "Status", index_col="Region", engine="openpyxl")
+        status = pd.read_excel(io.BytesIO(content), "Regions", index_col="Region", engine="openpyxl")
         cases = status["Last week (cases)"]
         from_rate = status["Last 7 days (cases per 100,000)"]["Hamlet"] * 700 / 1e5
+        for_programs = pd.read_excel(io.BytesIO(content), "Status", index_col="region", engine="openpyxl")
+        np.testing.assert_array_equal(for_programs["last_period"], cases)
         return cases, [cases["Hamlet"], cases["Total"] - cases["City"] - cases["Town"], from_rate]
 
     true_cases, found = attempts()

@@ -6,6 +6,7 @@ import pandas as pd
 
 from vsir_core.counts.period_values import is_modelled_by_period
 from vsir_core.errors import InputError
+from vsir_core.figures.shown_r import shown_status
 from vsir_core.reports import headers, signal_parts, table_files
 from vsir_core.reports.contents import Contents
 from vsir_core.reports.small_counts import blank_table
@@ -23,11 +24,24 @@ class Briefing(Contents):
     --------
     >>> import vsir_core as vsir
     >>> briefing = vsir.report(vsir.load("china").until("2020-02-19"), title="Week 8")
-    >>> briefing.save("week-8.html")
+    >>> briefing.save("week-8.html")  # doctest: +SKIP
     """
 
     def workbook(self) -> bytes:
-        """Make an xlsx file with a sheet for each of the briefing's tables that applies to the data."""
+        """Make an xlsx file with a sheet for each of the briefing's tables that applies to the data.
+
+        Sheets are headed in words. Those that programs read follow, hidden, with the columns of the commands.
+        """
+        tables = self._tables()
+        hidden = {name: table for name, table in tables.items() if name in headers.SHEET_TITLES}
+        tables["Status"] = shown_status(tables["Status"])
+        sheets = {}
+        for name, table in tables.items():
+            title = headers.SHEET_TITLES.get(name, name)
+            sheets[title] = headers.in_words(name, table, self.situation.measure, self.situation.unit)
+        return table_files.workbook(sheets | hidden, for_reading=True, hidden=hidden)
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
         summary = [self.opening, *self.lead, self.subject]
         if self.signals:
             summary = [*signal_parts.summary(self.signals), "", *summary]
@@ -59,9 +73,7 @@ class Briefing(Contents):
             del sheets["Verdict record"]
         if not self.season_region:
             del sheets["Seasons"]
-        measure, period = self.situation.measure, self.situation.unit
-        in_words = {title: headers.in_words(title, table, measure, period) for title, table in sheets.items()}
-        return table_files.workbook(in_words, for_reading=True)
+        return sheets
 
     def _seasons(self) -> pd.DataFrame:
         tables = [self.season_chart(region).table().assign(region=region) for region in self.forecast_regions]

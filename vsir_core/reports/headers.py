@@ -7,6 +7,18 @@ import pandas as pd
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
 
+# Programs read these tables by their names, so the sheet for a reader has another title.
+SHEET_TITLES = {
+    "Status": "Regions",
+    "Outlook": "Forecast",
+    "Scenario": "If the decline continues",
+    "Track record": "Past forecasts",
+    "Verdict record": "Past verdicts",
+    "Estimates": "R by day",
+}
+# The headers of these are plain words, which programs rely on too.
+_ALREADY_IN_WORDS = ("Summary", "Data warnings", "About")
+
 _VALUE_UNITS = {Measure.COUNT: "cases", Measure.SHARE: "share, %", Measure.LEVEL: "level"}
 _LOW = "95% interval from"
 _HIGH = "95% interval to"
@@ -132,9 +144,9 @@ def in_words(sheet: str, table: pd.DataFrame, measure: Measure, period: Unit) ->
     Parameters
     ----------
     sheet
-        The sheet's title.
+        The table's name.
     table
-        Its table, under the names that the commands write.
+        The table, under the names that the commands write.
     measure, period
         What the values are, and whether weeks or months are compared.
 
@@ -143,6 +155,8 @@ def in_words(sheet: str, table: pd.DataFrame, measure: Measure, period: Unit) ->
     DataFrame
         What matters most comes first. Of two columns that say the same, one is kept.
     """
+    if sheet in _ALREADY_IN_WORDS:
+        return table
     templates = _HEADERS.get(sheet, {})
     names = [name for name in templates if name in table] + [name for name in table.columns if name not in templates]
     columns: dict[str, pd.Series] = {}

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -140,7 +140,7 @@ def _reading_format(column: pd.Series) -> dict[str, object]:
     return {"num_format": digits, "valign": "top"}
 
 
-def workbook(tables: Mapping[str, pd.DataFrame], for_reading: bool = False) -> bytes:
+def workbook(tables: Mapping[str, pd.DataFrame], for_reading: bool = False, hidden: Collection[str] = ()) -> bytes:
     """Make an xlsx file in which no cell is a formula.
 
     Parameters
@@ -149,6 +149,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], for_reading: bool = False) -> b
         The table for each sheet, by the sheet's title. Their indexes are left out.
     for_reading
         Whether long headers and text wrap, and numbers show few digits.
+    hidden
+        The titles of the sheets to hide. The first sheet must not be among them.
 
     Returns
     -------
@@ -171,6 +173,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], for_reading: bool = False) -> b
             if len(table) > _MAX_SHEET_ROWS:
                 raise InputError(f"{len(table):,} rows are more than a sheet holds. Write a .csv file instead.")
             sheet = book.add_worksheet(title)
+            if title in hidden:
+                sheet.hide()
             sheet.freeze_panes(1, 0)
             for position, (name, column) in enumerate(table.items()):
                 sheet.write_string(0, position, str(name), header_format)
