@@ -1,15 +1,21 @@
 PYTHON ?= python3
 BIN = .venv/bin
 LOCK = uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command "make lock" pyproject.toml
+# The tests start many processes, which start sooner with bytecode and one BLAS thread.
+PYTEST = OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist worksteal
+# These run real servers, with Chromium, Redis and Celery.
+SYSTEM_TESTS = tests/browser tests/serving/test_faults.py tests/serving/test_jobs.py
 
-.PHONY: run test check lock
+.PHONY: run test test-system check lock
 
 run: .venv/installed
 	$(BIN)/vsir serve
 
-# The tests start many processes, which start sooner with bytecode and one BLAS thread.
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist worksteal
+	$(PYTEST) $(addprefix --ignore=,$(SYSTEM_TESTS))
+
+test-system: .venv/installed-dev
+	$(PYTEST) $(SYSTEM_TESTS)
 
 # Needs Node.js, for the scripts' linter.
 check: .venv/installed-dev
