@@ -90,6 +90,9 @@ class Records:
         Records
             Those records, with the same lists of places and groups.
         """
+        # A copy of a large file's records would take hundreds of megabytes.
+        if selection.dtype == bool and selection.all():
+            return self
         arrays = {name: getattr(self, name) for name in RECORD_FIELDS}
         return replace(self, **{name: values[selection] for name, values in arrays.items() if values is not None})
 
