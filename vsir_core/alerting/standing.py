@@ -64,8 +64,8 @@ def standings(known: Dataset, completed: Dataset, last_days: Sequence[date]) -> 
     if known.days < MIN_YEARS * _DAYS_IN_52_WEEKS:
         return found
 
-    (series,) = periods_of(replace(known, arrivals=None)).diseases
-    series = replace(series, values=series.values + _still_to_come(known, completed, series.ends), companions={})
+    (series,) = periods_of(replace(known, arrivals=None), with_companions=False).diseases
+    series = replace(series, values=series.values + _still_to_come(known, completed, series.ends))
     periods = np.searchsorted(series.ends, [day.toordinal() for day in last_days], side="right") - 1
     for period in np.unique(periods[periods >= 0]):
         rows = np.flatnonzero(periods == period)

@@ -138,13 +138,15 @@ def _totals(periods: Periods, shown: Sequence[int]) -> tuple[str, ...]:
     return tuple(totals)
 
 
-def periods_of(dataset: Dataset) -> Periods:
+def periods_of(dataset: Dataset, with_companions: bool = True) -> Periods:
     """Turn a dataset back into its periods.
 
     Parameters
     ----------
     dataset
         Any dataset, also one that was cut, completed or made from arrays.
+    with_companions
+        Whether to turn back its recoveries, deaths and imports too.
 
     Returns
     -------
@@ -161,7 +163,7 @@ def periods_of(dataset: Dataset) -> Periods:
     ends = unit.ends_through(report_days)
     day = ends - first_day
 
-    companions = {role: getattr(dataset, role) for role in COMPANIONS}
+    companions = {role: getattr(dataset, role) for role in COMPANIONS} if with_companions else {}
     series = DiseaseSeries(
         name=subject.disease,
         measure=subject.measure,

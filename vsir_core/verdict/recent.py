@@ -45,7 +45,7 @@ class Recent:
     @cached_property
     def history(self) -> DiseaseSeries:
         """Every period of the dataset, as reported."""
-        return periods_of(self.dataset).diseases[0]
+        return periods_of(self.dataset, with_companions=False).diseases[0]
 
     @property
     def is_daily(self) -> bool:
