@@ -69,7 +69,9 @@
   /** The server changes the link, since it knows what else still applies. Dash answers only the last request. */
   function chooseSubject(parameter, value) {
     openChoices.push([parameter, value]);
-    vsir.setProps("subject-wanted", { data: { choices: openChoices.slice(), search: location.search, time: Date.now() } });
+    vsir.setProps("subject-wanted", {
+      data: { choices: openChoices.slice(), search: location.search, time: Date.now() },
+    });
   }
 
   /** The values of each parameter that differs between two query strings, as `vsir.go` takes them. */

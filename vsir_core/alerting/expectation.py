@@ -124,7 +124,7 @@ def _predict(cases: Array, exposure: Array, is_counted: Mask, years: Array, with
 
     # The first period has no level to go by, so its error says nothing.
     has_level = lag(np.cumsum(is_known, axis=-1), fill=0) > 0
-    weights = (is_fitted & has_level) * 0.5 ** (-years / _ERROR_HALF_LIFE_YEARS)
+    weights = np.where(is_fitted & has_level, 0.5 ** (-years / _ERROR_HALF_LIFE_YEARS), 0.0)
 
     # A first fit finds the outbreaks, so that they raise neither the level nor the variance of the second.
     mean = _scaled_by_level(curve, cases, is_known, is_known, weights / (1 + curve / _FIRST_SIZE))

@@ -152,7 +152,7 @@ class Alerts:
         """
         if not 0 <= event < len(self._events):
             raise InputError(f"There is no event {event}. There are {len(self._events)}, numbered from 0.")
-        lead = self._latest.loc[self._events[event].lead]
+        lead = self._latest.loc[self._events[event].lead].to_dict()
         rows = self._latest[self._latest["disease"] == lead["disease"]]
         is_group = (rows["place"] == lead["place"]) & (rows["group_index"] != 0)
         is_part = rows["place"].isin(self._smallest_places_within(lead["place"]))

@@ -251,6 +251,10 @@ class Extract:
         withheld = np.zeros_like(is_reported) if known.withheld is None else known.withheld[:, is_kept]
         people = np.where(is_reported, self._people(known.place, group)[:, None], 0.0)
         starts = known.unit.starts(known.ends)
+        has_value = np.asarray(is_reported.any(axis=0))
+        has_withheld = np.asarray(withheld.any(axis=0))
+        place_reports = np.asarray(is_reported.any(axis=1))
+        is_lacking = ~is_reported & has_value & place_reports[:, None]
         return Series(
             name=name,
             measure=known.measure,
@@ -258,11 +262,11 @@ class Extract:
             header=known.header,
             starts=starts[is_kept],
             ends=known.ends[is_kept],
-            values=np.where(is_reported.any(axis=0), np.nansum(values, axis=0), np.nan),
+            values=np.where(has_value, np.nansum(values, axis=0), np.nan),
             people=people.sum(axis=0),
-            has_withheld=withheld.any(axis=0),
-            is_withheld=withheld.any(axis=0) & (withheld | ~is_reported).all(axis=0),
-            lacks_places=bool((~is_reported & is_reported.any(axis=0) & is_reported.any(axis=1)[:, None]).any()),
+            has_withheld=has_withheld,
+            is_withheld=has_withheld & (withheld | ~is_reported).all(axis=0),
+            lacks_places=bool(is_lacking.any()),
             covers_gaps=bool((is_reported & (known.starts() < starts)[:, is_kept]).any()),
         )
 

@@ -191,7 +191,7 @@ def _of_the_standing(findings: Sequence[Finding]) -> Columns:
         "usual_low": [standing.usual_low for standing in standings],
         "usual_high": [standing.usual_high for standing in standings],
         "times_usual": [standing.times_usual for standing in standings],
-        "season_start": pd.to_datetime([standing.season_start for standing in standings]),
+        "season_start": pd.to_datetime(np.array([standing.season_start for standing in standings])),
         "intensity": [str(standing.intensity or "") for standing in standings],
     }
 
