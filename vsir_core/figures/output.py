@@ -9,7 +9,7 @@ import orjson
 
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.r_axis import refit_r_axis
-from vsir_core.figures.theme import FONT_SIZE_PX, Style, escape_label
+from vsir_core.figures.theme import FONT_SIZE_PX, TRANSPARENT, Style, escape_label
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -21,7 +21,6 @@ _LEGEND_ROW_PX = 20
 _LEGEND_MARGIN_PX = 80
 
 _SMALLEST_PLOT_PX = 10  # the least that plotly will draw
-_TRANSPARENT = "rgba(0,0,0,0)"
 
 
 def encode(value: Any) -> str:
@@ -164,8 +163,8 @@ def heading_of(chart: Chart) -> Style:
     layout["margin"]["b"] = 0
     # The strip of plot that must remain is clear, and the page paints only the margin above it.
     layout["height"] = layout["margin"]["t"] + _SMALLEST_PLOT_PX
-    layout["plot_bgcolor"] = _TRANSPARENT
-    layout["paper_bgcolor"] = _TRANSPARENT
+    layout["plot_bgcolor"] = TRANSPARENT
+    layout["paper_bgcolor"] = TRANSPARENT
 
     no_points = {"x": [None], "y": [None]}
     legend_traces = [trace | no_points for trace in chart.data if trace["type"] == "scatter"]

@@ -13,6 +13,7 @@ INK = "#1b2733"  # text, and the lines that others are read against
 MUTED = "#566573"  # axes and remarks
 GRID = "#e6eaee"
 WHITE = "#ffffff"
+TRANSPARENT = "rgba(0,0,0,0)"
 BLUE = "#1565b0"
 ORANGE = "#d97a00"
 RED = "#c62828"
@@ -218,6 +219,8 @@ def base_layout() -> Style:
             "yref": "container",
             "yanchor": "top",
             "tracegroupgap": 0,
+            # A filled legend would cover half of the axis' highest label.
+            "bgcolor": TRANSPARENT,
         },
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},
