@@ -82,6 +82,11 @@ def test_changes_since_last_week():
     assert "No region has clearly changed" in about_changes.verdict_changes(earlier)
 
 
+def test_the_end_of_all_growth_is_said_in_words():
+    changes = about_changes.verdict_changes(situation_of(vsir.load("china").until("2020-02-13")))
+    assert changes.startswith("Since last week: no region is growing or likely growing, down from 2;")
+
+
 def r_on_day(r, half_width=0.1, region="A"):
     return ROnDay(region, date(2020, 1, 1), r, r - half_width, r + half_width)
 

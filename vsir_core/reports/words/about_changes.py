@@ -33,7 +33,7 @@ def _growing_tally(status: pd.DataFrame, state_before: pd.Series) -> str:
     if now == before or len(status) == 1:
         return ""
     growing = "growing or likely growing" if (status["verdict_from"] != "r").all() else "growing"
-    regions = "1 region is" if now == 1 else f"{now} regions are"
+    regions = {0: "no region is", 1: "1 region is"}.get(now, f"{now} regions are")
     return f"{regions} {growing}, {'up' if now > before else 'down'} from {before}"
 
 
