@@ -8,13 +8,13 @@ from scipy import optimize, stats
 import vsir_core as vsir
 from benchmarks import known_trends
 from benchmarks.known_trends import DESIGNS, as_dataset
+from vsir_core.counts.series import Series
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
 from vsir_core.figures.theme import VERDICT_STYLES
 from vsir_core.verdict.finding import Artefact, Reason
 from vsir_core.verdict.from_trend import find
 from vsir_core.verdict.judge import Judge
-from vsir_core.verdict.series import Series
 from vsir_core.verdict.slopes import fit_slope
 from vsir_core.verdict.words import FALLING, RISING, Verdict
 

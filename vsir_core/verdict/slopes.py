@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, divide
-from vsir_core.verdict.series import Series, mean_of_known
+from vsir_core.counts.series import Series, mean_of_known
 
 # A weak prior on the log growth per period. It keeps the slope finite where the first or last counts are all zero.
 _PRIOR_SLOPE_SD = 1.5

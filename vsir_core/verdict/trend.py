@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask
-from vsir_core.verdict.series import Series, mean_of_known
+from vsir_core.counts.series import Series, mean_of_known
 from vsir_core.verdict.slopes import Slope, fit_slope
 from vsir_core.verdict.weekdays import without_weekly_rhythm
 

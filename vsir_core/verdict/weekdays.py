@@ -3,7 +3,7 @@
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, divide, lag, window_sum
-from vsir_core.verdict.series import Series, as_weeks, mean_of_known
+from vsir_core.counts.series import Series, as_weeks, mean_of_known
 
 _WEEKS_USED = 6
 

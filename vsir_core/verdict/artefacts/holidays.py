@@ -3,9 +3,9 @@
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask
+from vsir_core.counts.series import Series
 from vsir_core.datasets.units import DAYS_PER_YEAR, Unit
 from vsir_core.verdict.recent import Recent
-from vsir_core.verdict.series import Series
 
 _WEEKS_SEARCHED = 6
 _YEARS_BACK = 3

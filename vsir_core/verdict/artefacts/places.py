@@ -3,10 +3,10 @@
 import numpy as np
 
 from vsir_core.arrays import Array, Mask, divide
+from vsir_core.counts.series import mean_of_known
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import REMAINDER, UNNAMED
 from vsir_core.verdict.recent import Recent
-from vsir_core.verdict.series import mean_of_known
 
 # The share without a place has risen if it stands this far, and this many standard errors, above the earlier periods'.
 _UNPLACED_RISE = 0.1

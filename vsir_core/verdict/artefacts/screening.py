@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask, divide
-from vsir_core.verdict.artefacts.backlogs import find_backlogs
+from vsir_core.counts.backlogs import find_backlogs
+from vsir_core.counts.series import Series, ending_at, mean_of_known
 from vsir_core.verdict.artefacts.holidays import find_holidays
 from vsir_core.verdict.artefacts.places import is_unplaced, lacking_parts, placed_shares
 from vsir_core.verdict.artefacts.shortfalls import falls_short
 from vsir_core.verdict.artefacts.silences import find_silences
 from vsir_core.verdict.finding import Artefact
 from vsir_core.verdict.recent import Recent
-from vsir_core.verdict.series import Series, ending_at, mean_of_known
 from vsir_core.verdict.slopes import fit_slope
 
 # An artefact is named while it touches one of so many last weeks or months.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Mask, lag
-from vsir_core.verdict.series import Series
+from vsir_core.counts.series import Series
 from vsir_core.verdict.slopes import fit_slope
 
 _TREND_PERIODS = 4

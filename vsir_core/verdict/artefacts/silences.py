@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsir_core.arrays import Array, Mask, interpolate, lag, last_true_day, run_length, window_nansum
-from vsir_core.verdict.series import Series, ending_at
+from vsir_core.counts.series import Series, ending_at
 
 # After this many cases in two weeks, a day without any is a day without a report.
 _BUSY_FORTNIGHT_CASES = 70

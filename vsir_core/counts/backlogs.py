@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vsir_core.arrays import Array, Mask, divide, lag, window_nansum
-from vsir_core.verdict.series import Series, ending_at, mean_of_known, median_of_known
+from vsir_core.counts.series import Series, ending_at, mean_of_known, median_of_known
 
 # A backlog is looked for in so many last weeks or months, and may have built up over so many.
 _UNITS_SEARCHED = 5
