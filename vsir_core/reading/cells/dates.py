@@ -15,16 +15,16 @@ from vsir_core.reading.cells.meanings import fold
 MONTHS = (
     "january enero janeiro janvier januar janner gennaio januari январь января",
     "february febrero fevereiro fevrier februar febbraio februari февраль февраля",
-    "march marzo marco mars marz maerz mrz maart mrt март марта",
+    "march marzo marco mars marz maerz mrz maart mrt maret marts март марта",
     "april abril avril aprile апрель апреля",
-    "may mayo maio mai maggio mei маи мая",
+    "may mayo maio mai maggio mei maj маи мая",
     "june junio junho juin juni giugno июнь июня",
     "july julio julho juillet juli luglio июль июля",
-    "august agosto aout augustus август августа",
+    "august agosto aout augustus augusti agustus август августа",
     "september septiembre setiembre setembro septembre settembre сентябрь сентября",
     "october octubre outubro octobre oktober ottobre октябрь октября",
     "november noviembre novembro novembre ноябрь ноября",
-    "december diciembre dezembro decembre dezember dicembre декабрь декабря",
+    "december diciembre dezembro decembre dezember desember dicembre декабрь декабря",
 )
 # Every abbreviation of three letters or more. "Jui" could be juin or juillet.
 MONTH_OF = {

@@ -11,11 +11,11 @@ from vsir_core.reading.cells.vocabulary import PARTS, QUALIFIERS, SYNONYMS
 MEASURE_TAGS = {"confirmed", "cases", "positive", "recovered", "deaths", "imported"}
 LEVELS = ("country", "province", "city")
 
-_TIMES = ("date", "week", "month", "year")
+TIMES = ("date", "week", "month", "year")
 # A header with one of these names no count of cases, deaths or people.
 _NO_COUNT = ("never", "code", "share", "level", "concentration", "reporters", "bound", "weather", "row_number")
 # A header with one of these is about something else, unless it names cases too.
-_OTHER_SUBJECTS = (*_NO_COUNT, "care", "tests", "visits", "denominator", "mortality", "vaccination", *_TIMES, *LEVELS)
+_OTHER_SUBJECTS = (*_NO_COUNT, "care", "tests", "visits", "denominator", "mortality", "vaccination", *TIMES, *LEVELS)
 # A share or a level with one of these does not say how much disease there is in one period.
 _NO_MEASURE = ("bound", "reporters", "change", "moving", "deaths", "mortality", "recovered", "vaccination", "weather")
 
@@ -45,7 +45,7 @@ _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
 # Headers typed in one case lose their word breaks: TOTALCASES, daterep, countryname.
 _JOINED = re.compile(
     r"(?<![a-z])(total|new|cum|cumulative|daily|active|country|province|region|state|pop|anzahl|report|num)"
-    r"(?=cases|deaths|conf|recovered|name|code|data|fall|todes|genes|date|territ)"
+    r"(?=cases|cas\b|casos|deaths|deces|conf|recovered|name|code|data|fall|todes|genes|date|territ)"
 )
 _REPORTER = "(site|facilit(y|ie)|provider|lab|laborator(y|ie)|plant|clinic|practice|unit|hospital|district)"
 # Phrases whose words mislead one by one, and the words that each amounts to.
@@ -62,6 +62,8 @@ _PHRASES = {
     r"(nouveau|nuevo|novo|nuovo|new) corona": "corona",
     r"10万": "十万",
     r"\bweek of\b": "week start",
+    r"\bflu view\b": "fluview",
+    r"\b(debut|fin|num)sem\b": r"\1 semaine",
     r"\bas of\b": "asof",
     r"\byear[ -]to[ -]date\b": " ytd ",
     r"\bout of\b(?! (state|country|county|area|hospital))": " denominator ",
@@ -272,7 +274,7 @@ def _misleading_tags(words: list[str], position: int) -> set[str]:
     if any(_tags_of(other).isdisjoint({"value", "code", "filler", "row_number"}) for other in others):
         misleading.add("row_number")
     # "Date of diagnosis" names no disease.
-    if not around.isdisjoint(_TIMES) and word.startswith(("diagnos", "evento")):
+    if not around.isdisjoint(TIMES) and word.startswith(("diagnos", "evento")):
         misleading.add("disease")
     return misleading
 

@@ -18,7 +18,10 @@ WEEK, MONTH, EITHER = "week", "month", "week or month"
 MONTHS_PER_YEAR, MAX_WEEK = 12, 53
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MONDAY, SUNDAY = 0, 6
-WEEK_MARK = r"(?:epi ?)?(?:w|wk|kw|cw|ew|s|se|week|woche|sem|semana|semaine|settimana|неделя|第)"
+WEEK_MARK = (
+    r"(?:epi ?)?(?:w|wk|kw|cw|ew|s|se|week|woche|sem|semana|semaine|settimana|неделя|第"
+    r"|minggu|hafta|tydzien|vecka|uke|uge|viikko)"
+)
 
 _WEEKDAY_OF = {name[:3].lower(): weekday for weekday, name in enumerate(WEEKDAYS)}
 _START = f"(?P<start>{'|'.join(_WEEKDAY_OF)})"
@@ -26,6 +29,7 @@ _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _NUMBER = r"(?P<number>\d\d?)(?:\.0)?"
 _FORMS = [
     (WEEK, re.compile(rf"(?:{_YEAR}[-/ _年,]*)?{WEEK_MARK}[-._ ]*{_NUMBER}[周週]?")),
+    (WEEK, re.compile(rf"[a-z]+ {_YEAR},? {WEEK_MARK} {_NUMBER}")),  # with a word for "year"
     (WEEK, re.compile(rf"{WEEK_MARK}[-._ ]*{_NUMBER}(?:[-/, ]+| of | de ){_YEAR}")),
     (WEEK, re.compile(rf"{_YEAR}-?{_START}w{_NUMBER}")),
     (WEEK, re.compile(rf"{_START} ?w{_NUMBER} {_YEAR}")),

@@ -10,14 +10,14 @@ _GENERAL = {
         tanggal tarih dato
         日期 时间 時間 日 日付 年月日 날짜 일자 기준일 일시 일""",
     "week": """*week weeks wk epiwk *woche kw semana semanas semaine settimana weeknummer недел*
-        minggu hafta tydzien vecka uke uge
+        minggu hafta tydzien vecka uke uge viikko
         周 周次 週 週次 週別 주차""",
     "month": "month mes mois monat mese maand месяц bulan miesiac manad maned 月 月份 월",
     "year": "year ano anio annee *jahr anno jaar год tahun yil rok 年 年份 연도 년",
     "start": "start* begin* commencing inicio ini debut anfang inizio начал* 开始 開始 시작",
     "country": """country countries nation territor* pais paises pays land staat paese stato nazione страна
         国家 國家 국가""",
-    "province": """region* regio regiao provinc* state states location area place jurisdiction geography geo canton
+    "province": """region* regio regiao provinc* prov state states location area place jurisdiction geography geo canton
         kanton cantone bundesland estado uf entidad comunidad* ccaa dep departement* department departamento
         prefecture gebiet ort lieu zone zona territorio admin1 adm1 регион* област* субъект*
         governorate* gouvernorat oblast wilaya provinsi orgunit jurisdic* wojewodztwo fylke
@@ -163,7 +163,7 @@ QUALIFIERS = {
     "unconfirmed": "suspect* sospe* suspeit* probabl* possible verdacht* discard* descart* negativ* excluded 疑似 排除",
     "compass": "north south east west northern southern eastern western central nord sud norte sur este oeste centro",
     "coordinate": "lat latitude long lon lng longitude x y",
-    "mmwr": "mmwr* cdc",
+    "mmwr": "mmwr* cdc fluview ilinet",
     "epi": "epi epiweek epiyear epidemiolog* se",
     "iso": "iso isoweek kw kalenderwoche meldewoche",
 }

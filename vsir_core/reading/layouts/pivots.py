@@ -20,6 +20,7 @@ from vsir_core.reading.cells.numbered_periods import (
 from vsir_core.reading.cells.numbers import read_numbers
 from vsir_core.reading.layouts.header_periods import HeaderPeriods, is_year, periods_in_header, time_columns
 from vsir_core.reading.layouts.headers import counts_periods
+from vsir_core.reading.layouts.month_headers import with_every_month_named
 from vsir_core.reading.layouts.table import Origin, Table, fill_down
 from vsir_core.reading.layouts.titles import period_named_in
 
@@ -52,7 +53,7 @@ def with_one_period_a_row(table: Table, choices: Choices) -> Table:
     """
     if "date" in choices.columns and table.lookup(choices.columns["date"]) is not None:
         return table
-    table = _with_a_named_side(table)
+    table = _with_a_named_side(with_every_month_named(table))
     if across := periods_in_header(table):
         return _unpivoted(table, across)
     return _with_the_period_of_its_title(_with_years_and_weeks_named(table))

@@ -13,6 +13,7 @@ _WEEK = re.compile(
     r"[-.:# ]*(?:(?:epidemiologi[a-z]+|number|no|nr|n[°º]?)\.? ?){0,2}(?P<number>\d\d?)(?!\d)"
     r"(?:(?:[-/, ]+| of | del? )(?P<year_after>(?:19|20)\d\d)(?![-/.]?\d))?"
 )
+_WEEK_BEFORE_ITS_MARK = re.compile(r"(\d{4})[年년] ?(\d\d?)[周週주]")
 _SEVERAL_WEEKS = re.compile(
     r"\b(weeks|semanas|semaines|wochen) \d"
     r"|\b(week|semana|semaine|kw|se) \d\d?(-| to | a )\d\d?\b"  # as in "week 1-31"
@@ -36,6 +37,7 @@ def period_named_in(text: str, context: str) -> str:
         The period as a column of dates could hold it, or "" if there is none or there are several.
     """
     text = fold(text).replace("_", " ")
+    text = _WEEK_BEFORE_ITS_MARK.sub(r"\1 w\2 ", text)
     if _SEVERAL_WEEKS.search(text):
         return ""
     if weeks := [match for match in _WEEK.finditer(text) if 0 < int(match["number"]) <= MAX_WEEK]:

@@ -189,7 +189,7 @@ def _why_undated(table: Table) -> str:
     ]
     first_words = [table.word(0, column) for column in range(len(table.headers))]
     long_periods = [word for word in (*first_words, *table.headers) if is_longer_than_a_month(word)]
-    years = [header for header in table.headers if is_year(header)]
+    years = [word for row in table.header_rows or [table.headers] for word in row if is_year(word)]
     if of_time and all(is_year(first_words[column]) for column in of_time):
         years = [first_words[column] for column in of_time]
     if examples := long_periods or years:
