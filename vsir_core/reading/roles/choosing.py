@@ -12,7 +12,7 @@ from vsir_core.datasets.choices import COUNT_ROLES, IN_HEADERS, NO_COLUMN, Choic
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.questions import QuestionError, Remedy
 from vsir_core.reading.asking import ask, ask_unknown, asking_note, offer, quoted, which_column
-from vsir_core.reading.cells.meanings import meaning, same_text
+from vsir_core.reading.cells.meanings import TIMES, meaning, same_text
 from vsir_core.reading.codes import count_distinct
 from vsir_core.reading.layouts.table import NoTableError, Table
 from vsir_core.reading.roles.proposals import Block, Settled, propose
@@ -21,7 +21,7 @@ from vsir_core.reading.roles.weighing import Support, Weight, weigh
 # Of two headers for one thing, the running total is taken.
 _KINDS_BY_PREFERENCE = ["cumulative", None, "new"]
 # These stand beside a share or a level without being a rival to it.
-_BYSTANDER_TAGS = ("bound", "weather", "reporters", "code", "date", "week", "month", "year", "coordinate", "population")
+_BYSTANDER_TAGS = ("bound", "weather", "reporters", "code", "version", "coordinate", "population", *TIMES)
 _SHARED_ROLES = ("population", "out_of")
 # A denominator holds the cases on nearly every row. Late reports may upset a few.
 _MIN_SHARE_WITHIN_DENOMINATOR = 0.9

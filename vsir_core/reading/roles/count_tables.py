@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from vsir_core.arrays import Index
 from vsir_core.datasets.choices import Choices
 from vsir_core.datasets.subjects import Measure
+from vsir_core.reading.cells.labels import count_known_diseases
 from vsir_core.reading.codes import combine_codes
 from vsir_core.reading.layouts.table import Table, fill_down
 from vsir_core.reading.roles.choosing import Chosen, choose_blocks
@@ -78,6 +79,8 @@ def find_roles(table: Table, choices: Choices, free: list[int], moments: Index, 
         If a role is in doubt.
     """
     disease = disease_column(table, free, choices)
+    if disease is not None and "disease" not in choices.columns and _only_mentions_diseases(table, disease):
+        disease = None
     free = [column for column in free if column != disease]
     indicator = indicator_column(table, free, choices)
     indicator_names_diseases = disease is not None and indicator is None and _names_indicators(table, disease, choices)
@@ -107,6 +110,12 @@ def find_roles(table: Table, choices: Choices, free: list[int], moments: Index, 
     return Roles(
         disease, indicator, places, chosen, measures, subject, [column for column in free if column not in used]
     )
+
+
+def _only_mentions_diseases(table: Table, column: int) -> bool:
+    """Beside headers that name the diseases, a label such as "FLU_NORTH" is the name of something else."""
+    value_headers = [header for header, holds in zip(table.headers, table.holds, strict=True) if holds == "number"]
+    return not table.meanings[column].has("disease") and count_known_diseases(value_headers) > 1
 
 
 def _names_indicators(table: Table, disease: int, choices: Choices) -> bool:

@@ -15,7 +15,7 @@ from vsir_core.reading.cells.names import tidy_name
 from vsir_core.reading.cells.strata import age_range, sex_named
 from vsir_core.reading.codes import combine_codes, first_rows
 from vsir_core.reading.layouts.table import Table
-from vsir_core.reading.roles.evidence import is_sum
+from vsir_core.reading.roles.evidence import cell_values, is_sum, numbers_the_rows
 
 # A column of unknown meaning with more labels than this is free text.
 _MAX_LABELS = 200
@@ -79,6 +79,28 @@ def is_known_breakdown(table: Table, column: int) -> bool:
     labels = table.distinct(column)[1]
     strata = [label for label in labels[:_MAX_LABELS] if age_range(label) or sex_named(label)]
     return len(strata) > 1 and 2 * len(strata) > len(labels)
+
+
+def names_before_codes(table: Table, columns: list[int]) -> list[int]:
+    """Order some columns so that a name is tried before a code that says the same.
+
+    Parameters
+    ----------
+    table
+        The table.
+    columns
+        The indices of some columns.
+
+    Returns
+    -------
+    list[int]
+        The same, with the codes last and otherwise in their order.
+    """
+
+    def is_a_code(column: int) -> bool:
+        return table.meanings[column].has("code") or table.headers[column].lower().endswith("code")
+
+    return sorted(columns, key=is_a_code)
 
 
 def find_groups(
@@ -165,10 +187,11 @@ def find_groups(
 def _candidates(table: Table, free: list[int]) -> tuple[list[int], list[int]]:
     """The columns that are known to split a count, and those that may tell different things apart."""
     known, unknown = [], []
-    for column in free:
+    for column in names_before_codes(table, free):
         header, is_text = table.meanings[column], table.holds[column] == "text"
         is_quantity = not is_text and (header.role or header.has("never", "care", "reporters", "weather"))
-        if is_quantity or header.has("stamp"):
+        is_serial = table.holds[column] == "number" and numbers_the_rows(cell_values(table, [column]))
+        if is_quantity or header.has("stamp") or (is_serial and not header.has("part", *LEVELS)):
             continue
         if is_known_breakdown(table, column) or (header.has("care", *LEVELS) and not header.role):
             known.append(column)

@@ -10,10 +10,11 @@ from vsir_core.datasets.choices import NO_COLUMN, Choices
 from vsir_core.reading.asking import ask, offer
 from vsir_core.reading.cells.meanings import LEVELS
 from vsir_core.reading.cells.strata import age_range, sex_named
-from vsir_core.reading.codes import count_distinct
+from vsir_core.reading.codes import combine_codes, count_distinct
 from vsir_core.reading.layouts.table import Table
 from vsir_core.reading.roles.evidence import SAMPLED_ROWS
 from vsir_core.reading.roles.line_list_signs import identifies
+from vsir_core.reading.roles.places import nests
 from vsir_core.reading.roles.subject_columns import disease_column, labels_in
 
 NO_PLACE = ("", "none", "null", "n/a")
@@ -165,9 +166,13 @@ def _levels_of_places(table: Table, usable: list[int]) -> list[int]:
         return []
     levels = [min(well_known, key=lambda column: (sizes[column] == 1, sizes[column]))]
     for column in sorted(called, key=lambda column: sizes[column]):
-        wider = headers[levels[-1]]
-        is_another_level = headers[column].unknown_words == wider.unknown_words and sizes[column] > sizes[levels[-1]]
-        places = count_distinct(*table.cells[:, [*levels, column]].T)
+        wider = combine_codes(*table.cells[:, levels].T)
+        cells = table.cells[:, column]
+        # The district of a patient's home need not lie in the province of the hospital.
+        is_worded_alike = headers[column].unknown_words == headers[levels[-1]].unknown_words
+        places = count_distinct(wider, cells)
+        is_finer = sizes[column] >= sizes[levels[-1]] and places > count_distinct(wider)
+        is_another_level = is_finer and (is_worded_alike or nests(wider, cells))
         if is_another_level and known[column] >= 0.5 and _MIN_CASES_A_PLACE * places <= len(table.lines):
             levels.append(column)
     return levels[:_MAX_LEVELS]

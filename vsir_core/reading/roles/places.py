@@ -15,12 +15,14 @@ from vsir_core.reading.cells.names import tidy_name
 from vsir_core.reading.codes import combine_codes, count_distinct, first_rows
 from vsir_core.reading.layouts.table import Table, fill_down
 from vsir_core.reading.roles.evidence import is_place
-from vsir_core.reading.roles.groups import is_known_breakdown
+from vsir_core.reading.roles.groups import is_known_breakdown, names_before_codes
 from vsir_core.reading.roles.subject_columns import columns_named_by_the_user, labels_in
 
 _MAX_COLUMNS_SEARCHED_FOR_CODES = 100
 # A column tells rows apart if it raises the number of distinct ones by this factor.
 _MIN_GAIN_IN_ROWS = 1.2
+_MIN_SHARED_DATES = 3
+_MAX_SHARE_OF_ONE_SITE = 0.7
 
 
 @dataclass(frozen=True)
@@ -168,6 +170,7 @@ def _columns_called_places(table: Table, free: list[int]) -> list[int]:
     ]
     candidates = names or numbered
     candidates = [column for column in candidates if not headers[column].has("code")] or candidates
+    candidates = [column for column in candidates if not _copies_part_of_another(table, column, candidates)]
     if len(candidates) < 2:
         return candidates
 
@@ -192,6 +195,15 @@ def _columns_called_places(table: Table, free: list[int]) -> list[int]:
     return sorted(kept, key=fineness)
 
 
+def _copies_part_of_another(table: Table, column: int, others: list[int]) -> bool:
+    """A column for maps may repeat the place's name on some rows, and be blank on the rest."""
+    is_filled = table.cells[:, column] > 0
+    if is_filled.all():
+        return False
+    names = table.cells[is_filled, column]
+    return any(table.cells[:, other].all() and (table.cells[is_filled, other] == names).all() for other in others)
+
+
 def _check_that_they_nest(table: Table, columns: list[int], free: list[int], subject: Index) -> None:
     """They are no levels of one place if rows still repeat under all of them, and no group explains that."""
     if any(is_known_breakdown(table, column) for column in free if column not in columns):
@@ -205,30 +217,57 @@ def _check_that_they_nest(table: Table, columns: list[int], free: list[int], sub
 def _column_that_tells_rows_apart(table: Table, free: list[int], subject: Index) -> list[int]:
     """Where no header names a place: the first column of text that tells apart the rows of one date."""
     subjects = count_distinct(subject)
-    for column in free:
+    for column in names_before_codes(table, free):
         could_be = table.holds[column] == "text" and not table.meanings[column].has("date")
         if not could_be or (is_known_breakdown(table, column) and not _is_a_measuring_site(table, column)):
             continue
-        if count_distinct(subject, table.cells[:, column]) > _MIN_GAIN_IN_ROWS * subjects:
+        told_apart = count_distinct(subject, table.cells[:, column])
+        if told_apart > _MIN_GAIN_IN_ROWS * subjects:
+            return [column]
+        # Sites that are sampled on days of their own share only a few dates.
+        explains_every_repeat = told_apart == len(subject) >= subjects + _MIN_SHARED_DATES
+        if explains_every_repeat and _is_shared_out(table.cells[:, column]):
             return [column]
     return []
 
 
+def _is_shared_out(cells: Index) -> bool:
+    """Whether every row has one of a few labels and none has most rows, as a remark or a status would."""
+    rows_of_label = np.unique(cells, return_counts=True)[1]
+    is_even = rows_of_label.min() >= _MIN_SHARED_DATES and rows_of_label.max() < _MAX_SHARE_OF_ONE_SITE * len(cells)
+    return bool(cells.all() and is_even)
+
+
 def _with_an_unnamed_level(table: Table, columns: list[int], free: list[int], subject: Index) -> list[int]:
-    """Add a column with an unknown header that nests with the one of places, and tells their rows apart."""
+    """Add a column with an unknown header that nests with the finest of places, and tells their rows apart."""
     others = [column for column in free if table.holds[column] == "text" and not table.meanings[column].tags]
     others = [column for column in others if column not in columns and not is_known_breakdown(table, column)]
-    if len(columns) != 1 or not others:
+    if not columns or not others:
         return columns
-    places = table.cells[:, columns[0]]
+    places = combine_codes(*table.cells[:, columns].T)
     for column in others:
         cells = table.cells[:, column]
-        fewer, more = sorted([count_distinct(places), count_distinct(cells)])
-        # Only a few namesakes lie under two parents, while a group occurs in every place.
-        nest = fewer > 1 and count_distinct(places, cells) <= more + max(1, more // 10) < fewer * more
-        if nest and count_distinct(subject, places, cells) > count_distinct(subject, places):
-            return sorted([column, columns[0]], key=lambda level: count_distinct(table.cells[:, level]))
+        if nests(places, cells) and count_distinct(subject, places, cells) > count_distinct(subject, places):
+            return sorted([column, *columns], key=lambda level: count_distinct(table.cells[:, level]))
     return columns
+
+
+def nests(first: Index, second: Index) -> bool:
+    """Tell whether the labels of one column lie within those of another.
+
+    Parameters
+    ----------
+    first, second
+        A code for each row. Either may be the wider level.
+
+    Returns
+    -------
+    bool
+        Only a few namesakes lie under two parents, while a group occurs in every place.
+    """
+    fewer, more = sorted([count_distinct(first), count_distinct(second)])
+    pairs = count_distinct(first, second)
+    return fewer > 1 and pairs <= more + max(1, more // 10) and pairs < fewer * more
 
 
 def _is_a_measuring_site(table: Table, column: int) -> bool:

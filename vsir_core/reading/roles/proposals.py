@@ -298,7 +298,7 @@ def _regions_in_headers(table: Table, choices: Choices, settled: Settled, labels
         return no_role if _asks_for_headers(choices, "region") else []
 
     unknown = [c for c in no_role if words[c].unknown_words or not words[c].tags or words[c].has(*LEVELS)]
-    clean = [c for c in unknown if not words[c].has("never", "care", "code", "week", "weather", "reporters")]
+    clean = [c for c in unknown if not words[c].has("never", "care", "code", "week", "weather", "reporters", "version")]
     clean = [column for column in clean if not words[column].measure]
     # Among several regions, "Long Island" is one more and no longitude.
     regions = unknown if len(clean) > 1 else clean
@@ -387,7 +387,9 @@ def _value_columns(table: Table, choices: Choices, settled: Settled, headers: di
     named = columns_named_by_the_user(table, choices, "confirmed")
     generic = [column for column in headers if table.meanings[column].is_generic or column in table.unpivoted]
     of_cases = [column for column in headers if table.meanings[column].role == "confirmed"]
-    columns = [column for column in headers if column in named] or generic or of_cases or list(headers)
+    measured = [column for column in headers if table.meanings[column].measure]
+    of_the_period = [column for column in measured if not table.meanings[column].has("cumulative")]
+    columns = [column for column in headers if column in named] or generic or of_cases or of_the_period or list(headers)
     if not columns:
         assert settled.indicator is not None
         raise NoTableError(f'no column holds numbers for the measures in "{table.headers[settled.indicator]}".')

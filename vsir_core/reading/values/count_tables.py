@@ -271,7 +271,8 @@ def _describe(table: Table, roles: Roles, rows: _Rows, sheet: Sheet) -> None:
     sheet.candidates = roles.chosen.candidates
     sheet.layout = table.layout or _layout(blocks, places, roles)
 
-    role_columns = {"region": places.columns[-1:], "within": places.columns[:-1], "group": rows.groups.columns}
+    parents_nearest_first = places.columns[:-1][::-1]
+    role_columns = {"region": places.columns[-1:], "within": parents_nearest_first, "group": rows.groups.columns}
     for role, columns in role_columns.items():
         for column in columns:
             sheet.take(table.headers[column], role)
