@@ -222,7 +222,7 @@ def _describe(table: Table, roles: ListRoles, places: Places, sheet: Sheet) -> N
     sheet.paths = places.paths
     for header in sheet.levels[-1:]:
         sheet.take(header, "region")
-    for header in sheet.levels[:-1]:
+    for header in reversed(sheet.levels[:-1]):
         sheet.take(header, "within")
     for role, column in (
         ("disease", roles.disease),
