@@ -165,3 +165,29 @@ def test_the_whole_uses_no_later_day(china):
     assert (whole.verdict, whole.last.end) == ("growing", day)
     assert whole.last.value == totals[0] - totals[1]
     assert repr(whole) == repr(Judge(china.until(day)).whole(day))
+
+
+@pytest.mark.parametrize(("cases", "verdict"), [(25, "likely growing"), (5, "likely growing"), (2, "few cases")])
+def test_a_first_week_of_cases_has_no_growth_in_percent(cases, verdict):
+    found = finding([0] * 20 + [cases])
+    assert (found.verdict, found.trend) == (verdict, None)
+
+
+def test_a_plateau_after_a_step_is_not_called_growing():
+    assert finding([0] * 20 + [8, 9, 7, 8]).verdict is Verdict.RISE_SLOWING
+
+
+def test_a_level_that_fell_to_zero_is_steady_only_once_it_has_stayed_there():
+    lately, for_long = (finding([250.0] * 20 + [0] * zeros, Unit.WEEK, Measure.LEVEL) for zeros in (3, 5))
+    assert (lately.verdict, lately.trend) == ("uncertain", None)
+    assert (for_long.verdict, for_long.trend) == ("steady", None)
+
+
+def test_nothing_is_steady_beside_a_halving(china):
+    found = Judge(china).on(date(2020, 2, 20))["Xinjiang"]
+    assert (found.previous.value, found.last.value, found.verdict) == (26, 11, "uncertain")
+
+
+def test_days_that_are_mostly_nowcast_show_no_turn():
+    # The weeks ran 7, 35, 76 and, with the nowcast, 133.
+    assert Judge(vsir.load("dengue")).whole(date(2023, 7, 2)).verdict is Verdict.GROWING

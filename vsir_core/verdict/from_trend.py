@@ -24,6 +24,8 @@ _OUTBREAK_PERIODS = 3
 _QUIET_PERIODS = 8
 _OUTBREAK_CASES = 5
 _OUTBREAK_FACTOR = 4
+# A share or a level is steady at zero after so many periods there.
+_STEADY_ZEROS = 5
 # A last period that went the other way by this factor is more than a slowing.
 _REVERSAL_FACTOR = 1.4
 _WITHOUT_TREND = (Verdict.FEW, Verdict.ENDED, Verdict.NO_ESTIMATE)
@@ -55,6 +57,9 @@ def find(known: Dataset, completed: Dataset) -> list[Finding]:
 
     # A level that goes below zero has no growth in percent.
     has_growth = np.isfinite(trends.slope.rate) & ~belied & (recent.is_count | ~(recent.reported < 0).any(axis=-1))
+    # Nor has a step from nothing, or a run of zeros.
+    has_growth &= ~_came_from_nothing(screened.periods.values)
+    has_growth &= ~_is_at_zero(screened.periods.values, _OUTBREAK_PERIODS)
     slopes = np.column_stack(trends.slope).tolist()
     artefacts = screened.gravest()
     findings = []
@@ -96,7 +101,7 @@ def _verdicts(recent: Recent, screened: Screened, trends: Trends, reasons: dict[
     values = screened.periods.values
     rising = trends.clear & (trends.slope.rate > 0)
     falling = trends.clear & (trends.slope.rate < 0)
-    level = trends.level | (values[:, -_OUTBREAK_PERIODS:] == 0).all(axis=-1)
+    level = trends.level | _is_at_zero(values, _STEADY_ZEROS)
     ended = few = np.zeros(len(values), dtype=bool)
     if recent.is_count:
         cases = values / screened.periods.grain
@@ -104,6 +109,8 @@ def _verdicts(recent: Recent, screened: Screened, trends: Trends, reasons: dict[
         is_handful = np.fmax(values[:, -1], last_cases) < FEW_CASES
         is_outbreak = _is_small_outbreak(cases)
         rising &= ~is_handful | (is_outbreak | trends.sure) & (last_cases >= _FEWEST_CASES_GROWING)
+        # One period gives no sure slope, but such a first one is how an outbreak starts.
+        rising |= is_outbreak & _came_from_nothing(cases)
         falling &= np.nansum(cases[:, -2:], axis=-1) >= FEW_CASES
 
         # These artefacts may hide real cases, so nothing reassuring is said beside them.
@@ -148,6 +155,17 @@ def _is_small_outbreak(cases: Array) -> Mask:
     usual = _OUTBREAK_PERIODS * np.nansum(earlier, axis=-1) / np.maximum(periods_known, 1)
     stands_out = lately >= np.maximum(_OUTBREAK_FACTOR * usual, _OUTBREAK_CASES)
     return np.asarray(stands_out & (periods_known >= _OUTBREAK_PERIODS))
+
+
+def _came_from_nothing(values: Array) -> Mask:
+    """Whether the last period is the first above zero after a quiet spell."""
+    earlier = values[:, -1 - _QUIET_PERIODS : -1]
+    was_quiet = ((earlier == 0).sum(axis=-1) >= _OUTBREAK_PERIODS) & ~(earlier > 0).any(axis=-1)
+    return np.asarray(was_quiet & (values[:, -1] > 0))
+
+
+def _is_at_zero(values: Array, periods: int) -> Mask:
+    return np.asarray((values[:, -periods:] == 0).all(axis=-1))
 
 
 def _last_two_periods(recent: Recent) -> list[tuple[PeriodValue, PeriodValue]]:

@@ -38,6 +38,8 @@ _DRIFT_ERRORS = 2.0
 CONTRARY_FACTOR = 1.1
 # The last 7 days point to a turn if they go the other way by this many standard errors.
 _TURN_ERRORS = 1.5
+# They count only while the nowcast adds less than this relative variance to the last of them.
+_MOST_DOUBT_OF_A_REPORT = 0.1
 # In a wave they must keep its pace or carry it on by this many, unless it has gone one way for so many periods.
 _ONWARD_ERRORS = 0.5
 _UNBROKEN_PERIODS = 4
@@ -46,6 +48,8 @@ _UNBROKEN_PERIODS = 4
 _SLOWING_SHARE = 0.5
 _CRESTING_SHARE = 0.8
 _LOST_GROWTH = 0.15
+# So many periods without any progress are a plateau.
+_PLATEAU_PERIODS = 4
 # Outside a wave, only a rise of this factor a week is watched for a crest.
 _STEEP_FACTOR = 1.5
 
@@ -54,6 +58,8 @@ _LEVEL_FACTOR = 1.2
 # Nor is it level beside a last period that leapt by this factor, and by this many standard errors.
 _LEAP_FACTOR = 1.5
 _LEAP_ERRORS = 2.0
+# However noisy a series is, no reader would call it level beside a change by this factor.
+_PLAIN_CHANGE_FACTOR = 2
 # The window is chosen by the data, which makes a slope less certain than its own fit says.
 _CHOICE_WIDENING = 1.25
 
@@ -109,8 +115,11 @@ def find_trends(periods: Series, days: Series | None, period_days: float) -> Tre
     last_errors = direction * windows.last_change.z
 
     turning = windows.contradict(slope) | in_a_wave & _has_slowed(slope, windows.latest, _SLOWING_SHARE, period_days)
+    turning |= _has_stalled(slope, windows)
     if days is not None:
-        turning |= _days_point_to_a_turn(days, periods, direction, windows.latest, in_a_wave)
+        # Days that are mostly the nowcast's own guess cannot show a turn.
+        are_reported = days.doubt[:, -1] < _MOST_DOUBT_OF_A_REPORT
+        turning |= are_reported & _days_point_to_a_turn(days, periods, direction, windows.latest, in_a_wave)
     sure = (np.abs(slope.z) >= _SURE_ERRORS) & (last_errors >= 0)
     level = ~clear & _is_level(windows)
 
@@ -197,6 +206,7 @@ def _is_level(windows: _Windows) -> Mask:
     last_change = windows.last_change
     has_leapt = np.abs(last_change.rate) * windows.period_days > np.log(_LEAP_FACTOR)
     level &= ~windows.is_clear(last_change, np.where(has_leapt, _LEAP_ERRORS, _SURE_ERRORS))
+    level &= ~(np.abs(last_change.rate) * windows.period_days > np.log(_PLAIN_CHANGE_FACTOR))
     for fit in windows.long:
         level &= ~(windows.is_clear(fit) & _may_go_on(fit, windows))
     return np.asarray(level)
@@ -253,6 +263,14 @@ def _has_slowed(before: Slope, latest: Slope, share: float, period_days: float) 
     latest_pace = np.sign(before.rate) * latest.rate
     lost_much = pace_before - latest_pace > np.maximum(latest.sd, _LOST_GROWTH / period_days)
     return np.asarray(lost_much & (latest_pace < share * pace_before))
+
+
+def _has_stalled(slope: Slope, windows: _Windows) -> Mask:
+    """Whether the last few periods are a plateau, which a long window takes for a slope because of the step to it."""
+    lately = windows.of(_PLATEAU_PERIODS)
+    pace_lately = np.sign(slope.rate) * lately.rate
+    lost_its_pace = (pace_lately <= 0) & (np.abs(slope.rate) - pace_lately > _DRIFT_ERRORS * lately.sd)
+    return np.asarray(lost_its_pace & (slope.days > lately.days))
 
 
 def _days_point_to_a_turn(days: Series, periods: Series, direction: Array, latest: Slope, in_a_wave: Mask) -> Mask:
