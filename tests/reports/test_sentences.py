@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import vsir_core as vsir
+from benchmarks.known_trends import as_dataset
 from benchmarks.outbreaks import sir
 from vsir_core.api.analysis import Analysis
+from vsir_core.datasets.subjects import Measure
 from vsir_core.estimators.comparisons import ROnDay
 from vsir_core.reports.words import about_changes, about_forecasts, headlines, phrases
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
@@ -131,3 +133,21 @@ def test_a_late_last_report_makes_no_rise():
     status = vsir.estimate(vsir.load("world"), regions=["Mayotte", "Iraq"]).status()
     assert status.state.tolist() == ["uncertain", "growing"]
     assert status.warning[0].startswith("no cases on the last day")
+
+
+def test_a_region_that_has_never_reported_is_not_called_missing():
+    dataset = as_dataset([[50] * 12, [60] * 12, [40] * 11 + [np.nan], [np.nan] * 12, [np.nan] * 12])
+    assert headlines.left_out_of_sum(situation_of(dataset)) == (
+        "The sum leaves out 2 regions with no report so far, and 1 region whose reports are missing or have stopped."
+    )
+
+
+def test_a_few_cases_that_are_far_above_usual_are_said_to_be():
+    dataset = as_dataset([1, 0, 0, 1] * 50 + [7, 8, 6, 8] * 4)
+    assert headlines.headline(situation_of(dataset)).endswith("but they are far above the usual level.")
+
+
+def test_a_hand_out_on_levels_opens_with_the_growth_however_many_are_steady():
+    level = [100.0] * 16
+    dataset = as_dataset([level, level, [*level[:12], 150, 250, 400, 700]], measure=Measure.LEVEL)
+    assert vsir.report(dataset).opening.endswith(": growing in 1 of 3 regions")

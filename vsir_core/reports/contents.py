@@ -199,12 +199,14 @@ class Contents:
         last_day = whole.last.end if whole else self.parts["period_end"].max()
         about = f"{about_a_region.opening(situation, place)}, {period_name(last_day, situation.unit)}"
         # Shares have no sum, and the paper's rule judges only regions.
-        verdict = str(whole.verdict) if whole and not situation.follows_r else self._commonest_verdict()
+        verdict = str(whole.verdict) if whole and not situation.follows_r else self._leading_verdict()
         return f"{about[0].upper()}{about[1:]}: {verdict}"
 
-    def _commonest_verdict(self) -> str:
+    def _leading_verdict(self) -> str:
+        """Growth wherever there is any, and otherwise the commonest verdict."""
         counts = headlines.count_verdicts(self.parts)
-        verdict = max(counts, key=counts.__getitem__)
+        commonest = max(counts, key=counts.__getitem__)
+        verdict = next((rising for rising in RISING if counts[rising]), commonest)
         if len(self.parts) == 1:
             return str(verdict)
         return f"{verdict} in {counts[verdict]} of {len(self.parts)} {self.noun}"

@@ -56,10 +56,16 @@ def comparable(dataset: Dataset, findings: Mapping[str, Finding]) -> list[Findin
     return kept or [finding for finding in parts if not math.isnan(finding.last.value)] or parts
 
 
+def not_yet_reporting(dataset: Dataset) -> set[str]:
+    """Name the regions that have no report at all, as a country has none before its first case."""
+    has_reported = np.isfinite(dataset.confirmed).any(axis=-1)
+    return {region for region, has in zip(dataset.regions, has_reported, strict=True) if not has}
+
+
 def lacks_much(findings: Mapping[str, Finding], parts: Sequence[Finding], dataset: Dataset) -> bool:
     """Tell whether the regions left out of a sum are a notable share of all, by number or by earlier cases."""
-    totals = set(dataset.totals)
-    everyone = [finding.previous.value for region, finding in findings.items() if region not in totals]
+    not_awaited = {*dataset.totals, *not_yet_reporting(dataset)}
+    everyone = [finding.previous.value for region, finding in findings.items() if region not in not_awaited]
     kept = [part.previous.value for part in parts]
     return bool(len(kept) < _NEARLY_ALL * len(everyone) or np.nansum(kept) < _NEARLY_ALL * np.nansum(everyone))
 

@@ -2,6 +2,7 @@
 
 from math import isnan
 
+from vsir_core.alerting.usual import Level
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure
 from vsir_core.reports.situation import Situation
@@ -138,6 +139,8 @@ def trend_sentence(finding: Finding, overall: bool = False) -> str:
         return str(finding.reason or "There is no verdict.")
     if finding.verdict is Verdict.ENDED:
         return "There are no recent cases."
+    if finding.verdict is Verdict.FEW and finding.standing.level in (Level.ABOVE, Level.FAR_ABOVE):
+        return f"There are too few cases to show a trend, but they are {level_clause(finding)}."
     if finding.verdict is Verdict.FEW:
         return "There are too few cases to show a trend."
 

@@ -10,6 +10,7 @@ from vsir_core.verdict import words
 from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.record import FEWEST_CASES, VerdictRecord
 from vsir_core.verdict.status import rows_of
+from vsir_core.verdict.whole import not_yet_reporting
 from vsir_core.verdict.words import FALLING, RISING, Verdict
 
 _MEANINGS = {
@@ -235,8 +236,11 @@ def left_out_of_sum(situation: Situation) -> str:
     """
     if len(situation.parts) == 1 or not situation.whole or not situation.whole.regions_missing:
         return ""
-    left_out = count_with_noun(situation.whole.regions_missing, "region")
-    return f"The sum leaves out {left_out} whose reports are missing or have stopped."
+    not_begun = min(len(not_yet_reporting(situation.known)), situation.whole.regions_missing)
+    silent = situation.whole.regions_missing - not_begun
+    kinds = {"with no report so far": not_begun, "whose reports are missing or have stopped": silent}
+    left_out = [f"{count_with_noun(count, 'region')} {kind}" for kind, count in kinds.items() if count]
+    return f"The sum leaves out {', and '.join(left_out)}."
 
 
 def lead(situation: Situation) -> list[str]:
