@@ -58,7 +58,7 @@ def comparable(dataset: Dataset, findings: Mapping[str, Finding]) -> list[Findin
 
 def not_yet_reporting(dataset: Dataset) -> set[str]:
     """Name the regions that have no report at all, as a country has none before its first case."""
-    has_reported = np.isfinite(dataset.confirmed).any(axis=-1)
+    has_reported = np.asarray(np.isfinite(dataset.confirmed).any(axis=-1))
     return {region for region, has in zip(dataset.regions, has_reported, strict=True) if not has}
 
 
