@@ -98,6 +98,25 @@ def test_an_outbreak_does_not_become_the_new_normal_while_it_stays_far_above(tab
     assert last_rows(data, since=data.end - timedelta(weeks=15))["alert"].mean() > 0.95
 
 
+@pytest.mark.parametrize(("usual", "raised", "weeks"), [(1, 8, 300), (50, 100, 300), (50, 150, 60)])
+def test_an_outbreak_continues_until_it_is_over(table, random, usual, raised, weeks):
+    counts = random.poisson(usual, (40, weeks)).astype(float)
+    counts[:, -20:-6] = random.poisson(raised, (40, 14))
+    counts[:, -10] = np.nan
+    data = table(counts)
+    rows = last_rows(data, since=data.end - timedelta(weeks=8))
+    alert, is_new = (rows[name].to_numpy().reshape(40, 9) for name in ("alert", "is_new"))
+    assert alert[:, :3].mean() > 0.85
+    assert is_new[:, :3].mean() < 0.03
+    assert alert[:, 3:].mean() < 0.03
+    assert rows["usual"][rows["alert"]].median() < 1.2 * usual
+
+    # A row is the same however many periods are asked for.
+    day = data.end - timedelta(weeks=6)
+    expected = rows[rows["date"] == pd.Timestamp(day)].reset_index(drop=True)
+    pd.testing.assert_frame_equal(last_rows(data.until(day)), expected)
+
+
 def test_a_series_without_any_case_alerts_on_its_first_ones_only(table):
     counts = np.zeros((2, 290))
     counts[1, -1] = 2

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.special import ndtri
 
+from vsir_core.alerting.episodes import Episodes
 from vsir_core.alerting.expectation import Expectation, expect
 from vsir_core.alerting.late_reports import Completed
 from vsir_core.alerting.observations import Observations, observe, stride_of
@@ -48,7 +49,7 @@ class Findings:
     alert
         Whether `observed` reached `threshold`.
     is_new
-        Whether it did so when the period before did not.
+        Whether it did so when the period before did not, and no outbreak was going on.
     usual, usual_low, usual_high
         The median and the range of what is usual.
     level
@@ -139,15 +140,21 @@ def _judge(
     false_alarms: float,
     fixed: float | None,
 ) -> Findings:
-    """The findings of the last `wanted` periods. One more is judged, to tell which alerts are new."""
+    """The findings of the last `wanted` periods. Earlier ones are judged as far as they bear on those."""
     total = len(observations.ends)
-    periods = np.arange(max(total - wanted - 1, 0), total)
+    year = round(observations.unit.per_year)
+    periods = np.arange(max(total - wanted - year - 1, 0), total)
     cases = observations.cases[:, periods]
     observed = observations.values[:, periods]
     is_counted = observations.is_counted[:, periods]
 
     usual = usual_for(observations, periods)
-    expectation = expect(observations, periods, usual.is_seasonal)
+    episodes = Episodes(cases, observations.exposure[:, periods], usual, year)
+    first = len(periods) - wanted
+    is_needed = episodes.could_open(first - 1)
+    # The period before tells which alerts are new.
+    is_needed[:, max(first - 1, 0) :] = True
+    expectation = expect(observations, periods, usual.is_seasonal, is_needed)
     previous_cases = lag(observations.cases)[:, periods]
     threshold = _threshold(expectation, previous_cases, is_counted, false_alarms)
     expected = expectation.mean
@@ -155,6 +162,10 @@ def _judge(
     # The recent level follows a long epidemic up. What is far above past years stays an alert all the same.
     least_lately = np.min([lag(observations.cases, back)[:, periods] for back in _LASTING_LAGS], axis=0)
     limit = usual.limit(false_alarms, least_lately)
+    # And an outbreak that was found stays one while it is above what an ordinary year can have.
+    in_episode, usual = episodes.opened_by(cases >= np.minimum(threshold, limit))
+    above_ordinary = np.where(is_counted, np.floor(usual.ceiling) + _LEAST_THRESHOLD, usual.ceiling)
+    limit = np.where(in_episode, np.minimum(limit, above_ordinary), limit)
     is_limited = limit < threshold
     threshold = np.where(is_limited, limit, threshold)
     expected = np.where(is_limited, np.minimum(expected, usual.high), expected)
@@ -174,6 +185,7 @@ def _judge(
     threshold = threshold / observations.cases_per_value[:, periods]
     if fixed:
         threshold = np.full(cases.shape, fixed)
+        in_episode[:] = False
     alert = observed >= threshold
     findings = Findings(
         observed=observed,
@@ -181,7 +193,7 @@ def _judge(
         expected=observations.as_values(expected, periods),
         threshold=threshold,
         alert=alert,
-        is_new=alert & (lag(1.0 * alert, fill=0) == 0),
+        is_new=alert & ~in_episode & (lag(1.0 * alert, fill=0) == 0),
         usual=observations.as_values(usual.middle, periods),
         usual_low=observations.as_values(usual.low, periods),
         usual_high=observations.as_values(usual.high, periods),

@@ -59,7 +59,7 @@ class Expectation:
     previous_variance: Array
 
 
-def expect(observations: Observations, periods: Index, is_seasonal: Mask) -> Expectation:
+def expect(observations: Observations, periods: Index, is_seasonal: Mask, is_needed: Mask) -> Expectation:
     """Predict the cases of some periods, each from those before it.
 
     Parameters
@@ -70,6 +70,8 @@ def expect(observations: Observations, periods: Index, is_seasonal: Mask) -> Exp
         The periods wanted, as ascending positions in those.
     is_seasonal
         Where there are enough past years for a seasonal curve, shaped (series, periods wanted).
+    is_needed
+        In the same shape. The rest is left NaN, which saves fitting it.
 
     Returns
     -------
@@ -80,13 +82,13 @@ def expect(observations: Observations, periods: Index, is_seasonal: Mask) -> Exp
     results = np.full((4, *is_seasonal.shape), np.nan)
     refit_periods = _REFIT_PERIODS[observations.unit]
     last_refit = np.where(periods < _SHORT_DATA_PERIODS, periods, periods - periods % refit_periods)
-    for refit in np.unique(last_refit[last_refit >= MIN_PERIODS]):
+    for refit in np.unique(last_refit[(last_refit >= MIN_PERIODS) & is_needed.any(axis=0)]):
         wanted = np.flatnonzero(last_refit == refit)
         first = _first_of_baseline(observations, refit)
         window = slice(first, periods[wanted[-1]] + 1)
         has_enough = (~np.isnan(cases[:, first:refit])).sum(axis=-1) >= MIN_PERIODS
         for with_seasons in (True, False):
-            applies = is_seasonal[:, wanted] == with_seasons
+            applies = is_needed[:, wanted] & (is_seasonal[:, wanted] == with_seasons)
             rows = np.flatnonzero(has_enough & applies.any(axis=-1))
             if not len(rows):
                 continue

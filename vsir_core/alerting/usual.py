@@ -18,7 +18,8 @@ MAX_YEARS_BACK = 10
 _HALF_WINDOW = {Unit.WEEK: 3, Unit.MONTH: 1}
 _SEASON_SHIFT = {Unit.WEEK: 8, Unit.MONTH: 2}
 # Without past years, these periods back stand in. The latest is skipped, since an outbreak may have begun in it.
-_RECENT_LAGS = np.arange(2, 14)
+RECENT_PERIODS = 13
+_RECENT_LAGS = np.arange(2, RECENT_PERIODS + 1)
 _MIN_VALUES = 3
 # With this many past years, the worst of them is taken for an outbreak.
 _YEARS_TO_SPARE_ONE = 4
@@ -69,6 +70,11 @@ class Usual:
     high: Array
     top: Array
     is_seasonal: Mask
+
+    @property
+    def ceiling(self) -> Array:
+        """The most cases that are either usual or within an ordinary year's."""
+        return np.maximum(self.high, self.top)
 
     def limit(self, false_alarms: float, least_lately: Array) -> Array:
         """Give the cases that raise an alert however slowly they were reached.
