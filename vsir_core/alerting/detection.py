@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.special import ndtri
 
+from vsir_core.alerting.catching_up import is_catching_up
 from vsir_core.alerting.episodes import Episodes
 from vsir_core.alerting.expectation import Expectation, expect
 from vsir_core.alerting.late_reports import Completed
@@ -50,6 +51,8 @@ class Findings:
         Whether `observed` reached `threshold`.
     is_new
         Whether it did so when the period before did not, and no outbreak was going on.
+    backlog
+        Whether it did so only by making good the low or missing reports before it.
     usual, usual_low, usual_high
         The median and the range of what is usual.
     level
@@ -72,6 +75,7 @@ class Findings:
     threshold: Array
     alert: Mask
     is_new: Mask
+    backlog: Mask
     usual: Array
     usual_low: Array
     usual_high: Array
@@ -155,7 +159,8 @@ def _judge(
     # The period before tells which alerts are new.
     is_needed[:, max(first - 1, 0) :] = True
     expectation = expect(observations, periods, usual.is_seasonal, is_needed)
-    previous_cases = lag(observations.cases)[:, periods]
+    backlog = observations.is_of_cases[:, periods] & is_catching_up(cases, usual.ceiling)
+    previous_cases = lag(np.where(backlog, np.nan, cases))
     threshold = _threshold(expectation, previous_cases, is_counted, false_alarms)
     expected = expectation.mean
 
@@ -171,6 +176,9 @@ def _judge(
     expected = np.where(is_limited, np.minimum(expected, usual.high), expected)
     # In a quiet year, a step back up to the usual is no alert.
     threshold = np.maximum(threshold, np.fmax(usual.middle, 0) + _LEAST_THRESHOLD)
+    # The dip before a backlog drags the recent level down, and an ordinary count would stand out against that.
+    follows_backlog = np.any([lag(1.0 * backlog, back) > 0 for back in _LASTING_LAGS], axis=0)
+    threshold = np.where(follows_backlog, np.maximum(threshold, above_ordinary), threshold)
 
     to_come = np.maximum(observed - reported[:, periods], 0)
     threshold = _allow_for_nowcast(threshold, expected, to_come, nowcast_error[:, periods], false_alarms)
@@ -185,7 +193,7 @@ def _judge(
     threshold = threshold / observations.cases_per_value[:, periods]
     if fixed:
         threshold = np.full(cases.shape, fixed)
-        in_episode[:] = False
+        in_episode[:] = backlog[:] = False
     alert = observed >= threshold
     findings = Findings(
         observed=observed,
@@ -194,6 +202,7 @@ def _judge(
         threshold=threshold,
         alert=alert,
         is_new=alert & ~in_episode & (lag(1.0 * alert, fill=0) == 0),
+        backlog=alert & backlog,
         usual=observations.as_values(usual.middle, periods),
         usual_low=observations.as_values(usual.low, periods),
         usual_high=observations.as_values(usual.high, periods),

@@ -74,6 +74,11 @@ class Observations:
         return np.maximum(self.values, 0) * self.cases_per_value
 
     @property
+    def is_of_cases(self) -> Mask:
+        """Where the values are cases themselves, and neither shares nor levels."""
+        return self.is_counted & (self.highest == np.inf)
+
+    @property
     def baseline_cases(self) -> Array:
         """The cases that later periods may learn from, and NaN elsewhere."""
         return np.where(self.is_whole & ~self.is_excluded, self.cases, np.nan)
