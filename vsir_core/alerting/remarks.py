@@ -1,5 +1,7 @@
 """What a reader must know about how a disease's alerts were found."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -26,6 +28,48 @@ _MIN_YEARS_FOR_COLLAPSE = 4
 _MOST_SERIES_FOR_COLLAPSE = 200
 
 
+@dataclass(frozen=True)
+class _Tally(Note):
+    """A note on some of the series, which keeps its numbers so that those of several diseases can be added up."""
+
+    sentence: str = ""
+    concerned: int = 0
+    series: int = 0
+
+    @classmethod
+    def of(cls, kind: str, sentence: str, concerned: int, series: int) -> "_Tally":
+        share = "" if concerned == series else f" This concerns {concerned:,} of {series:,} series."
+        return cls(None, kind, sentence + share, sentence=sentence, concerned=concerned, series=series)
+
+
+def shared_remarks(by_disease: Mapping[str, Sequence[Note]]) -> list[tuple[list[str], Note]]:
+    """Join the remarks that several diseases share.
+
+    Parameters
+    ----------
+    by_disease
+        As `Alerts.notes` has them.
+
+    Returns
+    -------
+    list of tuple
+        The diseases and their remark. Where it counts series, it counts those of all these diseases.
+    """
+    alike: dict[str, dict[str, Note]] = {}
+    for disease, notes in by_disease.items():
+        for note in notes:
+            alike.setdefault(note.sentence if isinstance(note, _Tally) else note.text, {})[disease] = note
+
+    shared = []
+    for sentence, note_of in alike.items():
+        note = next(iter(note_of.values()))
+        if tallies := [each for each in note_of.values() if isinstance(each, _Tally)]:
+            concerned = sum(tally.concerned for tally in tallies)
+            note = _Tally.of(note.kind, sentence, concerned, sum(tally.series for tally in tallies))
+        shared.append((list(note_of), note))
+    return shared
+
+
 def remarks_on(disease: DiseaseSeries, findings: Findings, rules: AlertRules, is_fixed: bool) -> list[Note]:
     """Say how the last period of a disease was judged, where that is not the ordinary way.
 
@@ -46,15 +90,14 @@ def remarks_on(disease: DiseaseSeries, findings: Findings, rules: AlertRules, is
         Of the kinds "daily", "denominator", "unreported", "too short", "recent weeks", "nowcast" and "collapse".
         They do not name the disease.
     """
-    notes = []
+    notes: list[Note] = []
     periods = "months" if disease.unit is Unit.MONTH else "weeks"
     is_reported = ~np.isnan(findings.observed[:, -1])
     is_judged = is_reported & ~np.isnan(findings.threshold[:, -1])
 
     def add(kind: str, concerned: Mask, text: str) -> None:
         if concerned.any():
-            share = "" if concerned.all() else f" This concerns {concerned.sum():,} of {len(concerned):,} series."
-            notes.append(Note(None, kind, text + share))
+            notes.append(_Tally.of(kind, text, int(concerned.sum()), len(concerned)))
 
     if disease.unit is Unit.DAY:
         notes.append(Note(None, "daily", "Each day is judged together with the six days before it."))
