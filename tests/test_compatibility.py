@@ -49,7 +49,7 @@ MEMBERS = {
     "Dataset": "from_arrays select until spread unspread largest find to_df dates end days __getitem__ "
     "subject unit values out_of withheld period_ends report_days is_unfinished",
     "Periods": "to_df set_aside_df until disease_names start end name notes",
-    "Alerts": "to_df events carriers history checked expected_by_chance suggested_thresholds notes date",
+    "Alerts": "to_df events unreported carriers history checked expected_by_chance suggested_thresholds notes date",
     "Estimates": "to_df status declines projection plot reasons notes __getitem__ r_withheld why_withheld",
     "Forecast": "summary to_df plot failed_assumptions",
     "WeeklyForecast": "summary to_hub select chance_of_rise last_week unit measure origin target_ends last_period_end",
@@ -94,7 +94,7 @@ STATUS_OF_PERIODS = """disease last_period previous_period p_rising_trend period
 growth_per_period_pct growth_per_period_pct_low growth_per_period_pct_high artefact r_withheld"""
 STATUS_OF_LEVELS = "level usual_low usual_high times_usual season_start intensity"
 ALERT_COLUMNS = """disease region group date observed expected threshold alert within usual_low usual_high basis is_new
-surprise level usual times_usual start measure reported"""
+surprise level usual times_usual start measure reported backlog"""
 LINK = """data region as_of focus date versus versus_date spike onset reference change_date D w method draws interval
 smoothing seed si_mean si_sd alpha ratio knots gamma scale span scope project vary scenario factor recovery follow_day
 ahead threshold slide disease verdict recoveries duration_range si_mean_sd incomplete tab modifier map

@@ -167,11 +167,10 @@ def signals_part(results: LinkResults) -> list[Any]:
     """The whole page, in the order of `_OUTPUTS`."""
     signals = results.watch.signals
     table = _table(signals)
-    high = about_alerts.high_without_alert(signals)
     values = {
         "headline": about_alerts.headline(signals),
         "subject": about_alerts.subject_line(signals),
-        "lead": [about_alerts.by_chance(signals), " ", html.B(high)],
+        "lead": [about_alerts.by_chance(signals), " ", html.B(about_alerts.not_in_the_table(signals))],
         "none_found": not signals.ranked,
         "left_out": about_alerts.left_out(signals, len(signals.ranked), "CSV"),
         "rules": f"{about_alerts.rules_sentence(signals)} {about_alerts.CAUTION}",

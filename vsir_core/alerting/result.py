@@ -15,7 +15,8 @@ from vsir_core.alerting.late_reports import Completed, complete
 from vsir_core.alerting.observations import stride_of
 from vsir_core.alerting.remarks import remarks_on
 from vsir_core.alerting.rules import AlertRules, suggested_threshold
-from vsir_core.arrays import Index, divide
+from vsir_core.alerting.silence import last_full_reports
+from vsir_core.arrays import Index, Mask, divide
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.periods import Periods
 from vsir_core.datasets.selection import find_disease
@@ -27,7 +28,7 @@ from vsir_core.settings import Day, as_day
 ALERT_COLUMNS = (
     *("disease", "region", "group", "date", "observed", "expected", "threshold", "alert"),
     *("within", "usual_low", "usual_high", "basis", "is_new", "surprise", "level", "usual", "times_usual"),
-    *("start", "measure", "reported"),
+    *("start", "measure", "reported", "backlog"),
 )
 _HISTORY_DAYS = round(2 * DAYS_PER_YEAR)
 # A part carries an event's excess if it has an alert, or this share of the excess.
@@ -57,7 +58,8 @@ class Alerts:
     """What was expected of every series, and where that was far exceeded.
 
     `to_df` has a row for each series and period. `events` ranks the alerts of the last period, `carriers` says where
-    and in whom an event's excess lies, and `history` follows one series back.
+    and in whom an event's excess lies, and `history` follows one series back. `unreported` has the events whose
+    latest reports are missing.
 
     Attributes
     ----------
@@ -115,7 +117,8 @@ class Alerts:
             `alert`, which is true where `observed` reaches `threshold`. Then `within` (the region's parent),
             `usual_low`, `usual_high`, `basis` ("seasonal", "recent weeks" or "fixed threshold"), `is_new`,
             `surprise` (2 for a chance of one in 100, 3 for one in 1,000), `level`, `usual`, `times_usual`, `start`
-            (the period's first day), `measure` and `reported` (the value without any nowcast).
+            (the period's first day), `measure`, `reported` (the value without any nowcast) and `backlog` (whether an
+            alert only makes good the low or missing reports before it).
         """
         tables = [self._table(judged) for judged in self._judged.values()]
         return pd.concat(tables, ignore_index=True)[list(ALERT_COLUMNS)]
@@ -127,12 +130,27 @@ class Alerts:
         -------
         pd.DataFrame
             A row for each event, numbered from 0. Fixed thresholds come first, and then the largest and most
-            surprising excesses. It has the columns of `to_df` for the series that names the event, and then `label`
-            (the region's name in a `Dataset`), `excess` (observed less expected) and `alerts` (how many it joins).
+            surprising excesses, with likely backlogs last. It has the columns of `to_df` for the series that names
+            the event, and then `label` (the region's name in a `Dataset`), `excess` (observed less expected) and
+            `alerts` (how many it joins).
         """
         leads = self._latest.loc[[event.lead for event in self._events]]
         table = leads[[*ALERT_COLUMNS, "label", "excess"]].reset_index(drop=True)
         return table.assign(alerts=np.array([len(event.members) for event in self._events], dtype=int))
+
+    def unreported(self) -> pd.DataFrame:
+        """Rank the events that were going on when their reports stopped, within the last three months.
+
+        Returns
+        -------
+        pd.DataFrame
+            A row for each, with the columns of `to_df` for its last full report. Then `label`, and `is_partial`:
+            whether something has come since, such as part of a week or a sudden zero.
+        """
+        reports = pd.concat(map(self._last_full_reports, self._judged.values()), ignore_index=True)
+        alerts = reports[reports["alert"] & ~reports["backlog"]]
+        leads = alerts.loc[[event.lead for event in self._ranked(alerts)]]
+        return leads[[*ALERT_COLUMNS, "label", "is_partial"]].reset_index(drop=True)
 
     def carriers(self, event: int) -> pd.DataFrame:
         """List the places and the groups that carry an event's excess.
@@ -208,7 +226,12 @@ class Alerts:
 
     @cached_property
     def _latest(self) -> pd.DataFrame:
-        return pd.concat([self._table(judged, last_only=True) for judged in self._judged.values()], ignore_index=True)
+        tables = []
+        for judged in self._judged.values():
+            is_last = np.zeros(judged.findings.alert.shape, dtype=bool)
+            is_last[:, -1] = True
+            tables.append(self._table(judged, is_last))
+        return pd.concat(tables, ignore_index=True)
 
     @cached_property
     def _wider(self) -> list[int | None]:
@@ -216,11 +239,33 @@ class Alerts:
 
     @cached_property
     def _events(self) -> list[Event]:
-        alerts = self._latest[self._latest["alert"]]
+        return self._ranked(self._latest[self._latest["alert"]])
+
+    def _ranked(self, alerts: pd.DataFrame) -> list[Event]:
         events = [event for _, rows in alerts.groupby("disease") for event in gather_events(rows, self._wider)]
         weight = priority(alerts).to_dict()
         is_fixed = (alerts["basis"] == Basis.FIXED).to_dict()
-        return sorted(events, key=lambda event: (not is_fixed[event.lead], -weight[event.lead], event.lead))
+        is_backlog = alerts["backlog"].to_dict()
+
+        def rank(event: Event) -> tuple[bool, bool, float, int]:
+            return not is_fixed[event.lead], is_backlog[event.lead], -weight[event.lead], event.lead
+
+        return sorted(events, key=rank)
+
+    def _last_full_reports(self, judged: _Judged) -> pd.DataFrame:
+        """The last full period of each series that has fallen silent, unless what it has reported since alerts."""
+        disease = judged.completed.reported
+        last = last_full_reports(disease.take(judged.rows))
+        is_silent = (last >= 0) & ~judged.findings.alert[:, -1]
+        if not is_silent.any():
+            return self._table(judged, np.zeros(judged.findings.alert.shape, dtype=bool)).assign(is_partial=False)
+
+        rows, last = judged.rows[is_silent], last[is_silent]
+        findings = detect(judged.completed, rows, last.min(), self.rules, judged.fixed)
+        is_last = np.arange(last.min(), len(disease.ends)) == last[:, None]
+        table = self._table(replace(judged, rows=rows, findings=findings), is_last)
+        is_later = np.arange(len(disease.ends)) > last[:, None]
+        return table.assign(is_partial=(is_later & ~np.isnan(disease.values[rows])).any(axis=-1))
 
     def _smallest_places_within(self, place: int) -> list[int]:
         has_parts = set(self._wider)
@@ -233,14 +278,13 @@ class Alerts:
                 within.append(index)
         return within
 
-    def _table(self, judged: _Judged, last_only: bool = False) -> pd.DataFrame:
-        """The `ALERT_COLUMNS`, and those that events are made from."""
+    def _table(self, judged: _Judged, is_listed: Mask | None = None) -> pd.DataFrame:
+        """The `ALERT_COLUMNS`, and those that events are made from. By default each series is listed from its start."""
         disease = judged.completed.reported
         findings = judged.findings
-        is_listed = findings.has_begun.copy()
-        is_listed[:, -1] = True
-        if last_only:
-            is_listed[:, :-1] = False
+        if is_listed is None:
+            is_listed = findings.has_begun.copy()
+            is_listed[:, -1] = True
         series, column = np.nonzero(is_listed)
         found = {name: values[is_listed] for name, values in vars(findings).items()}
         period = column + len(disease.ends) - is_listed.shape[-1]

@@ -114,6 +114,7 @@ class Watch:
             rules=rules,
             table=table,
             events=events,
+            unreported=self._shown(found.unreported()),
             ranked=[self._signal(found, events, number) for number in events.index[:MAX_RANKED]],
             high=_high_without_alert(table),
             checked=found.checked,

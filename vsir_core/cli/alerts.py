@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import vsir_core as vsir
-from vsir_core.cli.notes import print_notes, print_notes_by_disease
+from vsir_core.cli.notes import print_notes
 from vsir_core.cli.options import RegionOption
 from vsir_core.cli.output import Output
 from vsir_core.cli.source import Source
@@ -47,6 +47,7 @@ def alerts(
 ) -> None:
     """List the diseases, places and groups that are above what was to be expected."""
     from vsir_core.datasets.views import periods_of
+    from vsir_core.reports.words import about_alerts
 
     periods = source.periods.until(source.as_of) if source.as_of else source.periods
     choices = {"group": source.group, "within": source.within, "places": source.places}
@@ -68,12 +69,24 @@ def alerts(
         **choices,
     )
     print_notes(note for note in periods.notes if note.region is None)
-    print_notes_by_disease((), result.notes)
+    print_notes(_remarks(result))
     print_notes(_suggestion(result))
+    unreported = about_alerts.unreported(result.unreported())
     if sys.stdout.isatty() and not output.path and not since:
-        _print_events(result)
+        _print_events(result, unreported)
     else:
+        print_notes(filter(None, [unreported]))
         output.write(result.to_df())
+
+
+def _remarks(result: "Alerts") -> list[str]:
+    from vsir_core.alerting.remarks import shared_remarks
+    from vsir_core.reports.words.formatting import join_names
+
+    return [
+        note.text if len(diseases) == len(result.notes) else f"{join_names(diseases)}: {note.text}"
+        for diseases, note in shared_remarks(result.notes)
+    ]
 
 
 def _suggestion(result: "Alerts") -> list[str]:
@@ -84,9 +97,12 @@ def _suggestion(result: "Alerts") -> list[str]:
     return [f"Where a single case calls for action, add {' '.join(flags)}."]
 
 
-def _print_events(result: "Alerts") -> None:
+def _print_events(result: "Alerts", unreported: str) -> None:
+    if unreported:
+        print(f"\n{unreported}\n")
     events = result.events()
-    found = f"{len(events):,} event{'' if len(events) == 1 else 's'}" if len(events) else "No alert"
+    none = "No other alert" if unreported else "No alert"
+    found = f"{len(events):,} event{'' if len(events) == 1 else 's'}" if len(events) else none
     print(f"{found} in {result.checked:,} series, up to {result.date}.", end=" ")
     print(f"Chance alone would raise {result.expected_by_chance:.1f} alerts on average.")
     if len(events):
@@ -112,6 +128,7 @@ def _for_reading(events: "pd.DataFrame") -> "pd.DataFrame":
             "expected": numbers("expected"),
             "usual": [f"{low} to {high}" if low else "" for low, high in ranges],
             "alert": events["is_new"].map({True: "new", False: "continuing"}),
+            "remark": events["backlog"].map({True: "likely a backlog", False: ""}),
         }
     )
     return table.loc[:, (table != "").any()]

@@ -39,14 +39,16 @@ def summary(signals: Signals) -> list[str]:
         about_alerts.headline(signals),
         about_alerts.subject_line(signals),
         about_alerts.by_chance(signals),
-        about_alerts.high_without_alert(signals),
+        about_alerts.not_in_the_table(signals),
         *about_alerts.footnotes(signals),
     ]
     return [line for line in lines if line]
 
 
 def _under_headers(table: pd.DataFrame) -> pd.DataFrame:
-    status = np.select([table["is_new"], table["alert"]], ["new", "continuing"], "")
+    status = np.select(
+        [table["backlog"], table["is_new"], table["alert"]], ["likely a backlog", "new", "continuing"], ""
+    )
     return table.assign(status=status)[list(_HEADERS)].rename(columns=_HEADERS)
 
 
@@ -87,7 +89,7 @@ def page_values(signals: Signals, add_chart: Callable[[Chart, int, int], Markup]
         "subject": about_alerts.subject_line(signals),
         "headline": about_alerts.headline(signals),
         "by_chance": about_alerts.by_chance(signals),
-        "high": about_alerts.high_without_alert(signals),
+        "not_in_the_table": about_alerts.not_in_the_table(signals),
         "header": header,
         "rows": list(zip(rows, sparklines, strict=False)),
         "footnotes": [about_alerts.left_out(signals, _MAX_PAGE_ROWS, "workbook"), *about_alerts.footnotes(signals)],

@@ -94,6 +94,8 @@ class Signals:
         The rate of false alarms, the excluded spans and the fixed thresholds.
     table, events
         `Alerts.to_df` and `Alerts.events`.
+    unreported
+        `Alerts.unreported`.
     ranked
         The first events in full, the most important first.
     high
@@ -115,6 +117,7 @@ class Signals:
     rules: AlertRules
     table: pd.DataFrame
     events: pd.DataFrame
+    unreported: pd.DataFrame
     ranked: Sequence[Signal]
     high: pd.DataFrame
     checked: int
@@ -126,8 +129,10 @@ class Signals:
 
     @property
     def first_disease(self) -> str:
-        """The disease of the first signal, or without one the first disease."""
-        return self.ranked[0].subject.disease if self.ranked else self.diseases[0]
+        """The disease of the first signal, or else of the first that is unreported, or else the first disease."""
+        if self.ranked:
+            return self.ranked[0].subject.disease
+        return str(next(iter(self.unreported["disease"]), self.diseases[0]))
 
     def places_of(self, disease: str) -> list[str]:
         """List the places of a disease's signals in order of rank, each followed by those that carry its excess."""

@@ -39,7 +39,7 @@ def _add_ranking_slide(new_slide: NewSlide, signals: Signals, remarks: Remarks) 
         about_alerts.CAUTION,
     ]
     slide = new_slide(about_alerts.headline(signals), footnotes)
-    lead = " ".join(filter(None, [about_alerts.by_chance(signals), about_alerts.high_without_alert(signals)]))
+    lead = " ".join(filter(None, [about_alerts.by_chance(signals), about_alerts.not_in_the_table(signals)]))
     lines = [lead, " ".join(about_alerts.notes(signals)[:1]), remarks.remarks]
     add_text(slide, _LEAD_BOX, lines, size=16 if len("".join(lines)) < _LONG_LEAD_LETTERS else 12)
     if signals.ranked:

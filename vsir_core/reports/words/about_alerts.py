@@ -5,8 +5,10 @@ from math import ceil, isnan
 import numpy as np
 import pandas as pd
 
+from vsir_core.alerting.remarks import shared_remarks
 from vsir_core.alerting.result import Basis
 from vsir_core.datasets.subjects import Measure, Subject
+from vsir_core.datasets.units import Unit
 from vsir_core.figures.theme import VERDICT_STYLES
 from vsir_core.reports.signals import Signal, Signals
 from vsir_core.reports.small_counts import WITHHELD, caution
@@ -25,8 +27,10 @@ from vsir_core.reports.words.formatting import (
 NEW = "◆\N{NO-BREAK SPACE}New"
 CONTINUING = "◇\N{NO-BREAK SPACE}Continuing"
 CAUTION = "A signal is a reason to look, and no proof of an outbreak. A change in testing or reporting can raise one."
+BACKLOG = "It is likely a backlog: shared out over the low or missing reports just before, the count is ordinary."
 _MAX_CARRIERS = 4
 _MAX_HIGH = 3
+_MAX_UNREPORTED = 5
 
 
 def _is_nowcast(row: pd.Series) -> bool:
@@ -74,10 +78,14 @@ def _place_and_group(place: str, group: str) -> str:
     return f"{place} ({group})" if group else place
 
 
+def _event_name(event: pd.Series) -> str:
+    place = _place_and_group(event["label"], event["group"])
+    return f"{event['disease']} in {place}" if event["disease"] else place
+
+
 def signal_name(signal: Signal) -> str:
     """Name a signal, as in "Measles in Ashby (0-4)"."""
-    place = _place_and_group(signal.place, signal.subject.group)
-    return f"{signal.subject.disease} in {place}" if signal.subject.disease else place
+    return _event_name(signal.event)
 
 
 def subject_line(signals: Signals) -> str:
@@ -94,7 +102,26 @@ def subject_line(signals: Signals) -> str:
 
 
 def headline(signals: Signals) -> str:
-    """Say how many signals there are and which leads them, or else how many series were checked."""
+    """Say how many signals there are and which leads them, or else how many series were checked.
+
+    An alert whose reports have stopped is named too, since nothing shows that it is over.
+    """
+    events = signals.unreported
+    if events.empty:
+        return _what_was_found(signals)
+    first = _event_name(events.iloc[0])
+    who = (
+        f"{first} was in alert and has"
+        if len(events) == 1
+        else f"{first} and {len(events) - 1:,} more were in alert and have"
+    )
+    in_full = " in full" if events["is_partial"].any() else ""
+    warning = f"{who} not reported{in_full} since."
+    found = _what_was_found(signals)
+    return f"{found} {warning}" if signals.ranked else f"{warning} {found.replace('No alert', 'No other alert', 1)}"
+
+
+def _what_was_found(signals: Signals) -> str:
     when = f"in {period_name(signals.date, signals.unit)}" if signals.unit else f"up to {day_name(signals.date)}"
     if not signals.checked:
         return f"Nothing could be checked {when}."
@@ -105,6 +132,8 @@ def headline(signals: Signals) -> str:
     count = len(signals.events)
     new = int(signals.events["is_new"].sum())
     facts = _against_usual(first.event)
+    if first.event["backlog"]:
+        facts += ", but likely a backlog"
     if count == 1:
         return f"One {'new' if new else 'continuing'} signal {when}: {signal_name(first)}, with {facts}."
     how_many_new = {0: "none", count: "both" if count == 2 else "all"}.get(new, f"{new:,}")
@@ -126,7 +155,27 @@ def by_chance(signals: Signals) -> str:
     return text
 
 
-def high_without_alert(signals: Signals) -> str:
+def unreported(events: pd.DataFrame) -> str:
+    """Give the last full report of each event of `Alerts.unreported`, or "" if there is none."""
+    if events.empty:
+        return ""
+    named = []
+    for _, event in events.head(_MAX_UNREPORTED).iterrows():
+        is_month = (event["date"] - event["start"]).days > Unit.WEEK.days
+        period = period_name(event["date"].date(), Unit.MONTH if is_month else Unit.WEEK)
+        named.append(f"{_event_name(event)} ({_against_usual(event, period)})")
+    if len(events) > _MAX_UNREPORTED:
+        named.append(f"{len(events) - _MAX_UNREPORTED:,} more")
+    report = "full report" if events["is_partial"].any() else "report"
+    return f"In alert at the last {report}, and perhaps still: {join_names(named, len(named))}."
+
+
+def not_in_the_table(signals: Signals) -> str:
+    """Name what needs a look though it has no alert in the last period, or give ""."""
+    return " ".join(filter(None, [unreported(signals.unreported), _high_without_alert(signals)]))
+
+
+def _high_without_alert(signals: Signals) -> str:
     """Name the places that are several times their usual level and yet under their threshold, or give ""."""
     if signals.high.empty:
         return ""
@@ -160,6 +209,8 @@ def table_rows(signals: Signals) -> list[list[str]]:
         status = NEW if event["is_new"] else CONTINUING
         if event["date"].date() != signals.date:
             status += f" on {day_name(event['date'])}"
+        if event["backlog"]:
+            status += ": backlog?"
         place = _place_and_group(signal.place, signal.subject.group)
         trend = f"{VERDICT_STYLES[signal.trend].mark}\N{NO-BREAK SPACE}{signal.trend}"
         rows.append([status, signal.subject.disease, place, _value(event), _usual(event), trend])
@@ -184,7 +235,9 @@ def signal_sentence(signal: Signal) -> str:
         threshold = ceil(threshold)
     kind = "fixed threshold" if event["basis"] == Basis.FIXED else "threshold"
     sentences.append(f"The {kind} was {value_text(threshold, event['measure'])}.")
-    if event["basis"] != Basis.FIXED and event["observed"] <= event["usual_high"]:
+    if event["backlog"]:
+        sentences.append(BACKLOG)
+    elif event["basis"] != Basis.FIXED and event["observed"] <= event["usual_high"]:
         sentences.append(f"It is high only beside the {signal.unit}s just before, so this is a weak signal.")
     return " ".join(sentences)
 
@@ -221,12 +274,9 @@ def rules_sentence(signals: Signals) -> str:
 
 def notes(signals: Signals) -> list[str]:
     """List what must be known about how the diseases were judged. A note that several share is given once."""
-    diseases_of: dict[str, list[str]] = {}
-    for disease, disease_notes in signals.notes.items():
-        for note in disease_notes:
-            diseases_of.setdefault(with_day_names(note.plain), []).append(disease)
     lines = []
-    for text, diseases in diseases_of.items():
+    for diseases, note in shared_remarks(signals.notes):
+        text = with_day_names(note.plain)
         lines.append(text if len(diseases) == len(signals.diseases) else f"{join_names(diseases)}: {text}")
     return lines
 
