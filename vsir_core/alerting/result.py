@@ -265,7 +265,8 @@ class Alerts:
         is_last = np.arange(last.min(), len(disease.ends)) == last[:, None]
         table = self._table(replace(judged, rows=rows, findings=findings), is_last)
         is_later = np.arange(len(disease.ends)) > last[:, None]
-        return table.assign(is_partial=(is_later & ~np.isnan(disease.values[rows])).any(axis=-1))
+        reports_since = np.count_nonzero(is_later & ~np.isnan(disease.values[rows]), axis=-1)
+        return table.assign(is_partial=reports_since > 0)
 
     def _smallest_places_within(self, place: int) -> list[int]:
         has_parts = set(self._wider)
