@@ -42,7 +42,7 @@ _SEASON = part(
     chart(
         "season",
         "This season and the earlier ones",
-        hint="The usual range holds the middle half of the same weeks in up to seven earlier years.",
+        hint="The usual range is meant to hold nine in ten of the same weeks in up to five earlier years.",
         above=html.P(id="season-says", className="lead"),
         below=[html.P(id="season-right", className="record")],
         wide=True,

@@ -1,5 +1,7 @@
 """Learning from a dataset's own past: the outlook's analogues, and the season."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,8 @@ from benchmarks import seasons
 from benchmarks.outbreaks import winters
 from vsir_core.forecasts.seasonality import as_weeks
 from vsir_core.forecasts.weekly_quantiles import level_index
+from vsir_core.reports.words.about_the_season import season_sentence
+from vsir_core.verdict.judge import Judge
 
 WINTERS = winters(8, 6)
 
@@ -72,15 +76,33 @@ def test_a_middling_chance_of_the_peak_comes_true_as_often(reference):
     assert middling.passed.mean() == pytest.approx(middling.chance.mean(), abs=0.2)
 
 
-def test_the_usual_range_is_the_quartiles_of_earlier_years():
-    known = WINTERS.until("2016-04-02")
-    weekly_cases = np.diff(known.confirmed[0, ::7])
-    earlier_weeks = []
-    for weeks_back in (52, 104, 157, 209, 261):
-        earlier_weeks += [weekly_cases[-1 - weeks_back + beside] for beside in (-1, 0, 1)]
+@pytest.mark.parametrize("step", [1, 7])
+def test_the_season_the_status_and_the_alerts_have_one_usual_range(step):
+    days = np.arange(0, 1500, step)
+    counts = np.random.default_rng(3).poisson(step * 4 * np.exp(np.cos(2 * np.pi * days / 365.25)), (2, len(days)))
+    totals = np.full((2, days[-1] + 1), np.nan)
+    totals[:, days] = counts.cumsum(axis=-1)
+    known = vsir.Dataset.from_arrays(["North", "South"], "2015-01-04", totals)
 
-    summary = vsir.season(known).summary()
-    assert [summary.usual_low[0], summary.usual_high[0]] == np.percentile(earlier_weeks, [25, 75]).tolist()
+    ends = ["usual_low", "usual_high"]
+    ranges = vsir.season(known).summary()[ends].to_numpy()
+    assert (ranges[:, 0] < 28 * np.exp(np.cos(2 * np.pi * 1496 / 365.25))).all()
+    assert ranges.tolist() == vsir.estimate(known).status()[ends].to_numpy().tolist()
+    assert ranges.tolist() == vsir.alerts(known).to_df()[ends].to_numpy().tolist()
+
+    # The chart's band for weeks to come is what they will be held against.
+    earlier = vsir.season(known.until(known.end - timedelta(weeks=10)))
+    assert earlier.channel(np.array([10]))[..., 0].T.tolist() == ranges.tolist()
+
+
+@pytest.mark.parametrize(("day", "wording"), [("2016-04-02", "{} is usual"), (None, "the {} of a year before")])
+def test_the_sentence_gives_the_range_exactly_and_calls_one_year_nothing_usual(day, wording):
+    known = WINTERS.until(day or WINTERS.start + timedelta(weeks=70))
+    season = vsir.season(known)
+    row = season.summary().iloc[0]
+    sentence = season_sentence(season, Judge(known).on(known.end)[row["region"]])
+    assert wording.format(f"{row['usual_low']:,.0f} to {row['usual_high']:,.0f}") in sentence
+    assert ("usual" in sentence) == bool(day)
 
 
 def test_a_surge_out_of_season_is_high():

@@ -106,6 +106,17 @@ class Observations:
         arrays: dict[str, Any] = {name: part[..., kept] for name, part in vars(self).items() if np.ndim(part)}
         return replace(self, **arrays)
 
+    def extended(self, weeks: int) -> "Observations":
+        """Add weeks that have no value yet, and the exposure of the last."""
+        known = len(self.ends)
+        positions = np.arange(known + weeks)
+        kept = np.minimum(positions, known - 1)
+        arrays: dict[str, Any] = {name: part[..., kept] for name, part in vars(self).items() if np.ndim(part)}
+        arrays["values"][:, known:] = np.nan
+        for name in ("starts", "ends"):
+            arrays[name] += DAYS_PER_WEEK * (positions - kept)
+        return replace(self, **arrays)
+
 
 def stride_of(disease: DiseaseSeries) -> int:
     """Say how many of a disease's periods make one that is judged: 7 for days, and otherwise 1."""

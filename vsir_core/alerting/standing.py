@@ -75,6 +75,33 @@ def standings(known: Dataset, completed: Dataset, last_days: Sequence[date]) -> 
     return found
 
 
+def usual_ranges(known: Dataset, last_day: date, ahead: Index) -> Array:
+    """Give the usual range of any weeks, also of those to come. It is that of `standings` and of the alerts.
+
+    Parameters
+    ----------
+    known
+        Daily or weekly data as reported, with its whole past. Here one earlier year is enough.
+    last_day
+        The last day of a week.
+    ahead
+        The weeks wanted, counted from that one: 0 is that week, and -1 the one before.
+
+    Returns
+    -------
+    Array
+        The low and the high end, shaped (2, regions, weeks). NaN where no earlier year is known.
+    """
+    (series,) = periods_of(replace(known, arrivals=None), with_companions=False).diseases
+    last = int(np.searchsorted(series.ends, last_day.toordinal(), side="right")) - 1
+    observations = observe(series).every(stride_of(series), last)
+    weeks = np.maximum(len(observations.ends) - 1 + ahead, 0)
+    observations = observations.extended(max(int(ahead.max()), 0))
+    usual = usual_for(observations, weeks, min_years=1)
+    ends = [observations.as_values(end, weeks) for end in (usual.low, usual.high)]
+    return np.where(usual.is_seasonal, ends, np.nan)
+
+
 def _still_to_come(known: Dataset, completed: Dataset, ends: Index) -> Array:
     """The cases that the nowcast adds to each period, shaped (regions, periods)."""
     total_to_come = np.zeros((len(known.regions), len(ends)))

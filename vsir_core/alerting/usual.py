@@ -109,7 +109,7 @@ class Usual:
         return words[np.select(conditions, range(len(Level)), default=len(Level))]
 
 
-def usual_for(observations: Observations, periods: Index) -> Usual:
+def usual_for(observations: Observations, periods: Index, min_years: int = MIN_YEARS) -> Usual:
     """Find what is usual in some periods, from the same time of the last five years, or else from the recent periods.
 
     Parameters
@@ -118,6 +118,8 @@ def usual_for(observations: Observations, periods: Index) -> Usual:
         Consecutive weeks or months.
     periods
         The periods wanted, as positions in those.
+    min_years
+        With fewer past years than this, the recent periods stand in.
 
     Returns
     -------
@@ -132,7 +134,7 @@ def usual_for(observations: Observations, periods: Index) -> Usual:
     years_known = (~np.isnan(same_time)).any(axis=-1).sum(axis=-1)
     history = periods - np.argmax(~np.isnan(rates), axis=-1, keepdims=True)
     seasonal = _quantiles(same_time.reshape(*years_known.shape, -1))
-    is_seasonal = (years_known >= MIN_YEARS) & (history >= int(MIN_YEARS * unit.per_year)) & ~np.isnan(seasonal[0])
+    is_seasonal = (years_known >= min_years) & (history >= int(min_years * unit.per_year)) & ~np.isnan(seasonal[0])
 
     exposure = observations.exposure[:, periods]
     recent = _quantiles(rates[:, np.maximum(periods[:, None] - _RECENT_LAGS, -1)])

@@ -14,9 +14,10 @@ from vsir_core.datasets.units import Unit
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.scales import value_format, value_title
 from vsir_core.figures.theme import BLUE, GREEN, MUTED, Style, axis, escape_label, tint
-from vsir_core.forecasts.season import CHANNEL_YEARS, TOO_SHORT, Season
+from vsir_core.forecasts.season import TOO_SHORT, Season
 
 _DAYS_FROM_MIDWEEK_TO_END = 3
+_EARLIER_SEASONS_DRAWN = 7
 _MAX_WEEKS_IN_SEASON = 53
 _WEEKS_BETWEEN_TICKS = 4
 
@@ -36,7 +37,7 @@ def season_curves(season: Season | None, region: str, log: bool = False) -> Char
     Returns
     -------
     Chart
-        A line for each season, and the endemic channel: the quartiles of earlier years around the same week.
+        A line for each season, and the usual range of each week.
         Weeks have MMWR numbers if they end on a Saturday, and otherwise ISO numbers. Without a season, a message.
     """
     if season is None:
@@ -62,7 +63,7 @@ def season_curves(season: Season | None, region: str, log: bool = False) -> Char
     chart.layout["yaxis"] = axis(y_title, type="log" if log else "linear", rangemode="tozero")
 
     _add_usual_range(chart, season, row, weeks_from_latest, week_numbers)
-    first_season = max(this_season - CHANNEL_YEARS, season.number[0])
+    first_season = max(this_season - _EARLIER_SEASONS_DRAWN, season.number[0])
     for number in range(first_season, this_season + 1):
         _add_season(chart, season, row, number, week_numbers, seasons_ago=this_season - number)
     return chart

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from vsir_core.alerting.standing import usual_ranges
+from vsir_core.alerting.usual import BASELINE_YEARS
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, lag, window_nansum
 from vsir_core.counts.hooks import Track, track_nothing
 from vsir_core.counts.late.completion import complete_last_days
@@ -19,8 +21,6 @@ from vsir_core.forecasts.weekly_quantiles import LEVELS, WeeklyForecast
 
 TOO_SHORT = "The season needs more than a year of daily or weekly data."
 NO_SEASON = "These counts show no yearly season, so there is no peak to wait for."
-# The endemic channel looks back over this many years at most.
-CHANNEL_YEARS = 7
 
 _FEWEST_WEEKS = 54
 # The quietest time of year is found by a sum over this many weeks on either side.
@@ -88,9 +88,7 @@ class Season:
         return date.fromordinal(int(np.ceil(self._start_offset + number * DAYS_A_YEAR)))
 
     def channel(self, ahead: np.ndarray) -> Array:
-        """The usual range of weekly cases, by the endemic channel of Bortman (1999).
-
-        It runs between the quartiles of the same week, and the week on either side, in up to seven earlier years.
+        """The usual range of weekly cases: the one that the status table and the alerts have.
 
         Parameters
         ----------
@@ -100,21 +98,9 @@ class Season:
         Returns
         -------
         Array
-            The lower and the upper quartile, shaped (2, regions, weeks). NaN where no earlier year is known.
+            The low and the high end, shaped (2, regions, weeks). NaN where no earlier year is known.
         """
-        cases = self.weeks.cases
-        last_week = cases.shape[1] - 1
-        weeks_back = np.round(np.arange(1, CHANNEL_YEARS + 1) * DAYS_A_YEAR / DAYS_PER_WEEK).astype(int)
-        offsets = (np.array([-1, 0, 1]) - weeks_back[:, None]).ravel()
-        earlier_weeks = last_week + ahead[:, None] + offsets
-
-        earlier_cases = cases[:, np.clip(earlier_weeks, 0, last_week)]
-        known = (earlier_weeks >= 0) & np.isfinite(earlier_cases)
-        any_known = known.any(axis=-1)
-        earlier_cases = np.where(known, earlier_cases, np.nan)
-        # nanpercentile warns of a week that is all NaN.
-        earlier_cases[~any_known] = 0
-        return np.where(any_known, np.nanpercentile(earlier_cases, [25, 75], axis=-1), np.nan)
+        return usual_ranges(self.dataset, self.weeks.end_of(-1), ahead)
 
     def peak_had_passed(self) -> Mask:
         """Say in hindsight whether each week came at or after its season's peak.
@@ -188,7 +174,7 @@ class Season:
                 "usual_low": usual_low,
                 "usual_high": usual_high,
                 "level": level,
-                "years": min(whole_years, CHANNEL_YEARS),
+                "years": min(whole_years, BASELINE_YEARS),
                 "highest_so_far": self._highest_so_far()[:, -1],
                 "p_peak_passed": self.chance_peak_passed(),
             }
@@ -326,7 +312,7 @@ def season(dataset: Dataset) -> Season:
     >>> dengue = vsir.load("dengue").until("2015-09-01")
     >>> tainan = vsir.season(dengue).summary().set_index("region").loc["Tainan City"]
     >>> print(tainan["level"], tainan["years"])
-    high 7
+    high 5
     """
     result = season_of(dataset, complete_last_days(dataset.recent()))
     if result is None:

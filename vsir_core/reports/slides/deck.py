@@ -301,7 +301,7 @@ def _add_season_slide(deck: Canvas, contents: Contents) -> None:
         return
     numbers = contents.season_chart(region).table()
     title = season_sentence(contents.season, contents.situation.findings[region])
-    footnote = "The usual range holds the middle half of the earlier years' values around each week."
+    footnote = "The usual range is meant to hold nine in ten of the earlier years' values around each week."
     slide = _new_slide(deck, contents, title, [footnote])
     axis_title = value_title(contents.estimates.dataset.subject, Unit.WEEK)
     add_season_chart(slide, _BODY_BOX, axis_title, numbers)

@@ -3,27 +3,42 @@
 import numpy as np
 import pandas as pd
 
+from vsir_core.alerting.usual import MIN_YEARS
 from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.units import Unit
 from vsir_core.forecasts.season import NO_SEASON, TOO_SHORT, Season
-from vsir_core.reports.words.formatting import chance_text, count_with_noun, estimate_text
+from vsir_core.reports.words.formatting import chance_text, count_with_noun, estimate_text, period_name, value_text
 from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.words import LIKELY, RISING
 
 # With fewer earlier years than this, the usual range means little.
 _MIN_YEARS_TO_JUDGE = 3
+_BESIDE_LAST_YEAR = {"low": "below", "usual": "within", "high": "above"}
 
 
-def _level_sentence(row: pd.Series, region: str, measure: Measure, suppressed: int) -> str:
-    value, usual_low, usual_high = (estimate_text(row[name], measure) for name in ("cases", "usual_low", "usual_high"))
+def _level_sentence(row: pd.Series, finding: Finding, suppressed: int) -> str:
+    region, measure = finding.region, finding.measure
+    value = estimate_text(row["cases"], measure)
+    # Rounded, a value could seem to lie on the other side of the range's end.
+    rounded = float(f"{row['cases']:.2g}")
+    if (rounded < row["usual_low"], rounded > row["usual_high"]) != (row["level"] == "low", row["level"] == "high"):
+        value = value_text(row["cases"], measure)
     subject = f"At about {value}, the {measure} in {region} is"
     if measure is Measure.COUNT:
         subject = f"At about {value} a week, cases in {region} are"
     if measure is Measure.COUNT and 0 < row["cases"] < suppressed:
         subject = f"At a small count, which is withheld, cases in {region} are"
+    # The verdict can be about another week, which has a range of its own.
+    if row["date"].date() != finding.last.end:
+        subject = f"In {period_name(row['date'].date(), Unit.WEEK)}: {subject[0].lower()}{subject[1:]}"
+
+    ends = " to ".join(dict.fromkeys(value_text(row[end], measure) for end in ("usual_low", "usual_high")))
+    if row["years"] < MIN_YEARS:
+        return f"{subject} {_BESIDE_LAST_YEAR[row['level']]} the {ends} of a year before, which is little to go by."
     evidence = count_with_noun(row["years"], "earlier year")
     if row["years"] < _MIN_YEARS_TO_JUDGE:
         evidence += ", which is little to go by"
-    return f"{subject} {row['level']} for the time of year: {usual_low} to {usual_high} is usual, by {evidence}."
+    return f"{subject} {row['level']} for the time of year: {ends} is usual, by {evidence}."
 
 
 def _peak_sentence(row: pd.Series, finding: Finding) -> str:
@@ -40,7 +55,7 @@ def _peak_sentence(row: pd.Series, finding: Finding) -> str:
 
 
 def season_sentence(season: Season | None, finding: Finding) -> str:
-    """Say where last week lies in the endemic channel, and whether the season's peak has passed.
+    """Say where last week lies against the usual range, and whether the season's peak has passed.
 
     Parameters
     ----------
@@ -60,7 +75,7 @@ def season_sentence(season: Season | None, finding: Finding) -> str:
     row = season.summary().iloc[season.dataset.rows[region]]
     if not row["level"]:
         return f"{region} has no value for last week, or for that week of an earlier year."
-    level = _level_sentence(row, region, finding.measure, season.dataset.subject.suppressed)
+    level = _level_sentence(row, finding, season.dataset.subject.suppressed)
     return f"{level} {_peak_sentence(row, finding)}"
 
 

@@ -55,9 +55,9 @@ GLOSSARY = {
         "Otherwise those days are left out. Charts shade them.",
     ),
     "The season": (
-        "Last week is low or high for the time of year when it lies outside the middle half of the same weeks in up "
-        "to seven earlier years: the endemic channel. The chance that the peak has passed comes from the past weeks "
-        "that were most like this one.",
+        "Last week is low or high for the time of year when it lies outside the usual range, which is meant to hold "
+        "nine in ten of the same weeks in up to five earlier years. The chance that the peak has passed comes "
+        "from the past weeks that were most like this one.",
     ),
     "eSIR": (
         "eSIR fits an epidemic with a given course of contact, and projects it with credible bands. Use it to "
@@ -72,7 +72,6 @@ CITATIONS = (
     "Chen (2020). Tracking and predicting COVID-19 pandemic with varying coefficient epidemiological models. Talk.",
     "Li, Zhang and Wang (2021). Estimate the trend of COVID-19 outbreak in China. Procedia Computer Science 187.",
     "Wang and colleagues (2020), on eSIR, in their discussion of Sun and colleagues.",
-    "Bortman (1999), on the endemic channel, as the R packages epiCo and boldenr describe it.",
     "Cori and colleagues (2013), on the renewal method.",
     *(f"{disease.label}'s serial interval: {disease.source}." for disease in DISEASES.values()),
 )
