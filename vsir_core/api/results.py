@@ -5,10 +5,12 @@ The engine cannot offer these methods itself, since verdicts and figures lie in 
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from vsir_core.arrays import Mask
 from vsir_core.estimators.comparisons import decline_table
 from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.figures.fans import projection_fans
@@ -19,6 +21,7 @@ from vsir_core.forecasts.scenarios.simulation import SimulatedScenario
 from vsir_core.forecasts.vsir.projection import TOTAL, Projection
 from vsir_core.reports.small_counts import blank_table
 from vsir_core.settings import Day
+from vsir_core.verdict.artefacts.distortions import distorted_r
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.status import status_table
 
@@ -127,6 +130,12 @@ class Estimates(DailyEstimates):
         """
         names = self.dataset.find(regions or self.regions)
         return to_plotly(r_curves(self, names))
+
+    @cached_property
+    def _objections(self) -> dict[str, Mask]:
+        """The artefacts that the verdict recognises come first, since they may be why cases are few or uneven."""
+        distortions = self.judge.distortions_on(self.judge.dataset.end)
+        return distorted_r(self, distortions) | super()._objections
 
 
 class Forecast(Projection):

@@ -13,13 +13,16 @@ from vsir_core.reports.situation import Situation
 from vsir_core.reports.words.about_a_region import r_cell
 from vsir_core.reports.words.about_late_reports import incomplete_days_note
 from vsir_core.reports.words.about_the_subject import subject_line
-from vsir_core.reports.words.formatting import signed_percent, value_text
+from vsir_core.reports.words.formatting import join_names, signed_percent, value_text
 from vsir_core.reports.words.headlines import headline
+from vsir_core.verdict.finding import Artefact
 from vsir_core.verdict.status import by_urgency
 from vsir_core.verdict.words import FALLING, RISING, WORDS
 
 _MOST_ROWS = 35
 _MOST_HEADLINES = 12
+# The note on late reports tells of these.
+_NOTED_ARTEFACTS = (Artefact.INCOMPLETE, Artefact.NOWCAST)
 
 
 class Summary(NamedTuple):
@@ -77,7 +80,10 @@ def print_status(status: pd.DataFrame, summaries: Sequence[Summary]) -> None:
         if summary.late_reports_note:
             console.print(_literal_text(summary.late_reports_note))
 
-    for reason in dict.fromkeys(by_urgency(status).head(_MOST_ROWS)["r_withheld"]):
+    shown_rows = by_urgency(status).head(_MOST_ROWS)
+    for sentence in _artefact_sentences(shown_rows, has_several_diseases):
+        console.print(_literal_text(sentence))
+    for reason in dict.fromkeys(shown_rows["r_withheld"]):
         if reason:
             console.print(_literal_text(f"Withheld: {reason}"))
 
@@ -87,6 +93,17 @@ def print_status(status: pd.DataFrame, summaries: Sequence[Summary]) -> None:
         noun = "rows" if has_several_diseases else "regions"
         footer = f"{hidden_rows:,} more {noun} are not shown. {footer}"
     console.print(_literal_text(footer))
+
+
+def _artefact_sentences(status: pd.DataFrame, with_disease: bool) -> list[str]:
+    """Explain the verdicts that may not match the counts beside them."""
+    names = status["region"] + " (" + status["disease"] + ")" if with_disease else status["region"]
+    sentences = []
+    for artefact in Artefact:
+        affected = names[status["artefact"] == artefact].tolist()
+        if affected and artefact not in _NOTED_ARTEFACTS:
+            sentences.append(f"{join_names(affected)}: {artefact.sentence}")
+    return sentences
 
 
 def _short_table(status: pd.DataFrame, with_disease: bool) -> Table:

@@ -155,7 +155,7 @@ def extend_backwards(new: Array, start: Beginning, days: int) -> Array:
     with_cases = np.flatnonzero(np.isfinite(start.first_total))
     extended[with_cases, days + start.first_day[with_cases]] = start.first_total[with_cases]
 
-    rows = np.flatnonzero(_may_have_earlier_cases(start))
+    rows = np.flatnonzero(may_have_earlier_cases(start))
     days_back = np.arange(days + 1)
     earlier_days = days + start.first_day[rows, None] - days_back
     weeks_back = days_back // DAYS_PER_WEEK + 1
@@ -172,7 +172,8 @@ def extend_backwards(new: Array, start: Beginning, days: int) -> Array:
     return extended
 
 
-def _may_have_earlier_cases(start: Beginning) -> Mask:
+def may_have_earlier_cases(start: Beginning) -> Mask:
+    """Tell the series that `extend_backwards` takes to begin mid-outbreak."""
     # A few zeros at first may be days on which the office was closed.
     opens_with_cases = start.days_without_cases < DAYS_PER_WEEK
     is_large = (start.incidence >= _MIN_INCIDENCE_TO_EXTEND) | (start.first_total >= _MIN_FIRST_TOTAL_TO_EXTEND)

@@ -18,6 +18,7 @@ from vsir_core.arrays import (
     interpolate,
     last_true_day,
     next_true_day,
+    on_day,
     window_nansum,
 )
 from vsir_core.counts.beginnings import initial_active_correction
@@ -29,6 +30,8 @@ from vsir_core.datasets.units import Unit
 
 MONTHLY_COUNTS_REASON = "The counts are monthly. R and the models of transmission need a count for each week or day."
 _SHORTEST_MONTH_DAYS = 28
+# Two counts within this ratio may pass for level.
+_LEVEL_RATIO = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +131,14 @@ class Counts:
         if self.dataset.subject.unit in (Unit.WEEK, Unit.MONTH):
             return self.length > 0
         return np.asarray(2 * self.reported.sum(axis=-1) < self.length)
+
+    @cached_property
+    def hides_growth(self) -> Mask:
+        """Whether each region has only two reports, which differ. The days between are filled evenly, so look level."""
+        first_cases = on_day(self.confirmed, self.first)
+        later_cases = on_day(self.confirmed, self.last) - first_cases
+        differ = np.maximum(first_cases, later_cases) > _LEVEL_RATIO * np.minimum(first_cases, later_cases)
+        return np.asarray(self.sparse & (self.reported.sum(axis=-1) == 2) & differ)
 
     @cached_property
     def monthly(self) -> Mask:

@@ -9,6 +9,8 @@ import numpy as np
 
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, divide, last_true_day
 
+# The weeks or months from which the trend and a region's scatter are taken.
+RECENT_PERIODS = 26
 # Until a region has shown its own scatter, it is taken to be this much, with the weight of so many periods.
 _USUAL_SCATTER = 0.1**2
 _USUAL_SCATTER_PERIODS = 2

@@ -18,7 +18,7 @@ from vsir_core.errors import InputError
 from vsir_core.estimators.method import PROJECTION_DAYS, Fit
 from vsir_core.estimators.registry import get_method, why_no_r
 from vsir_core.estimators.shared import regression
-from vsir_core.estimators.support import objections_to
+from vsir_core.estimators.support import TOO_LOW, TOO_SHORT, falls_short_of_the_cases, objections_to, rests_on_the_start
 from vsir_core.settings import Day, Settings
 
 _MAIN_COLUMNS = ("beta", "gamma", "r", "r_low", "r_high")
@@ -281,7 +281,14 @@ class DailyEstimates:
     @cached_property
     def _objections(self) -> dict[str, Mask]:
         weekly_cases = window_nansum(self.counts.new, DAYS_PER_WEEK - 1)
-        return objections_to(self["r"], self["r_low"], self["r_high"], weekly_cases)
+        has_r = np.isfinite(self["r"])
+        objections = objections_to(self["r"], self["r_low"], self["r_high"], weekly_cases)
+        objections[TOO_SHORT] = has_r & rests_on_the_start(self.counts, self.basis)[:, None]
+        if self.settings.method == "vsir":
+            by_regression = self.basis.paper > 0
+            beta = self["r"] / self.settings.duration
+            objections[TOO_LOW] = by_regression & falls_short_of_the_cases(beta, self.counts, self.windows)
+        return objections
 
     @cached_property
     def _derived_series(self) -> dict[str, Array]:

@@ -164,6 +164,8 @@ class Finding:
         For a sum, how many regions are in it, and how many are left out since they lack one of the two periods.
     standing
         How `last`, with any nowcast, compares with past years: its level, and the season's start and intensity.
+    distorted_by
+        The gravest artefact that stays in the counts from which R and the outlook are made, if any.
     """
 
     region: str
@@ -180,6 +182,7 @@ class Finding:
     regions_summed: int = 0
     regions_missing: int = 0
     standing: Standing = field(default_factory=Standing)
+    distorted_by: Artefact | None = None
 
     @property
     def p_rising_trend(self) -> float:

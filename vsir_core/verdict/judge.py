@@ -14,8 +14,10 @@ from vsir_core.datasets.subjects import Measure
 from vsir_core.forecasts.outlook.ensemble import outlook_and_trend
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.settings import Incomplete
+from vsir_core.verdict.artefacts.distortions import Distortion, find_distortions
 from vsir_core.verdict.finding import Artefact, Finding
 from vsir_core.verdict.from_trend import find
+from vsir_core.verdict.recent import Recent
 from vsir_core.verdict.whole import comparable, grand_total, lacks_much, summed
 from vsir_core.verdict.words import Verdict
 
@@ -52,6 +54,7 @@ class Judge:
     # A table, the whole and every sentence ask for the same day, also where there is no cache.
     _latest: dict[date, dict[str, Finding]] = field(default_factory=dict, init=False, repr=False)
     _latest_verdicts: dict[date, dict[str, Verdict]] = field(default_factory=dict, init=False, repr=False)
+    _latest_distortions: dict[date, dict[str, Distortion]] = field(default_factory=dict, init=False, repr=False)
 
     def completed(self, known: Dataset) -> Dataset:
         """Nowcast the incomplete last days of a dataset, or leave them out."""
@@ -76,8 +79,10 @@ class Judge:
 
         def make() -> dict[str, Finding]:
             completed = self.completed(known.recent())
-            findings = _findings(known, completed)
-            return dict(zip(known.regions, findings, strict=True))
+            findings = dict(zip(known.regions, _findings(known, completed), strict=True))
+            for region, distortion in self.distortions_on(day).items():
+                findings[region] = replace(findings[region], distorted_by=distortion.artefact)
+            return findings
 
         findings = self._latest.get(day)
         if findings is None:
@@ -99,6 +104,21 @@ class Judge:
         self._latest_verdicts.clear()
         self._latest_verdicts[day] = verdicts
         return verdicts
+
+    def distortions_on(self, day: date) -> dict[str, Distortion]:
+        """Find the regions whose latest counts, as known on a day, an artefact has distorted. It needs no outlook."""
+        distortions = self._latest_distortions.get(day)
+        if distortions is not None:
+            return distortions
+        known = self.dataset.until(day)
+
+        def make() -> dict[str, Distortion]:
+            return find_distortions(Recent(known, self.completed(known.recent())))
+
+        distortions = self.keep(("distortions", self.incomplete), known, make)
+        self._latest_distortions.clear()
+        self._latest_distortions[day] = distortions
+        return distortions
 
     def whole(self, day: date) -> Finding | None:
         """Judge all regions together.

@@ -11,7 +11,7 @@ import numpy as np
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, divide, interpolate, last_true_day, next_true_day
 from vsir_core.counts.gaps import restore_lost_cases
 from vsir_core.counts.late.completion import VARIANT_SCORES
-from vsir_core.counts.series import Series, as_weeks, ending_at, mean_of_known
+from vsir_core.counts.series import RECENT_PERIODS, Series, as_weeks, ending_at, mean_of_known
 from vsir_core.counts.spikes import spread_spike
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.disease_series import DiseaseSeries
@@ -21,8 +21,6 @@ from vsir_core.datasets.units import Unit
 from vsir_core.datasets.views import periods_of
 from vsir_core.estimators.method import FEW_CASES
 
-# The weeks or months from which the trend and a region's scatter are taken.
-RECENT_PERIODS = 26
 # A level that is never zero has no counting noise to speak of: its grain is this share of its lowest value.
 _FINE_GRAIN = 0.001
 

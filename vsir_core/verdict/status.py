@@ -17,6 +17,7 @@ from vsir_core.estimators.daily_estimates import DailyEstimates
 from vsir_core.estimators.method import FEW_CASES
 from vsir_core.settings import Day, as_day
 from vsir_core.verdict import from_r
+from vsir_core.verdict.artefacts.distortions import Distortion, distorted_r
 from vsir_core.verdict.finding import LEAST_RATE, Finding
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.warnings import conflicts_on, warnings_on
@@ -80,7 +81,7 @@ def status_table(estimates: DailyEstimates, judge: Judge, on: Day | None) -> pd.
             "recoveries_share": on_day(estimates.basis.reported * ~estimates.counts.inferred, days),
             "expected_late_7d": _still_to_come(dataset, days),
             **_of_the_periods(findings),
-            "r_withheld": [estimates.why_withheld(row, r_day) for row, r_day in enumerate(days)],
+            "r_withheld": _why_r_is_withheld(estimates, days, judge.distortions_on(day)),
             "r_conflict": conflicts_on(estimates, days),
             **_of_the_standing(findings),
         }
@@ -129,6 +130,15 @@ def _of_r(estimates: DailyEstimates, days: Index) -> Columns:
         "days_below": from_r.days_below(estimates, days).astype(int),
         "turning_point": [turning_points.get(verdict, "") for verdict in from_r.verdicts_on(estimates, days)],
     }
+
+
+def _why_r_is_withheld(estimates: DailyEstimates, days: Index, distortions: dict[str, Distortion]) -> list[str]:
+    """The estimates know the artefacts of the last day only, and a past day has its own."""
+    reasons = [estimates.why_withheld(row, day) for row, day in enumerate(days)]
+    for reason, holds in distorted_r(estimates, distortions).items():
+        for row in np.flatnonzero(holds[np.arange(len(days)), days]):
+            reasons[row] = reason
+    return reasons
 
 
 def _of_the_counts(estimates: DailyEstimates, days: Index) -> Columns:

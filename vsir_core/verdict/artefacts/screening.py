@@ -7,10 +7,10 @@ import numpy as np
 from vsir_core.arrays import DAYS_PER_WEEK, Array, Mask, divide
 from vsir_core.counts.backlogs import find_backlogs
 from vsir_core.counts.series import Series, ending_at, mean_of_known
+from vsir_core.counts.silences import find_silences
 from vsir_core.verdict.artefacts.holidays import find_holidays
 from vsir_core.verdict.artefacts.places import is_unplaced, lacking_parts, placed_shares
 from vsir_core.verdict.artefacts.shortfalls import falls_short
-from vsir_core.verdict.artefacts.silences import find_silences
 from vsir_core.verdict.finding import Artefact
 from vsir_core.verdict.recent import Recent
 from vsir_core.verdict.slopes import fit_slope
@@ -27,6 +27,8 @@ _TESTING_PERIODS = 4
 _TESTING_CHANGE = 1.25
 _UNEXPLAINED_PART = 1 / 3
 _CLEAR_ERRORS = 2
+# These are undone by scaling whole weeks or months.
+_RESCALING = (Artefact.UNPLACED, Artefact.MORE_TESTS, Artefact.FEWER_TESTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +45,15 @@ class Screened:
         The weeks or months from that last usable value to the data's last, shaped (regions,).
     found
         For each artefact that was looked for, the regions that have it.
+    distorted
+        The counts that an artefact has moved, shaped like `Recent.reported`.
     """
 
     periods: Series
     days: Series | None
     periods_behind: Array
     found: dict[Artefact, Mask]
+    distorted: Mask
 
     def has(self, artefact: Artefact) -> Mask:
         """Tell for each region whether it has an artefact."""
@@ -79,32 +84,34 @@ def screen(recent: Recent) -> Screened:
     allowed_wait = 0 if recent.is_count else recent.step - 1
     found = {Artefact.NOT_REPORTED: last_column - recent.last_report > allowed_wait}
     series = recent.series()
+    distorted = np.zeros(series.values.shape, dtype=bool)
     if recent.is_count:
-        series = _screen_counts(recent, series, found)
+        series, distorted = _screen_counts(recent, series, found)
 
     periods_behind = (last_column - series.last_known) / recent.step
     aligned = series.up_to_last_known()
     periods = aligned.by_week(add_up=recent.is_count) if recent.is_daily else aligned
     if not recent.is_count:
-        return Screened(periods, None, periods_behind, found)
+        return Screened(periods, None, periods_behind, found, distorted)
 
     periods = _allow_for_unplaced(recent, periods, periods_behind, found)
     if recent.out_of is not None:
         tests = recent.by_unit(ending_at(recent.out_of, series.last_known))
         periods = _allow_for_testing(periods, tests, found)
+    is_rescaled = np.any([found[artefact] for artefact in _RESCALING if artefact in found], axis=0)
+    distorted[is_rescaled, -_NAMED_UNITS * recent.step :] = True
     if not recent.is_daily:
-        return Screened(periods, None, periods_behind, found)
+        return Screened(periods, None, periods_behind, found, distorted)
 
     # Days that were filled in look smoother than they were, and the corrections of whole weeks do not reach them.
     has_own_report = recent.has_value & (recent.reported != 0) | (series.values == 0)
     own_reports = ending_at(1.0 * has_own_report, series.last_known, fill=0)[:, -recent.step :].sum(axis=-1)
-    uninformative = 2 * own_reports < recent.step
-    for artefact in (Artefact.UNPLACED, Artefact.MORE_TESTS, Artefact.FEWER_TESTS):
-        uninformative |= found.get(artefact, False)
-    return Screened(periods, aligned.without(uninformative[:, None]), periods_behind, found)
+    uninformative = (2 * own_reports < recent.step) | is_rescaled
+    return Screened(periods, aligned.without(uninformative[:, None]), periods_behind, found, distorted)
 
 
-def _screen_counts(recent: Recent, series: Series, found: dict[Artefact, Mask]) -> Series:
+def _screen_counts(recent: Recent, series: Series, found: dict[Artefact, Mask]) -> tuple[Series, Mask]:
+    """The counts for the trend, and the periods that artefacts have distorted."""
     step = recent.step
     last_two = np.s_[:, -2 * step :]
     named = np.s_[:, -_NAMED_UNITS * step :]
@@ -129,7 +136,8 @@ def _screen_counts(recent: Recent, series: Series, found: dict[Artefact, Mask]) 
     found[Artefact.LATE_REPORT] = silences.late
     series = silences.series
 
-    lacking = lacking_parts(recent, np.arange(len(recent.ends)) > series.last_known[:, None])
+    silent = np.arange(len(recent.ends)) > series.last_known[:, None]
+    lacking = lacking_parts(recent, silent)
     found[Artefact.PARTS_MISSING] = lacking[:, -1] & ~np.isnan(series.values[:, -1])
     series = series.without(lacking)
 
@@ -144,11 +152,15 @@ def _screen_counts(recent: Recent, series: Series, found: dict[Artefact, Mask]) 
     holidays = find_holidays(recent, weeks) & ~backlogs.released[:, None]
     found[Artefact.HOLIDAY] = np.asarray(holidays[named].any(axis=-1))
     series = series.without(holidays)
-    if recent.is_daily:
-        return series
+    if not recent.is_daily:
+        found[Artefact.SHORT] = falls_short(series)
+        is_last = np.arange(len(recent.ends)) == len(recent.ends) - 1
+        series = series.without(found[Artefact.SHORT][:, None] & is_last)
 
-    found[Artefact.SHORT] = falls_short(series)
-    return series.without(found[Artefact.SHORT][:, None] & (np.arange(len(recent.ends)) == len(recent.ends) - 1))
+    distorted = ~np.isclose(series.values, silences.series.values, equal_nan=True)
+    distorted |= found[Artefact.FROZEN][:, None] & silent
+    distorted[silences.caught_up, -2 * step :] = True
+    return series, distorted
 
 
 def _allow_for_unplaced(recent: Recent, periods: Series, periods_behind: Array, found: dict[Artefact, Mask]) -> Series:
