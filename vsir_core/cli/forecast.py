@@ -105,6 +105,8 @@ def forecast(
         # The estimates bring the warnings about the data, and the removal rate for a fan of active cases.
         estimates = estimate(selection, projection_settings(settings))
         _print_weekly_notes(weekly, estimates)
+        if model == "outlook":
+            _print_outlook_caveats(weekly, dataset, settings)
         if hub_rounds:
             submission = prepare_submission(weekly, hub_rounds, horizon_zero, task_ids)
             _print_submission_notes(submission)
@@ -154,6 +156,15 @@ def _print_weekly_notes(weekly: "WeeklyForecast", estimates: "DailyEstimates") -
     caveats = [_NOT_A_FORECAST, CAVEAT] if weekly.model == "vsir" else []
     print_notes([*caveats, *estimates.notes])
     print_reasons(weekly.reasons)
+
+
+def _print_outlook_caveats(weekly: "WeeklyForecast", dataset: "Dataset", settings: Settings) -> None:
+    from vsir_core.reports.words.about_forecasts import outlook_caveat
+    from vsir_core.verdict.judge import Judge
+
+    distortions = Judge(dataset, incomplete=settings.incomplete).distortions_on(dataset.end)
+    regions = [region for region in weekly.dataset.regions if region in distortions and region not in weekly.reasons]
+    print_notes(remarks_on({region: outlook_caveat(distortions[region].artefact) for region in regions}))
 
 
 def _print_submission_notes(submission: "Submission") -> None:

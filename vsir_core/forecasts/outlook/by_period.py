@@ -3,7 +3,8 @@
 Values are put on a scale without limits: the logit of a share, or the logarithm of anything else. On it, the change
 over each horizon is regressed on the latest changes and on what earlier years did, in all regions together. Changes
 are measured in each region's own recent volatility, so a region's size and unit do not matter. The ranges come from
-the regression's errors. With little history the forecast is a random walk, with wide ranges.
+the regression's errors. With little history the forecast is a random walk, with wide ranges. A region that has
+moved far beyond its own noise is expected to carry on: see `period_trend`.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from vsir_core.counts.period_values import PERCENT, PeriodValues, period_values,
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
+from vsir_core.forecasts.outlook.evening import with_months_evened
+from vsir_core.forecasts.outlook.period_trend import PeriodTrend, period_trend
 from vsir_core.forecasts.weekly_quantiles import HORIZONS, LEVELS, WeeklyForecast
 
 # A region needs this many changes from one period to the next, and a value within so many periods of the last.
@@ -37,6 +40,8 @@ _LARGEST_FEATURE = 8
 # Before any error is seen, it is expected to grow as this power of the horizon: between noise and a lasting trend.
 _PRIOR_HORIZON_POWER = 0.75
 _PRIOR_ERRORS = 8
+# A forecast that is moved towards its own trend is in doubt by this share of the move.
+_DOUBT_IN_OWN_TREND = 0.3
 # Errors follow Student's t with this many degrees of freedom, whose mean absolute value is 1.
 _TAIL_FREEDOM = 4
 # The normal distribution's mean absolute value, in standard deviations.
@@ -133,18 +138,19 @@ def period_outlook(dataset: Dataset) -> WeeklyForecast:
 
     step = step_of(dataset)
     recent = np.s_[rows, -round(_MOST_YEARS * step.per_year) :]
-    values = periods.values[recent]
+    reported = periods.values[recent]
+    values = with_months_evened(reported) if dataset.subject.measure is Measure.COUNT else reported
     scale = _scale_of(dataset, values)
     scaled = scale.forward(values)
     sampling_sd = _sampling_sd(dataset, values, periods.out_of[recent])
     sampling_noise = (scale.forward(values + sampling_sd) - scale.forward(values - sampling_sd)) / 2
-    centre, spread = _predict(scaled, _volatility(scaled, sampling_noise), step)
+    centre, spread = _predict(scaled, _volatility(scaled, sampling_noise), period_trend(scaled, sampling_noise), step)
 
     # A volatility that rests on few changes is itself in doubt, which fattens the tails.
     changes_seen = np.isfinite(np.diff(scaled)).sum(axis=-1)
     freedom = np.minimum(changes_seen, _TAIL_FREEDOM)[:, None]
     quantiles[rows] = scale.back(centre[..., None] + spread[..., None] * stdtrit(freedom, LEVELS)[:, None])
-    threshold = scale.forward(_least_rise(dataset, values))[:, None]
+    threshold = scale.forward(_least_rise(dataset, reported))[:, None]
     chances[rows] = np.clip(stdtr(freedom, (centre - threshold) / spread), LEVELS[0], LEVELS[-1])
     chances[periods.latest >= scale.high] = LEVELS[0]
     chances[np.isnan(quantiles[..., 0])] = np.nan
@@ -228,7 +234,7 @@ def _recent_features(scaled: Array, step: Unit) -> list[Array]:
     ]
 
 
-def _predict(scaled: Array, volatility: Array, step: Unit) -> tuple[Array, Array]:
+def _predict(scaled: Array, volatility: Array, trend: PeriodTrend, step: Unit) -> tuple[Array, Array]:
     """The centre and the spread of each region's forecast on the open scale, each shaped (regions, HORIZONS)."""
     regions, periods = scaled.shape
     rows = np.arange(regions)
@@ -249,10 +255,12 @@ def _predict(scaled: Array, volatility: Array, step: Unit) -> tuple[Array, Array
         outcomes = (lag(scaled, -ahead) - scaled) / volatility
         is_known = np.isfinite(outcomes)
         slopes, error_size = _regress(features[is_known], outcomes[is_known], ahead)
+        correction = trend.correction(volatility * (features @ slopes), volatility * outcomes, ahead)[rows, last_known]
 
-        expected = scaled[rows, last_known] + volatility_now * (features[rows, last_known] @ slopes)
+        expected = scaled[rows, last_known] + volatility_now * (features[rows, last_known] @ slopes) + correction
+        expected_error = np.hypot(error_size * volatility_now, _DOUBT_IN_OWN_TREND * correction)
         centre = np.where(periods_ahead == ahead, expected[:, None], centre)
-        spread = np.where(periods_ahead == ahead, error_size * volatility_now[:, None], spread)
+        spread = np.where(periods_ahead == ahead, expected_error[:, None], spread)
     return centre, spread
 
 

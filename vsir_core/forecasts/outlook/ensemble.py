@@ -21,6 +21,7 @@ from vsir_core.forecasts.outlook.analogues import analogue_quantiles
 from vsir_core.forecasts.outlook.by_period import period_outlook
 from vsir_core.forecasts.outlook.combination import combine_members
 from vsir_core.forecasts.outlook.distribution import GrowthDistribution
+from vsir_core.forecasts.outlook.evening import cases_held_back
 from vsir_core.forecasts.outlook.history import history_at_origins, why_no_outlook
 from vsir_core.forecasts.outlook.members import WEEKS_AHEAD, run_members
 from vsir_core.forecasts.outlook.own_trend import own_trend
@@ -175,6 +176,8 @@ def _outlook_of_fixed_counts(dataset: Dataset, whole: Dataset | None) -> tuple[W
     counts = counts_as_reported(dataset)
     reasons = why_no_outlook(counts)
     unbatched = batches_as_weeks(counts)
+    held_back = cases_held_back(unbatched)
+    unbatched = replace(unbatched, confirmed=unbatched.confirmed + held_back)
     history = history_at_origins(unbatched, reasons)
     trend = recent_trend(unbatched)
     members = run_members(history)
@@ -188,7 +191,7 @@ def _outlook_of_fixed_counts(dataset: Dataset, whole: Dataset | None) -> tuple[W
     without_season = _as_forecast(combined_quantiles(seasonality=0), counts, reasons)
     if whole is None:
         return without_season, trend
-    weeks = as_weeks(whole, dataset)
+    weeks = as_weeks(whole, replace(dataset, confirmed=dataset.confirmed + held_back))
     if not weeks.seasonality:
         # Where there is a season, a few cases may be its start.
         return with_rare_diseases_bounded(without_season, counts), trend

@@ -93,6 +93,8 @@ def _why_not(counts: Counts, row: int) -> str:
         return stale
     if days < _FEWEST_DAYS:
         return f"Too little data: the outlook needs {_FEWEST_DAYS} days from the first case, not {days}."
+    if counts.hides_growth[row]:
+        return "Too little data: the outlook needs 3 reports from the first case, not 2."
     return ""
 
 

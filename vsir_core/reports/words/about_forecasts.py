@@ -19,6 +19,7 @@ from vsir_core.reports.words.formatting import (
     with_day_names,
 )
 from vsir_core.settings import as_day
+from vsir_core.verdict.artefacts.distortions import cause_of
 from vsir_core.verdict.finding import Artefact, Finding
 from vsir_core.verdict.words import ENDED
 
@@ -67,7 +68,7 @@ def next_period(forecast: WeeklyForecast, finding: Finding) -> str:
     Returns
     -------
     str
-        The median and the 80% range, or why the region has no outlook.
+        The median and the 80% range with any `outlook_caveat`, or why the region has no outlook.
     """
     region = finding.region
     if reason := why_no_outlook(forecast, finding):
@@ -79,7 +80,27 @@ def next_period(forecast: WeeklyForecast, finding: Finding) -> str:
     else:
         expected = f"a {forecast.measure} of about {median}"
     likely = "" if low == high else f", likely {low} to {high}"
-    return f"Next {forecast.unit} in {region}: {expected}{likely}."
+    return f"Next {forecast.unit} in {region}: {expected}{likely}. {outlook_caveat(finding.distorted_by)}".strip()
+
+
+def outlook_caveat(artefact: Artefact | None) -> str:
+    """Say what an outlook makes of an artefact in the counts.
+
+    Parameters
+    ----------
+    artefact
+        The one that distorts the region's latest counts, or None.
+
+    Returns
+    -------
+    str
+        A sentence, or "" without an artefact. Only a backlog is corrected, since its cases are all there.
+    """
+    if artefact is None:
+        return ""
+    if artefact is Artefact.BACKLOG:
+        return f"The outlook allows for {cause_of(artefact)}."
+    return f"The outlook may be distorted by {cause_of(artefact)}."
 
 
 def chance_of_rise(forecast: WeeklyForecast, finding: Finding) -> str:
