@@ -27,7 +27,7 @@ from vsir_core.figures.chart import Chart
 from vsir_core.figures.output import as_picture
 from vsir_core.reports.briefing import Briefing
 from vsir_core.reports.remarks import Remarks
-from vsir_core.reports.small_counts import blank_chart, blank_table
+from vsir_core.reports.small_counts import blank_chart, blank_table, only_exact_counts, status_with_ranges
 from vsir_core.reports.table_files import csv_chunks
 from vsir_core.reports.words import about_alerts
 from vsir_core.reports.words.about_the_data import subject_names
@@ -75,7 +75,7 @@ def _chart_csv(chart_name: str, results: LinkResults) -> bytes:
 
 
 def _status_csv(results: LinkResults) -> bytes:
-    return _as_csv(by_urgency(results.status))
+    return _as_csv(status_with_ranges(by_urgency(results.status), results.situation))
 
 
 def _alerts_csv(results: LinkResults) -> bytes:
@@ -151,7 +151,7 @@ def whole_table_csv(services: Services, name: str, search: str) -> Iterator[byte
     periods = results_for_download(services, search).periods
     if periods.suppressed and name == "set-aside.csv":
         raise InputError("This file lists single rows, so it is not given while small counts are withheld.")
-    table = blank_table(WHOLE_TABLES[name](periods), periods.suppressed)
+    table = blank_table(WHOLE_TABLES[name](only_exact_counts(periods)), periods.suppressed)
     return chain([BOM_UTF8], csv_chunks(table))
 
 

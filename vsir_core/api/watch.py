@@ -23,7 +23,7 @@ from vsir_core.datasets.subjects import Measure, Subject
 from vsir_core.datasets.units import Unit, as_datetimes
 from vsir_core.errors import InputError
 from vsir_core.reports.signals import Signal, Signals
-from vsir_core.reports.small_counts import blank_table
+from vsir_core.reports.small_counts import alerts_with_ranges, blank_table
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.words import Verdict
 
@@ -83,7 +83,8 @@ class Watch:
         def judge_each_period() -> pd.DataFrame:
             _, rows = self._series_of(signal.event)
             found = find_alerts(self.periods, self.rules, rows={disease: rows})
-            return self._shown(found.history(disease, signal.place, group, since=found.date - _CHART_SPAN))
+            history = found.history(disease, signal.place, group, since=found.date - _CHART_SPAN)
+            return blank_table(history, self.periods.suppressed)
 
         history: pd.DataFrame = self.keep(("history", self.rules, disease, signal.place, group), judge_each_period)
         return history
@@ -94,7 +95,7 @@ class Watch:
         return replace(self.signals, charted=charted)
 
     def _shown(self, table: pd.DataFrame) -> pd.DataFrame:
-        return blank_table(table, self.periods.suppressed)
+        return alerts_with_ranges(table, self.periods)
 
     def _gather(self) -> Signals:
         rules = self.rules
@@ -175,7 +176,8 @@ def _judged_unit(disease: DiseaseSeries) -> Unit:
 def _high_without_alert(table: pd.DataFrame) -> pd.DataFrame:
     """After a large past outbreak the threshold is high, and a list of alerts alone would hide the next one."""
     is_above = table["level"].isin([Level.ABOVE, Level.FAR_ABOVE])
-    is_high = is_above & (table["observed"] >= _HIGH_TIMES_USUAL * table["usual_high"])
-    is_large = (table["measure"] != Measure.COUNT) | (table["observed"] >= _HIGH_CASES)
+    at_least = table["observed"].fillna(table.get("reported_low", np.nan))
+    is_high = is_above & (at_least >= _HIGH_TIMES_USUAL * table["usual_high"])
+    is_large = (table["measure"] != Measure.COUNT) | (at_least >= _HIGH_CASES)
     high = table[is_high & is_large & ~table["alert"] & (table["group"] == "")]
     return high.sort_values("observed", ascending=False)

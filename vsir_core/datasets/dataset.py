@@ -15,6 +15,7 @@ import pandas as pd
 from vsir_core.arrays import Array, Index, Mask, days_with_any_value, interpolate
 from vsir_core.datasets.arrivals import ARRIVAL_FIELDS, Arrivals
 from vsir_core.datasets.completion import Completion
+from vsir_core.datasets.count_ranges import CountRanges
 from vsir_core.datasets.flows import Flows
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.shapes import Shapes
@@ -92,6 +93,8 @@ class Dataset:
         Each period's denominator, such as its tests, on its last day, if the data has any.
     withheld
         True on the last day of a period whose small count was withheld. The totals hold the middle of its range.
+    ranges
+        If small counts were withheld for a hand-out, the least and the most that each count can be.
 
     Examples
     --------
@@ -133,6 +136,7 @@ class Dataset:
     values: Array | None = None
     out_of: Array | None = None
     withheld: Mask | None = None
+    ranges: CountRanges | None = None
 
     @classmethod
     def from_arrays(
@@ -250,6 +254,8 @@ class Dataset:
         arrays += self._period_fields(np.s_[:]).values()
         if self.arrivals:
             arrays += [getattr(self.arrivals, name) for name in ARRIVAL_FIELDS]
+        if self.ranges:
+            arrays += [self.ranges.low, self.ranges.high]
         if self.flows:
             arrays += self.flows.arrays
         if self.completion:

@@ -9,6 +9,7 @@ import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask, previous_true_day
 from vsir_core.datasets.arrivals import Arrivals
+from vsir_core.datasets.count_ranges import CountRanges
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
@@ -58,6 +59,8 @@ class DiseaseSeries:
         What the file calls the values and the denominators.
     notes
         Remarks on this disease alone.
+    ranges
+        If small counts were withheld for a hand-out, the least and the most that each count can be.
     """
 
     name: str
@@ -77,6 +80,7 @@ class DiseaseSeries:
     header: str = ""
     out_of_header: str = ""
     notes: tuple[Note, ...] = ()
+    ranges: CountRanges | None = None
 
     @property
     def last_day(self) -> int:

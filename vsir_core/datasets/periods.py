@@ -186,7 +186,7 @@ class Periods:
         if disease.withheld is not None:
             values = np.where(disease.withheld, np.nan, values)
         names = np.array([place.name for place in self.places], dtype=object)
-        parents = np.array([self._parent_label(place) for place in self.places], dtype=object)
+        parents = np.array([self.parent_label(place) for place in self.places], dtype=object)
         groups = np.array([group.name for group in self.groups], dtype=object)
         return pd.DataFrame(
             {
@@ -202,5 +202,6 @@ class Periods:
             }
         )
 
-    def _parent_label(self, place: Place) -> str:
+    def parent_label(self, place: Place) -> str:
+        """Give the label of the place that another lies in, or ""."""
         return "" if place.parent is None else self.places[place.parent].label

@@ -1,22 +1,25 @@
 """Withhold small counts from the data itself, before anything is computed from it.
 
-Each small count gives way to a stand-in that does not depend on it, and every total is added up again. So data sets
-that differ only in their small counts become the same, and no rate, running total or difference can tell them apart.
+Each small count gives way to a stand-in, and every total is added up again. The stand-ins depend only on the ranges
+that `pooling` allows to be told, so no rate, running total or difference can tell more than those do.
 """
 
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.ndimage import convolve1d
 from scipy.special import gammaln, softmax
 
-from vsir_core.arrays import Array, Index, divide
+from vsir_core.arrays import Array, Index, Mask, divide
 from vsir_core.datasets.arrivals import ARRIVAL_KINDS, Arrivals
+from vsir_core.datasets.count_ranges import WHOLE, CountRanges
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.periods import Periods
+from vsir_core.datasets.pooling import NestedSum, nested_sums, pooled
 from vsir_core.datasets.selection import descendants
 from vsir_core.datasets.subjects import Measure, PlaceKind
 from vsir_core.datasets.views import periods_of
@@ -128,7 +131,31 @@ def _parts(periods: Periods, series: DiseaseSeries, places_held: list[set[int]])
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(len(keys), len(keys)))
 
 
-def _suppressed(counts: Array, parts: sparse.csr_array, limit: int) -> Array:
+class _Structure(NamedTuple):
+    """How the series of a disease add up, and the label of each one's place with the name of its group."""
+
+    parts: sparse.csr_array
+    sums: list[NestedSum]
+    names: list[tuple[str, str]]
+
+
+class _Suppressed(NamedTuple):
+    """Counts with stand-ins. The ends of their ranges have one more row, for the whole, as has `with_whole`."""
+
+    counts: Array
+    with_whole: Array
+    low: Array
+    high: Array
+
+
+def _structure(periods: Periods, series: DiseaseSeries, places_held: list[set[int]]) -> _Structure:
+    parts = _parts(periods, series, places_held)
+    groups = [periods.groups[group] for group in series.group]
+    names = [(periods.places[place].label, group.name) for place, group in zip(series.place, groups, strict=True)]
+    return _Structure(parts, nested_sums(parts, np.array([not group.traits for group in groups])), names)
+
+
+def _own_counts(counts: Array, parts: sparse.csr_array) -> Array:
     """What a total has beyond its parts is a count like any other, and is withheld if it is small."""
     missing = np.isnan(counts)
     own = np.nan_to_num(counts)
@@ -137,8 +164,43 @@ def _suppressed(counts: Array, parts: sparse.csr_array, limit: int) -> Array:
     for part_count in np.unique(part_counts[part_counts > 0]):
         rows = np.flatnonzero(part_counts == part_count)
         own[rows] = np.where(missing[rows], 0, np.round(own[rows] - parts[rows] @ own, _DECIMALS))
-    own = np.nan_to_num(_with_stand_ins(np.where(missing, np.nan, own), limit))
-    return np.where(missing, np.nan, own + parts @ own)
+    return own
+
+
+def _suppressed(counts: Array, structure: _Structure, limit: int, unknown: Mask | None = None) -> _Suppressed:
+    """`unknown` marks the counts that were withheld already. Like corrections, they are in no sum that is kept."""
+    parts, sums, _ = structure
+    missing = np.isnan(counts)
+    own = _own_counts(counts, parts)
+    guesses = np.nan_to_num(_with_stand_ins(np.where(missing, np.nan, own), limit))
+    is_unknown = (own > 0) & (False if unknown is None else unknown)
+    is_withheld = is_small(np.abs(own), limit) | is_unknown
+    is_pooled = is_withheld & (own > 0) & ~is_unknown
+    small_counts = np.where(is_pooled, np.round(own).clip(1, limit - 1), 0)
+    pool = pooled(small_counts, np.where(is_pooled, guesses, 0), sums, limit)
+
+    terms = np.concatenate([one.terms for one in sums])
+    cells_of_whole = terms[terms < len(own)]
+
+    def added_up(cells: Array) -> Array:
+        return np.vstack([cells + parts @ cells, cells[cells_of_whole].sum(axis=0)])
+
+    def end_of_range(if_positive: Array | int, if_negative: int, of_pools: Array) -> Array:
+        cells = np.where(is_withheld, np.where(own > 0, if_positive, if_negative), own)
+        ends = added_up(cells)
+        rows = [one.series for one in sums]
+        ends[rows] = added_up(np.where(is_pooled, 0, cells))[rows] + of_pools
+        return ends
+
+    values = added_up(np.where(is_pooled, pool.stand_ins, guesses))
+    low = end_of_range(1, 1 - limit, pool.low)
+    # A count that the file withholds stands at the middle of its range.
+    high = end_of_range(np.maximum(limit - 1, 2 * own * is_unknown), -1, pool.high)
+    # Without this, a true total of 5 could come out as 4.999...
+    values = np.where(low == high, low, values)
+    for sums_of_cells in (values, low, high):
+        sums_of_cells[:-1][missing] = 0
+    return _Suppressed(np.where(missing, np.nan, values[:-1]), values, low, high)
 
 
 def _counts_by_kind(series: DiseaseSeries) -> dict[str, Array]:
@@ -156,26 +218,30 @@ def _rescaled(arrivals: Arrivals, day_of_end: Index, true: DiseaseSeries, safe: 
     return replace(arrivals, count=count)
 
 
-def _suppressed_series(series: DiseaseSeries, parts: sparse.csr_array, limit: int) -> DiseaseSeries:
-    out_of = None if series.out_of is None else _suppressed(series.out_of, parts, limit)
+def _suppressed_series(series: DiseaseSeries, structure: _Structure, limit: int) -> DiseaseSeries:
+    tests = None if series.out_of is None else _suppressed(series.out_of, structure, limit)
+    out_of = tests.counts if tests else None
     if series.measure is Measure.COUNT:
-        counts = series.values
-        values = safe_counts = _suppressed(counts, parts, limit)
-    elif series.measure is Measure.SHARE and out_of is not None and series.out_of is not None:
+        safe = _suppressed(series.values, structure, limit, series.withheld)
+        values = safe.counts
+    elif series.measure is Measure.SHARE and tests and series.out_of is not None:
         # A share and its denominator give the count.
-        counts = np.round(series.values * series.out_of / 100)
-        safe_counts = _suppressed(counts, parts, limit)
-        is_changed = (safe_counts != counts) | (out_of != series.out_of)
-        safe_shares = np.minimum(100 * divide(safe_counts, out_of), 100)
-        values = np.where(is_changed & (series.out_of > 0), safe_shares, series.values)
+        safe = _suppressed(np.round(series.values * series.out_of / 100), structure, limit, series.withheld)
+        # A stand-in can equal the truth, so the shares to work out again are not found by comparing.
+        is_open = ((safe.low < safe.high) | (tests.low < tests.high))[:-1]
+        safe_shares = np.minimum(100 * divide(safe.counts, tests.counts), 100)
+        values = np.where(is_open & (series.out_of > 0), safe_shares, series.values)
     else:
         return replace(series, out_of=out_of, notes=())
 
-    withheld = series.withheld
-    if not np.array_equal(safe_counts, counts, equal_nan=True):
-        withheld = is_small(safe_counts, limit) | (False if withheld is None else withheld)
-    companions = {role: _suppressed(new, parts, limit) for role, new in series.companions.items()}
-    return replace(series, values=values, companions=companions, out_of=out_of, withheld=withheld, notes=())
+    withheld, ranges = series.withheld, None
+    if (safe.low < safe.high).any():
+        withheld = is_small(safe.counts, limit) | (False if withheld is None else withheld)
+        rows = {name: row for row, name in enumerate([*structure.names, WHOLE])}
+        ranges = CountRanges(rows, series.ends, safe.with_whole, safe.low, safe.high)
+    companions = {role: _suppressed(new, structure, limit).counts for role, new in series.companions.items()}
+    safe_series = replace(series, values=values, companions=companions, out_of=out_of)
+    return replace(safe_series, withheld=withheld, ranges=ranges, notes=())
 
 
 def suppress_periods(periods: Periods, limit: int) -> Periods:
@@ -191,7 +257,8 @@ def suppress_periods(periods: Periods, limit: int) -> Periods:
     Returns
     -------
     Periods
-        With stand-ins, which `withheld` marks, and totals that hold them. Notes can quote counts, and are left out.
+        With stand-ins, which `withheld` marks, and totals that hold them, whose `ranges` say how true they are.
+        Notes can quote counts, and are left out.
     """
     if limit <= periods.suppressed:
         return periods
@@ -199,7 +266,7 @@ def suppress_periods(periods: Periods, limit: int) -> Periods:
     diseases = []
     for every_series in periods.diseases:
         series = _one_breakdown(periods, every_series)
-        safe = _suppressed_series(series, _parts(periods, series, places_held), limit)
+        safe = _suppressed_series(series, _structure(periods, series, places_held), limit)
         if series.arrivals:
             safe = replace(safe, arrivals=_rescaled(series.arrivals, series.ends - series.ends[0], series, safe))
         diseases.append(safe)
@@ -223,7 +290,7 @@ def suppress_dataset(dataset: Dataset, limit: int) -> Dataset:
         return dataset
     periods = periods_of(dataset)
     (true,) = periods.diseases
-    safe = _suppressed_series(true, _parts(periods, true, _places_held(periods)), limit)
+    safe = _suppressed_series(true, _structure(periods, true, _places_held(periods)), limit)
     day = true.ends - dataset.start.toordinal()
 
     def by_day(by_period: Array) -> Array:
@@ -241,6 +308,7 @@ def suppress_dataset(dataset: Dataset, limit: int) -> Dataset:
         values=None if dataset.values is None else by_day(safe.values),
         out_of=None if safe.out_of is None else by_day(safe.out_of),
         withheld=None if safe.withheld is None else by_day(1.0 * safe.withheld) == 1,
+        ranges=safe.ranges,
         arrivals=_rescaled(dataset.arrivals, day, true, safe) if dataset.arrivals else None,
         completion=None,
         notes=tuple(note for note in dataset.notes if note.kind == "map"),

@@ -103,6 +103,7 @@ def view(
         values=None if is_count else _on_last_days(series.values, series, days),
         out_of=None if series.out_of is None else _on_last_days(series.out_of, series, days),
         withheld=None if series.withheld is None else _on_last_days(1.0 * series.withheld, series, days) == 1,
+        ranges=series.ranges.of_group(subject.group) if series.ranges else None,
     )
 
 
@@ -175,6 +176,7 @@ def periods_of(dataset: Dataset, with_companions: bool = True) -> Periods:
         companions={role: _new_counts(totals, day) for role, totals in companions.items() if np.isfinite(totals).any()},
         out_of=None if dataset.out_of is None else dataset.out_of[:, day],
         withheld=None if dataset.withheld is None else dataset.withheld[:, day],
+        ranges=dataset.ranges,
         from_totals=not dataset.from_new_counts and dataset.values is None,
         preset=dataset.disease,
         header=subject.header,

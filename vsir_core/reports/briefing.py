@@ -9,7 +9,7 @@ from vsir_core.errors import InputError
 from vsir_core.figures.shown_r import shown_status
 from vsir_core.reports import headers, signal_parts, table_files
 from vsir_core.reports.contents import Contents
-from vsir_core.reports.small_counts import blank_table
+from vsir_core.reports.small_counts import blank_table, status_with_ranges
 from vsir_core.reports.words.about_forecasts import SCORED_WEEKS
 from vsir_core.verdict.status import by_urgency
 
@@ -50,14 +50,15 @@ class Briefing(Contents):
         summary.extend(self.cautions)
 
         daily_estimates = self.estimates.to_df()
-        drawn_estimates = daily_estimates[daily_estimates["region"].isin(self.regions)]
+        drawn_estimates = daily_estimates[daily_estimates["region"].isin(self.modelled_regions)]
         data_warnings = [(note.region or "All", note.text) for note in self.estimates.notes]
         outlook = self.outlook.select(self.estimates.regions).summary()
+        outlook = outlook[~outlook["region"].isin(self.situation.withheld_regions)]
         no_record = pd.DataFrame({"note": ["No record yet."]})
         sheets = {
             "Summary": pd.DataFrame({"summary": summary}),
             **(signal_parts.sheets(self.signals) if self.signals else {}),
-            "Status": by_urgency(self.status),
+            "Status": status_with_ranges(by_urgency(self.status), self.situation),
             "Outlook": blank_table(outlook, self.suppressed, self.situation.measure),
             "Seasons": self._seasons(),
             "Scenario": self.scenario.summary(),

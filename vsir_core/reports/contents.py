@@ -27,6 +27,7 @@ from vsir_core.reports.words import about_a_region, about_the_subject, headlines
 from vsir_core.reports.words.about_the_infectious import who_is_infectious
 from vsir_core.reports.words.formatting import day_name, join_names, period_name, with_day_names
 from vsir_core.settings import Settings
+from vsir_core.verdict.finding import Reason
 from vsir_core.verdict.record import VerdictRecord
 from vsir_core.verdict.words import ENDED, RISING, Verdict
 from vsir_core.version import __version__
@@ -228,7 +229,8 @@ class Contents:
             return ""
         levels = self.season.summary()["level"]
         rows = self.season.dataset.rows
-        return next((region for region in self.forecast_regions if levels.iloc[rows[region]]), "")
+        told = [region for region in self.forecast_regions if region not in self.situation.withheld_regions]
+        return next((region for region in told if levels.iloc[rows[region]]), "")
 
     def season_chart(self, region: str) -> Chart:
         """Draw a region's season over the earlier ones."""
@@ -246,6 +248,11 @@ class Contents:
         return not is_modelled_by_period(dataset) and not why_no_r(dataset, self.estimates.settings)
 
     @property
+    def modelled_regions(self) -> list[str]:
+        """The regions whose R and active cases are drawn: none whose trend would rest on withheld counts."""
+        return [region for region in self.regions if region not in self.situation.withheld_regions]
+
+    @property
     def forecast_regions(self) -> Sequence[str]:
         """The regions whose forecasts are shown."""
         return self.projection.estimates.regions
@@ -261,6 +268,8 @@ class Contents:
     def _why_no_scenario(self, region: str) -> str:
         projection = self.projection
         verdict = self.situation.findings[region].verdict
+        if region in self.situation.withheld_regions:
+            return Reason.WITHHELD
         if region in projection.reasons:
             return with_day_names(projection.reasons[region])
         if verdict in (*RISING, Verdict.RISE_SLOWING):
@@ -287,8 +296,8 @@ class Contents:
         if dataset.values is None:
             lines.append(_ASCERTAINMENT_CAUTION if dataset.out_of is None else _ASCERTAINMENT_CAUTION_WITH_TESTS)
         if self.has_r:
-            lines += who_is_infectious(self.estimates, self.regions)
-            lines += phrases.curve_cautions(self.estimates, self.regions)
+            lines += who_is_infectious(self.estimates, self.modelled_regions)
+            lines += phrases.curve_cautions(self.estimates, self.modelled_regions)
         elif not is_modelled_by_period(dataset):
             lines.append(f"There is no R, since no duration was given for {dataset.subject.disease}.")
         return [with_day_names(line) for line in lines if line]

@@ -99,9 +99,10 @@ def _overview_charts(contents: Contents, figures: _PageFigures) -> dict[str, Mar
     focus = next(iter(contents.forecast_regions), None)
     cases_chart = epidemic_curve(estimates.dataset, contents.log, contents.days, contents.regions)
     elements = {}
-    if contents.has_r:
-        r_chart = r_curves(estimates, contents.regions, contents.log, contents.days, focus)
-        active_chart = active_curves(estimates, contents.regions, contents.log, contents.days, focus)
+    modelled = contents.modelled_regions
+    if contents.has_r and modelled:
+        r_chart = r_curves(estimates, modelled, contents.log, contents.days, focus)
+        active_chart = active_curves(estimates, modelled, contents.log, contents.days, focus)
         elements["r_chart"] = figures.add(r_chart, width=350, max_height=210)
         elements["cases_chart"] = figures.add(cases_chart, width=322, max_height=210)
         elements["active_chart"] = figures.add(active_chart, _FULL_WIDTH_PIXELS, max_height=260)

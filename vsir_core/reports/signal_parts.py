@@ -25,6 +25,8 @@ _HEADERS = {
     "measure": "Measure",
     "observed": "Observed, with late reports",
     "reported": "Reported",
+    "reported_low": "Reported, at least",
+    "reported_high": "Reported, at most",
     "usual_low": "Usual, from",
     "usual_high": "Usual, to",
     "expected": "Expected",
@@ -49,7 +51,7 @@ def _under_headers(table: pd.DataFrame) -> pd.DataFrame:
     status = np.select(
         [table["backlog"], table["is_new"], table["alert"]], ["likely a backlog", "new", "continuing"], ""
     )
-    return table.assign(status=status)[list(_HEADERS)].rename(columns=_HEADERS)
+    return table.assign(status=status).filter(list(_HEADERS)).rename(columns=_HEADERS)
 
 
 def sheets(signals: Signals) -> dict[str, pd.DataFrame]:

@@ -81,7 +81,7 @@ class Situation:
 
     @property
     def has_stand_ins(self) -> bool:
-        """Whether small counts were withheld for handing out, which makes the sums approximate."""
+        """Whether small counts were withheld for handing out."""
         return bool(self.known.subject.suppressed) and self.known.withheld is not None
 
     @property
@@ -103,6 +103,11 @@ class Situation:
     def findings(self) -> dict[str, Finding]:
         """The finding of every region of the data."""
         return self.judge.on(self.day)
+
+    @cached_property
+    def withheld_regions(self) -> set[str]:
+        """The regions that have no verdict, since it would rest on the stand-ins for withheld counts."""
+        return {region for region, finding in self.findings.items() if finding.is_withheld}
 
     @cached_property
     def whole(self) -> Finding | None:

@@ -15,8 +15,8 @@ from vsir_core.forecasts.scenarios.simulation import RegionOutcome, SimulatedSce
 from vsir_core.forecasts.vsir.projection import HORIZON_DAYS, Projection
 from vsir_core.forecasts.weekly_quantiles import WeeklyForecast
 from vsir_core.reports.situation import Situation
-from vsir_core.reports.small_counts import WITHHELD
-from vsir_core.reports.words.about_a_region import is_withheld, r_cell, trend_with_pace, trend_with_range
+from vsir_core.reports.small_counts import status_with_ranges
+from vsir_core.reports.words.about_a_region import period_text, r_cell, trend_with_pace, trend_with_range
 from vsir_core.reports.words.about_forecasts import SCORED_WEEKS, relative_error_text, why_no_outlook
 from vsir_core.reports.words.formatting import (
     NO_VALUE,
@@ -25,10 +25,9 @@ from vsir_core.reports.words.formatting import (
     count_with_range,
     day_name,
     estimate_text,
-    value_text,
     with_day_names,
 )
-from vsir_core.verdict.finding import Finding, PeriodValue
+from vsir_core.verdict.finding import Finding
 from vsir_core.verdict.record import VerdictRecord
 from vsir_core.verdict.status import by_urgency
 from vsir_core.verdict.words import ENDED
@@ -182,10 +181,6 @@ def warning_text(row: StatusRow) -> str:
     return with_day_names(f"{about_the_data} {row['r_withheld']}".strip())
 
 
-def _period_cell(situation: Situation, finding: Finding, period: PeriodValue) -> str:
-    return WITHHELD if is_withheld(situation, finding, period) else value_text(period.value, finding.measure)
-
-
 def status_rows(situation: Situation, in_brief: bool = False) -> Rows:
     """Tabulate where each region stands.
 
@@ -202,7 +197,7 @@ def status_rows(situation: Situation, in_brief: bool = False) -> Rows:
         A header, and a row for each region, the most urgent first. R and the incidence have a column only if some
         region has one.
     """
-    status = by_urgency(situation.shown)
+    status = status_with_ranges(by_urgency(situation.shown), situation)
     regions = status.to_dict("records")
     findings = [situation.findings[region] for region in status["region"]]
     unit = situation.unit
@@ -212,8 +207,8 @@ def status_rows(situation: Situation, in_brief: bool = False) -> Rows:
     columns = {
         "Region": status["region"].tolist(),
         "Verdict": [f"{VERDICT_STYLES[verdict].mark} {verdict}" for verdict in status["verdict"]],
-        f"{values}, last {unit}": [_period_cell(situation, finding, finding.last) for finding in findings],
-        f"The {unit} before": [_period_cell(situation, finding, finding.previous) for finding in findings],
+        f"{values}, last {unit}": [period_text(situation, finding, finding.last) for finding in findings],
+        f"The {unit} before": [period_text(situation, finding, finding.previous) for finding in findings],
         f"Trend, a {unit}": [trend_text(finding) for finding in findings],
     }
     if status["r"].notna().any() or (status["r_withheld"] != "").any():

@@ -66,6 +66,7 @@ class Reason(StrEnum):
     NO_REPORTS = "Nothing has been reported lately."
     STOPPED = "Cases went from many to none at once, so reporting seems to have stopped."
     TOO_SHORT = "There are too few reports to show a trend."
+    WITHHELD = "The counts that would show a trend are withheld."
 
 
 @dataclass(frozen=True)
@@ -78,11 +79,18 @@ class PeriodValue:
         The first and the last day.
     value
         The cases, the share in percent, or the level. NaN if it is withheld or missing.
+    between
+        If withheld counts leave the cases open, the least and the most that they can be. `value` is then a guess.
     """
 
     start: date
     end: date
     value: float
+    between: tuple[int, int] | None = None
+
+    def exceeds(self, other: PeriodValue) -> bool:
+        """Whether it is certainly higher than another."""
+        return min(self.between or [self.value]) > max(other.between or [other.value])
 
 
 @dataclass(frozen=True)
@@ -183,6 +191,11 @@ class Finding:
     regions_missing: int = 0
     standing: Standing = field(default_factory=Standing)
     distorted_by: Artefact | None = None
+
+    @property
+    def is_withheld(self) -> bool:
+        """Whether there is no verdict because it would rest on the stand-ins for withheld counts."""
+        return self.reason is Reason.WITHHELD
 
     @property
     def p_rising_trend(self) -> float:

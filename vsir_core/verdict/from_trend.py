@@ -12,6 +12,7 @@ from vsir_core.verdict.artefacts.places import is_unplaced
 from vsir_core.verdict.artefacts.screening import Screened, screen
 from vsir_core.verdict.finding import Artefact, Finding, PeriodValue, Reason, Trend
 from vsir_core.verdict.recent import Recent
+from vsir_core.verdict.stand_ins import as_far_as_told
 from vsir_core.verdict.trend import CONTRARY_FACTOR, Trends, find_trends
 from vsir_core.verdict.words import Verdict, first_that_holds
 
@@ -80,7 +81,7 @@ def find(known: Dataset, completed: Dataset) -> list[Finding]:
             artefact=artefacts[row],
             reason=reason if verdict is Verdict.NO_ESTIMATE else None,
         )
-        findings.append(finding)
+        findings.append(as_far_as_told(finding, known))
     return findings
 
 

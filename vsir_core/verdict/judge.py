@@ -187,7 +187,7 @@ def _findings(known: Dataset, completed: Dataset) -> list[Finding]:
         replace(
             finding,
             # After reports have stopped, the outlook would only foretell more zeros.
-            p_growing=math.nan if finding.artefact is Artefact.FROZEN else chance,
+            p_growing=math.nan if finding.artefact is Artefact.FROZEN or finding.is_withheld else chance,
             standing=_as_far_as_reported(standing, finding),
         )
         for finding, chance, standing in zip(findings, chances, against_past_years, strict=True)
@@ -196,6 +196,6 @@ def _findings(known: Dataset, completed: Dataset) -> list[Finding]:
 
 def _as_far_as_reported(standing: Standing, finding: Finding) -> Standing:
     is_too_low = finding.artefact in _UNDERCOUNTS and standing.level in (Level.BELOW, Level.USUAL)
-    if is_too_low or math.isnan(finding.last.value):
+    if is_too_low or finding.is_withheld or math.isnan(finding.last.value):
         return replace(standing, level=None, times_usual=math.nan, intensity=None)
     return standing

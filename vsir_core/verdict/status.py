@@ -18,7 +18,7 @@ from vsir_core.estimators.method import FEW_CASES
 from vsir_core.settings import Day, as_day
 from vsir_core.verdict import from_r
 from vsir_core.verdict.artefacts.distortions import Distortion, distorted_r
-from vsir_core.verdict.finding import LEAST_RATE, Finding
+from vsir_core.verdict.finding import LEAST_RATE, Finding, Reason
 from vsir_core.verdict.judge import Judge
 from vsir_core.verdict.warnings import conflicts_on, warnings_on
 from vsir_core.verdict.words import QUIET_DAYS, Verdict
@@ -88,6 +88,7 @@ def status_table(estimates: DailyEstimates, judge: Judge, on: Day | None) -> pd.
     )
     _clear_what_is_not_weekly_cases(table, findings[0])
     _clear_ended(table, estimates)
+    _clear_withheld(table, findings)
     return table
 
 
@@ -218,6 +219,18 @@ def _clear_what_is_not_weekly_cases(table: pd.DataFrame, finding: Finding) -> No
         table["date"] = table["period_end"]
     if finding.measure is not Measure.COUNT or finding.unit is Unit.MONTH:
         table[_WEEKLY_COUNT_COLUMNS] = np.nan
+
+
+def _clear_withheld(table: pd.DataFrame, findings: Sequence[Finding]) -> None:
+    """Where stand-ins for withheld counts support no trend, they support no R and no pace either."""
+    withheld = [finding.is_withheld for finding in findings]
+    if not any(withheld):
+        return
+    table.loc[withheld, ["r", "r_low", "r_high", "r_week_ago", "active", "doubling_days", "halving_days"]] = np.nan
+    table.loc[withheld, ["sign", "turning_point", "r_withheld", "r_conflict"]] = ""
+    table.loc[withheld, "days_below"] = 0
+    table.loc[withheld, ["verdict", "state"]] = Verdict.NO_ESTIMATE.value
+    table.loc[withheld, ["reason", "verdict_reason"]] = Reason.WITHHELD.value
 
 
 def _clear_ended(table: pd.DataFrame, estimates: DailyEstimates) -> None:

@@ -96,6 +96,7 @@ def summed(dataset: Dataset, parts: Sequence[Finding]) -> Dataset:
         return np.where(covered & has_report.any(axis=0), filled.sum(axis=0), np.nan)[None]
 
     completion = chosen.completion
+    ranges = dataset.ranges.of_sum(chosen.regions, dataset.subject.within) if dataset.ranges else None
     whole = Dataset.from_arrays([""], dataset.start, add_up(chosen.confirmed), name=dataset.name)
     return replace(
         whole,
@@ -106,6 +107,7 @@ def summed(dataset: Dataset, parts: Sequence[Finding]) -> Dataset:
         from_new_counts=dataset.from_new_counts and bool(covered[has_report.any(axis=0).argmax()]),
         dated_by=dataset.dated_by,
         subject=dataset.subject,
+        ranges=ranges,
         out_of=None if chosen.out_of is None else chosen.out_of.sum(axis=0, keepdims=True),
         completion=Completion(*map(add_up, vars(completion).values())) if completion else None,
     )

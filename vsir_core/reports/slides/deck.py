@@ -217,7 +217,8 @@ def _r_title(contents: Contents, region: str) -> str:
 
 def _add_r_slide(deck: Canvas, contents: Contents) -> None:
     regions_with_colour = contents.regions[: len(PALETTE)]
-    regions = [region for region in regions_with_colour if not why_no_curve(contents.estimates, region)]
+    modelled = [region for region in regions_with_colour if region in contents.modelled_regions]
+    regions = [region for region in modelled if not why_no_curve(contents.estimates, region)]
     if not regions:
         return
     series = _r_series(contents, regions)

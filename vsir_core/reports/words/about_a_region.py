@@ -6,6 +6,7 @@ from vsir_core.alerting.usual import Level
 from vsir_core.datasets.dataset import Dataset
 from vsir_core.datasets.subjects import Measure
 from vsir_core.reports.situation import Situation
+from vsir_core.reports.small_counts import WITHHELD, range_text
 from vsir_core.reports.words import paper_rule
 from vsir_core.reports.words.about_the_level import level_clause, level_detail
 from vsir_core.reports.words.about_the_subject import disease_name
@@ -38,14 +39,20 @@ def _is_only_a_file_name(place: str, dataset: Dataset) -> bool:
     return is_from_file and not is_proper_name
 
 
-def is_withheld(situation: Situation, finding: Finding, period: PeriodValue | None = None) -> bool:
-    """Whether a finding's last period, or this other one, lacks its value because small counts are handed to nobody."""
-    period = period or finding.last
+def _is_withheld(situation: Situation, finding: Finding, period: PeriodValue) -> bool:
+    """Whether a period of a finding lacks its value because small counts are handed to nobody."""
     known = situation.known
     if not situation.has_stand_ins or known.withheld is None or not isnan(period.value):
         return False
     marks = known.withheld[[known.rows[finding.region]]] if finding.region else known.withheld
     return bool(marks[:, max(known.index_of(period.start), 0) : known.index_of(period.end) + 1].any())
+
+
+def period_text(situation: Situation, finding: Finding, period: PeriodValue) -> str:
+    """Write the value of one of a finding's periods: as it was reported, as a range, or as "withheld"."""
+    if period.between:
+        return range_text(*period.between, situation.known.subject.suppressed)
+    return WITHHELD if _is_withheld(situation, finding, period) else value_text(period.value, finding.measure)
 
 
 def opening(situation: Situation, place: str) -> str:
@@ -87,28 +94,27 @@ def last_two_periods(situation: Situation, finding: Finding) -> str:
         are set side by side, and neither is called a rise or a fall.
     """
     period = period_name(finding.last.end, finding.unit)
-    last = value_text(finding.last.value, finding.measure)
-    previous = value_text(finding.previous.value, finding.measure)
+    last = period_text(situation, finding, finding.last)
+    previous = period_text(situation, finding, finding.previous)
     is_count = finding.measure is Measure.COUNT
-    if last == NO_VALUE and is_withheld(situation, finding):
+    if last == WITHHELD:
         return f"a small count, which is withheld, in {period}"
     if last == NO_VALUE:
         return _without_last_value(situation, finding, period)
-    if is_count and finding.last.value < 0:
+    if is_count and finding.last.value < 0 and not finding.last.between:
         return f"the total was revised down by {-finding.last.value:,.0f} in {period}"
 
     is_partial = abs(situation.expected_late(finding)) >= _NOTABLE_LATE_CASES
-    amount = count_with_noun(round(finding.last.value), "case") if is_count else f"a {finding.measure} of {last}"
-    if is_count and situation.has_stand_ins and finding.last.value:
-        amount = f"about {amount}"
+    amount = f"{last} {'case' if last == '1' else 'cases'}" if is_count else f"a {finding.measure} of {last}"
     clause = f"{amount}{' so far' if is_partial else ''} in {period}"
-    if previous == NO_VALUE or (is_count and finding.previous.value < 0):
+    if previous in (NO_VALUE, WITHHELD) or (is_count and finding.previous.value < 0):
         return clause
-    if previous == last:
+    if previous == last and not finding.last.between:
         return f"{clause}, as in the {finding.unit} before"
-    if is_partial or finding.artefact:
+    is_up = finding.last.exceeds(finding.previous)
+    if is_partial or finding.artefact or not (is_up or finding.previous.exceeds(finding.last)):
         return f"{clause}, against {previous} the {finding.unit} before"
-    return f"{clause}, {'up' if finding.last.value > finding.previous.value else 'down'} from {previous}"
+    return f"{clause}, {'up' if is_up else 'down'} from {previous}"
 
 
 def _without_last_value(situation: Situation, finding: Finding, period: str) -> str:

@@ -1,6 +1,6 @@
 """What is said of the signals: the headline, each row of their table, and how they were found."""
 
-from math import ceil, isnan
+from math import ceil, isnan, nan
 
 import numpy as np
 import pandas as pd
@@ -39,7 +39,8 @@ def _is_nowcast(row: pd.Series) -> bool:
 
 def _value(row: pd.Series) -> str:
     if isnan(row["observed"]):
-        return WITHHELD
+        low, high = row.get("reported_low", nan), row.get("reported_high", nan)
+        return WITHHELD if isnan(low) else f"{low:,.0f} to {high:,.0f}"
     if _is_nowcast(row):
         # Rounded, an estimate could fall under what has been reported already.
         estimate = estimate_text(row["observed"], Measure.COUNT)

@@ -48,22 +48,25 @@ def verdict_changes(situation: Situation) -> str:
     Returns
     -------
     str
-        One sentence. A step within a state, as from "likely growing" to "growing", is no change.
+        One sentence. A step within a state, as from "likely growing" to "growing", is no change. It is ""
+        if no change shows and withheld counts could hide one.
     """
     status = situation.parts
     state_before, version = situation.earlier
     earlier = f"the version of {day_name(version)}" if version else f"last {situation.unit}"
-    if (state_before == words.NO_ESTIMATE).all():
+    # A verdict that is withheld, now or before, is no change, and would make a tally too low.
+    is_hidden = ((state_before == words.NO_ESTIMATE) | (status["state"] == words.NO_ESTIMATE)) & situation.has_stand_ins
+    if not is_hidden.any() and (state_before == words.NO_ESTIMATE).all():
         return f"There are no verdicts from {earlier} to compare with."
 
     most_named = 2 if len(status) < _MANY_REGIONS else 1
-    tally = _growing_tally(status, state_before)
+    tally = "" if is_hidden.any() else _growing_tally(status, state_before)
     clauses = [tally] if tally else []
     for change, rows in _rows_by_change(status, state_before).items():
-        regions = regions_by_cases(status, rows)
+        regions = regions_by_cases(status, rows & ~is_hidden)
         if regions:
             verb = "is" if len(regions) == 1 else "are"
             clauses.append(f"{join_names(regions, most_named)} {verb} {change}")
     if not clauses:
-        return f"No region has clearly changed direction since {earlier}."
+        return "" if is_hidden.any() else f"No region has clearly changed direction since {earlier}."
     return f"Since {earlier}: {'; '.join(clauses)}."

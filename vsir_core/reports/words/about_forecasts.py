@@ -52,6 +52,8 @@ def why_no_outlook(forecast: WeeklyForecast, finding: Finding) -> str:
         return with_day_names(forecast.reasons[finding.region])
     if finding.artefact is Artefact.FROZEN:
         return finding.artefact.sentence
+    if finding.is_withheld:
+        return str(finding.reason)
     return ""
 
 
@@ -138,13 +140,13 @@ def _yardstick(regional: WeeklyForecast, finding: Finding) -> str:
     value = regional.last_week()[0]
     text = value_text(value, regional.measure)
     verb = "had" if regional.measure is Measure.COUNT else "was at"
-    if text == value_text(finding.last.value, regional.measure):
+    if text == value_text(finding.last.value, regional.measure) and not finding.last.between:
         return f"Last {unit} {verb} {text}."
 
     note_kinds = {note.kind for note in regional.dataset.notes}
     if "nowcast" in note_kinds:
         return f"Last {unit} is expected to come to about {rounded_count(value)}."
-    if "incomplete" in note_kinds:
+    if "incomplete" in note_kinds and not regional.dataset.ranges:
         return f"The last complete {unit} {verb} {text}."
     return f"The outlook starts from about {estimate_text(value, regional.measure)} a {unit}."
 

@@ -136,6 +136,21 @@ def regions_sentence(situation: Situation, noun: str = "regions") -> str:
     str
         One sentence, which leads with growth wherever there is any.
     """
+    withheld = int(situation.parts["region"].isin(situation.withheld_regions).sum())
+    if not withheld:
+        return _where_and_how(situation, noun)
+    share = _share_of_regions(withheld, len(situation.parts), noun)
+    without_verdict = f"Withheld counts hide the trend in {share}."
+    # Any of those may be growing, so nothing reassuring is said of the regions as a whole.
+    counts = count_verdicts(situation.parts)
+    if any(counts[verdict] for verdict in RISING):
+        return f"{_where_and_how(situation, noun)} {without_verdict}"
+    if withheld < len(situation.parts):
+        return f"{without_verdict} None of the others is clearly growing."
+    return without_verdict
+
+
+def _where_and_how(situation: Situation, noun: str) -> str:
     status = situation.parts
     counts = count_verdicts(status)
     if counts[words.NO_ESTIMATE] == len(status):
