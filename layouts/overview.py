@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.controls import control_stores, dropdown_field, region_field, tabs
-from layouts.parts import aria, card, chart, download_buttons, grid, headline, page, part
+from layouts.parts import aria, card, chart, download_buttons, grid, headline, in_place_of_chart, page, part
 from vsir_core.datasets.subjects import Measure, Subject
 from vsir_core.datasets.units import Unit
 from vsir_core.figures.map_classes import MAP_MEASURES
@@ -85,6 +85,7 @@ _SUMMARY = part(
 
 _R_CURVES = part(
     "curves",
+    in_place_of_chart("r-curves"),
     chart(
         "r-curves",
         "Reproduction number R",

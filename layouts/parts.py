@@ -151,6 +151,16 @@ def part(name: str, *children: Component) -> html.Div:
     return html.Div([job_box(name), *children], className="part")
 
 
+def in_place_of_chart(name: str) -> html.Div:
+    """Room for `why_not_drawn`, before a part's chart. Unlike a job box, no late answer can change it."""
+    return html.Div(id=f"{name}-instead", className="instead")
+
+
+def why_not_drawn(reason: str) -> html.Div | None:
+    """The line that hides a chart with nothing to draw, or None without a reason."""
+    return html.Div(reason, className="job inapplicable") if reason else None
+
+
 def row(*children: Component) -> html.Div:
     """Components side by side."""
     return html.Div(list(children), className="row")

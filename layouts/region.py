@@ -4,7 +4,7 @@ from dash import html
 
 from layouts.controls import control_stores, dropdown_field, region_field, tabs
 from layouts.overview import SPAN_CHOICES
-from layouts.parts import chart, half_width, headline, page, part, row
+from layouts.parts import chart, half_width, headline, in_place_of_chart, page, part, row
 
 _VARIED_SETTING_CHOICES = {"duration": "Infectious days, D", "window": "Window, w", "smoothing": "Smoothing"}
 
@@ -16,7 +16,7 @@ _CONTROLS = row(
 )
 
 _NEW_CASES = part("course", chart("new-cases", "New cases"))
-_R = part("r-course", chart("reproduction", "Reproduction number R"))
+_R = part("r-course", in_place_of_chart("reproduction"), chart("reproduction", "Reproduction number R"))
 
 _COMPARTMENTS = part(
     "compartments",

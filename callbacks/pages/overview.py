@@ -11,10 +11,17 @@ from callbacks.controls import Props, keep_in_step, open_region_on_click
 from callbacks.job_box import fill_part, sized_figure_outputs, sized_figures, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.parameters import SETTINGS, query_of
-from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, chosen_regions_are_slow, never
+from callbacks.tasks import (
+    ChartSource,
+    Task,
+    all_regions_are_slow,
+    always,
+    chosen_regions_are_slow,
+    never,
+)
 from callbacks.view import View
 from layouts.overview import LAYOUT, status_columns
-from layouts.parts import Figure, folded_notes, table
+from layouts.parts import Figure, folded_notes, table, why_not_drawn
 from vsir_core.arrays import Array
 from vsir_core.figures.chart import Chart
 from vsir_core.figures.choropleth import WIDE_MAP_PX, region_map
@@ -124,10 +131,16 @@ def _notes(results: LinkResults) -> html.Div | None:
     if needs_r(view):
         return folded_notes(*rank_caveats(results.situation))
     estimates = results.all_estimates
-    background = [*phrases.curve_cautions(estimates, view.regions), *who_is_infectious(estimates, view.regions)]
+    span = view.options["span"]
+    missing = phrases.missing_curves(estimates, view.regions, span)
+    background = [*phrases.curve_cautions(estimates, view.regions, span), *who_is_infectious(estimates, view.regions)]
+    # That there is no curve at all is said in the chart's own place.
+    if why_none := phrases.why_no_r_chart(estimates, view.regions, span):
+        missing.remove(why_none)
+        background.remove(why_none)
     if view.recent_only:
         background.append(_RECENT_ONLY_NOTE)
-    return folded_notes(*rank_caveats(results.situation, phrases.missing_curves(estimates, view.regions), background))
+    return folded_notes(*rank_caveats(results.situation, missing, background))
 
 
 def _incidence_text(cases_per_100k: float) -> str:
@@ -184,15 +197,17 @@ def summary_part(results: LinkResults) -> SummaryPart:
     )
 
 
-def r_curves_part(results: LinkResults) -> Figure:
-    """The curves of R, without a legend."""
+def r_curves_part(results: LinkResults) -> tuple[Figure, html.Div | None]:
+    """The curves of R, without a legend, and why there are none if the epidemic curve is to take their place."""
+    view = results.view
     chart = r_chart(results)
     # Plotly measures every entry of a legend on every redraw, so the page lists a long one itself.
     chart.layout["showlegend"] = False
     # On a phone the dates may be slanted, and then need their usual room.
     if not results.inputs.narrow_screen:
         chart.layout["margin"] |= _CURVES_MARGIN_PX
-    return chart.figure()
+    reason = phrases.why_no_r_chart(results.chosen_estimates, view.regions, view.options["span"])
+    return chart.figure(), why_not_drawn(reason)
 
 
 def _legend(regions: list[str]) -> html.Ul | None:
@@ -281,7 +296,9 @@ def register(app: Dash, services: Services) -> None:
         task = Task("actives", active_curves_part, chosen_regions_are_slow, why_not=needs_active_cases)
         return fill_part(services, view_data, task, tab_bar, tab="active")
 
-    @app.callback(Output("r-curves", "figure"), *task_inputs("curves", store="live"))
+    @app.callback(
+        Output("r-curves", "figure"), Output("r-curves-instead", "children"), *task_inputs("curves", store="live")
+    )
     def draw_r_curves(view_data: Any, *_job_box: Any) -> Any:
         return fill_part(services, view_data, Task("curves", r_curves_part, chosen_regions_are_slow, why_not=needs_r))
 

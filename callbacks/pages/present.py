@@ -14,9 +14,10 @@ from callbacks.pages import forecast, overview
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow
 from layouts.parts import Figure
 from vsir_core.figures.chart import Chart
-from vsir_core.figures.intervals import r_intervals
+from vsir_core.figures.intervals import has_r_on, r_intervals
 from vsir_core.figures.outlook import weekly_fan
 from vsir_core.figures.output import resized
+from vsir_core.figures.trend_intervals import trend_intervals
 from vsir_core.reports.words import about_forecasts, about_late_reports, formatting, headlines, phrases
 from vsir_core.reports.words.about_the_subject import subject_line
 from vsir_core.serving.services import Services
@@ -73,9 +74,18 @@ def _map_chart(results: LinkResults) -> Chart:
     return overview.map_chart(results, _max_tiles(results), _MAP_PX)
 
 
+def _growth_chart(results: LinkResults) -> Chart:
+    view = results.view
+    if needs_r(view) or phrases.why_no_r_chart(results.all_estimates, view.regions, view.options["span"]):
+        return overview.new_cases_chart(results)
+    return overview.r_chart(results)
+
+
 def _intervals_chart(results: LinkResults) -> Chart:
     view = results.view
     regions = view.dataset.select(view.regions).largest(_MAX_INTERVAL_ROWS) if view.regions else []
+    if regions and not has_r_on(results.all_estimates, regions, view.dates):
+        return trend_intervals(results.status[results.status["region"].isin(regions)])
     return r_intervals(results.all_estimates, regions, view.dates, view.log_scale)
 
 
@@ -85,8 +95,7 @@ def _outlook_chart(results: LinkResults) -> Chart:
     return weekly_fan(results.analysis.outlook, results.view.focus, log=results.view.log_scale)
 
 
-_GROWTH_SLIDE = _Slide("Is it growing?", _growth_sentence, overview.r_chart)
-_GROWTH_SLIDE_WITHOUT_R = _GROWTH_SLIDE._replace(draw=overview.new_cases_chart)
+_GROWTH_SLIDE = _Slide("Is it growing?", _growth_sentence, _growth_chart)
 _MAP_SLIDE = _Slide("Where?", _tally_sentence, _map_chart)
 _INTERVALS_SLIDE = _Slide("How sure are we?", _certainty_sentence, _intervals_chart)
 _ACTIVE_SLIDE = _Slide("How many are ill?", _active_sentence, overview.active_chart)
@@ -95,10 +104,9 @@ _OUTLOOK_SLIDE = _Slide("What comes next?", forecast.headline, _outlook_chart)
 
 def _slides(results: LinkResults) -> list[_Slide]:
     """The slides that apply to the data."""
-    if needs_r(results.view):
-        slides = [_GROWTH_SLIDE_WITHOUT_R, _MAP_SLIDE]
-    else:
-        slides = [_GROWTH_SLIDE, _MAP_SLIDE, _INTERVALS_SLIDE]
+    slides = [_GROWTH_SLIDE, _MAP_SLIDE]
+    if not needs_r(results.view):
+        slides.append(_INTERVALS_SLIDE)
     if not needs_active_cases(results.view):
         slides.append(_ACTIVE_SLIDE)
     return [*slides, _OUTLOOK_SLIDE]
@@ -146,7 +154,7 @@ def _footnote(results: LinkResults) -> str:
         position += f" · {results.method.label}"
         if "duration" in results.method.options:
             position += f", D = {view.settings.duration:g}"
-        cautions = phrases.curve_cautions(results.all_estimates, view.regions)
+        cautions = phrases.curve_cautions(results.all_estimates, view.regions, view.options["span"])
     sentences = [
         f"{position}.",
         _note_on_chart(results),

@@ -12,7 +12,7 @@ from callbacks.job_box import fill_part, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.parameters import SETTINGS
 from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, method_is_slow
-from layouts.parts import Figure, folded_notes, table
+from layouts.parts import Figure, folded_notes, table, why_not_drawn
 from layouts.region import LAYOUT
 from vsir_core.estimators.comparisons import ROnDay, sensitivity
 from vsir_core.estimators.registry import get_method
@@ -55,7 +55,6 @@ class ChartGroup(NamedTuple):
 # By the name of their part of the page.
 CHART_GROUPS = {
     "course": ChartGroup(("new-cases",), applies_always),
-    "r-course": ChartGroup(("reproduction",), needs_r),
     "compartments": ChartGroup(("active", "removed"), needs_active_cases, tab="active"),
     "rates": ChartGroup(("beta", "gamma", "ratio", "contact"), needs_r, tab="rates"),
     "varied": ChartGroup(("sensitivity",), needs_r, tab="settings"),
@@ -126,6 +125,13 @@ def chart_group_part(part_name: str, results: LinkResults) -> list[Figure]:
     return [CHARTS[name].draw(results).figure() for name in CHART_GROUPS[part_name].charts]
 
 
+def r_course_part(results: LinkResults) -> tuple[Figure, html.Div | None]:
+    """The curve of R, and why there is none if the new cases are to take its place."""
+    view = results.view
+    reason = phrases.why_no_r_chart(results.focus_estimates, [view.focus], view.options["span"])
+    return CHARTS["reproduction"].draw(results).figure(), why_not_drawn(reason)
+
+
 def _latest_r_by_method(results: LinkResults) -> dict[str, tuple[ROnDay, str]]:
     """Each method's R on the day of the region's last report, and why it is withheld if it is."""
     last_index = results.focus_estimates.days_on(None)[0]
@@ -180,6 +186,14 @@ def register(app: Dash, services: Services) -> None:
     )
     def show_summary(view_data: Any, *_job_box: Any) -> Any:
         return fill_part(services, view_data, Task("standing", summary_part, all_regions_are_slow))
+
+    @app.callback(
+        Output("reproduction", "figure"),
+        Output("reproduction-instead", "children"),
+        *task_inputs("r-course", store="live"),
+    )
+    def draw_r_course(view_data: Any, *_job_box: Any) -> Any:
+        return fill_part(services, view_data, Task("r-course", r_course_part, method_is_slow, why_not=needs_r))
 
     for part_name in CHART_GROUPS:
         _register_chart_group(app, services, part_name)

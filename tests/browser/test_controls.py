@@ -350,3 +350,14 @@ def test_switching_datasets_redraws_the_page(screen):
     estimates = vsir.estimate(vsir.load("world")["Brazil"])
     np.testing.assert_allclose(screen.plotted("r-curves")["Brazil"], shown_series(estimates, "r")[0, -84:])
     expect(page.locator("#status [role=grid]")).to_have_attribute("aria-rowcount", "216")
+
+
+def test_the_epidemic_curve_stands_in_for_r_only_while_there_is_none(screen):
+    page = screen.open("/?region=Tibet&region=Hainan&as_of=2020-01-22&span=0")
+    expect(page.locator("#r-curves-instead")).to_contain_text("No R is drawn for Tibet and Hainan")
+    expect(page.locator("#r-curves")).to_be_hidden()
+    expect(page.locator("#all-new-cases")).to_be_in_viewport(ratio=1)
+    with screen.slow_server():
+        screen.slider("As of").press("ArrowRight")
+        screen.slider("As of").press("End")
+    expect(page.locator("#r-curves")).to_be_visible()

@@ -2,6 +2,11 @@
 
 from pathlib import Path
 
+import pandas as pd
+
+from callbacks.downloads import FILES
+from callbacks.pages import present
+
 ROUTINE = Path(__file__).parent.parent / "reading" / "routine"
 SUMMARY = {"overview-headline"}
 CONTROLS = {"side-shown", "overview-shown", "region-shown"}
@@ -55,3 +60,35 @@ def test_equal_shares_are_no_range(dashboard):
     shown = dashboard.open("overview", upload(dashboard, "share-of-visits.csv"), SUMMARY | CONTROLS)
     assert "0.69% in both regions" in shown.text("overview-headline")
     assert shown["at-scenarios"]["hidden"]
+
+
+def small_outbreak(dashboard):
+    """Two districts with too few cases for an R on any day."""
+    weeks = pd.date_range("2025-07-20", periods=20, freq="7D")
+    rows = [
+        pd.DataFrame({"disease": "Measles", "district": name, "date": weeks, "new cases": [0] * 17 + last_weeks})
+        for name, last_weeks in {"Ash": [1, 4, 9], "Elm": [2, 5, 8]}.items()
+    ]
+    return dashboard.upload(("measles.csv", pd.concat(rows).to_csv(index=False).encode()))
+
+
+def test_an_empty_chart_of_r_gives_way_to_one_line(dashboard):
+    search = small_outbreak(dashboard)
+    shown = dashboard.open("overview", search, SUMMARY | {"r-curves"})
+    assert shown.text("r-curves-instead").startswith("No R is drawn for Elm and Ash. Too few cases")
+    assert "drawn" not in shown.text("changes")
+    assert "Too few cases" in dashboard.open("region", search, {"reproduction"}).text("reproduction-instead")
+    assert not dashboard.open("overview", "", {"r-curves"}).text("r-curves-instead")
+
+
+def test_no_slide_or_briefing_of_a_small_outbreak_has_an_empty_chart(dashboard):
+    search = small_outbreak(dashboard)
+    growth, certainty = (present.slide_chart(dashboard.visitor.results(f"{search}&slide={n}")) for n in (0, 2))
+    assert growth.table()["value"].tolist()[-3:] == [3, 9, 17]
+    results = dashboard.visitor.results(search)
+    trends = results.status.set_index("region")["growth_per_period_pct"].to_dict()
+    assert certainty.table().set_index("series")["value"].to_dict() == trends
+
+    page = FILES["briefing.html"].make(results).decode()
+    assert "<h3>Reproduction number R</h3>" not in page
+    assert "No R is drawn for" in page

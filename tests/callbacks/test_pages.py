@@ -23,6 +23,7 @@ from vsir_core.reports.words.formatting import chance_text
 
 PARTS_WITH_SEVERAL_OUTPUTS = [
     overview.summary_part,
+    overview.r_curves_part,
     overview.beside_curves_part,
     overview.map_part,
     overview.verdict_record_part,
@@ -33,6 +34,7 @@ PARTS_WITH_SEVERAL_OUTPUTS = [
     compare.panels_part,
     compare.difference_part,
     region.summary_part,
+    region.r_course_part,
     *(partial(region.chart_group_part, name) for name in region.CHART_GROUPS),
     region.every_method_part,
     forecast.outlook_part,
@@ -43,7 +45,7 @@ PARTS_WITH_SEVERAL_OUTPUTS = [
     data.checks_part,
     present.slide_part,
 ]
-PARTS_WITH_ONE_FIGURE = [overview.r_curves_part, overview.active_curves_part, forecast.active_outlook_part]
+PARTS_WITH_ONE_FIGURE = [overview.active_curves_part, forecast.active_outlook_part]
 
 
 def figures_of_every_page(visitor, search):
@@ -119,7 +121,7 @@ def test_every_page_copes_with_awkward_uploads(visit, text):
 
 def test_a_region_without_data_shows_its_reason_and_the_others_draw(visit):
     results = visit().results("as_of=2020-01-30&region=Tibet&region=Hubei")
-    traces = overview.r_curves_part(results)["data"]
+    traces = overview.r_curves_part(results)[0]["data"]
     regions_drawn = {trace["name"].split()[0].strip(",") for trace in traces}
     assert regions_drawn == {"Hubei"}
     assert "Tibet is not drawn. Too little data" in str(overview.summary_part(results).notes)

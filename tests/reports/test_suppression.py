@@ -176,8 +176,8 @@ SIX_SMALL_DISTRICTS = [[1, 2, 4], [1, 3, 3], [2, 4], [1, 4], [1, 1, 3], [1, 4]]
     [
         (SIX_SMALL_DISTRICTS, 5, "22 cases in the week to 28 Jul 2024, up from 10."),
         ([[4, 9], [5, 8], [7], [7, 9], [7, 8], [14, 6]], 10, "47 cases in the week to 28 Jul 2024, up from 37."),
-        ([[1, 4], [3, 4], [3, 4]], 5, "11 to 12 cases in the week to 28 Jul 2024, up from 7."),
-        ([[50, 51], [4, 1]], 5, "52 to 55 cases in the week to 28 Jul 2024, against 51 to 54 the week before."),
+        ([[1, 4], [3, 4], [3, 4]], 5, "11–12 cases in the week to 28 Jul 2024, up from 7."),
+        ([[50, 51], [4, 1]], 5, "52–55 cases in the week to 28 Jul 2024, against 51–54 the week before."),
         ([[3, 1], [4, 2]], 10, "a small count, which is withheld, in the week to 28 Jul 2024."),
     ],
 )
@@ -254,7 +254,7 @@ def test_a_total_that_overlaps_another_does_not_give_a_count_away(tmp_path):
 
 
 def holds(text, count):
-    """Whether a count as written, such as "7", "5 to 8" or "withheld", is true."""
+    """Whether a count as written, such as "7", "5–8" or "withheld", is true."""
     if text == "withheld":
         return 0 < count < 5
     ends = [int(number.replace(",", "")) for number in re.findall(r"[\d,]+", text)]

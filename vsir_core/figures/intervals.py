@@ -54,10 +54,12 @@ def r_intervals(estimates: DailyEstimates, regions: Sequence[str], dates: Sequen
     Returns
     -------
     Chart
-        A chart as tall as its rows need, with its axis at the top. Without regions or dates, a message.
+        A chart as tall as its rows need, with its axis at the top. Without any R, a message.
     """
     if not regions or not dates:
         return Chart.message(NO_REGIONS)
+    if not has_r_on(estimates, regions, dates):
+        return Chart.message("None of these regions has an R on these dates.")
     r = _on_dates(estimates, "r", regions, dates)
     low = _on_dates(estimates, "r_low", regions, dates)
     high = _on_dates(estimates, "r_high", regions, dates)
@@ -77,6 +79,11 @@ def r_intervals(estimates: DailyEstimates, regions: Sequence[str], dates: Sequen
     chart.layout["legend"]["maxheight"] = 60
     chart.layout["shapes"].append(vertical_line(1, {"color": INK, "width": 1.5}))
     return chart
+
+
+def has_r_on(estimates: DailyEstimates, regions: Sequence[str], dates: Sequence[date]) -> bool:
+    """Whether any of some regions has an R to show on any of some dates."""
+    return bool(np.isfinite(_on_dates(estimates, "r", regions, dates)).any())
 
 
 def _on_dates(estimates: DailyEstimates, series: str, regions: Sequence[str], dates: Sequence[date]) -> Array:

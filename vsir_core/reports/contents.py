@@ -253,6 +253,12 @@ class Contents:
         return [region for region in self.regions if region not in self.situation.withheld_regions]
 
     @property
+    def draws_r(self) -> bool:
+        """Whether a chart of R would have a curve."""
+        regions = self.modelled_regions
+        return self.has_r and bool(regions) and not phrases.why_no_r_chart(self.estimates, regions, self.days)
+
+    @property
     def forecast_regions(self) -> Sequence[str]:
         """The regions whose forecasts are shown."""
         return self.projection.estimates.regions
@@ -297,7 +303,7 @@ class Contents:
             lines.append(_ASCERTAINMENT_CAUTION if dataset.out_of is None else _ASCERTAINMENT_CAUTION_WITH_TESTS)
         if self.has_r:
             lines += who_is_infectious(self.estimates, self.modelled_regions)
-            lines += phrases.curve_cautions(self.estimates, self.modelled_regions)
+            lines += phrases.curve_cautions(self.estimates, self.modelled_regions, self.days)
         elif not is_modelled_by_period(dataset):
             lines.append(f"There is no R, since no duration was given for {dataset.subject.disease}.")
         return [with_day_names(line) for line in lines if line]

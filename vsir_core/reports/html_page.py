@@ -100,14 +100,15 @@ def _overview_charts(contents: Contents, figures: _PageFigures) -> dict[str, Mar
     cases_chart = epidemic_curve(estimates.dataset, contents.log, contents.days, contents.regions)
     elements = {}
     modelled = contents.modelled_regions
-    if contents.has_r and modelled:
+    if contents.draws_r:
         r_chart = r_curves(estimates, modelled, contents.log, contents.days, focus)
-        active_chart = active_curves(estimates, modelled, contents.log, contents.days, focus)
         elements["r_chart"] = figures.add(r_chart, width=350, max_height=210)
         elements["cases_chart"] = figures.add(cases_chart, width=322, max_height=210)
-        elements["active_chart"] = figures.add(active_chart, _FULL_WIDTH_PIXELS, max_height=260)
     else:
         elements["cases_chart"] = figures.add(cases_chart, _FULL_WIDTH_PIXELS, max_height=210)
+    if contents.has_r and modelled:
+        active_chart = active_curves(estimates, modelled, contents.log, contents.days, focus)
+        elements["active_chart"] = figures.add(active_chart, _FULL_WIDTH_PIXELS, max_height=260)
     if len(contents.parts) > 1:
         map_chart = region_map(contents.parts, estimates.dataset, contents.measure, _MAX_TILES, size_px=_MAP_PIXELS)
         elements["map_chart"] = figures.add(map_chart, _FULL_WIDTH_PIXELS, max_height=270)

@@ -154,8 +154,8 @@ def only_exact_counts(periods: Periods) -> Periods:
 
 
 def range_text(low: float, high: float, limit: int) -> str:
-    """Write the range of a count, as in "21 to 24", or only that it is withheld if it is certainly small."""
-    return WITHHELD if low > 0 and high < limit else f"{low:,.0f} to {high:,.0f}"
+    """Write the range of a count, as in "21–24", or only that it is withheld if it is certainly small."""
+    return WITHHELD if low > 0 and high < limit else f"{low:,.0f}{' to ' if low < 0 else '–'}{high:,.0f}"
 
 
 def blank_chart(chart: Chart, limit: int) -> Chart:

@@ -333,7 +333,7 @@ def build_deck(contents: Contents, template: Path | None = None) -> bytes:
         _add_map_slide(deck, contents)
     _add_course_slide(deck, contents)
     _add_season_slide(deck, contents)
-    if contents.has_r:
+    if contents.draws_r:
         _add_r_slide(deck, contents)
     _add_status_slides(deck, contents)
     for region in contents.forecast_regions[:_MAX_OUTLOOK_SLIDES]:

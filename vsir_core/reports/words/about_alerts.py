@@ -40,7 +40,7 @@ def _is_nowcast(row: pd.Series) -> bool:
 def _value(row: pd.Series) -> str:
     if isnan(row["observed"]):
         low, high = row.get("reported_low", nan), row.get("reported_high", nan)
-        return WITHHELD if isnan(low) else f"{low:,.0f} to {high:,.0f}"
+        return WITHHELD if isnan(low) else f"{low:,.0f}–{high:,.0f}"
     if _is_nowcast(row):
         # Rounded, an estimate could fall under what has been reported already.
         estimate = estimate_text(row["observed"], Measure.COUNT)

@@ -13,7 +13,7 @@ from vsir_core.datasets.subjects import Measure
 from vsir_core.datasets.units import Unit
 from vsir_core.estimators.comparisons import ROnDay, r_difference, r_on_day
 from vsir_core.estimators.daily_estimates import DailyEstimates
-from vsir_core.figures.shown_r import why_no_curve
+from vsir_core.figures.shown_r import shown_series, why_no_curve
 from vsir_core.reports.words import formatting
 
 # Up to this many regions without a curve each get their reason. Of more, only the first few do.
@@ -165,7 +165,34 @@ def _regions_whose_r_swings(estimates: DailyEstimates, regions: Sequence[str]) -
     return swinging
 
 
-def missing_curves(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
+def why_no_r_chart(estimates: DailyEstimates, regions: Sequence[str], days: int = 0) -> str:
+    """Say why a chart of R would be empty, so that the epidemic curve can take its place.
+
+    Parameters
+    ----------
+    estimates
+        The estimates behind the curves.
+    regions
+        The regions that the chart was asked to draw.
+    days
+        How many of the last days it shows, or 0 for all.
+
+    Returns
+    -------
+    str
+        That no R is drawn, with the regions' reason if they share one. It is "" if there is a curve, or no region.
+    """
+    rows = [estimates.dataset.rows[region] for region in regions]
+    if not rows or np.isfinite(shown_series(estimates, "r")[rows, -days:]).any():
+        return ""
+    last_days = estimates.counts.last
+    reasons = {estimates.why_withheld(row, last_days[row]) or estimates.why_not(row, last_days[row]) for row in rows}
+    reason = reasons.pop() if len(reasons) == 1 else ""
+    reason = reason or "The counts of the days shown do not support one."
+    return formatting.with_day_names(f"No R is drawn for {formatting.join_names(list(regions))}. {reason}")
+
+
+def missing_curves(estimates: DailyEstimates, regions: Sequence[str], days: int = 0) -> list[str]:
     """Explain the curves of R that are not drawn, or that stop short of the last day.
 
     Parameters
@@ -174,16 +201,20 @@ def missing_curves(estimates: DailyEstimates, regions: Sequence[str]) -> list[st
         The estimates behind the curves.
     regions
         The regions that the chart was asked to draw.
+    days
+        How many of the last days it shows, or 0 for all.
 
     Returns
     -------
     list
         A sentence or two for each reason.
     """
+    if why_none := why_no_r_chart(estimates, regions, days):
+        return [why_none]
     return _reasons_not_drawn(estimates, regions) + _reasons_withheld(estimates, regions)
 
 
-def curve_cautions(estimates: DailyEstimates, regions: Sequence[str]) -> list[str]:
+def curve_cautions(estimates: DailyEstimates, regions: Sequence[str], days: int = 0) -> list[str]:
     """List what a reader of these regions' curves must be told.
 
     Parameters
@@ -192,13 +223,15 @@ def curve_cautions(estimates: DailyEstimates, regions: Sequence[str]) -> list[st
         The estimates behind the curves.
     regions
         The regions that the chart was asked to draw.
+    days
+        How many of the last days it shows, or 0 for all.
 
     Returns
     -------
     list
         Sentences on missing curves, the method's first general note, inferred recoveries and weekly rhythms.
     """
-    cautions = missing_curves(estimates, regions)
+    cautions = missing_curves(estimates, regions, days)
 
     general_notes = [note.text for note in estimates.fit.notes if note.region is None]
     cautions += general_notes[:1]
