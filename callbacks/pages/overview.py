@@ -11,14 +11,7 @@ from callbacks.controls import Props, keep_in_step, open_region_on_click
 from callbacks.job_box import fill_part, sized_figure_outputs, sized_figures, task_inputs
 from callbacks.link_results import LinkResults
 from callbacks.parameters import SETTINGS, query_of
-from callbacks.tasks import (
-    ChartSource,
-    Task,
-    all_regions_are_slow,
-    always,
-    chosen_regions_are_slow,
-    never,
-)
+from callbacks.tasks import ChartSource, Task, all_regions_are_slow, always, chosen_regions_are_slow, never
 from callbacks.view import View
 from layouts.overview import LAYOUT, status_columns
 from layouts.parts import Figure, folded_notes, table, why_not_drawn
