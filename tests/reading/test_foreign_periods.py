@@ -45,3 +45,23 @@ def test_the_last_week_ends_on_the_right_day(read, text, end):
 def test_years_over_a_second_header_row_are_refused_as_too_long(read):
     with pytest.raises(vsir.InputError, match="longer than a month"):
         read("State,2022,,2023,\n,Cases,Deaths,Cases,Deaths\nAshby,90,1,40,0\nBrill,30,0,80,2\n")
+
+
+def test_years_across_and_weeks_down_need_no_known_word(read):
+    rows = "".join(f"{week},{week % 7 + 10},{week % 5 + 20},{week % 3 + 30}\n" for week in range(1, 53))
+    table = read("Tuần,2022,2023,2024\n" + rows).to_df()
+    assert table.set_index("end").value["2023-01-15"] == 22
+
+
+def test_years_under_an_unknown_header_date_the_weeks_beside_them(read):
+    rows = "".join(f"2021,{week},{week % 3 + 10}\n" for week in range(1, 9))
+    assert str(read("År,Vecka,new cases\n" + rows).end) == "2021-02-28"
+
+
+def test_a_total_before_the_periods_is_known_by_its_values(read):
+    periods = read("disease,계,2025-W01,2025-W02,2025-W03\nMumps,20,9,4,7\nMeasles,16,3,8,5\n")
+    assert periods.to_df().query("disease == 'Mumps'").value.tolist() == [9, 4, 7]
+
+
+def test_a_header_that_could_be_a_month_does_not_hide_the_header_row(read):
+    assert read("DT_X,Febre,casos novos\n2024-03-01,sim,9\n2024-03-02,sim,4\n").to_df().value.tolist() == [9, 4]

@@ -118,7 +118,8 @@ def _score(row: list[str]) -> _Score:
         for text, said in zip(looked_up, meanings, strict=True)
     )
     names_its_dates = not dates and any(said.has("date", "week") and not said.unknown_count for said in meanings)
-    holds_data = bool(numbers) or dates == 1
+    # One word that could be a month, such as "Febre", does not make a row one of data.
+    holds_data = bool(numbers) or (dates == 1 and any(map(is_time, words)))
     return _Score(names_its_dates or not holds_data, known + _MIN_RUN * (dates >= _MIN_RUN), len(texts))
 
 
@@ -138,10 +139,13 @@ def _numbers_its_columns(row: list[str]) -> bool:
     numbers = [word for word in row if is_number(word)]
     if not numbers or is_number(row[0]):
         return False
+    years = [year_in(word) or 0 for word in numbers]
+    # Counts hardly ever run through three years, whatever stands before them.
+    if len(years) >= _MIN_RUN and all(years) and set(np.diff(years)) == {1}:
+        return True
     side = [meaning(word) for word in row[: row.index(numbers[0])] if word]
     if side and not any(said.has(*_SIDE_TAGS) or not said.unknown_count for said in side):
         return False
-    years = [year_in(word) or 0 for word in numbers]
     are_years = all(years) and len(set(years)) > 1 and set(np.abs(np.diff(years))) <= {0, 1}
     return are_years or counts_periods(numbers)
 

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from vsir_core.arrays import Index
+from vsir_core.arrays import Array, Index
 from vsir_core.datasets.choices import Choices
 from vsir_core.errors import InputError
 from vsir_core.reading.cells.meanings import meaning
@@ -56,7 +57,7 @@ def with_one_period_a_row(table: Table, choices: Choices) -> Table:
     table = _with_a_named_side(with_every_month_named(table))
     if across := periods_in_header(table):
         return _unpivoted(table, across)
-    return _with_the_period_of_its_title(_with_years_and_weeks_named(table))
+    return _with_the_period_of_its_title(_with_years_named(_with_years_and_weeks_named(table)))
 
 
 def _with_years_and_weeks_named(table: Table) -> Table:
@@ -82,6 +83,21 @@ def _with_years_and_weeks_named(table: Table) -> Table:
     return replace(table, headers=tuple(headers))
 
 
+def _with_years_named(table: Table) -> Table:
+    """A column of years under an unknown header, just before that of the weeks or months."""
+    if "date" in table.holds or any(header.has("year") for header in table.meanings):
+        return table
+    for column, (header, next_header) in enumerate(pairwise(table.meanings)):
+        if header.tags or table.holds[column] != "number" or not next_header.has("week", "month"):
+            continue
+        words = table.distinct(column)[1]
+        if all(map(year_in, words)) and len(words) < len(table.lines) / 2:
+            headers = list(table.headers)
+            headers[column] += " (year)"
+            return replace(table, headers=tuple(headers))
+    return table
+
+
 def _with_a_named_side(table: Table) -> Table:
     """Months are known by their names, and a pivot's corner is often blank."""
     headers = list(table.headers)
@@ -91,7 +107,7 @@ def _with_a_named_side(table: Table) -> Table:
             continue
         if all(map(is_month_name, words)) and len(set(words)) > 2:
             headers[column] = "month"
-        elif not header and counts_periods(words) and sum(map(is_year, headers)) > 1:
+        elif not table.meanings[column].tags and counts_periods(words) and sum(map(is_year, headers)) > 1:
             headers[column] = "week" if max(map(int, words)) > MONTHS_PER_YEAR else header
     return table if tuple(headers) == table.headers else replace(table, headers=tuple(headers))
 
@@ -168,9 +184,20 @@ def _side_columns(table: Table, across: HeaderPeriods) -> list[int]:
         is_summary = any(map(_names_a_total, written)) or (
             is_among_the_periods and table.headers[column] not in written[1:]
         )
-        if not (holds == "number" and is_summary):
+        if not (holds == "number" and (is_summary or _adds_up_the_periods(table, column, across))):
             side.append(column)
     return side
+
+
+def _adds_up_the_periods(table: Table, column: int, across: HeaderPeriods) -> bool:
+    """A total is known by its values too, whatever its header."""
+    sums = np.nansum(_numbers_in(table, across.columns), axis=-1)
+    return bool(sums.any() and np.allclose(np.nan_to_num(_numbers_in(table, [column])[:, 0]), sums))
+
+
+def _numbers_in(table: Table, columns: list[int]) -> Array:
+    codes, words = pd.factorize(table.cells[:, columns].ravel())
+    return read_numbers(table.grid.words[words], "point", "").values[codes].reshape(-1, len(columns))
 
 
 def _total_rows(table: Table, side: list[int], values: list[int]) -> np.ndarray:
@@ -181,8 +208,7 @@ def _total_rows(table: Table, side: list[int], values: list[int]) -> np.ndarray:
         labels = list(filter(None, labels))
         if len(table.lines) < 3 or not labels or not all(map(_names_a_total, labels)):
             continue
-        codes, words = pd.factorize(table.cells[:, values].ravel())
-        numbers = read_numbers(table.grid.words[words], "point", "").values[codes].reshape(-1, len(values))
+        numbers = _numbers_in(table, values)
         is_beside_periods = bool(set(side) & set(time_columns(table)))
         if is_beside_periods or np.allclose(2 * np.nan_to_num(numbers[row]), np.nansum(numbers, axis=0)):
             is_total[row] = True
