@@ -92,3 +92,35 @@ def test_a_line_list_keeps_a_finer_level_that_nests(read, header, is_a_level):
     }
     ashby = read(pd.DataFrame(cases)).query("region == 'Ashby' and group == ''")
     assert ashby.value.sum() == ((district == 0).sum() if is_a_level else 0)
+
+
+def test_hospitals_that_report_a_disease_are_no_disease(read):
+    values = {"Influenza admissions": 90, "RSV admissions": 40, "Hospitals reporting influenza admissions": 80}
+    periods = read(weekly(["state"], [("Ashby",)], **values))
+    assert set(periods.disease) == {"Influenza admissions", "RSV admissions"}
+
+
+def test_the_total_of_all_diseases_is_no_disease(read):
+    table = weekly(["disease"], [("Total_Influenza",), ("Mumps",), ("Total",)], **{"new cases": 30})
+    assert set(read(table).disease) == {"Total_Influenza", "Mumps"}
+
+
+def test_a_level_that_is_missing_throughout_is_none(read):
+    periods = read(weekly(["state", "city"], [("Ashby", "NA"), ("Brill", "NA")], cases=30))
+    assert set(periods.region) == {"Ashby", "Brill"}
+
+
+@pytest.mark.parametrize("has_total", [True, False])
+def test_subtypes_in_headers_are_groups_and_no_places(read, has_total):
+    parts = {"A(H1N1)pdm09": 20, "A(H3N2)": 30, "B": 10}
+    table = weekly([], [()], **parts)
+    total = table[list(parts)].sum(axis=1)
+    periods = read(table.assign(**{"Total influenza positive": total}) if has_total else table)
+    assert set(periods.group) == {"", *parts}
+    assert periods.query("group == ''").value.tolist() == total.tolist()
+
+
+def test_unlike_indicators_with_one_prefix_are_asked_about(read):
+    table = weekly([], [()], ILI_School=20, ILI_Homes=8)
+    with pytest.raises(vsir.QuestionError, match="ILI_School"):
+        read(table.assign(ILI_GP=table.ILI_School / 7 + 0.01))

@@ -113,7 +113,9 @@ def split_diseases(texts: Sequence[str], all_are_diseases: bool) -> list[Label]:
         name = meaning(label.disease)
         is_unknown_name = bool(name.unknown_words) and (all_are_diseases or not name.has("never"))
         is_disease = part.key or (is_unknown_name and (all_are_diseases or is_like_the_known))
-        accepted.append(label if is_disease else Label(label.text, label.text))
+        # "Hospitals reporting influenza" names a disease, but counts hospitals.
+        counts_reporters = meaning(label.text).has("reporters")
+        accepted.append(label if is_disease and not counts_reporters else Label(label.text, label.text))
     return accepted
 
 

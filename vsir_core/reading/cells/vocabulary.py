@@ -57,7 +57,7 @@ _GENERAL = {
         人口 인구""",
     "cumulative": "cum cumul* ncumul acumul* accumul* kumul* накоп* нарастающ* 累计 累积 累計 累積 누적",
     "total": """total* totaal tot sum all overall gesamt* insgesamt summe alle todos todas tous toutes tutti ensemble
-        ambos both tutte national nacional nazionale nationwide world worldwide global всего итого сумма
+        ambos both tutte national nacional nazionale nationwide bundesweit world worldwide global всего итого сумма
         全 总 合计 总计 全国 全部 總 合計 總計 全國 総 합계 전국 전체 총""",
     "new": """new newly daily weekly incident increase increment* incr nuevo* nueva* diario* diaria* novo* nova*
         nouveau* nouvel* quotidien* neu neue* neuinf* neuerkr* taglich* taeglich* nuov* giornalier* today

@@ -182,6 +182,12 @@ def _plainest(table: Table, weights: list[Weight], role: str) -> Weight:
         return words.stated_kind == first.stated_kind or words.unknown_words != first.unknown_words
 
     tied = list(filter(is_rival, tied))
+    if first.unknown_words and role == "confirmed":
+        # Whole numbers do not make "ILI_School" the cases, beside the rates of "ILI_GP".
+        others = [weight for weight in weights if weight not in tied and weight.support is Support.HEADER]
+        tied += [
+            weight for weight in others if meaning(weight.block.wording).unknown_words not in ((), first.unknown_words)
+        ]
     if len(tied) == 1:
         return tied[0]
     values = [weight.block.values(table) for weight in tied]

@@ -12,6 +12,7 @@ from vsir_core.datasets.subjects import UNNAMED
 from vsir_core.reading.asking import asking_note, offer, which_column
 from vsir_core.reading.cells.meanings import LEVELS, meaning
 from vsir_core.reading.cells.names import tidy_name
+from vsir_core.reading.cells.numbers import BLANKS
 from vsir_core.reading.codes import combine_codes, count_distinct, first_rows
 from vsir_core.reading.layouts.table import Table, fill_down
 from vsir_core.reading.roles.evidence import is_place
@@ -170,6 +171,7 @@ def _columns_called_places(table: Table, free: list[int]) -> list[int]:
     ]
     candidates = names or numbered
     candidates = [column for column in candidates if not headers[column].has("code")] or candidates
+    candidates = [column for column in candidates if not _is_all_missing(table, column)] or candidates
     candidates = [column for column in candidates if not _copies_part_of_another(table, column, candidates)]
     if len(candidates) < 2:
         return candidates
@@ -193,6 +195,10 @@ def _columns_called_places(table: Table, free: list[int]) -> list[int]:
         return is_mostly_blank, sizes[column], -headers[column].unknown_count, level
 
     return sorted(kept, key=fineness)
+
+
+def _is_all_missing(table: Table, column: int) -> bool:
+    return all(label.lower() in BLANKS for label in labels_in(table, column))
 
 
 def _copies_part_of_another(table: Table, column: int, others: list[int]) -> bool:

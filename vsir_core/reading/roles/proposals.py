@@ -23,11 +23,12 @@ from vsir_core.reading.cells.labels import (
 from vsir_core.reading.cells.meanings import LEVELS, meaning, same_text
 from vsir_core.reading.cells.strata import sex_named
 from vsir_core.reading.layouts.table import NoTableError, Table
-from vsir_core.reading.roles.evidence import cell_values, is_sum, numbers_the_rows
+from vsir_core.reading.roles.evidence import cell_values, is_fractional, is_sum, numbers_the_rows
 from vsir_core.reading.roles.subject_columns import columns_named_by_the_user
 
 _CASE_ROLES = ("confirmed", "recovered", "deaths", "imported")
 _HEADER_PIECES = re.compile(r"([\s_:./()-]+)")
+_SUBTYPE = re.compile(r"h\d\d?n\d|\ba ?[(/]h\d|subtyp|serotyp|untyped|\bdenv[ -]?[1-4]\b", re.IGNORECASE)
 _LONGEST_REGION_CODE = 3
 # Groups fall short of their total by the cases of unknown age or sex.
 _MIN_PARTS_OVER_TOTAL = 0.6
@@ -212,14 +213,31 @@ def _of_headers(table: Table, choices: Choices, settled: Settled, labels: dict[i
     if grouped := _groups_in_headers(table, labels, choices):
         in_groups = {column for block in grouped for column in block.columns}
         return [*grouped, *(block for block in singles if block.columns[0] not in in_groups)]
-    if spread := _regions_in_headers(table, choices, settled, labels):
+    spread = _regions_in_headers(table, choices, settled, labels)
+    names_subtypes = any(_SUBTYPE.search(labels[column].text) for column in spread)
+    if names_subtypes and not _asks_for_headers(choices, "region"):
+        beside = [block for block in singles if block.columns[0] not in spread]
+        return [_of_subtypes({column: labels[column] for column in spread}), *beside]
+    if spread:
         names = [labels[column].wording.removesuffix(CASES).strip() for column in spread]
         is_of_one_disease = any(label.disease for label in labels.values())
         regions = names if is_of_one_disease else [labels[column].text for column in spread]
         return [*singles, Block("", spread, regions=regions)]
     if _has_places(table, settled):
         return singles
-    return _prefixed_regions(labels) or singles
+    return _prefixed_regions(table, labels) or singles
+
+
+def _of_subtypes(labels: dict[int, Label]) -> Block:
+    """Columns such as "A(H3N2)", "B" and "Total positive" are the parts of one count, and its total."""
+    words = {column: meaning(label.wording) for column, label in labels.items()}
+    totals = [column for column, label in labels.items() if words[column].has("total") or words[column].role]
+    totals = [column for column in totals if not _SUBTYPE.search(labels[column].text)][:1]
+    parts = [column for column in labels if column not in totals]
+    groups = [labels[column].text for column in parts]
+    if totals:
+        return Block(labels[totals[0]].text, [*totals, *parts], CASES, groups=["", *groups])
+    return Block(", ".join(groups), parts, CASES, groups=groups)
 
 
 def _asks_for_headers(choices: Choices, role: str) -> bool:
@@ -323,12 +341,15 @@ def _shared_start(pieces: list[list[str]]) -> list[str]:
     return [words[0] for words in takewhile(are_alike, zip(*pieces, strict=False))]
 
 
-def _prefixed_regions(labels: dict[int, Label]) -> list[Block]:
+def _prefixed_regions(table: Table, labels: dict[int, Label]) -> list[Block]:
     """Headers such as Cases_Guinea, Cases_Mali and Deaths_Guinea: a quantity, before or after a region."""
     blocks = {}
     for role in (*_CASE_ROLES, "population"):
         columns = [column for column, label in labels.items() if meaning(label.wording).role == role]
         if len(columns) < 2:
+            continue
+        # Whole numbers beside fractions are different indicators, and not one count in several places.
+        if len({is_fractional(values) for values in cell_values(table, columns).T}) > 1:
             continue
         pieces = [_HEADER_PIECES.split(labels[column].wording) for column in columns]
         head = _shared_start(pieces)

@@ -30,6 +30,7 @@ from vsir_core.reading.values.value_cells import Cells, cells_of, note_cells_wit
 _USUAL_DOWNLOAD_LIMIT = 1000
 _MAX_COLUMNS_NAMED = 10
 _PERCENT = 100
+_WORDS_OF_A_PLAIN_TOTAL = {"total", "cases", "filler"}
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ def read_count_table(table: Table, choices: Choices, name: str, stem: str, among
             records = _checked(table, block, records, choices, stem, sheet)
             sheet.records += _finished(_by_row_disease(records, rows, block, cells), dates, choices)
 
+    _leave_out_the_sum_of_diseases(diseases, sheet)
     note_cells_without_a_value(table, [(block, *cells_and_numbers) for block, cells_and_numbers in read.items()], sheet)
     _describe(table, roles, rows, sheet)
     return sheet
@@ -162,6 +164,14 @@ def _row_diseases(table: Table, roles: Roles) -> tuple[list[str], Index | None]:
         return [], None
     codes, words = pd.factorize(fill_down(table.cells[:, roles.disease]))
     return [tidy_name(word) or UNNAMED_DISEASE for word in table.grid.words[words]], codes
+
+
+def _leave_out_the_sum_of_diseases(diseases: list[str], sheet: Sheet) -> None:
+    totals = [name for name in diseases if meaning(name).is_total and meaning(name).tags <= _WORDS_OF_A_PLAIN_TOTAL]
+    totals = [name for name in totals if not disease_named_in(name)]  # such as "Total influenza"
+    if totals and len(diseases) - len(totals) > 1:
+        sheet.records = [records for records in sheet.records if records.disease not in totals]
+        sheet.note(f'The rows of "{totals[0]}" are left out, since diseases are never added up.')
 
 
 def _disease_of_the_table(table: Table, blocks: dict[str, Block], stem: str, among_others: bool) -> str:
