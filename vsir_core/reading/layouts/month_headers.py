@@ -39,7 +39,7 @@ def with_every_month_named(table: Table) -> Table:
 
 def _months_by_position(table: Table, row: tuple[str, ...]) -> dict[str, str]:
     """The month that each unknown word stands for. There is none unless every known month is in its place."""
-    words = [word for word, holds in zip(row, table.holds, strict=True) if word and holds != "text"]
+    words = [word for column, word in enumerate(row) if word and table.holds[column] != "text"]
     known = [position for position, word in enumerate(words) if is_month_name(word)]
     januaries = {(position - MONTH_OF[fold(words[position]).rstrip(".")] + 1) % MONTHS_PER_YEAR for position in known}
     if len(known) < _MIN_KNOWN_MONTHS or len(januaries) != 1:
