@@ -47,7 +47,7 @@ SIGNATURES = {
 }
 MEMBERS = {
     "Dataset": "from_arrays select until spread unspread largest find to_df dates end days __getitem__ "
-    "subject unit values out_of withheld period_ends report_days is_unfinished",
+    "subject unit values out_of withheld period_ends report_days is_unfinished ranges",
     "Periods": "to_df set_aside_df until disease_names start end name notes",
     "Alerts": "to_df events unreported carriers history checked expected_by_chance suggested_thresholds notes date",
     "Estimates": "to_df status declines projection plot reasons notes __getitem__ r_withheld why_withheld",
@@ -262,3 +262,10 @@ def test_the_library_reads_as_designed():
     assert forecast.summary().scenario.item() == "0.1"
     assert forecast.plot().data[1].name == "γ = 0.1"
     assert vsir.scenario(china["Hubei"]).plot().data[-1].name == "Scenario"
+
+
+def test_the_columns_that_withheld_counts_add():
+    briefing = vsir.report(vsir.load_periods("routine"), disease="Measles", draws=20, suppress=5)
+    ends = [f"{count}_{end}" for count in ("last_period", "previous_period") for end in ("low", "high")]
+    assert set(ends) <= set(briefing.situation.parts)
+    assert {"reported_low", "reported_high"} <= set(briefing.signals.table)
