@@ -267,5 +267,6 @@ def test_the_library_reads_as_designed():
 def test_the_columns_that_withheld_counts_add():
     briefing = vsir.report(vsir.load_periods("routine"), disease="Measles", draws=20, suppress=5)
     ends = [f"{count}_{end}" for count in ("last_period", "previous_period") for end in ("low", "high")]
-    assert set(ends) <= set(briefing.situation.parts)
+    sheet = pd.read_excel(io.BytesIO(briefing.workbook()), sheet_name="Status", engine="openpyxl")
+    assert set(ends) <= set(sheet)
     assert {"reported_low", "reported_high"} <= set(briefing.signals.table)
