@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import vsir_core as vsir
 from vsir_core.datasets.questions import QuestionError
 
 
@@ -128,3 +129,10 @@ def test_spellings_of_a_place_are_one_region_and_suspects_a_doubt(read):
     dataset = read(rows.to_csv(index=False))
     assert sorted(dataset.regions) == ["North", "South"]
     assert '--where "status=VALUE"' in notes(dataset)
+
+
+def test_a_list_whose_cases_all_follow_their_report_is_refused(tmp_path):
+    rows = "".join(f"2024-06-{day},2024-03-05\n" for day in (10, 17, 24))
+    (tmp_path / "list.csv").write_text("date,entered\n" + rows)
+    with pytest.raises(vsir.InputError, match="no case has a possible date"):
+        vsir.load(tmp_path / "list.csv", rows="cases", columns={"reported": "entered"})

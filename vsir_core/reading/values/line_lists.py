@@ -15,6 +15,7 @@ from vsir_core.datasets.choices import NO_COLUMN, Choices
 from vsir_core.datasets.periods import SetAside
 from vsir_core.datasets.questions import Remedy
 from vsir_core.datasets.subjects import UNNAMED, Group
+from vsir_core.errors import InputError
 from vsir_core.reading.asking import ask, asking_note, offer
 from vsir_core.reading.cells.labels import disease_named_in
 from vsir_core.reading.cells.meanings import meaning
@@ -75,6 +76,8 @@ def read_line_list(table: Table, choices: Choices, name: str, stem: str, among_o
     roles = find_list_roles(table, choices)
     table = _with_impersonal_labels(table, roles, sheet)
     dates = read_case_dates(table, choices)
+    if np.isnan(dates.days).all():
+        raise InputError(f'no case has a possible date in "{table.headers[dates.column]}". Check the columns of dates.')
     sheet.date_order = dates.order
     sheet.notes += dates.notes
     sheet.take(table.headers[dates.column], "date")
