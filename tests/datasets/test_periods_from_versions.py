@@ -90,3 +90,9 @@ def test_a_later_export_of_running_totals_does_not_count_the_earlier_cases_again
     older = table(weekly("", {(0, 0): [3, 4]}, from_totals=True))
     newer = table(weekly("", {(0, 0): [8, 2]}, first_week=1, from_totals=True))
     assert totals(view(combined(older, newer))) == {"A": [3, 8, 10]}
+
+
+def test_a_disease_without_a_name_can_be_chosen_among_others():
+    named = table(weekly("Measles", {(0, 0): [1, 2]}), weekly("Mumps", {(0, 0): [3, 4]}))
+    periods = combined(named, table(weekly("", {(0, 0): [5, 6, 7]})))
+    assert totals(view(periods, disease="(no disease)")) == {"A": [5, 11, 18]}

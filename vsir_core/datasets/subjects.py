@@ -10,6 +10,7 @@ from vsir_core.datasets.units import Unit
 REMAINDER = " (no finer place)"
 # The place of the cases that have none.
 UNNAMED = "(no region)"
+UNNAMED_DISEASE = "(no disease)"
 
 
 class Measure(StrEnum):

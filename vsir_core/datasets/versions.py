@@ -12,7 +12,7 @@ from vsir_core.datasets.disease_series import DiseaseSeries
 from vsir_core.datasets.matching import matched_to
 from vsir_core.datasets.notes import Note
 from vsir_core.datasets.periods import Periods
-from vsir_core.datasets.subjects import Measure
+from vsir_core.datasets.subjects import UNNAMED_DISEASE, Measure
 from vsir_core.datasets.units import Unit, unit_of
 from vsir_core.datasets.version_notes import note_on_changes
 
@@ -55,6 +55,9 @@ def periods_from_versions(versions: Sequence[tuple[date, Periods]]) -> Periods:
         merged = _merge(history)
         notes = [note_on_changes(name, tables[-2], tables[-1]), *_notes_on_dropped(merged, newest, widest)]
         diseases.append(replace(merged, notes=(*merged.notes, *filter(None, notes))))
+    if len(diseases) > 1:
+        # Among several, a disease without a name could not be chosen.
+        diseases = [replace(disease, name=disease.name or UNNAMED_DISEASE) for disease in diseases]
     combined = replace(newest, diseases=tuple(diseases))
     if all(_is_within(disease, newest) for disease in diseases):
         return combined

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from vsir_core.reading.cells.names import UNNAMED_DISEASE
+from vsir_core.datasets.subjects import UNNAMED_DISEASE
 from vsir_core.reading.values.records import Sheet
 
 

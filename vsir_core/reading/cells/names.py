@@ -4,7 +4,6 @@ import re
 
 from vsir_core.reading.cells.meanings import fold, meaning
 
-UNNAMED_DISEASE = "(no disease)"
 _LONGEST_NAME = 100
 _FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")
 _WORD_BREAK = re.compile(r"([\s_.-]+)")

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from vsir_core.arrays import Array, Index, Mask
-from vsir_core.datasets.subjects import EVERYONE, UNNAMED, Group
+from vsir_core.datasets.subjects import EVERYONE, UNNAMED, UNNAMED_DISEASE, Group
 from vsir_core.reading.cells.meanings import fold
-from vsir_core.reading.cells.names import UNNAMED_DISEASE, spelling, tidy_name
+from vsir_core.reading.cells.names import spelling, tidy_name
 from vsir_core.reading.cells.strata import age_range, sex_named
 from vsir_core.reading.codes import combine_codes, first_rows
 from vsir_core.reading.layouts.table import Table

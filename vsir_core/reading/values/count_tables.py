@@ -8,11 +8,11 @@ import pandas as pd
 
 from vsir_core.arrays import Array, Index, Mask
 from vsir_core.datasets.choices import Choices
-from vsir_core.datasets.subjects import UNNAMED, Group, Measure
+from vsir_core.datasets.subjects import UNNAMED, UNNAMED_DISEASE, Group, Measure
 from vsir_core.reading.asking import offer
 from vsir_core.reading.cells.labels import disease_named_in
 from vsir_core.reading.cells.meanings import kind_in_title, meaning
-from vsir_core.reading.cells.names import UNNAMED_DISEASE, region_of_name, tidy_name
+from vsir_core.reading.cells.names import region_of_name, tidy_name
 from vsir_core.reading.cells.numbers import Numbers, read_numbers
 from vsir_core.reading.cells.strata import age_range, sex_named
 from vsir_core.reading.codes import combine_codes
