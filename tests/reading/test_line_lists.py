@@ -135,4 +135,4 @@ def test_a_list_whose_cases_all_follow_their_report_is_refused(tmp_path):
     rows = "".join(f"2024-06-{day},2024-03-05\n" for day in (10, 17, 24))
     (tmp_path / "list.csv").write_text("date,entered\n" + rows)
     with pytest.raises(vsir.InputError, match="no case has a possible date"):
-        vsir.load(tmp_path / "list.csv", rows="cases", columns={"reported": "entered"})
+        vsir.load(tmp_path / "list.csv", rows="cases", columns={"date": "date", "reported": "entered"})
