@@ -60,7 +60,7 @@ def counts_by(unit, cases):
     [
         ("vsir", Unit.WEEK, [50, 200, 800]),
         ("renewal", Unit.WEEK, [50, 200, 800]),
-        ("vsir", Unit.DAY, 100 * 4 ** (np.arange(15) / 7)),
+        ("vsir", Unit.DAY, 100 * 4 ** (np.arange(12) / 7)),
     ],
 )
 def test_r_is_withheld_until_the_series_shows_its_own_growth(method, unit, cases):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vsir_core.arrays import DAYS_PER_WEEK, Array, Index, Mask, lag, on_day, window_nansum
+from vsir_core.arrays import Array, Index, Mask, lag, on_day, window_nansum
 from vsir_core.counts.beginnings import describe_beginning, may_have_earlier_cases
 from vsir_core.counts.infectious_basis import Basis
 from vsir_core.counts.prepare import Counts, never_falling
@@ -15,6 +15,8 @@ _WIDEST_RATIO_IF_GROWING = 15
 _LARGE_OUTBREAK_WEEKLY_CASES = 100
 # An infection rate must account for this share of the new cases in its own window.
 _LEAST_SHARE_OF_CASES = 0.5
+# From this many days on, in simulated steady growth, R's interval holds the R that the whole past would give.
+_FEWEST_DAYS_MID_OUTBREAK = 12
 
 TOO_SHORT = "The series is too short for an R: it would rest on cases assumed, not reported."
 TOO_LOW = "The estimate of R is too low to account for the new cases of the last days."
@@ -69,8 +71,9 @@ def rests_on_the_start(counts: Counts, basis: Basis) -> Mask:
     """
     start = describe_beginning(counts.dataset, never_falling(counts.confirmed))
     by_duration = on_day(basis.paper, counts.last) < 0.5
-    lacks_two_weeks = may_have_earlier_cases(start) & (start.half_days < DAYS_PER_WEEK)
-    return np.asarray(counts.hides_growth | by_duration & lacks_two_weeks)
+    days = counts.last - start.first_day + 1
+    is_too_short = may_have_earlier_cases(start) & (days < _FEWEST_DAYS_MID_OUTBREAK)
+    return np.asarray(counts.hides_growth | by_duration & is_too_short)
 
 
 def falls_short_of_the_cases(beta: Array, counts: Counts, windows: Index) -> Mask:
