@@ -113,7 +113,8 @@ class Judge:
         known = self.dataset.until(day)
 
         def make() -> dict[str, Distortion]:
-            return find_distortions(Recent(known, self.completed(known.recent())))
+            # Only new cases matter here, so the cut is the one whose nowcast the curves of R have just cached.
+            return find_distortions(Recent(known, self.completed(known.recent(afresh=True))))
 
         distortions = self.keep(("distortions", self.incomplete), known, make)
         self._latest_distortions.clear()
